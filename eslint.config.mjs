@@ -1,0 +1,55 @@
+import { builtinModules } from 'node:module';
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+// Imports point back along this line and never forward.
+const LAYERS = ['pattern', 'walk', 'search', 'transfer', 'cli'];
+
+const NO_NODE = 'named-glob/pattern runs in browsers, so it cannot use Node or glob.';
+const nodeImports = { regex: `^(node:.*|glob|${builtinModules.join('|')})$`, message: NO_NODE };
+const nodeGlobals = ['process', 'Buffer', 'require', '__dirname'].map((name) => ({ name, message: NO_NODE }));
+
+function layerRules(files, later, portable) {
+  const forward = {
+    regex: `^\\.\\.?/(\\.\\./)*(${[...later.map((layer) => `${layer}/`), 'api\\.js', 'index\\.js'].join('|')})`,
+    message: `Imports run one way: ${LAYERS.join(' < ')}.`,
+  };
+  return {
+    files,
+    rules: {
+      'no-restricted-imports': ['error', { patterns: portable ? [forward, nodeImports] : [forward] }],
+      'no-restricted-globals': ['error', ...(portable ? nodeGlobals : [])],
+    },
+  };
+}
+
+export default defineConfig(
+  { ignores: ['**/dist/', 'fixtures/', 'coverage/'] },
+  js.configs.recommended,
+  typescript.configs.recommended,
+  {
+    languageOptions: { globals: globals.node },
+    rules: {
+      eqeqeq: 'error',
+      'no-eval': 'error',
+      'no-new-func': 'error',
+      'no-control-regex': 'off',
+      '@typescript-eslint/no-unused-vars': ['error', { varsIgnorePattern: '^_$' }],
+    },
+  },
+  {
+    files: ['lib/**/*.ts'],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/explicit-module-boundary-types': 'error',
+      '@typescript-eslint/no-floating-promises': 'error',
+      '@typescript-eslint/no-namespace': ['error', { allowDeclarations: true }],
+    },
+  },
+  layerRules(['lib/errors.ts', 'lib/printable.ts'], LAYERS, true),
+  LAYERS.map((layer, index) => layerRules([`lib/${layer}/**`], LAYERS.slice(index + 1), layer === 'pattern')),
+  { files: ['**/*.cts', '**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
+);
