@@ -1,0 +1,21 @@
+import { rootOf, shortenWindowsRoot } from '../syntax/root.js';
+
+/** A path in the one form that the matcher reads: single forward slashes, and none at the end. */
+export interface Subject {
+  path: string;
+  root: string;
+  /** It is known to be a folder. */
+  folder: boolean;
+  /** Steps spent on it so far, by rows that are not linear. */
+  work: number;
+}
+
+/** Reads a path as people and other programs write it. */
+export function toSubject(given: string, windows: boolean): Subject {
+  let path = windows ? shortenWindowsRoot(given.replaceAll('\\', '/')) : given;
+  const root = rootOf(path, windows);
+  if (path.includes('//')) path = (root === '//' ? '/' : '') + path.replace(/\/+/g, '/');
+  if (path.startsWith('.')) path = path.replace(/^(?:\.(?:\/|$))+/, '');
+  const folder = path.endsWith('/');
+  return { path: folder ? path.slice(0, -1) : path, root, folder, work: 0 };
+}

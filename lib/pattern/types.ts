@@ -1,0 +1,155 @@
+// The compiler's reading of a literal pattern. It follows syntax/scan.ts, and spec/types holds the two together.
+// One loop runs over segments and another over characters, so neither comes near the recursion limit.
+
+/** One pattern, or a list in which a leading `!` excludes. */
+export type Patterns = string | readonly string[];
+
+/** The values of a pattern's variables, by name. A name that only some alternatives have is optional. */
+export type Params<P extends Patterns = string> =
+  string extends Each<P> ? Record<string, string> : Fields<Names<P>, Shared<Positive<Each<P>>>>;
+
+/** The values of one path in a search object: by variable (`':name'`) and by segment (`'*.css'`). */
+export type Values<P extends string = string> = string extends P
+  ? Record<string, string>
+  : P extends unknown
+    ? Fields<Read<P>['keys'] | Read<P>['segments'], KeysOf<Read<P>['keys'], Read<P>['sure']> | Read<P>['segments']>
+    : never;
+
+/** The names of the variables in a pattern or list. */
+export type Names<P extends Patterns> = string extends Each<P> ? string : NamesOfEach<Positive<Each<P>>>;
+
+// A template such as `${string}/:name` is not known to the letter, so it counts as any string.
+type Each<P extends Patterns> = Widen<P extends readonly string[] ? P[number] : P>;
+type Widen<S> = S extends string ? (Record<never, never> extends Record<S, 1> ? string : S) : never;
+type Positive<S extends string> = S extends `!(${string}` ? S : S extends `!${string}` ? never : S;
+type NamesOfEach<S extends string> = S extends unknown ? NameOf<Read<S>['keys']> : never;
+type Shared<S extends string> = (S extends unknown ? (names: Read<S>['sure']) => void : never) extends (
+  names: infer Common,
+) => void
+  ? Common
+  : never;
+
+type NameOf<Key> = Key extends `:${infer Name}${Modifier}` ? Name : Key extends `:${infer Name}` ? Name : never;
+type KeysOf<Key, Name> = Key extends unknown ? (NameOf<Key> extends Name ? Key : never) : never;
+type Flat<T> = { [Key in keyof T]: T[Key] } & {};
+type Fields<All extends string, Sure> = Flat<
+  { [Key in Extract<All, Sure>]: string } & { [Key in Exclude<All, Sure>]?: string }
+>;
+
+type Chars<S, Found = never> = S extends `${infer Char}${infer Rest}` ? Chars<Rest, Found | Char> : Found;
+type Letter = Chars<'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_'>;
+type Digit = Chars<'0123456789'>;
+type Modifier = '*' | '+' | '?';
+type Magic =
+  `${string}${'*' | '?' | `[${string}]` | `{${string}${',' | '..'}${string}}` | `${'@' | '+' | '!'}(`}${string}`;
+
+/** An open brace set: the names that were sure before it, and those that all its finished alternatives have. */
+type Frame = [before: string, shared: string];
+
+interface State<Keys = string, Sure = string, Open = Frame[]> {
+  keys: Keys;
+  sure: Sure;
+  open: Open;
+}
+
+type Read<S extends string> = Segments<S, State<never, never, []>, never, '', never>;
+
+// `Held` and `HeldKeys` carry a segment on while a brace set that has a slash in it is still open.
+type Segments<S extends string, At extends State, Found, Held extends string, HeldKeys> = (
+  S extends `${infer Head}/${infer Tail}` ? [Head, Tail] : [S]
+) extends [infer Head extends string, ...infer Tail]
+  ? Segment<Head, State<never, At['sure'], At['open']>> extends infer Next extends State
+    ? State<At['keys'] | Next['keys'], Next['sure'], Next['open']> extends infer Now extends State
+      ? Tail extends [infer Rest extends string]
+        ? Now['open'] extends []
+          ? Segments<Rest, Now, Found | IfMagic<`${Held}${Head}`, HeldKeys | Next['keys']>, '', never>
+          : Segments<Rest, Now, Found, `${Held}${Head}/`, HeldKeys | Next['keys']>
+        : Now & { segments: Extract<Found, string> | IfMagic<`${Held}${Head}`, HeldKeys | Next['keys']> }
+      : never
+    : never
+  : never;
+
+type IfMagic<Text, Keys> = [Keys] extends [never] ? Extract<Text, Magic> : Text;
+
+type Segment<S extends string, At extends State> = S extends `:${infer Name extends `${Digit}${string}`}`
+  ? Word<Name, Digit> extends [Name, '']
+    ? Add<At, Name, ''>
+    : Scan<S, At, true>
+  : S extends `${string}${':' | '{' | ',' | '}'}${string}`
+    ? Scan<S, At, true>
+    : At;
+
+// `First` is true at the start of a segment or of a brace alternative, the only places for a modifier.
+type Scan<S, At extends State, First> = S extends `${infer Char}${infer Rest}`
+  ? Char extends '\\'
+    ? Scan<Rest extends `${string}${infer After}` ? After : '', At, false>
+    : Char extends '['
+      ? Scan<SkipClass<Rest>, At, false>
+      : Char extends '{' | ',' | '}'
+        ? Scan<Rest, Brace<Char, At>, true>
+        : Char extends ':'
+          ? Variable<Rest> extends [infer Name extends string, infer After]
+            ? Scan<After, Add<At, Name, First extends true ? ModifierOf<After> : ''>, false>
+            : Scan<Rest, At, false>
+          : Scan<Rest, At, false>
+  : At;
+
+type Add<At extends State, Name extends string, Suffix extends string> = State<
+  At['keys'] | `:${Name}${Suffix}`,
+  At['sure'] | Name,
+  At['open']
+>;
+
+type Brace<Char, At extends State> = Char extends '{'
+  ? State<At['keys'], never, [[At['sure'], string], ...At['open']]>
+  : At['open'] extends [infer Top extends Frame, ...infer Outer extends Frame[]]
+    ? Char extends ','
+      ? State<At['keys'], never, [[Top[0], Top[1] & At['sure']], ...Outer]>
+      : State<At['keys'], Top[0] | (Top[1] & At['sure']), Outer>
+    : At;
+
+type Variable<S> = S extends `${Letter}${string}`
+  ? Word<S, Letter | Digit>
+  : S extends `{${infer Name extends `${Letter}${string}`}}${infer After}`
+    ? Word<Name, Letter | Digit> extends [Name, '']
+      ? [Name, After]
+      : undefined
+    : undefined;
+
+type Word<S, Allowed, Found extends string = ''> = S extends `${infer Char}${infer Rest}`
+  ? Char extends Allowed
+    ? Word<Rest, Allowed, `${Found}${Char}`>
+    : [Found, S]
+  : [Found, S];
+
+type ModifierOf<S> = S extends `*${infer Rest}`
+  ? Rest extends `(${string}`
+    ? ''
+    : '*'
+  : Alone<S extends `(${infer Rest}` ? SkipConstraint<Rest, []> : S>;
+
+type Alone<S> = S extends `${infer Char extends '+' | '?'}${infer Rest}`
+  ? Rest extends '' | `${',' | '}'}${string}`
+    ? Char
+    : ''
+  : '';
+
+type SkipConstraint<S, Depth extends unknown[]> = S extends `${infer Char}${infer Rest}`
+  ? Char extends ')'
+    ? Depth extends [unknown, ...infer Less]
+      ? SkipConstraint<Rest, Less>
+      : Rest
+    : SkipConstraint<Rest, Char extends '(' ? [1, ...Depth] : Depth>
+  : '';
+
+// The first member may be `]`. With no closing bracket, the opening one is text.
+type SkipClass<S> = ClassEnd<S extends `${'!' | '^' | ''}]${infer Rest}` ? Rest : S, S>;
+type ClassEnd<S, Unclosed> = S extends `[:${string}:]${infer Rest}`
+  ? ClassEnd<Rest, Unclosed>
+  : S extends `\\${string}${infer Rest}`
+    ? ClassEnd<Rest, Unclosed>
+    : S extends `${infer Char}${infer Rest}`
+      ? Char extends ']'
+        ? Rest
+        : ClassEnd<Rest, Unclosed>
+      : Unclosed;
