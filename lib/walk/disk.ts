@@ -1,0 +1,73 @@
+import fs from 'node:fs';
+import type { Dirent, Stats } from 'node:fs';
+import type { FSOption } from 'glob';
+
+/** Folder listings by path, finished or on their way. Globs that were made from one another share one. */
+export type FolderCache = Map<string, Dirent[] | Promise<Dirent[]>>;
+
+const WITH_TYPES = { withFileTypes: true } as const;
+
+/** The reads that a walk makes, through the `fs` option and the cache where there is one. */
+export class Disk {
+  constructor(
+    private readonly custom: FSOption = {},
+    private readonly cache?: FolderCache,
+  ) {}
+
+  listSync(folder: string): Dirent[] {
+    const cached = this.cache?.get(folder);
+    if (Array.isArray(cached)) return cached;
+    const entries = this.custom.readdirSync
+      ? this.custom.readdirSync(folder, WITH_TYPES)
+      : fs.readdirSync(folder, WITH_TYPES);
+    this.cache?.set(folder, entries);
+    return entries;
+  }
+
+  list(folder: string): Promise<Dirent[]> {
+    const { cache } = this;
+    const cached = cache?.get(folder);
+    if (cached) return Promise.resolve(cached);
+    const listing = new Promise<Dirent[]>((resolve, reject) => {
+      (this.custom.readdir ?? fs.readdir)(folder, WITH_TYPES, (error, entries = []) =>
+        error ? reject(error) : resolve(entries),
+      );
+    });
+    if (cache) {
+      cache.set(folder, listing);
+      listing.then(
+        (entries) => cache.set(folder, entries),
+        () => cache.delete(folder),
+      );
+    }
+    return listing;
+  }
+
+  /** Undefined, or an error, if nothing is there. The first costs far less. */
+  lookUpSync(path: string): Stats | undefined {
+    return this.custom.lstatSync ? this.custom.lstatSync(path) : fs.lstatSync(path, { throwIfNoEntry: false });
+  }
+
+  lookUp(path: string): Promise<Stats> {
+    if (this.custom.promises?.lstat) return this.custom.promises.lstat(path);
+    return new Promise((resolve, reject) => fs.lstat(path, (error, stats) => (error ? reject(error) : resolve(stats))));
+  }
+
+  /** Whether a symbolic link ends at a folder. The `/.` makes the lookup go through it. */
+  leadsToFolder(link: string): boolean {
+    try {
+      return (
+        this.lookUpSync(process.platform === 'win32' ? fs.realpathSync(link) : `${link}/.`)?.isDirectory() ?? false
+      );
+    } catch {
+      return false;
+    }
+  }
+}
+
+/** Whether an error only says that nothing is at the path, or that it is a link loop. */
+export function isMissing(error: unknown, path: string): boolean {
+  const { code } = error as NodeJS.ErrnoException;
+  if (code === 'ENAMETOOLONG') return path.split(/[\\/]/).some((name) => Buffer.byteLength(name) > 255);
+  return code === 'ENOENT' || code === 'ENOTDIR' || code === 'ELOOP';
+}

@@ -1,0 +1,134 @@
+// The walk through the `glob` package. It serves every option, and is the reference for the direct walk.
+
+import fs from 'node:fs';
+import { sep } from 'node:path';
+import { Glob } from 'glob';
+import type { FSOption, GlobOptionsWithFileTypesTrue, IgnoreLike, Path } from 'glob';
+import { isRecord } from '../pattern/arguments.js';
+import type { Settings } from '../pattern/options.js';
+import { escapeGlob } from '../pattern/syntax/print.js';
+import { isMissing } from './disk.js';
+import type { Disk } from './disk.js';
+import type { FindOptions } from './options.js';
+import type { Route } from './routes.js';
+import { parentOf } from './visitor.js';
+import type { Visitor, Walk } from './visitor.js';
+
+export class GlobWalk implements Walk {
+  readonly #glob: Glob<GlobOptionsWithFileTypesTrue>;
+  /** glob hides the errors of its reads, so they end the walk through this. */
+  readonly #failure = new AbortController();
+  readonly #cwd: string;
+
+  constructor(
+    { start, globs }: Route,
+    private readonly options: FindOptions,
+    { dot, nocase, normalize }: Settings,
+    private readonly disk: Disk,
+    private readonly visitor: Visitor,
+    cwd: string,
+  ) {
+    const { follow, maxDepth, nodir, platform, root, scurry, stat } = options;
+    const custom = isRecord(options.ignore) ? (options.ignore as IgnoreLike) : undefined;
+    const mayLoop = follow && globs.some((glob) => glob.split('/').includes('**'));
+    this.#cwd = cwd;
+    const lead = escapeGlob(start);
+    this.#glob = new Glob(
+      globs.map((glob) => lead + glob),
+      {
+        ...{ cwd, dot, follow, maxDepth, nocase, nodir, normalize, platform, root: root ?? undefined, scurry, stat },
+        nobrace: true,
+        withFileTypes: true,
+        signal: this.#failure.signal,
+        fs: this.#watchedFs(),
+        ignore: {
+          ignored: (entry) => !!custom?.ignored?.(entry),
+          childrenIgnored: (folder) => {
+            options.signal?.throwIfAborted();
+            if (custom?.childrenIgnored?.(folder)) return true;
+            const path = this.#fromStart(folder.fullpath());
+            // glob asks about its cwd first, whatever the route.
+            if (folder.isCWD || path === undefined) return false;
+            return (!!mayLoop && isLoop(folder)) || !visitor.enters(path);
+          },
+        },
+      },
+    );
+  }
+
+  *runSync(): Generator<void> {
+    for (const entry of this.#glob.iterateSync()) yield this.#report(entry);
+    this.#failure.signal.throwIfAborted();
+  }
+
+  async *run(): AsyncGenerator<void> {
+    for await (const entry of this.#glob.iterate()) yield this.#report(entry);
+    this.#failure.signal.throwIfAborted();
+  }
+
+  #report(entry: Path): void {
+    const path = this.#fromStart(entry.fullpath());
+    if (path !== undefined) this.visitor.found(path, entry, entry);
+  }
+
+  #fromStart(fullPath: string): string | undefined {
+    const { folder } = this.visitor;
+    const depth = folder.split(sep).length - 1;
+    const names = fullPath.split(sep);
+    // glob may spell the start as it is on disk, so this counts segments.
+    const fold = (text: string): string => text.normalize().toLowerCase();
+    if (fold(names.slice(0, depth).join(sep) + sep) !== fold(folder)) return undefined;
+    return names.slice(depth).join('/');
+  }
+
+  /** Tells the visitor of a failed read, and returns the error for glob. */
+  #noted(error: unknown, fullPath: string, listing: boolean): NodeJS.ErrnoException {
+    const path = this.#fromStart(fullPath);
+    try {
+      if (path !== undefined && isMissing(error, fullPath)) this.visitor.missed(path);
+      else if (path !== undefined) this.visitor.failed(listing ? path : parentOf(path), error);
+    } catch (fatal) {
+      this.#failure.abort(fatal);
+    }
+    return error as NodeJS.ErrnoException;
+  }
+
+  #watchedFs(): FSOption {
+    const { disk, options } = this;
+    // glob does not walk a cwd that is a link, so it is shown the folder behind it.
+    const seen = (path: string): string => (path === this.#cwd && sep === '/' ? `${path}/.` : path);
+    const watch = <T>(path: string, listing: boolean, read: () => T): T => {
+      try {
+        return read();
+      } catch (error) {
+        throw this.#noted(error, path, listing);
+      }
+    };
+    return {
+      ...options.fs,
+      readdirSync: (path) => watch(path, true, () => disk.listSync(path)),
+      lstatSync: (path) => watch(path, false, () => (options.fs?.lstatSync ?? fs.lstatSync)(seen(path)) as fs.Stats),
+      readdir: (path, _, done) => {
+        disk.list(path).then(
+          (entries) => done(null, entries),
+          (error: unknown) => done(this.#noted(error, path, true)),
+        );
+      },
+      promises: {
+        ...options.fs?.promises,
+        lstat: (path) =>
+          disk.lookUp(seen(path)).catch((error: unknown) => Promise.reject(this.#noted(error, path, false))),
+      },
+    };
+  }
+}
+
+/** Whether a link leads back to a folder that the walk came through. To follow it would never end. */
+function isLoop(link: Path): boolean {
+  const target = link.isSymbolicLink() ? link.realpathSync()?.fullpath() : undefined;
+  if (target === undefined) return false;
+  for (let above = link.parent; above; above = above.parent) {
+    if (above.realpathSync()?.fullpath() === target) return true;
+  }
+  return false;
+}
