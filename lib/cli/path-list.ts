@@ -1,0 +1,90 @@
+// Reads the list of paths on standard input, as people and their tools really write it.
+
+import { isUtf8 } from 'node:buffer';
+import { UsageError } from './arguments.js';
+
+const GIT_ESCAPES: Record<string, string> = { a: '\x07', b: '\b', f: '\f', n: '\n', r: '\r', t: '\t', v: '\v' };
+const GIT_QUOTED = /^"((?:[^"\\]|\\[abfnrtv"\\]|\\[0-3][0-7]{2})*)"$/;
+
+/** Gives the paths in batches, as the input arrives. */
+export async function* readPaths(input: AsyncIterable<Buffer>, nul: boolean): AsyncGenerator<string[]> {
+  let encoding: string | undefined;
+  let held = Buffer.alloc(0);
+  let lines = 0;
+
+  /** Decodes the entries in `bytes`, which ends at the end of one. */
+  function decode(bytes: Buffer): string[] {
+    const text = decodeText(bytes, encoding as string, nul, lines);
+    if (!nul && text.includes('\0')) {
+      throw new UsageError(
+        'The input has NUL bytes. If they separate the paths, add -0. If it is UTF-16, save it as UTF-8.',
+      );
+    }
+    const entries = text.split(nul ? '\0' : /\r\n?|\n/);
+    const first = lines + 1;
+    lines += text.split(nul ? '\0' : '\n').length - 1;
+    // Lists that were joined have a byte-order mark at the start of each.
+    return entries
+      .map((entry, index) => (nul && first + index > 1 ? entry : entry.replace(/^\ufeff/, '')))
+      .map((entry, index) => (nul ? entry : unquote(entry, first + index)))
+      .filter((entry) => (nul ? entry : entry.trim()) !== '');
+  }
+
+  for await (const chunk of input) {
+    held = Buffer.concat([held, chunk]);
+    encoding ??= detectEncoding(held, nul, false);
+    const end = encoding ? endOfLastEntry(held, encoding, nul) : 0;
+    if (end === 0) continue;
+    yield decode(held.subarray(0, end));
+    held = held.subarray(end);
+  }
+  encoding ??= detectEncoding(held, nul, true);
+  yield decode(held);
+}
+
+/** Undefined while there are too few bytes to tell. */
+function detectEncoding(bytes: Buffer, nul: boolean, complete: boolean): string | undefined {
+  const head = bytes.toString('hex', 0, 4);
+  if (head.length < 8 && !complete && /^(?:$|ff|fe|00)/.test(head)) return undefined;
+  if (head === '0000feff' || (head === 'fffe0000' && !nul))
+    throw new UsageError('The input is UTF-32. Save the list as UTF-8.');
+  return head.startsWith('fffe') ? 'utf-16le' : head.startsWith('feff') ? 'utf-16be' : 'utf-8';
+}
+
+function endOfLastEntry(bytes: Buffer, encoding: string, nul: boolean): number {
+  const separator = nul ? 0 : 10;
+  if (encoding === 'utf-8') return bytes.lastIndexOf(separator) + 1;
+  let end = bytes.length - (bytes.length % 2);
+  while (end > 0 && (encoding === 'utf-16le' ? bytes.readUInt16LE(end - 2) : bytes.readUInt16BE(end - 2)) !== separator)
+    end -= 2;
+  return end;
+}
+
+function decodeText(bytes: Buffer, encoding: string, nul: boolean, linesBefore: number): string {
+  try {
+    return new TextDecoder(encoding, { fatal: true, ignoreBOM: true }).decode(bytes);
+  } catch {
+    const lossy = new TextDecoder(encoding).decode(bytes).split(nul ? '\0' : '\n');
+    throw notText(encoding, linesBefore + 1 + lossy.findIndex((entry) => entry.includes('\ufffd')));
+  }
+}
+
+/** git puts a path with unusual characters in quotes, and writes its bytes as escapes. */
+function unquote(line: string, number: number): string {
+  const body = line.startsWith('"') && line.includes('\\') ? GIT_QUOTED.exec(line)?.[1] : undefined;
+  if (body === undefined) return line;
+  const unescaped = Buffer.from(body)
+    .toString('latin1')
+    .replace(/\\(\d{3}|.)/g, (_, code: string) =>
+      code.length === 3 ? String.fromCharCode(parseInt(code, 8)) : (GIT_ESCAPES[code] ?? code),
+    );
+  const bytes = Buffer.from(unescaped, 'latin1');
+  if (!isUtf8(bytes)) throw notText('utf-8', number);
+  return bytes.toString();
+}
+
+function notText(encoding: string, line: number): UsageError {
+  return new UsageError(
+    `Line ${line} of the input is not valid ${encoding.toUpperCase()} text. Save the list as UTF-8.`,
+  );
+}

@@ -1,0 +1,44 @@
+import type { Progress } from '../transfer/options.js';
+
+const STYLES = { bold: [1, 22], cyan: [36, 39], red: [31, 39] } as const;
+const WIDE =
+  /\p{Emoji_Presentation}|\ufe0f|[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\ufe30-\ufe6f\uff00-\uff60\uffe0-\uffe6\u{20000}-\u{3fffd}]/u;
+
+// A transfer that is over sooner than this shows no progress line.
+const PROGRESS_INTERVAL_MS = 100;
+
+let graphemes: Intl.Segmenter | undefined;
+
+export function paint(style: keyof typeof STYLES, text: string, stream: NodeJS.WriteStream): string {
+  const [on, off] = STYLES[style];
+  return stream.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb' ? `\x1b[${on}m${text}\x1b[${off}m` : text;
+}
+
+/** The columns that text takes on a terminal. */
+export function widthOf(text: string): number {
+  if (/^[ -~]*$/.test(text)) return text.length;
+  let width = 0;
+  for (const { segment } of (graphemes ??= new Intl.Segmenter()).segment(text)) width += WIDE.test(segment) ? 2 : 1;
+  return width;
+}
+
+/** One line on stderr that is drawn over itself. Where stderr is not a terminal, it shows nothing. */
+export function startProgress(verb: string): { update(progress: Progress): void; clear(): void } {
+  const { stderr } = process;
+  if (!stderr.isTTY || process.env.TERM === 'dumb') return { update() {}, clear() {} };
+  let line = 'Checking…';
+  let drawn = false;
+  const timer = setInterval(() => {
+    drawn = true;
+    stderr.write(`\r${line}\x1b[K`);
+  }, PROGRESS_INTERVAL_MS);
+  return {
+    update({ done, total }) {
+      line = `${verb} ${done} of ${total} (${Math.floor((100 * done) / total)}%)`;
+    },
+    clear() {
+      clearInterval(timer);
+      if (drawn) stderr.write('\r\x1b[K');
+    },
+  };
+}
