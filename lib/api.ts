@@ -4,8 +4,7 @@ export * from './pattern/index.js';
 export type { Pair } from './errors.js';
 export { extractValues, extractValuesSync } from './search/extract-values.js';
 export type { Search } from './search/extract-values.js';
-// `async` is glob-var's other name for the function.
-export { glob, glob as async, sync } from './search/glob.js';
+export { glob, sync } from './search/glob.js';
 export { mapPaths, mapPathsSync } from './transfer/map-paths.js';
 export type { Progress, TransferOptions } from './transfer/options.js';
 export { copy, link, move } from './transfer/transfer.js';
