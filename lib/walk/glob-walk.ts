@@ -81,8 +81,8 @@ export class GlobWalk implements Walk {
     return names.slice(depth).join('/');
   }
 
-  /** Tells the visitor of a failed read, and returns the error for glob. */
-  #noted(error: unknown, fullPath: string, listing: boolean): NodeJS.ErrnoException {
+  /** Tells the visitor of a failed read. */
+  #note(error: unknown, fullPath: string, listing: boolean): void {
     const path = this.#fromStart(fullPath);
     try {
       if (path !== undefined && isMissing(error, fullPath)) this.visitor.missed(path);
@@ -90,34 +90,46 @@ export class GlobWalk implements Walk {
     } catch (fatal) {
       this.#failure.abort(fatal);
     }
-    return error as NodeJS.ErrnoException;
   }
 
   #watchedFs(): FSOption {
     const { disk, options } = this;
     // glob does not walk a cwd that is a link, so it is shown the folder behind it.
     const seen = (path: string): string => (path === this.#cwd && sep === '/' ? `${path}/.` : path);
-    const watch = <T>(path: string, listing: boolean, read: () => T): T => {
-      try {
-        return read();
-      } catch (error) {
-        throw this.#noted(error, path, listing);
-      }
+    const lookUpError = (error: unknown, path: string): unknown => {
+      this.#note(error, path, false);
+      return error;
+    };
+    // From the code of a failed listing glob concludes that the path is not there, which is wrong for a broken link.
+    const listingError = (error: unknown, path: string): Error => {
+      this.#note(error, path, true);
+      return new Error('The folder cannot be listed.');
     };
     return {
       ...options.fs,
-      readdirSync: (path) => watch(path, true, () => disk.listSync(path)),
-      lstatSync: (path) => watch(path, false, () => (options.fs?.lstatSync ?? fs.lstatSync)(seen(path)) as fs.Stats),
-      readdir: (path, _, done) => {
+      readdirSync(path) {
+        try {
+          return disk.listSync(path);
+        } catch (error) {
+          throw listingError(error, path);
+        }
+      },
+      lstatSync(path) {
+        try {
+          return (options.fs?.lstatSync ?? fs.lstatSync)(seen(path)) as fs.Stats;
+        } catch (error) {
+          throw lookUpError(error, path);
+        }
+      },
+      readdir(path, _, done) {
         disk.list(path).then(
           (entries) => done(null, entries),
-          (error: unknown) => done(this.#noted(error, path, true)),
+          (error: unknown) => done(listingError(error, path)),
         );
       },
       promises: {
         ...options.fs?.promises,
-        lstat: (path) =>
-          disk.lookUp(seen(path)).catch((error: unknown) => Promise.reject(this.#noted(error, path, false))),
+        lstat: (path) => disk.lookUp(seen(path)).catch((error: unknown) => Promise.reject(lookUpError(error, path))),
       },
     };
   }

@@ -130,7 +130,8 @@ export class RegExpWriter {
       case 'text':
         return this.settings.windows && piece.text.includes('\\') ? '(?!)' : textToRegExp(piece.text);
       case 'char':
-        return noDot + (piece.source === '?' ? char : `(?=${char})${this.#class(piece.source)}`);
+        // Not a positive lookahead: in a + loop, the V8 of Node 20 miscounts what that takes, and misses matches.
+        return noDot + (piece.source === '?' ? char : `(?!${this.#slash})${this.#class(piece.source)}`);
       case 'star':
         if (span === 'any') return this.#spanned(span, () => `${char}+`, this.settings.dot);
         return this.style.looseStars ? '[^]*' : `${noDot}${char}*`;

@@ -82,7 +82,8 @@ function takeModifier(lexemes: string[], context: Context): Span {
         fix,
       );
     }
-    if (star || ((next === '+' || next === '?') && lexemes.length === 2)) {
+    const alone = lexemes.length === 2 && context.source[variable.end + 1] !== '{';
+    if (star || ((next === '+' || next === '?') && alone)) {
       variable.modifier = next;
       lexemes.splice(1, 1);
       span = lexemes.length > 1 ? 'prefix' : SPANS[next];

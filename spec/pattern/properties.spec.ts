@@ -1,0 +1,126 @@
+import fc from 'fast-check';
+import { minimatch } from 'minimatch';
+import { compile, escape, extractVars, NamedGlobError, toRegExp, unescape } from '../../lib/pattern';
+import { anyCase, matchOptions, namedCase, plainCase, runs, tally } from '../support/generators';
+
+test('toRegExp agrees with match, values included', () => {
+  const matches = tally();
+  fc.assert(
+    fc.property(anyCase, matchOptions, ({ pattern, path }, options) => {
+      const params = compile(pattern, options).match(path);
+      const found = toRegExp(pattern, options).exec(path);
+      matches.add(params);
+      expect(found && { ...found.groups }).toEqual(params);
+    }),
+    runs(3000),
+  );
+  expect(matches.share()).toBeGreaterThan(0.3);
+});
+
+test('format gives back the path that was matched', () => {
+  const matches = tally();
+  fc.assert(
+    fc.property(namedCase, fc.boolean(), ({ pattern, path }, dot) => {
+      const compiled = compile(pattern, { dot });
+      const params = compiled.match(path);
+      matches.add(params);
+      if (params) expect(compiled.format(params)).toBe(path);
+    }),
+    runs(2000),
+  );
+  expect(matches.share()).toBeGreaterThan(0.3);
+});
+
+test('a pattern without variables agrees with minimatch', () => {
+  const matches = tally();
+  fc.assert(
+    fc.property(plainCase, matchOptions, ({ pattern, path }, options) => {
+      // A last globstar may take nothing here, as on disk. minimatch needs a slash on the path for that.
+      const forms = pattern.endsWith('/**') ? [path, `${path}/`] : [path];
+      const expected = forms.some((form) => minimatch(form, pattern, { ...options, nonegate: true }));
+      matches.add(expected);
+      expect(compile(pattern, options).test(path)).toBe(expected);
+    }),
+    runs(3000),
+  );
+  expect(matches.share()).toBeGreaterThan(0.3);
+});
+
+test('the compiled glob matches whatever the pattern matches', () => {
+  const matches = tally();
+  fc.assert(
+    fc.property(anyCase, ({ pattern, path }) => {
+      const matched = compile(pattern).test(path);
+      matches.add(matched);
+      if (matched) expect(compile(extractVars(pattern).glob).test(path)).toBe(true);
+    }),
+    runs(2000),
+  );
+  expect(matches.share()).toBeGreaterThan(0.3);
+});
+
+test('couldContain is true for every folder above a match', () => {
+  const matches = tally();
+  const list = fc.array(fc.tuple(fc.constantFrom('', '', '!'), anyCase), { minLength: 1, maxLength: 3 });
+  fc.assert(
+    fc.property(list, matchOptions, (entries, options) => {
+      const compiled = compile(
+        entries.map(([sign, { pattern }]) => sign + pattern),
+        options,
+      );
+      for (const [, { path }] of entries) {
+        matches.add(compiled.test(path));
+        const folders = path.split('/').map((_, depth, names) => names.slice(0, depth).join('/') || '.');
+        if (compiled.test(path)) expect(folders.filter((folder) => !compiled.couldContain(folder))).toEqual([]);
+      }
+    }),
+    runs(1500),
+  );
+  expect(matches.share()).toBeGreaterThan(0.2);
+});
+
+const SYNTAX = [...':{}()[]*+?@!|,./\\-^$ab1_ é\n\0😀', '\ud800', ':a', ':{b}', '**', '..', '[:alpha:]', '1..3', ':c('];
+const noise = (parts: string[]) =>
+  fc.array(fc.constantFrom(...parts), { maxLength: 14, size: 'max' }).map((list) => list.join(''));
+
+test('any string compiles, or throws an error of the package that points into it', () => {
+  const compiled = tally();
+  const flags = ['dot', 'nocase', 'nobrace', 'noext', 'matchBase', 'windowsPathsNoEscape'];
+  const options = fc.tuple(fc.subarray(flags), fc.constantFrom('linux', 'win32'));
+  fc.assert(
+    fc.property(noise(SYNTAX), noise(SYNTAX), options, (pattern, path, [on, platform]) => {
+      const settings = { ...Object.fromEntries(on.map((flag) => [flag, true])), platform };
+      try {
+        const one = compile(pattern, settings);
+        one.match(path);
+        one.couldContain(path);
+        extractVars(pattern, settings);
+        toRegExp(pattern, settings).test(path);
+        compiled.add(true);
+      } catch (error) {
+        compiled.add(false);
+        if (!(error instanceof NamedGlobError)) throw error;
+        const { index } = error as NamedGlobError & { index: number };
+        expect(index).toBeGreaterThanOrEqual(0);
+        expect(index).toBeLessThan(Math.max(1, pattern.length));
+      }
+    }),
+    runs(4000),
+  );
+  expect(compiled.share()).toBeGreaterThan(0.3);
+});
+
+test.each([false, true])('escape(name) matches exactly that name, with windowsPathsNoEscape: %s', (noEscape) => {
+  const options = { windowsPathsNoEscape: noEscape };
+  const allowed = SYNTAX.filter((part) => part !== '/' && part !== '\0' && !(noEscape && part === '\\'));
+  const fileName = noise(allowed).filter((name) => !/^\.{0,2}$/.test(name));
+  fc.assert(
+    fc.property(fileName, fileName, (name, other) => {
+      const pattern = compile(escape(name, options), options);
+      expect(pattern.match(name)).toEqual({});
+      for (const near of [other, name.slice(1), `${name}a`]) expect(pattern.test(near)).toBe(near === name);
+      expect(unescape(escape(name, options), options)).toBe(name);
+    }),
+    runs(2000),
+  );
+});

@@ -1,0 +1,126 @@
+// Random patterns, paths and trees. They share one small alphabet, so that many of them match.
+
+import fc from 'fast-check';
+import type { Tree } from './tree';
+
+/** `SEED` picks other cases, and `SCALE` multiplies their number for a long run. */
+export function runs(count: number) {
+  return { seed: Number(process.env.SEED ?? 1), numRuns: count * Number(process.env.SCALE ?? 1) };
+}
+
+/** Counts outcomes, so that a property cannot pass just because nothing matches. */
+export function tally() {
+  const counts = { hits: 0, all: 0 };
+  return {
+    add(hit: unknown) {
+      counts.all++;
+      if (hit) counts.hits++;
+    },
+    share: () => counts.hits / counts.all,
+  };
+}
+
+const NAMES = ['a', 'b', 'ab', 'a-b', 'a-a', 'b-a-b', 'a.b', 'a.b.a', '.a', '.a.b', 'A', 'é', 'e\u0301', '😀', 'a😀'];
+export const name = fc.constantFrom(...NAMES, 'a', 'a', 'b');
+
+/** A part of a pattern, and some texts that it might match. */
+type Sample = [source: string, ...texts: string[]];
+
+const TEXT: Sample[] = ['a', 'b', '-', '.', 'a', 'b'].map((text) => [text, text]);
+const ACCENTS: Sample[] = [['é', 'é', 'e\u0301']];
+const WILDCARDS: Sample[] = [
+  ['*', '', 'a', 'a-b', '.a', 'b.a'],
+  ['*', 'b', 'a.b'],
+  ['?', 'a', '-', '.'],
+  ['[ab]', 'a', 'b', 'A'],
+  ['[!a]', 'b', '.', 'a'],
+  ['[[:alpha:]]', 'a', 'A'],
+  ['@(a|ab)', 'a', 'ab'],
+  ['+(a|b)', 'a', 'abb'],
+  ['*(a|-)', '', 'a-a'],
+  ['?(.a|b)', '', '.a', 'b'],
+  ['{a,b-}', 'a', 'b-'],
+  ['{,a}', '', 'a'],
+];
+const NEGATIONS: Sample[] = [
+  ['!(a)', 'b', 'ab', 'a', ''],
+  ['+(a!(b))', 'a', 'aaa', 'ab'],
+  ['!(*.b|a)', 'a.a', 'a.b'],
+];
+const VALUES = ['a', 'b', 'a-b', 'a.b', '.a', '😀'];
+const SPANS = ['', 'a', 'a/b', 'b/a/a', '.a/b'];
+const variables = (...names: string[]): Sample[] =>
+  names.flatMap((one): Sample[] => [
+    [`:{${one}}`, ...VALUES],
+    [`:{${one}}`, 'a'],
+    [`:${one}(a|ab|.a)`, 'a', 'ab', '.a'],
+    [`:${one}(+([ab]))`, 'a', 'abb'],
+  ]);
+const spans = (...names: string[]): Sample[] =>
+  names.flatMap((one): Sample[] => [
+    [`:${one}*`, ...SPANS],
+    [`:${one}+`, ...SPANS],
+    [`:${one}?`, '', 'a', 'a/b'],
+    [`:${one}*.b`, 'a.b', 'a/b.a.b', 'a/.b'],
+    [`:${one}(a|b)+`, 'a', 'a/b', 'ab'],
+  ]);
+
+const pick = (samples: Sample[]) =>
+  fc.constantFrom(...samples).chain(([source, ...texts]) => fc.tuple(fc.constant(source), fc.constantFrom(...texts)));
+const joined = (part: fc.Arbitrary<string[]>, separator: string, maxLength: number) =>
+  fc
+    .array(part, { minLength: 1, maxLength })
+    .map((parts) => [0, 1].map((side) => parts.map((pair) => pair[side]).join(separator)));
+
+/** A pattern, with a path that was made to fit it or with any path. */
+function cases(pieces: Sample[], segments: Sample[]) {
+  const segment = fc.oneof(
+    { arbitrary: joined(pick(pieces), '', 3), weight: 2 },
+    { arbitrary: pick(segments), weight: 1 },
+  );
+  const anyPath = fc.array(name, { minLength: 1, maxLength: 4 }).map((names) => names.join('/'));
+  return fc
+    .tuple(joined(segment, '/', 3), anyPath, fc.nat(3))
+    .map(([[pattern = '', fitted = ''], other, dice]) => ({
+      pattern,
+      path: dice === 0 ? other : fitted.replace(/^\/+|\/+(?=\/|$)/g, ''),
+    }))
+    .filter(({ pattern, path }) => [pattern.replaceAll('{,a}', ''), path].every(hasPlainSegments))
+    .filter(({ pattern }) => !/:\{\w\}(\{,a\})*(:\{|\*(?!\())/.test(pattern));
+}
+
+function hasPlainSegments(path: string) {
+  return !/(^|\/)\.{0,2}(\/|$)/.test(path);
+}
+
+const GLOBSTARS: Sample[] = [
+  ['**', ...SPANS],
+  ['{a,b/a}', 'a', 'b/a'],
+];
+
+export const plainCase = cases([...TEXT, ...WILDCARDS, ...NEGATIONS], GLOBSTARS);
+
+/** Patterns with no unnamed magic, which `format` can fill. */
+export const namedCase = cases([...TEXT, ...variables('x', 'y', 'z')], spans('r', 's'));
+
+export const anyCase = cases(
+  [...TEXT, ...ACCENTS, ...WILDCARDS, ...NEGATIONS, ...variables('x', 'y', 'z')],
+  [...GLOBSTARS, ...spans('r', 's'), ['{:x,a/:y}', 'b', 'a/b'], [':x', ...VALUES], [':y', ...VALUES]],
+);
+
+export const matchOptions = fc.record({ dot: fc.boolean(), nocase: fc.constantFrom(false, false, false, true) });
+
+/** A tree of these paths, without those that another is in the way of. */
+export function treeOf(entries: [path: string, content: string][]): Tree {
+  const tree = new Map<string, string>();
+  for (const [path, content] of entries) {
+    const clashes = [...tree.keys()].some(
+      (other) => `${other}/`.startsWith(`${path}/`) || path.startsWith(`${other}/`),
+    );
+    if (!clashes && hasPlainSegments(path)) tree.set(path, content);
+  }
+  return Object.fromEntries(tree);
+}
+
+export const paths = (names: fc.Arbitrary<string>) =>
+  fc.array(names, { minLength: 1, maxLength: 4 }).map((parts) => parts.join('/'));

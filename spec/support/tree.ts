@@ -1,0 +1,48 @@
+// Folders for specs: made from a description, read back as one, and removed after each test.
+
+import fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+
+/** Paths and their contents. A path that ends in a slash is a folder, and a content of `-> x` is a link to x. */
+export type Tree = Record<string, string>;
+
+export const PROJECT = join(__dirname, '../..');
+
+const made: string[] = [];
+afterEach(() => {
+  jest.restoreAllMocks();
+  for (const folder of made.splice(0)) fs.rmSync(folder, { recursive: true, force: true });
+});
+
+export function makeTree(tree: Tree | readonly string[] = {}) {
+  const root = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'named-glob-')));
+  made.push(root);
+  const entries = Array.isArray(tree) ? tree.map((path) => [path, path]) : Object.entries(tree);
+  for (const [name, content] of entries) {
+    const path = join(root, name);
+    fs.mkdirSync(name.endsWith('/') ? path : dirname(path), { recursive: true });
+    if (content.startsWith('-> ')) fs.symlinkSync(content.slice(3), path);
+    else if (!name.endsWith('/')) fs.writeFileSync(path, content);
+  }
+  return root;
+}
+
+/** Every path below the root, with a slash after each folder. Links are not followed. */
+export function listTree(root: string, prefix = ''): string[] {
+  return fs
+    .readdirSync(join(root, prefix), { withFileTypes: true })
+    .flatMap((entry) =>
+      entry.isDirectory()
+        ? [`${prefix}${entry.name}/`, ...listTree(root, `${prefix}${entry.name}/`)]
+        : prefix + entry.name,
+    );
+}
+
+/** The files and links below the root. */
+export function readTree(root: string): Tree {
+  const read = (path: string) =>
+    fs.lstatSync(path).isSymbolicLink() ? `-> ${fs.readlinkSync(path)}` : fs.readFileSync(path, 'utf8');
+  const files = listTree(root).filter((name) => !name.endsWith('/'));
+  return Object.fromEntries(files.map((name) => [name, read(join(root, name))]));
+}

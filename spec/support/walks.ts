@@ -1,0 +1,7 @@
+/** An option that changes no result, but that only the walk through `glob` serves. */
+export const THROUGH_GLOB = { maxDepth: Infinity };
+
+export const WALKS = [
+  ['the direct walk', {}],
+  ['the glob walk', THROUGH_GLOB],
+] as const;

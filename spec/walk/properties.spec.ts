@@ -1,0 +1,66 @@
+import fc from 'fast-check';
+import { compile, find, findSync } from '../../lib/api';
+import { anyCase, matchOptions, name, paths, runs, tally, treeOf } from '../support/generators';
+import { listTree, makeTree } from '../support/tree';
+import { THROUGH_GLOB } from '../support/walks';
+
+const list = fc.tuple(anyCase, fc.array(fc.tuple(fc.constantFrom('', '!'), anyCase), { maxLength: 2 }));
+const where = fc.constantFrom(undefined, undefined, 'a', ['a', 'a-b', '.a', ''], /[ab].*/);
+
+function scenario(names: fc.Arbitrary<string>, content: fc.Arbitrary<string>) {
+  const entries = fc.array(fc.tuple(paths(names), content), { maxLength: 12, size: 'max' });
+  return fc
+    .tuple(list, entries, where, fc.constantFrom('', '', '', '/'))
+    .map(([[first, more], others, condition, end]) => {
+      const patterns = [first.pattern + end, ...more.map(([sign, { pattern }]) => sign + pattern)];
+      const [variable] = compile(patterns).names;
+      const fitted = [first, ...more.map(([, one]) => one)].map(({ path }): [string, string] => [path, '']);
+      return { patterns, tree: treeOf([...fitted, ...others]), where: variable ? { [variable]: condition } : {} };
+    });
+}
+
+test('a search on disk equals filter over a full listing, values included', () => {
+  const matches = tally();
+  fc.assert(
+    fc.property(scenario(name, fc.constant('')), matchOptions, ({ patterns, tree, where }, flags) => {
+      const cwd = makeTree(tree);
+      const byPath = (found: { path: string; params: object }[]) =>
+        new Map(found.map(({ path, params }) => [path.replace(/\/$/, ''), params]));
+      const expected = byPath(compile(patterns, { ...flags, where }).filter(listTree(cwd)));
+      matches.add(expected.size);
+      expect(byPath(findSync(patterns, { ...flags, where, cwd }))).toEqual(expected);
+      expect(byPath(findSync(patterns, { ...flags, where, cwd, ...THROUGH_GLOB }))).toEqual(expected);
+    }),
+    runs(400),
+  );
+  expect(matches.share()).toBeGreaterThan(0.4);
+});
+
+test('the direct walk equals glob on trees with dot files, odd names and links', async () => {
+  const matches = tally();
+  const names = fc.oneof(
+    { arbitrary: name, weight: 5 },
+    { arbitrary: fc.constantFrom('[a]', 'a b', '*', 'a\\b', '\n'), weight: 1 },
+  );
+  const content = fc.constantFrom('', '', '', '-> a', '-> b', '-> .', '-> ../a', '-> a/b', '-> missing', '-> .a');
+  const flags = fc.record({
+    dot: fc.boolean(),
+    nodir: fc.constantFrom(false, false, true),
+    mark: fc.boolean(),
+    ignore: fc.constantFrom([], [], ['a/**'], ['**/b'], ['**/a/**', '*.b']),
+  });
+  await fc.assert(
+    fc.asyncProperty(scenario(names, content), flags, async ({ patterns, tree, where }, chosen) => {
+      // One level down, so that no link leads out of the tree.
+      const root = makeTree({ 'in/': '', ...Object.fromEntries(Object.entries(tree).map(([k, v]) => [`in/${k}`, v])) });
+      const options = { ...chosen, where, cwd: `${root}/in` };
+      const expected = findSync(patterns, { ...options, ...THROUGH_GLOB });
+      matches.add(expected.length);
+      expect(findSync(patterns, options)).toEqual(expected);
+      expect(await find(patterns, options)).toEqual(expected);
+      expect(await find(patterns, { ...options, ...THROUGH_GLOB })).toEqual(expected);
+    }),
+    runs(400),
+  );
+  expect(matches.share()).toBeGreaterThan(0.3);
+});
