@@ -43,13 +43,16 @@ function fillSegment({ text, start, variables, wild }: SourceSegment, values: Re
   let result = '';
   let index = 0;
   let unfilled = wild;
-  for (const variable of variables) {
+  for (const [position, variable] of variables.entries()) {
     const { name } = variable;
     const value = lookUp([keyOf(variable), `:${name}`, `:${name}*`, `:${name}+`, `:${name}?`, name]);
     if (value === undefined) {
       unfilled = true;
     } else {
-      result += text.slice(index, variable.start - start) + value;
+      // A variable that stays must not take the value for more of its name.
+      const touches = variables[position - 1]?.end === variable.start;
+      const before = text.slice(index, variable.start - start);
+      result += (touches ? before.replace(/:(\w+)$/, ':{$1}') : before) + value;
       index = variable.end - start + variable.modifier.length;
     }
   }

@@ -9,6 +9,7 @@ import type { Settings } from '../pattern/options.js';
 import { escapeGlob } from '../pattern/syntax/print.js';
 import { isMissing } from './disk.js';
 import type { Disk } from './disk.js';
+import { Gate } from './gate.js';
 import type { FindOptions } from './options.js';
 import type { Route } from './routes.js';
 import { parentOf } from './visitor.js';
@@ -18,6 +19,8 @@ export class GlobWalk implements Walk {
   readonly #glob: Glob<GlobOptionsWithFileTypesTrue>;
   /** glob hides the errors of its reads, so they end the walk through this. */
   readonly #failure = new AbortController();
+  /** By itself, glob starts to list every folder that it knows of, and those reads cannot be called back. */
+  readonly #gate = new Gate();
   readonly #cwd: string;
 
   constructor(
@@ -61,8 +64,13 @@ export class GlobWalk implements Walk {
     this.#failure.signal.throwIfAborted();
   }
 
-  async *run(): AsyncGenerator<void> {
-    for await (const entry of this.#glob.iterate()) yield this.#report(entry);
+  async *run(width: number): AsyncGenerator<void> {
+    this.#gate.width = width;
+    try {
+      for await (const entry of this.#glob.iterate()) yield this.#report(entry);
+    } finally {
+      this.#gate.width = 0;
+    }
     this.#failure.signal.throwIfAborted();
   }
 
@@ -121,12 +129,13 @@ export class GlobWalk implements Walk {
           throw lookUpError(error, path);
         }
       },
-      readdir(path, _, done) {
-        disk.list(path).then(
-          (entries) => done(null, entries),
-          (error: unknown) => done(listingError(error, path)),
-        );
-      },
+      readdir: (path, _, done) =>
+        this.#gate.add(() =>
+          disk.list(path).then(
+            (entries) => done(null, entries),
+            (error: unknown) => done(listingError(error, path)),
+          ),
+        ),
       promises: {
         ...options.fs?.promises,
         lstat: (path) => disk.lookUp(seen(path)).catch((error: unknown) => Promise.reject(lookUpError(error, path))),

@@ -44,7 +44,7 @@ export class PatternList {
   ) {
     const entries = (Array.isArray(patterns) ? [...patterns] : [patterns]).map((source: unknown) => {
       checkPattern(source, Array.isArray(patterns) ? `Each ${argument} in a list` : argument);
-      const excludes = !settings.nonegate && source.startsWith('!') && (settings.noext || source[1] !== '(');
+      const excludes = isExclusion(source, settings);
       return { excludes, tree: parse(source, settings, excludes ? 1 : 0) };
     });
     this.trees = entries.filter(({ excludes }) => !excludes).map(({ tree }) => tree);
@@ -67,6 +67,10 @@ export class PatternList {
     }
     return undefined;
   }
+}
+
+export function isExclusion(source: string, { nonegate, noext }: Settings): boolean {
+  return !nonegate && source.startsWith('!') && (noext || source[1] !== '(');
 }
 
 export function paramsOf(hit: Hit): Record<string, string> {

@@ -1,6 +1,7 @@
 import { LimitError, OptionError, PatternError } from '../../errors.js';
 import { quote } from '../../printable.js';
 import { checkOption } from '../arguments.js';
+import { isExclusion } from '../match/list.js';
 import { readWhere } from '../match/where.js';
 import { readSettings } from '../options.js';
 import type { MatchOptions } from '../options.js';
@@ -79,7 +80,7 @@ function prepare(
   if (options.extended === false) Object.assign(settings, { nobrace: true, noext: true, noclass: true });
 
   const tree = parse(pattern, settings);
-  if (!settings.nonegate && /^!(?!\()/.test(pattern)) {
+  if (isExclusion(pattern, settings)) {
     throw new PatternError(
       'An exclusion matches nothing by itself.',
       pattern,

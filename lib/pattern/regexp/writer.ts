@@ -45,7 +45,7 @@ export class RegExpWriter {
       seen.add(name);
     }
     if (this.#shared.size > 0) this.#groups++;
-    const choice = rows.map((row) => this.#row(row)).join('|') || '(?!)';
+    const choice = rows.length > 0 ? rows.map((row) => this.#row(row)).join('|') : '(?!)';
     const [start, end] = this.style.anchored ? ['^', '$'] : ['', ''];
     if (this.#shared.size === 0) return rows.length === 1 ? start + choice + end : `${start}(?:${choice})${end}`;
 
