@@ -1,0 +1,57 @@
+import { compile } from '../../lib/pattern';
+import { thrownBy } from '../support/outcome';
+
+test.each([
+  ['out/:m/:rest*', { m: 'a', rest: 'js/my main.js' }, 'out/a/js/my main.js'],
+  ['out/:m/:rest*', { m: 'a', rest: '' }, 'out/a'],
+  [':rest*/z', { rest: [] }, 'z'],
+  ['docs/:lang?/a.md', { lang: '' }, 'docs/a.md'],
+  ['v:n/:rest*', { n: 3, rest: ['a', 'b.md'] }, 'v3/a/b.md'],
+  ['pages/:route*.tsx', { route: 'blog/post' }, 'pages/blog/post.tsx'],
+  [':m/x', { m: '.hidden', unused: '..' }, '.hidden/x'],
+  [':a/:b', { a: ':b', b: '$&*' }, ':b/$&*'],
+  ['./\\[id\\]/:a/', { a: 'x' }, './[id]/x/'],
+  ['/srv/:a', { a: 'x' }, '/srv/x'],
+  ['https://host/:page', { page: 'x' }, 'https://host/x'],
+  ['{:a.js,x/:b.ts}', { b: 'q' }, 'x/q.ts'],
+  ['{:a,:a/:b}', { a: 'p', b: 'q' }, 'p/q'],
+])('%j with %j is %j', (pattern, params, path) => {
+  expect(compile(pattern).format(params)).toBe(path);
+});
+
+test.each(
+  [
+    ['out/:mod/index.js', { mod: '' }, 'one or more characters'],
+    ['out/:mod/index.js', {}, 'No value for :mod'],
+    [':a/:b/:c', { b: 'x' }, 'No value for :a, :c'],
+    [':constructor', {}, 'No value for :constructor'],
+    ['out/:m', { m: 'a/b' }, 'it is one segment'],
+    ['out/:m', { m: '..' }, '. or .. segment'],
+    ['out/.:m', { m: '.' }, '. or .. segment'],
+    ['out/:m', { m: 'a\0' }, 'NUL'],
+    ['out/:m', { m: NaN }, 'a string or a number'],
+    ['out/:m', { m: ['a'] }, 'a string or a number'],
+    ['out/:rest*', { rest: 'a/../../b' }, '. or .. segment'],
+    ['out/:rest*', { rest: 'a//b' }, 'empty'],
+    ['out/:rest*', { rest: ['a/b'] }, 'each item'],
+    ['out/:rest+', { rest: '' }, 'one or more characters'],
+    [':rest*', { rest: '/etc/passwd' }, 'empty'],
+    [':id(+([0-9]))', { id: 'x' }, 'it must match (+([0-9]))'],
+    ['*/:a', { a: 'x' }, 'A wildcard has no name'],
+    [':a', { a: 'x' }, 'where option', { where: { a: 'y' } }],
+    ['out/:a', { a: '..\\x' }, 'backslash', { platform: 'win32' }],
+    [':a/x', { a: 'C:' }, 'drive', { platform: 'win32' }],
+  ].map(([pattern, params, reason, options]) => [pattern, params, reason, options]),
+)('%j refuses %j', (pattern, params, reason, options) => {
+  const error = thrownBy(() => compile(pattern, options).format(params));
+  expect(error).toMatchObject({ code: 'ERR_VALUE', message: expect.stringContaining(reason) });
+});
+
+test.each([
+  [{ a: ['x', 'y'], b: [1, 2] }, ['x/1', 'x/2', 'y/1', 'y/2']],
+  [{ b: [1, 2], a: 'x' }, ['x/1', 'x/2']],
+  [{ a: ['x'], b: [['p', 'q'], ''] }, ['x/p/q', 'x']],
+  [{ a: [], b: [1] }, []],
+])('expand(%j) is %j', (values, paths) => {
+  expect(compile(':a/:b*').expand(values)).toEqual(paths);
+});

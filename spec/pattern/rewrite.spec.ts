@@ -1,0 +1,41 @@
+import { rewrite } from '../../lib/pattern';
+import { thrownBy } from '../support/outcome';
+
+test.each([
+  [
+    '/assets/:module/:file+',
+    'modules/:module/public/:file+',
+    '/assets/shop/css/s.css',
+    'modules/shop/public/css/s.css',
+  ],
+  ['/assets/:module/:file+', 'modules/:module/public/:file+', '/assets/shop/../../secret', null],
+  ['**/*.jpeg', '**/*.jpg', 'a/b/c.jpeg', 'a/b/c.jpg'],
+  ['**/*.jpeg', '**/*.jpg', 'c.jpeg', 'c.jpg'],
+  ['*/:n-*.txt', ':n/*-*', 'a/b-c.txt', 'b/a-c'],
+  ['src/**/*.ts', 'flat/*.js', 'src/a/b.ts', 'flat/b.js'],
+  ['*.{jpeg,JPG}', '*.jpg', 'a.JPG', 'a.jpg'],
+  [':dir*/:file', ':dir*/new/:file', 'top.txt', 'new/top.txt'],
+  ['api/:f', 'cache/host:8080/:f', 'api/x.json', 'cache/host:8080/x.json'],
+  [['in/:f', '!in/*.tmp'], 'out/:f', 'in/a.tmp', null],
+  [':n.txt', ({ n }, path) => `${n.toUpperCase()}/${path}`, 'a.txt', 'A/a.txt'],
+])('%j to %p turns %j into %j', (from, to, path, result) => {
+  expect(rewrite(from, to)(path)).toBe(result);
+});
+
+test.each([
+  ['in/:a', 'out/:b'],
+  ['in/:a', 'out/*'],
+  ['in/*', 'out/**/*'],
+  ['in/?', 'out/?'],
+])('%j cannot fill %j', (from, to) => {
+  expect(thrownBy(() => rewrite(from, to))).toMatchObject({ code: 'ERR_PATTERN', pattern: to });
+});
+
+test.each([
+  [':a-:b.txt', 'out/:b/:a', 'x-...txt'],
+  [':a*', 'out/:a', 'x/y'],
+  [':a', () => undefined, 'x'],
+])('%j to %p has no new path for %j', (from, to, path) => {
+  const error = thrownBy(() => rewrite(from, to)(path));
+  expect(error).toMatchObject({ code: 'ERR_VALUE', message: expect.stringContaining(path) });
+});
