@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { quote } from '../printable.js';
 import { IF_EXISTS } from '../transfer/options.js';
@@ -56,7 +56,7 @@ export function readArguments(args: string[]): Invocation | { help: Command | un
       throw new UsageError(`--${flag} is not an option of ${command}. See named-glob ${command} --help.`);
   }
   const { cwd, dot, nocase, nodir, follow, ignore } = flags;
-  if (cwd !== undefined && !statSync(cwd || '.', { throwIfNoEntry: false })?.isDirectory()) {
+  if (cwd !== undefined && !(existsSync(cwd || '.') && statSync(cwd || '.').isDirectory())) {
     throw new UsageError(`--cwd must be a folder that exists, and ${quote(cwd)} is not.`);
   }
   const where = readWhere(flags.where ?? []);

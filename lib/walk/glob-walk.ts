@@ -33,7 +33,10 @@ export class GlobWalk implements Walk {
   ) {
     const { follow, maxDepth, nodir, platform, root, scurry, stat } = options;
     const custom = isRecord(options.ignore) ? (options.ignore as IgnoreLike) : undefined;
-    const mayLoop = follow && globs.some((glob) => glob.split('/').includes('**'));
+    // How many segments come before the first globstar. Only from there on can the walk go round in circles.
+    const fixed = follow
+      ? globs.reduce((least, glob) => Math.min(least, segmentsBeforeGlobstar(glob)), Infinity)
+      : Infinity;
     this.#cwd = cwd;
     const lead = escapeGlob(start);
     this.#glob = new Glob(
@@ -52,7 +55,7 @@ export class GlobWalk implements Walk {
             const path = this.#fromStart(folder.fullpath());
             // glob asks about its cwd first, whatever the route.
             if (folder.isCWD || path === undefined) return false;
-            return (!!mayLoop && isLoop(folder)) || !visitor.enters(path);
+            return isLoop(folder, path, fixed) || !visitor.enters(path);
           },
         },
       },
@@ -144,11 +147,16 @@ export class GlobWalk implements Walk {
   }
 }
 
-/** Whether a link leads back to a folder that the walk came through. To follow it would never end. */
-function isLoop(link: Path): boolean {
-  const target = link.isSymbolicLink() ? link.realpathSync()?.fullpath() : undefined;
-  if (target === undefined) return false;
-  for (let above = link.parent; above; above = above.parent) {
+function segmentsBeforeGlobstar(glob: string): number {
+  const index = glob.split('/').indexOf('**');
+  return index < 0 ? Infinity : index;
+}
+
+/** Whether a link leads back to a folder that a globstar came through. To follow it would never end. */
+function isLoop(link: Path, path: string, fixed: number): boolean {
+  let steps = link.isSymbolicLink() && path !== '' ? path.split('/').length - fixed : 0;
+  const target = steps > 0 ? link.realpathSync()?.fullpath() : undefined;
+  for (let above = link.parent; above && target && steps-- > 0; above = above.parent) {
     if (above.realpathSync()?.fullpath() === target) return true;
   }
   return false;

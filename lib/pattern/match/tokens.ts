@@ -1,3 +1,4 @@
+import { checkLimit } from '../limits.js';
 import type { Settings } from '../options.js';
 import { printPieces } from '../syntax/print.js';
 import { hasAccents, textToRegExp } from '../syntax/spelling.js';
@@ -97,8 +98,9 @@ function compileStep(step: Step, settings: Settings, where: Where, fragments: Fr
   });
 }
 
-/** A RegExp with no repeats, so it cannot backtrack far. V8 compiles it at first use, and refuses a huge one. */
+/** A RegExp with no repeats, so it cannot backtrack far. V8 would refuse a huge one, and only at its first use. */
 function spell(text: string, nocase: boolean): RegExp {
+  checkLimit('spelled', text.length);
   return new RegExp(textToRegExp(text), nocase ? 'iuy' : 'uy');
 }
 
