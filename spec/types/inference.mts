@@ -1,0 +1,77 @@
+// Compiled by package.spec.ts against the built declarations, and never run.
+
+import glob, {
+  compile,
+  copy,
+  extractValuesSync,
+  extractVars,
+  find,
+  findSync,
+  Glob,
+  insertValues,
+  rewrite,
+} from 'named-glob';
+import type { Params, Values } from 'named-glob';
+import { compile as portable } from 'named-glob/pattern';
+
+type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
+type All<Checks extends true[]> = Checks;
+type Has<P extends string | readonly string[], Name extends string> = Same<Params<P>, { [Key in Name]: string }>;
+type Ten<S extends string> = `${S}/${S}/${S}/${S}/${S}/${S}/${S}/${S}/${S}/${S}`;
+
+export type Checks = All<
+  [
+    Has<'modules/:module/public/:rest*', 'module' | 'rest'>,
+    Has<':a+/:b?/:c*.tsx', 'a' | 'b' | 'c'>,
+    Has<'img/:name-:size.png', 'name' | 'size'>,
+    Has<':{sample}_:lane.fq', 'sample' | 'lane'>,
+    Has<':id(+([0-9])).:ext(js|ts)', 'id' | 'ext'>,
+    Has<':id([[:digit:]])-:n', 'id' | 'n'>,
+    Has<'\\:x/:f', 'f'>,
+    Has<'\\\\:x', 'x'>,
+    Has<':a,[[:digit:]][:b]', 'a'>,
+    Has<'12:30/host:8080/C:/:f', 'f'>,
+    Has<':1/:2nd', '1'>,
+    Has<'{:a.js,x/:a.ts}', 'a'>,
+    Has<`${Ten<':first-of-many.:b'>}/${Ten<'some-text'>}/${Ten<':{c}_{x,y}'>}/:last`, 'first' | 'b' | 'c' | 'last'>,
+    Has<['src/:name.ts', '!:no/**'], 'name'>,
+    Same<Params<':m/{:a.js,x/:b.ts}'>, { m: string; a?: string; b?: string }>,
+    Same<Params<[':m/:a', ':m/:b']>, { m: string; a?: string; b?: string }>,
+    Same<Params<string>, Record<string, string>>,
+    Same<Params<string[]>, Record<string, string>>,
+    Same<Params<`${string}/:a`>, Record<string, string>>,
+    Same<keyof Values<'a/:m/*.css/:n.png/:rest*'>, ':m' | '*.css' | ':n.png' | ':n' | ':rest*'>,
+  ]
+>;
+
+const text = (value: string) => value;
+
+const [match] = await find('modules/:module/public', { where: { module: ['a'] } });
+text(match.params.module);
+// @ts-expect-error: not a variable
+text(match.params.modul);
+// @ts-expect-error: not a variable
+findSync(':module', { where: { modul: 'a' } });
+findSync([':a', '!b'], { withFileTypes: true })[0].entry.fullpath();
+
+const search = glob.sync('modules/:module', { force: true });
+text(search.values[0][':module']);
+// @ts-expect-error: not a variable
+text(search.values[0][':modul']);
+text(extractValuesSync(extractVars(':a')).values[0][':a']);
+text(insertValues('out/:module', search.values[0]));
+glob(':a', (error, { values }) => error ?? text(values[0][':a']));
+
+const pattern = compile('out/:m/:rest*');
+pattern.format({ m: 1, rest: ['a'] });
+// @ts-expect-error: rest is missing
+pattern.format({ m: 'a' });
+pattern.expand({ m: ['a', 'b'], rest: '' });
+// @ts-expect-error: not a variable
+pattern.expand({ m: ['a'], rest: [''], other: ['x'] });
+// @ts-expect-error: the match may be null
+text(portable(':a').match('x').a);
+
+for (const { params } of new Glob(':b', new Glob(':a', { where: { a: /x/ } }))) text(params.b);
+rewrite(':a.js', ({ a }) => text(a));
+text((await copy(':a.js', ':a.ts', { ifExists: 'update' })).done[0].params.a);
