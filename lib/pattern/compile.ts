@@ -53,7 +53,7 @@ export function compile<const P extends Patterns>(patterns: P, options?: MatchOp
 
   function find(path: string): Hit | undefined {
     checkString(path, 'path');
-    return list.match(toSubject(path, windows));
+    return list.matchPath(path);
   }
 
   return {

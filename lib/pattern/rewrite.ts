@@ -5,7 +5,6 @@ import { baseOf } from './base.js';
 import { canFill, Formatter } from './build/format.js';
 import { paramsOf, PatternList } from './match/list.js';
 import type { Hit } from './match/list.js';
-import { toSubject } from './match/subject.js';
 import { readSettings } from './options.js';
 import type { MatchOptions, Settings } from './options.js';
 import { parse } from './syntax/parse.js';
@@ -33,7 +32,7 @@ export function rewrite<const P extends Patterns>(
   const { list, map } = createMapping(from, to as Target, readSettings(options));
   return (path) => {
     checkString(path, 'path');
-    const hit = list.match(toSubject(path, list.settings.windows));
+    const hit = list.matchPath(path);
     return hit ? map(hit, path).to : null;
   };
 }

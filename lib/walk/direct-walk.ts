@@ -65,22 +65,24 @@ export class DirectWalk implements Walk {
   }
 
   async *run(width: number): AsyncGenerator<void> {
-    const running: { job: Job; outcome: Promise<Outcome> }[] = [];
+    const arrived: [Job, Outcome][] = [];
+    let running = 0;
+    let wake: () => unknown = () => {};
+    const start = (job: Job): void => {
+      const done = (error: unknown, value?: Dirent[] | Kind): void => {
+        // The wait ends after the callbacks of all reads that are ready, which costs less than a turn for each.
+        if (arrived.push([job, error ? { error } : { value }]) === 1) wake();
+      };
+      running++;
+      if (job.cursors) this.disk.list(this.visitor.folder + job.path, done);
+      else this.disk.lookUp(this.visitor.folder + job.path, done);
+    };
     for (;;) {
-      for (let job; running.length < width && (job = this.#jobs.pop());) {
-        const path = this.visitor.folder + job.path;
-        const read: Promise<Dirent[] | Kind> = job.cursors ? this.disk.list(path) : this.disk.lookUp(path);
-        running.push({
-          job,
-          outcome: read.then(
-            (value) => ({ value }),
-            (error: unknown) => ({ error }),
-          ),
-        });
-      }
-      const oldest = running.shift();
-      if (!oldest) return;
-      this.#finish(oldest.job, await oldest.outcome);
+      for (let job; running < width && (job = this.#jobs.pop());) start(job);
+      if (running === 0) return;
+      if (arrived.length === 0) await new Promise((resolve) => (wake = () => setImmediate(resolve)));
+      running -= arrived.length;
+      for (const [job, outcome] of arrived.splice(0)) this.#finish(job, outcome);
       yield;
     }
   }
@@ -94,7 +96,9 @@ export class DirectWalk implements Walk {
     } else if ('error' in outcome || !outcome.value) {
       this.visitor.missed(path);
     } else if (cursors) {
-      for (const entry of outcome.value as Dirent[]) this.#meet(path, entry, cursors);
+      // join gives one flat string. With +, each path in the folder would be put together from all its parts again.
+      const prefix = path === '' ? '' : [path, '/'].join('');
+      for (const entry of outcome.value as Dirent[]) this.#meet(prefix, entry, cursors);
     } else {
       this.visitor.found(path, outcome.value as Kind);
     }
@@ -119,14 +123,14 @@ export class DirectWalk implements Walk {
         else group.ends = true;
       }
       for (const [name, { ends, below }] of groups) {
-        const child = join(folder.path, name);
+        const child = folder.path === '' ? name : `${folder.path}/${name}`;
         if (ends) this.#jobs.push({ path: child, cursors: undefined });
         if (below.length > 0) folders.push({ path: child, cursors: below });
       }
     }
   }
 
-  #meet(folder: string, entry: Dirent, cursors: Cursor[]): void {
+  #meet(prefix: string, entry: Dirent, cursors: Cursor[]): void {
     const { name } = entry;
     const link = entry.isSymbolicLink();
     const opens = link || entry.isDirectory();
@@ -149,7 +153,7 @@ export class DirectWalk implements Walk {
       else matches = true;
     }
     if (!matches && !below) return;
-    const path = join(folder, name);
+    const path = prefix + name;
     if (matches) this.visitor.found(path, entry);
     if (below) this.#enter(path, below);
   }
@@ -170,8 +174,4 @@ function add(cursors: Cursor[] | undefined, cursor: Cursor): Cursor[] {
   if (!cursors) return [cursor];
   if (!cursors.includes(cursor)) cursors.push(cursor);
   return cursors;
-}
-
-function join(folder: string, name: string): string {
-  return folder === '' ? name : `${folder}/${name}`;
 }

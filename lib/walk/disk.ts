@@ -5,6 +5,8 @@ import type { FSOption } from 'glob';
 /** Folder listings by path, finished or on their way. Globs that were made from one another share one. */
 export type FolderCache = Map<string, Dirent[] | Promise<Dirent[]>>;
 
+type Done<T> = (error: NodeJS.ErrnoException | null, value?: T) => void;
+
 const WITH_TYPES = { withFileTypes: true } as const;
 
 /** The reads that a walk makes, through the `fs` option and the cache where there is one. */
@@ -24,23 +26,22 @@ export class Disk {
     return entries;
   }
 
-  list(folder: string): Promise<Dirent[]> {
+  list(folder: string, done: Done<Dirent[]>): void {
     const { cache } = this;
-    const cached = cache?.get(folder);
-    if (cached) return Promise.resolve(cached);
-    const listing = new Promise<Dirent[]>((resolve, reject) => {
-      (this.custom.readdir ?? fs.readdir)(folder, WITH_TYPES, (error, entries = []) =>
-        error ? reject(error) : resolve(entries),
-      );
-    });
-    if (cache) {
+    const read = this.custom.readdir ?? fs.readdir;
+    if (!cache) return void read(folder, WITH_TYPES, done);
+    let listing = cache.get(folder);
+    if (!listing) {
+      listing = new Promise((resolve, reject) => {
+        read(folder, WITH_TYPES, (error, entries = []) => (error ? reject(error) : resolve(entries)));
+      });
       cache.set(folder, listing);
       listing.then(
         (entries) => cache.set(folder, entries),
         () => cache.delete(folder),
       );
     }
-    return listing;
+    Promise.resolve(listing).then((entries) => done(null, entries), done);
   }
 
   /** Undefined, or an error, if nothing is there. The first costs far less. */
@@ -48,9 +49,9 @@ export class Disk {
     return this.custom.lstatSync ? this.custom.lstatSync(path) : fs.lstatSync(path, { throwIfNoEntry: false });
   }
 
-  lookUp(path: string): Promise<Stats> {
-    if (this.custom.promises?.lstat) return this.custom.promises.lstat(path);
-    return new Promise((resolve, reject) => fs.lstat(path, (error, stats) => (error ? reject(error) : resolve(stats))));
+  lookUp(path: string, done: Done<Stats>): void {
+    if (this.custom.promises?.lstat) this.custom.promises.lstat(path).then((stats) => done(null, stats), done);
+    else fs.lstat(path, done);
   }
 
   /** Whether a symbolic link ends at a folder. The `/.` makes the lookup go through it. */

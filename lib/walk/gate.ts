@@ -1,12 +1,15 @@
-/** Lets a few reads run at once. The newest waiting one goes next, so a walk reaches its first results early. */
+type Read = (release: () => void) => void;
+
+/** Lets only so many reads run at once. The newest waiting one goes next, so a walk reaches its first results early. */
 export class Gate {
-  readonly #waiting: (() => Promise<unknown>)[] = [];
+  readonly #waiting: Read[] = [];
   #running = 0;
 
   /** The most reads at once. At 0, no more are started. */
   width = 0;
 
-  add(read: () => Promise<unknown>): void {
+  /** The read calls `release` when it is over. */
+  add(read: Read): void {
     this.#waiting.push(read);
     this.#startMore();
   }
@@ -14,7 +17,7 @@ export class Gate {
   #startMore(): void {
     for (let read; this.#running < this.width && (read = this.#waiting.pop());) {
       this.#running++;
-      void read().finally(() => {
+      read(() => {
         this.#running--;
         this.#startMore();
       });

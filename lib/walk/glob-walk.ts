@@ -133,15 +133,18 @@ export class GlobWalk implements Walk {
         }
       },
       readdir: (path, _, done) =>
-        this.#gate.add(() =>
-          disk.list(path).then(
-            (entries) => done(null, entries),
-            (error: unknown) => done(listingError(error, path)),
-          ),
+        this.#gate.add((release) =>
+          disk.list(path, (error, entries) => {
+            done(error && listingError(error, path), entries);
+            release();
+          }),
         ),
       promises: {
         ...options.fs?.promises,
-        lstat: (path) => disk.lookUp(seen(path)).catch((error: unknown) => Promise.reject(lookUpError(error, path))),
+        lstat: (path) =>
+          new Promise((resolve, reject) => {
+            disk.lookUp(seen(path), (error, stats) => (stats ? resolve(stats) : reject(lookUpError(error, path))));
+          }),
       },
     };
   }

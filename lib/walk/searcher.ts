@@ -12,8 +12,9 @@ import { routesOf } from './routes.js';
 import { sortByPath } from './sort.js';
 import type { Walk } from './visitor.js';
 
-// Reads under way at once: enough to keep the thread pool busy, or few where the caller may stop at any result.
-const WIDTH = { all: 32, lazy: 4 };
+// Reads under way at once: so many that the thread pool never sleeps, or few where the caller may stop at any result.
+// A read holds a folder open only while a thread runs it, so these do not count against the limit on open files.
+const WIDTH = { all: 1024, lazy: 4 };
 
 export interface Search<T> {
   list: PatternList;

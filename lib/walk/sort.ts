@@ -1,7 +1,5 @@
-let collate: ((a: string, b: string) => number) | undefined;
-
-/** Sorts in place, the same on every host. Names that the collator holds equal go by their code units. */
+/** Sorts in place, the same on every host. Names that collate as equal go by their code units. */
 export function sortByPath<T extends { path: string }>(results: T[]): T[] {
-  const compare = (collate ??= new Intl.Collator('en').compare);
-  return results.sort((a, b) => compare(a.path, b.path) || (a.path < b.path ? -1 : 1));
+  // This is the order of Intl.Collator('en'), and V8 has a fast path for it that the collator lacks.
+  return results.sort((a, b) => a.path.localeCompare(b.path, 'en') || (a.path < b.path ? -1 : 1));
 }

@@ -8,6 +8,7 @@ import { split } from './matcher.js';
 import type { Split } from './matcher.js';
 import { paramsReader } from './reader.js';
 import type { Reader } from './reader.js';
+import { toSubject } from './subject.js';
 import type { Subject } from './subject.js';
 import { compileRow } from './tokens.js';
 import type { Program } from './tokens.js';
@@ -57,6 +58,19 @@ export class PatternList {
       const where: Where = excludes ? new Map() : this.where;
       return tree.rows.map((row) => ({ excludes, program: compileRow(row, settings, where, fragments) }));
     });
+  }
+
+  /** Matches a path as people and other programs write it. */
+  matchPath(path: string): Hit | undefined {
+    return this.#endsWell(path) ? this.match(toSubject(path, this.settings.windows)) : undefined;
+  }
+
+  /** False only if no rule can match. Most paths fail by their ending, which shows without a look at the rest. */
+  #endsWell(path: string): boolean {
+    for (const { program } of this.rules) if (path.endsWith(program.ending)) return true;
+    // A slash at the end hides the ending.
+    const last = path[path.length - 1];
+    return last === '/' || last === '\\';
   }
 
   match(subject: Subject): Hit | undefined {

@@ -50,7 +50,7 @@ export function split(program: Program, subject: Subject, partial: boolean): Spl
     } else if (partial && (start > length || continuesBelow(token, path, start))) {
       return starts;
     } else if (!failed || failed.get(index * (length + 2) + start) !== (versions?.[token.scope] ?? 0)) {
-      end = longest(token, path, start, ceilings?.[index] ?? length + 1);
+      end = longest(token, path, start, ceilings?.[index] ?? length + 1 - (partial ? 0 : token.reserve));
       if (versions) spend(subject, 1 + Math.max(0, end - start) / 8);
     }
 
@@ -93,11 +93,13 @@ function longest(token: Token, path: string, start: number, ceiling: number): nu
   let end: number;
   if (token.opens && !admits(path, start, true)) return NONE;
   if (shape === 'text') {
-    if (!path.startsWith(token.text, start)) return NONE;
     end = start + token.text.length;
+    if (path.slice(start, end) !== token.text) return NONE;
   } else if (shape === 'run') {
     if (start > path.length || (!token.dot && isHidden(path, start))) return NONE;
-    for (end = start; end < ceiling - 1 && path.charCodeAt(end) !== SLASH;) end++;
+    // indexOf cannot stop at the ceiling, so it serves only where it runs once for each segment.
+    if (token.opens) end = Math.min(ceiling - 1, segmentEnd(path, start));
+    else for (end = start; end < ceiling - 1 && path.charCodeAt(end) !== SLASH;) end++;
     if (end < start + token.least) return NONE;
     if (splitsPair(path, end)) return token.closes ? NONE : shorter(token, path, start, end, undefined);
   } else if (token.spelled) {
@@ -136,8 +138,7 @@ function shorter(token: Token, path: string, start: number, end: number, next: T
 function reach(token: Token, path: string, start: number, ceiling: number): number {
   let end = start - 1;
   while (end < ceiling && admits(path, end + 1, token.dot)) {
-    end = path.indexOf('/', end + 1);
-    if (end < 0) return path.length;
+    end = segmentEnd(path, end + 1);
     if (token.shape === 'optional') break;
   }
   return end;
@@ -154,6 +155,11 @@ function admits(path: string, start: number, dot: boolean): boolean {
   if (endsSegment(path, start)) return false;
   if (path.charCodeAt(start) !== DOT) return true;
   return dot && !endsSegment(path, path.charCodeAt(start + 1) === DOT ? start + 2 : start + 1);
+}
+
+function segmentEnd(path: string, start: number): number {
+  const slash = path.indexOf('/', start);
+  return slash < 0 ? path.length : slash;
 }
 
 function endsSegment(path: string, index: number): boolean {

@@ -42,12 +42,13 @@ function nameRanges({ tokens }: Program): Ranges {
 }
 
 function reader({ tokens }: Program, ranges: Ranges): Reader {
-  // Each copy has every key as its own already, so that a variable named __proto__ is set like any other.
-  const blank = Object.fromEntries([...ranges.keys()].map((key) => [key, '']));
-  const fields = [...ranges].flatMap(([key, range]) => (range ? [{ key, ...range }] : []));
+  const fields = [...ranges].map(([key, range]) => ({ key, range }));
+  const hasProto = ranges.has('__proto__');
   return (path, split) => {
-    const values = { ...blank };
-    for (const { key, first, last } of fields) values[key] = textOf(path, tokens, split, first, last);
+    // A computed key makes __proto__ an own property, which is then set like any other.
+    const values: Record<string, string> = hasProto ? { ['__proto__']: '' } : {};
+    for (const { key, range } of fields)
+      values[key] = range ? textOf(path, tokens, split, range.first, range.last) : '';
     return values;
   };
 }

@@ -15,7 +15,7 @@ export function toSubject(given: string, windows: boolean): Subject {
   let path = windows ? shortenWindowsRoot(given.replaceAll('\\', '/')) : given;
   const root = rootOf(path, windows);
   if (path.includes('//')) path = (root === '//' ? '/' : '') + path.replace(/\/+/g, '/');
-  if (path.startsWith('.')) path = path.replace(/^(?:\.(?:\/|$))+/, '');
-  const folder = path.endsWith('/');
+  if (path[0] === '.') path = path.replace(/^(?:\.(?:\/|$))+/, '');
+  const folder = path[path.length - 1] === '/';
   return { path: folder ? path.slice(0, -1) : path, root, folder, work: 0 };
 }

@@ -17,6 +17,8 @@ export interface Token {
   spelled: RegExp | undefined;
   /** The fewest characters it takes. It is -1 for a span that may be empty, which gives up its slash too. */
   least: number;
+  /** The fewest characters that must follow it. */
+  reserve: number;
   /** It starts a segment that has magic, which `.`, `..` and an empty segment never match. */
   opens: boolean;
   /** A slash or the end of the path follows it. */
@@ -42,16 +44,20 @@ export interface Program {
   nocase: boolean;
   /** No token can reach further by starting earlier, so none ever has to try the same end twice. */
   linear: boolean;
+  /** The exact text that every match ends in, or `''`. */
+  ending: string;
 }
 
 export function compileRow(row: Row, settings: Settings, where: Where, fragments: Fragments): Program {
   const tokens = row.steps.flatMap((step) => compileStep(step, settings, where, fragments));
   linkTwins(tokens);
+  tokens.reduceRight((after, token) => (token.reserve = after + (token.closes ? 1 : 0)) + token.least, -1);
+  const last = tokens.at(-1);
   const linear = tokens.every(
     ({ checked, shape, opens, closes, twin }) =>
       twin < 0 && (!checked || shape === 'char' || (shape === 'run' && opens && closes)),
   );
-  return { row, tokens, nocase: settings.nocase, linear };
+  return { row, tokens, nocase: settings.nocase, linear, ending: last?.shape === 'text' ? last.text : '' };
 }
 
 function compileStep(step: Step, settings: Settings, where: Where, fragments: Fragments): Token[] {
@@ -77,6 +83,7 @@ function compileStep(step: Step, settings: Settings, where: Where, fragments: Fr
     if (text) shape = spelled ? 'spelled' : 'text';
     if (index === 0 && step.span !== 'one') shape = step.span;
     let least = shape === 'run' && (run || piece.kind === 'star') ? 0 : 1;
+    if (shape === 'text') least = text.length;
     if (shape === 'any' || shape === 'optional') least = -1;
 
     return {
@@ -84,6 +91,7 @@ function compileStep(step: Step, settings: Settings, where: Where, fragments: Fr
       text,
       spelled,
       least,
+      reserve: 0,
       opens: index === 0 && magic && step.span === 'one',
       closes: index === parts.length - 1,
       dot: settings.dot || (!!fragment && shape !== 'some'),

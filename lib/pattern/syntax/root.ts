@@ -7,5 +7,5 @@ export function shortenWindowsRoot(path: string): string {
 export function rootOf(path: string, windows: boolean): string {
   if (windows && /^[a-z]:(?:\/|$)/i.test(path)) return `${path.slice(0, 2)}/`;
   if (windows && /^\/\/[^/]/.test(path)) return '//';
-  return path.startsWith('/') ? '/' : '';
+  return path[0] === '/' ? '/' : '';
 }
