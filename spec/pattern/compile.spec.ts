@@ -49,7 +49,8 @@ test.each([
   ['public/:rest*', 'public/**'],
   ['public/:file+', 'public/**/*'],
   ['docs/:lang?/index.md', 'docs/{*/,}index.md'],
-  ['docs/:lang?', 'docs{/*,}'],
+  ['docs/:lang?/:page?', 'docs{/*,}{/*,}'],
+  ['/:lang?/:page?', '/{*/,}{*,}'],
   ['pages/:route*.tsx', 'pages/**/*.tsx'],
   ['*:a', '*'],
 ])('%j compiles to the glob %j', (pattern, glob) => {

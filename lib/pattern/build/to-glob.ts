@@ -25,12 +25,14 @@ export function treeToGlob({ segments }: Tree): string {
   const optional = segments.map(
     ({ text, variables: [first] }) => first?.modifier === '?' && text.startsWith(':') && text.endsWith('?'),
   );
-  // An optional segment takes one of its slashes into the braces.
-  return globs.reduce((whole, glob, index) => {
-    const last = index === globs.length - 1;
-    if (!optional[index]) return whole + glob + (last ? '' : '/');
-    const one = glob.slice(1, -2);
-    if (!last) return `${whole}{${one}/,}`;
-    return /.\/$/.test(whole) ? `${whole.slice(0, -1)}{/${one},}` : whole + glob;
-  }, '');
+  // An optional segment takes a slash into its braces: the one after it, or at the end of the pattern the one before.
+  const lastSure = optional.lastIndexOf(false);
+  const tail = segments[lastSure]?.text ? lastSure : segments.length - 1;
+  return globs
+    .map((glob, index) => {
+      if (index > tail) return `{/${glob.slice(1)}`;
+      if (index === tail) return glob;
+      return optional[index] ? `${glob.slice(0, -2)}/,}` : `${glob}/`;
+    })
+    .join('');
 }
