@@ -7,6 +7,7 @@ import type { Hit } from '../pattern/match/list.js';
 import { toSubject } from '../pattern/match/subject.js';
 import { readSettings } from '../pattern/options.js';
 import { createMapping } from '../pattern/rewrite.js';
+import { quote } from '../printable.js';
 import { mapPaths } from '../transfer/map-paths.js';
 import type { Operation } from '../transfer/options.js';
 import { copy, link, move } from '../transfer/transfer.js';
@@ -68,7 +69,12 @@ async function* matchInput<T>(
   make: (hit: Hit, path: string) => T,
 ): AsyncGenerator<T[]> {
   const ignored = readIgnore(options, list.settings, cwdOf(options));
+  let padded: string | undefined;
   for await (const paths of readPaths(process.stdin, nul)) {
+    // A name can end in a space, so none is trimmed. More often it is padding, so the user hears of it, once.
+    if (!nul && !padded && (padded = paths.find((path) => /[ \t]$/.test(path)))) {
+      process.stderr.write(`named-glob: ${quote(padded)} ends in white space, which counts as part of the name.\n`);
+    }
     yield paths.flatMap((path) => {
       const subject = toSubject(path, list.settings.windows);
       const hit = options.nodir && subject.folder ? undefined : list.match(subject);

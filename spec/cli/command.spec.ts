@@ -90,6 +90,14 @@ test('--stdin matches as the input arrives, and a closed pipe ends it quietly', 
   expect([await once(child, 'exit'), await stderr]).toEqual([[0, null], '']);
 });
 
+test('--stdin keeps a space at the end of a line, and says so once', () => {
+  expect(run('find --stdin :n', { input: 'a \nb \n' })).toEqual({
+    status: 0,
+    stdout: 'a \ta \nb \tb \n',
+    stderr: 'named-glob: "a " ends in white space, which counts as part of the name.\n',
+  });
+});
+
 test('Ctrl-C stops a move cleanly, and reports what is done and what is pending', async () => {
   const names = Array.from({ length: 3000 }, (_, index) => `in/${index}`);
   const cwd = makeTree([...names, 'out/']);
