@@ -5,7 +5,7 @@ import { IF_EXISTS } from '../transfer/options.js';
 import type { IfExists, TransferOptions } from '../transfer/options.js';
 import { COMMAND_HELP } from './help.js';
 
-export type Command = keyof typeof COMMAND_HELP;
+type Command = keyof typeof COMMAND_HELP;
 
 export interface Invocation {
   command: Command;

@@ -19,7 +19,7 @@ export interface Match<P extends Patterns = string> {
 }
 
 /** What fills a variable. An array gives the segments of `:name*` or `:name+`. */
-export type Value = string | number | readonly (string | number)[];
+type Value = string | number | readonly (string | number)[];
 
 /** A compiled pattern or list. It touches no disk, and its functions need no `this`. */
 export interface Pattern<P extends Patterns = string> {

@@ -46,7 +46,7 @@ export function hasMagic(patterns: Patterns, options?: SyntaxOptions | null): bo
   return [patterns].flat().some((pattern) => pattern !== '' && parse(pattern, settings).segments.some(isMagic));
 }
 
-export function describeTree(tree: Tree): SearchVars {
+function describeTree(tree: Tree): SearchVars {
   const segments = tree.segments.map((source, index): Segment => {
     const { text, variables, wild, globstar } = source;
     const name = variables[0]?.name ?? (wild ? text : undefined);

@@ -6,7 +6,7 @@ import { limitOf } from './limits.js';
 import type { Names, Patterns } from './types.js';
 
 /** What a variable may be: this text, one of these texts, a whole match of a RegExp, or what a function accepts. */
-export type Condition = string | readonly string[] | RegExp | ((value: string) => boolean);
+type Condition = string | readonly string[] | RegExp | ((value: string) => boolean);
 
 /** The options that change how a pattern is read. */
 export interface SyntaxOptions {

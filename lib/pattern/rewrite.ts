@@ -16,7 +16,7 @@ import type { Params, Patterns } from './types.js';
 export type Target<P extends Patterns = string> = string | ((params: Params<P>, path: string) => string);
 
 /** A `from` and a `to`, checked against each other. */
-export interface Mapping {
+interface Mapping {
   list: PatternList;
   /** The fixed folder of `to`. A function has none. */
   base: string | undefined;

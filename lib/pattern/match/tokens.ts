@@ -8,7 +8,7 @@ import type { Fragments, FragmentTest } from './fragment.js';
 import type { Narrowing, Where } from './where.js';
 
 /** What a token takes: exact text, text in any spelling or case, a character, a run inside a segment, or a span. */
-export type Shape = 'text' | 'spelled' | 'char' | 'run' | Exclude<Span, 'one'>;
+type Shape = 'text' | 'spelled' | 'char' | 'run' | Exclude<Span, 'one'>;
 
 /** One piece of a row, laid out for the matcher. All tokens have all fields, which keeps the matcher fast. */
 export interface Token {

@@ -6,7 +6,7 @@ import { literalOf, namesOf } from '../syntax/tree.js';
 import type { Group, Piece, Row, Span, Step, Tree } from '../syntax/tree.js';
 import { classToRegExp } from './class.js';
 
-export interface Style {
+interface Style {
   /** The RegExp must match the whole path. */
   anchored: boolean;
   /** `*` crosses slashes and matches a leading dot. */

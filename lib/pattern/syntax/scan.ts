@@ -11,7 +11,7 @@ import type { Variable } from './tree.js';
  */
 export const MARK = /\0(\d+)\0/y;
 
-export interface Scanned {
+interface Scanned {
   marked: string;
   /** By position. */
   variables: Map<number, Variable>;

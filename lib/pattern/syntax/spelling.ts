@@ -1,7 +1,7 @@
 // An accented letter has two spellings: one character, or a plain letter and a combining mark.
 
 /** A stretch of text as the ways in which it may be spelled. */
-export type Spellings = string[];
+type Spellings = string[];
 
 export function hasAccents(text: string): boolean {
   return /[^\0-\x7f]/.test(text) && (text !== text.normalize('NFC') || text !== text.normalize('NFD'));
