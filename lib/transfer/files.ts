@@ -157,8 +157,9 @@ async function duplicate(source: string, target: string, facts: Facts): Promise<
 }
 
 export async function keepAttributes(path: string, { kind, mode, accessed, modified }: Facts): Promise<void> {
-  // Half a microsecond more survives the rounding on the way. As text, Node also takes a time before 1970.
-  const seconds = (microseconds: number): string => String((microseconds + 0.5) / 1e6);
+  // A fraction of a second may be rounded down on the way, so it gets half a microsecond more.
+  // As text, Node also takes a time before 1970.
+  const seconds = (microseconds: number): string => String((microseconds + (microseconds % 1e6 ? 0.5 : 0)) / 1e6);
   await fs.promises.lutimes(path, seconds(accessed), seconds(modified));
   // copyFile has set the mode of a file already.
   if (kind === 'folder') await fs.promises.chmod(path, mode);

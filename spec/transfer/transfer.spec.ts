@@ -97,6 +97,17 @@ test('a copy keeps modes, times and empty folders', async () => {
   expect(attributes('out')).toEqual(attributes('in'));
 });
 
+test.each(['0', '-86400', '1000000000.0000015', '1700000000.1230005', '1700000000.9999995'])(
+  'a copy keeps the time %s to the microsecond',
+  async (seconds) => {
+    const cwd = makeTree(['in']);
+    const modified = (name) => String(fs.statSync(join(cwd, name), { bigint: true }).mtimeNs / 1000n);
+    fs.utimesSync(join(cwd, 'in'), seconds, seconds);
+    await copy('in', 'out', { cwd });
+    expect(modified('out')).toBe(modified('in'));
+  },
+);
+
 test('update copies only what is newer or differs in size', async () => {
   const cwd = makeTree({ 'in/newer': 'A', 'in/older': 'A', 'in/same': 'A', 'in/size': 'A' });
   await copy('in', 'out', { cwd });
