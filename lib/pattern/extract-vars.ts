@@ -3,7 +3,6 @@ import { readSettings } from './options.js';
 import type { SyntaxOptions } from './options.js';
 import { parse } from './syntax/parse.js';
 import { isMagic } from './syntax/tree.js';
-import type { Tree } from './syntax/tree.js';
 import type { Patterns } from './types.js';
 
 /** One segment of a pattern. A brace set that has slashes in it is part of one segment. */
@@ -37,16 +36,7 @@ export interface SearchVars<P extends string = string> {
 
 /** Describes a pattern and its variables. It touches no disk. */
 export function extractVars<P extends string>(pattern: P, options?: SyntaxOptions | null): SearchVars<P> {
-  return describeTree(parse(pattern, readSettings(options ?? {}))) as SearchVars<P>;
-}
-
-/** Whether a pattern, or any in a list, has a variable, a wildcard or a brace set. */
-export function hasMagic(patterns: Patterns, options?: SyntaxOptions | null): boolean {
-  const settings = readSettings(options ?? {});
-  return [patterns].flat().some((pattern) => pattern !== '' && parse(pattern, settings).segments.some(isMagic));
-}
-
-function describeTree(tree: Tree): SearchVars {
+  const tree = parse(pattern, readSettings(options ?? {}));
   const segments = tree.segments.map((source, index): Segment => {
     const { text, variables, wild, globstar } = source;
     const name = variables[0]?.name ?? (wild ? text : undefined);
@@ -54,7 +44,7 @@ function describeTree(tree: Tree): SearchVars {
     return { segment: text, compiled: segmentToGlob(source), type, name, globstar, index };
   });
   return {
-    pattern: tree.source,
+    pattern,
     glob: treeToGlob(tree),
     globstars: segments.filter(({ globstar }) => globstar).length,
     named: [...tree.names],
@@ -62,4 +52,10 @@ function describeTree(tree: Tree): SearchVars {
     vars: segments.filter(({ type }) => type !== 'text'),
     segments,
   };
+}
+
+/** Whether a pattern, or any in a list, has a variable, a wildcard or a brace set. */
+export function hasMagic(patterns: Patterns, options?: SyntaxOptions | null): boolean {
+  const settings = readSettings(options ?? {});
+  return [patterns].flat().some((pattern) => pattern !== '' && parse(pattern, settings).segments.some(isMagic));
 }

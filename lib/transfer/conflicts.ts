@@ -1,6 +1,5 @@
 // Checks on the shape of a batch, which hold whatever ifExists says.
 
-import { resolve } from 'node:path';
 import { quote } from '../printable.js';
 import type { Item } from './items.js';
 import type { Operation } from './options.js';
@@ -26,13 +25,13 @@ export function checkNesting(matches: Item[], operation: Operation, report: Repo
 }
 
 /** Pairs that get in each other's way. */
-export function checkCollisions(items: Item[], operation: Operation, cwd: string, report: Report): void {
+export function checkCollisions(items: Item[], operation: Operation, report: Report): void {
   const byTarget = groupBy(items, ({ target }) => target.key);
   const bySource = operation === 'move' ? groupBy(items, ({ source }) => source.key) : undefined;
   // By both spellings, because a destination can be a link that another's path goes through.
   const targets = new Map<string, Item>();
   for (const item of items) {
-    if (!item.children) targets.set(item.target.path, item).set(resolve(cwd, item.pair.to), item);
+    if (!item.children) targets.set(item.target.path, item).set(item.destination, item);
   }
 
   for (const item of items) {
@@ -41,9 +40,9 @@ export function checkCollisions(items: Item[], operation: Operation, cwd: string
     const alias = bySource?.get(item.source.key)?.find((other) => other !== item);
     if (alias)
       report(item, `the source is also matched as ${quote(alias.pair.from)}, through a link; ignore one of them`);
-    const written = resolve(cwd, item.pair.to);
+    const { target, destination } = item;
     const parent =
-      findAbove(item.target.path, targets) ?? (written === item.target.path ? undefined : findAbove(written, targets));
+      findAbove(target.path, targets) ?? (destination === target.path ? undefined : findAbove(destination, targets));
     if (parent)
       report(item, `its folder ${quote(parent.pair.to)} is also the destination of ${quote(parent.pair.from)}`);
   }

@@ -16,6 +16,8 @@ export interface Item {
   pair: Pair;
   source: Place & { facts: Facts };
   target: Place;
+  /** The absolute path of the target as `to` spells it, with its links unresolved. */
+  destination: string;
   /** For a source that is a link, the identity of what it leads to. */
   sourceLeadsTo: string | undefined;
   /** For `link`: the destination is a link to the source already. */
@@ -115,6 +117,7 @@ export class Inspector {
       pair,
       source: { ...source, facts },
       target,
+      destination,
       sourceLeadsTo: both ? (await factsOf(source.path, true))?.identity : undefined,
       linked: isLink && (await this.#pointsAt(target.path)) === source.key,
       throughLink: unmeant && !this.options.follow ? link : undefined,

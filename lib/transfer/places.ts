@@ -1,6 +1,8 @@
 import fs from 'node:fs';
-import { basename, dirname, join, sep } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { foldCase } from '../pattern/syntax/spelling.js';
+import { leadsNowhere } from '../walk/disk.js';
+import { withSeparator } from '../walk/show.js';
 
 /** What is at a path. A link is not followed. */
 export interface Facts {
@@ -88,15 +90,14 @@ export async function factsOf(path: string, follow = false): Promise<Facts | und
       modified: Number(stats.mtimeNs / 1000n),
     };
   } catch (error) {
-    const { code } = error as NodeJS.ErrnoException;
-    if (code === 'ENOENT' || code === 'ENOTDIR' || code === 'ELOOP') return undefined;
+    if (leadsNowhere(error)) return undefined;
     throw error;
   }
 }
 
 /** Whether `path` lies below `folder`. Both are absolute. */
 export function isInside(path: string, folder: string): boolean {
-  return path !== folder && path.startsWith(folder.endsWith(sep) ? folder : folder + sep);
+  return path !== folder && path.startsWith(withSeparator(folder));
 }
 
 /** The folders above an absolute path, from the nearest up. */

@@ -54,7 +54,7 @@ export async function plan(operation: Operation, sources: Sources, options: Tran
   checkNesting(matches, operation, report);
   if (operation === 'copy') await inspector.open(matches.filter((item) => !refused.has(item) && !isSame(item)));
   const items = flatten(matches);
-  checkCollisions(items, operation, sources.cwd, report);
+  checkCollisions(items, operation, report);
 
   const bySource = new Map(items.map((item) => [item.source.key, item]));
   const fates = new Map(items.map((item) => [item, decide(item, operation, ifExists, bySource)]));

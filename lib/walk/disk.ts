@@ -67,8 +67,13 @@ export class Disk {
 }
 
 /** Whether an error only says that nothing is at the path, or that it is a link loop. */
-export function isMissing(error: unknown, path: string): boolean {
+export function leadsNowhere(error: unknown): boolean {
   const { code } = error as NodeJS.ErrnoException;
-  if (code === 'ENAMETOOLONG') return path.split(/[\\/]/).some((name) => Buffer.byteLength(name) > 255);
   return code === 'ENOENT' || code === 'ENOTDIR' || code === 'ELOOP';
+}
+
+/** For a search, a name that is too long for any file is missing too. */
+export function isMissing(error: unknown, path: string): boolean {
+  if ((error as NodeJS.ErrnoException).code !== 'ENAMETOOLONG') return leadsNowhere(error);
+  return path.split(/[\\/]/).some((name) => Buffer.byteLength(name) > 255);
 }

@@ -1,4 +1,4 @@
-import { relative, resolve, sep } from 'node:path';
+import { relative, resolve } from 'node:path';
 import type { Path } from 'glob';
 import type { Hit, PatternList } from '../pattern/match/list.js';
 import { couldContain } from '../pattern/match/prune.js';
@@ -9,7 +9,7 @@ import { findBadName } from './encoding.js';
 import { readIgnore } from './ignore.js';
 import type { Ignored } from './ignore.js';
 import type { FindOptions } from './options.js';
-import { show, withSlashes } from './show.js';
+import { show, withSeparator, withSlashes } from './show.js';
 import { parentOf } from './visitor.js';
 import type { Kind, Visitor } from './visitor.js';
 
@@ -108,8 +108,4 @@ export class Judge {
     const shown = show(place, hit.rule.program.row, kind.isDirectory(), this.options, this.cwd);
     if (shown !== '') this.accept(hit, shown, entry);
   }
-}
-
-function withSeparator(folder: string): string {
-  return folder.endsWith(sep) ? folder : folder + sep;
 }

@@ -1,5 +1,5 @@
 import type { Path } from 'glob';
-import { asLimitError } from '../pattern/limits.js';
+import { asLimitError, withinLimits } from '../pattern/limits.js';
 import type { Hit, PatternList } from '../pattern/match/list.js';
 import { canWalkDirectly, DirectWalk } from './direct-walk.js';
 import { Disk } from './disk.js';
@@ -36,13 +36,11 @@ export class Searcher<T extends { path: string }> {
 
   allSync(): T[] {
     const results: T[] = [];
-    try {
+    withinLimits(() => {
       for (const walk of this.#walks(results)) {
-        for (const steps = walk.runSync(); !steps.next().done;) this.#checkSignal();
+        for (const _ of walk.runSync()) this.#checkSignal();
       }
-    } catch (error) {
-      throw asLimitError(error);
-    }
+    });
     return this.#sorted(results);
   }
 

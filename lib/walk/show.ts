@@ -21,3 +21,7 @@ export function show(path: string, row: Row, isFolder: boolean, options: FindOpt
 export function withSlashes(path: string): string {
   return sep === '/' ? path : path.replaceAll(sep, '/');
 }
+
+export function withSeparator(folder: string): string {
+  return folder.endsWith(sep) ? folder : folder + sep;
+}

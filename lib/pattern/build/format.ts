@@ -6,7 +6,7 @@ import { Fragments } from '../match/fragment.js';
 import type { Where } from '../match/where.js';
 import type { Settings } from '../options.js';
 import { printPieces } from '../syntax/print.js';
-import { literalOf, nameOf, namesOf } from '../syntax/tree.js';
+import { isGlobstar, isSkippable, literalOf, nameOf, namesOf } from '../syntax/tree.js';
 import type { Piece, Row, Span, Step } from '../syntax/tree.js';
 
 /** Builds paths from values, and refuses every value that its variable could not have matched. */
@@ -91,7 +91,7 @@ export class Formatter {
         piece.kind === 'text' ? piece.text : this.#fill(piece, index > 0 ? 'one' : step.span, params),
       )
       .join('');
-    if (text === '' && (step.span === 'any' || step.span === 'optional')) return text;
+    if (text === '' && isSkippable(step)) return text;
     if (/(?:^|\/)\.{0,2}(?:\/|$)/.test(text)) {
       const labels = step.pieces.flatMap((piece) => nameOf(piece) ?? []).map(label);
       throw new ValueError(
@@ -103,7 +103,7 @@ export class Formatter {
 
   #fill(piece: Piece, span: Span, params: Record<string, unknown>): string {
     const name = nameOf(piece) as string;
-    const many = span !== 'one' && span !== 'optional';
+    const many = isGlobstar({ span });
     const given = own(params, name);
     const items = (many && Array.isArray(given) ? (given as unknown[]) : [given]).map((item) =>
       toText(item, label(name)),
@@ -118,7 +118,7 @@ export class Formatter {
     if (Array.isArray(given) && items.some((item) => item === '' || item.includes('/'))) {
       throw refuse('each item of an array must be one segment');
     }
-    const skipped = value === '' && (span === 'any' || span === 'optional');
+    const skipped = value === '' && isSkippable({ span });
     if (piece.kind === 'variable' && !skipped) {
       const fits = piece.constraint && this.#fragments.get(printPieces([piece]));
       if (fits && !value.split('/').every((part) => fits(part, false))) {

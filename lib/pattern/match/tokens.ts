@@ -2,7 +2,7 @@ import { checkLimit } from '../limits.js';
 import type { Settings } from '../options.js';
 import { printPieces } from '../syntax/print.js';
 import { hasAccents, textToRegExp } from '../syntax/spelling.js';
-import { literalOf, nameOf } from '../syntax/tree.js';
+import { isSkippable, literalOf, nameOf } from '../syntax/tree.js';
 import type { Piece, Row, Span, Step } from '../syntax/tree.js';
 import type { Fragments, FragmentTest } from './fragment.js';
 import type { Narrowing, Where } from './where.js';
@@ -84,7 +84,7 @@ function compileStep(step: Step, settings: Settings, where: Where, fragments: Fr
     if (index === 0 && step.span !== 'one') shape = step.span;
     let least = shape === 'run' && (run || piece.kind === 'star') ? 0 : 1;
     if (shape === 'text') least = text.length;
-    if (shape === 'any' || shape === 'optional') least = -1;
+    if (index === 0 && isSkippable(step)) least = -1;
 
     return {
       shape,

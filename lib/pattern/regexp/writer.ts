@@ -2,7 +2,7 @@ import { OptionError, PatternError } from '../../errors.js';
 import type { Where } from '../match/where.js';
 import type { Settings } from '../options.js';
 import { escapeRegExp, textToRegExp } from '../syntax/spelling.js';
-import { literalOf, namesOf } from '../syntax/tree.js';
+import { isSkippable, literalOf, namesOf } from '../syntax/tree.js';
 import type { Group, Piece, Row, Span, Step, Tree } from '../syntax/tree.js';
 import { classToRegExp } from './class.js';
 
@@ -72,11 +72,10 @@ export class RegExpWriter {
     }
     if (!bare) source += this.#root(row.root);
     row.steps.forEach((step, index) => {
-      const skippable = step.span === 'any' || step.span === 'optional';
       source += this.#step(step);
       if (bare || (index === row.steps.length - 1 && !anchored)) return;
       // A step that took nothing has no slash of its own.
-      source += skippable ? `(?:${slash}+|$|(?<!${this.#char}))` : `(?:${slash}+|$)`;
+      source += isSkippable(step) ? `(?:${slash}+|$|(?<!${this.#char}))` : `(?:${slash}+|$)`;
     });
     return row.folder && !bare ? source + (anchored ? `(?<=${slash})` : slash) : source;
   }

@@ -1,4 +1,4 @@
-import { hasAccents, spell } from './spelling.js';
+import { hasAccents, writeSpellings } from './spelling.js';
 import type { Piece } from './tree.js';
 
 /**
@@ -13,7 +13,7 @@ export function printPieces(pieces: readonly Piece[]): string {
 function printPiece(piece: Piece): string {
   switch (piece.kind) {
     case 'text':
-      return printText(piece.text);
+      return hasAccents(piece.text) ? writeSpellings(piece.text, '@(', escapeGlob) : escapeGlob(piece.text);
     case 'char':
       return piece.source;
     case 'star':
@@ -24,13 +24,6 @@ function printPiece(piece: Piece): string {
       // The bar keeps an empty group from being read as text.
       return `${piece.type}(${piece.alternatives.map(printPieces).join('|') || '|'})`;
   }
-}
-
-function printText(text: string): string {
-  if (!hasAccents(text)) return escapeGlob(text);
-  return spell(text)
-    .map((ways) => (ways.length > 1 ? `@(${ways.map(escapeGlob).join('|')})` : escapeGlob(ways.join(''))))
-    .join('');
 }
 
 export function escapeGlob(text: string): string {

@@ -1,17 +1,16 @@
 // An accented letter has two spellings: one character, or a plain letter and a combining mark.
 
-/** A stretch of text as the ways in which it may be spelled. */
-type Spellings = string[];
-
 export function hasAccents(text: string): boolean {
   return /[^\0-\x7f]/.test(text) && (text !== text.normalize('NFC') || text !== text.normalize('NFD'));
 }
 
-/** Splits text into letters, each with its spellings: as written, composed and decomposed. */
-export function spell(text: string): Spellings[] {
+/** Writes text letter by letter. One that has several spellings becomes a choice that starts with `opener`. */
+export function writeSpellings(text: string, opener: string, escape: (text: string) => string): string {
   // Hangul vowels and final consonants join their letter as marks do.
-  const letters = text.match(/[^][\p{M}\u1160-\u11ff]*/gu) ?? [];
-  return letters.map((letter) => [...new Set([letter, letter.normalize('NFC'), letter.normalize('NFD')])]);
+  return text.replace(/[^][\p{M}\u1160-\u11ff]*/gu, (letter) => {
+    const ways = [...new Set([letter, letter.normalize('NFC'), letter.normalize('NFD')])];
+    return ways.length > 1 ? `${opener}${ways.map(escape).join('|')})` : escape(letter);
+  });
 }
 
 export function escapeRegExp(text: string): string {
@@ -20,9 +19,7 @@ export function escapeRegExp(text: string): string {
 
 /** The source of a RegExp for exactly this text, in any spelling. */
 export function textToRegExp(text: string): string {
-  return spell(text)
-    .map((ways) => (ways.length > 1 ? `(?:${ways.map(escapeRegExp).join('|')})` : escapeRegExp(ways.join(''))))
-    .join('');
+  return writeSpellings(text, '(?:', escapeRegExp);
 }
 
 /** Gives texts that differ only in letter case the same form. */

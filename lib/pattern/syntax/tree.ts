@@ -93,6 +93,11 @@ export function literalOf({ pieces: [first, second] }: Step): string | undefined
   return first?.kind === 'text' && !second ? first.text : undefined;
 }
 
-export function isGlobstar(step: Step): boolean {
-  return step.span !== 'one' && step.span !== 'optional';
+export function isGlobstar({ span }: Pick<Step, 'span'>): boolean {
+  return span !== 'one' && span !== 'optional';
+}
+
+/** It may take no segment at all. */
+export function isSkippable({ span }: Pick<Step, 'span'>): boolean {
+  return span === 'any' || span === 'optional';
 }
