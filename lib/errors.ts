@@ -1,18 +1,8 @@
+import type { Conflict, Pair } from './pair.js';
 import { printable } from './printable.js';
 
-/** A source, its destination, and the values that led from one to the other. */
-export interface Pair<Values = Record<string, string>> {
-  from: string;
-  to: string;
-  params: Values;
-}
-
-/** One reason why a batch was refused. */
-export interface Conflict {
-  from: string;
-  to: string;
-  reason: string;
-}
+// Conflicts of one kind that a message lists before it only counts.
+const SHOWN = 5;
 
 /** The base class of the package's own errors. File-system errors keep their own class and code. */
 export abstract class NamedGlobError extends Error {
@@ -59,33 +49,56 @@ export class LimitError extends NamedGlobError {
   }
 }
 
-/** A copy, move or link was refused as a whole, and nothing has changed. */
+/** A transfer was refused as a whole, and nothing has changed. */
 export class ConflictError extends NamedGlobError {
   override readonly name = 'ConflictError';
   readonly code = 'ERR_CONFLICT';
 
   constructor(readonly conflicts: Conflict[]) {
     const count = conflicts.length === 1 ? 'is 1 conflict' : `are ${conflicts.length} conflicts`;
-    const lines = conflicts.map(({ from, to, reason }) => printable(`  ${from} -> ${to}: ${reason}`));
-    super([`Nothing was changed, because there ${count}:`, ...lines].join('\n'));
+    super([`Nothing was changed, because there ${count}:`, ...listConflicts(conflicts)].join('\n'));
   }
 }
 
-/** A copy, move or link failed or was aborted midway. Every planned pair is in `done` or in `pending`. */
+/** A transfer failed or was aborted midway. Every planned pair is in `done` or in `pending`. */
 export class TransferError extends NamedGlobError {
   override readonly name = 'TransferError';
   readonly code = 'ERR_TRANSFER';
+  /** From `mirror`: the outputs that it has removed. */
+  declare readonly removed?: Pair[];
 
   constructor(
     cause: unknown,
     readonly done: Pair[],
     readonly pending: Pair[],
-    leftovers: string[] = [],
+    notes: string[] = [],
   ) {
     const reason = cause instanceof Object && 'message' in cause ? cause.message : cause;
-    const lines = [`Stopped with ${done.length} done and ${pending.length} pending: ${String(reason)}`, ...leftovers];
+    const lines = [`Stopped with ${done.length} done and ${pending.length} pending: ${String(reason)}`, ...notes];
     super(lines.map(printable).join('\n'), { cause });
   }
+}
+
+/** An error in the form of Node's own, for a fault that this package finds on disk. */
+export function systemError(code: string, problem: string, path: string): Error & { code: string; path: string } {
+  return Object.assign(new Error(`${code}: ${problem}, '${path}'`), { code, path });
+}
+
+export function codeOf(error: unknown): string | undefined {
+  return (error as { code?: string } | undefined)?.code;
+}
+
+function listConflicts(conflicts: Conflict[]): string[] {
+  const kinds = new Map<string, Conflict[]>();
+  for (const conflict of conflicts) {
+    // Reasons of one kind differ only in the paths that they quote.
+    const kind = conflict.reason.replace(/"[^]*"|'[^]*'/, '');
+    if (!kinds.get(kind)?.push(conflict)) kinds.set(kind, [conflict]);
+  }
+  return [...kinds.values()].flatMap((same) => [
+    ...same.slice(0, SHOWN).map(({ from, to, reason }) => printable(`  ${from} -> ${to}: ${reason}`)),
+    ...(same.length > SHOWN ? [`  … and ${same.length - SHOWN} more of this kind`] : []),
+  ]);
 }
 
 /** The part of the pattern around `index`, and a caret under that spot. */

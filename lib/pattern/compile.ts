@@ -2,14 +2,17 @@ import { ValueError } from '../errors.js';
 import { describe } from '../printable.js';
 import { checkString } from './arguments.js';
 import { baseOf } from './base.js';
-import { Formatter } from './build/format.js';
-import { treeToGlob } from './build/to-glob.js';
-import { paramsOf, PatternList } from './match/list.js';
-import type { Hit } from './match/list.js';
+import { paramsOf, PatternList, shortcutOf } from './match/list.js';
+import { toNormalPath } from './match/normal-path.js';
 import { couldContain } from './match/prune.js';
-import { toSubject } from './match/subject.js';
+import { paramsReader } from './match/values.js';
+import { warnOfWhere } from './match/where-doubts.js';
 import { readSettings } from './options.js';
-import type { MatchOptions } from './options.js';
+import type { MatchOptions, Settings } from './options.js';
+import { warnOfSyntax } from './syntax/doubts.js';
+import { parseList } from './syntax/parse.js';
+import { Formatter } from './write/format.js';
+import { patternToGlob } from './write/to-glob.js';
 import type { Names, Params, Patterns } from './types.js';
 
 /** A path that matched, and the values of its variables. */
@@ -45,42 +48,65 @@ export interface Pattern<P extends Patterns = string> {
 
 /** Compiles a pattern or a list, to match and build paths in memory. */
 export function compile<const P extends Patterns>(patterns: P, options?: MatchOptions<NoInfer<P>>): Pattern<P> {
-  const list = new PatternList(patterns, readSettings(options));
-  const { windows } = list.settings;
-  const rows = list.trees.flatMap((tree) => tree.rows);
+  const list = compileList(patterns, readSettings(options));
+  const match = matchFunction(list) as Pattern<P>['match'];
   let formatter: Formatter | undefined;
-  const getFormatter = (): Formatter => (formatter ??= new Formatter(rows, list.settings, list.where));
-
-  function find(path: string): Hit | undefined {
-    checkString(path, 'path');
-    return list.matchPath(path);
-  }
+  const getFormatter = (): Formatter => (formatter ??= new Formatter(list.alternatives, list.settings, list.where));
 
   return {
     names: [...list.names] as Names<P>[],
-    globs: list.trees.map(treeToGlob),
-    base: baseOf(rows),
-    test: (path) => find(path) !== undefined,
-    match(path) {
-      const hit = find(path);
-      return hit ? (paramsOf(hit) as Params<P>) : null;
-    },
+    globs: list.positive.map(patternToGlob),
+    base: baseOf(list.alternatives),
+    test: (path) => match(path) !== null,
+    match,
     filter(paths) {
       if (typeof paths !== 'object' || !paths?.[Symbol.iterator]) {
         throw new ValueError(`paths must be an array of strings, not ${describe(paths)}.`);
       }
       const matches: Match<P>[] = [];
       for (const path of paths) {
-        const hit = find(path);
-        if (hit) matches.push({ path, params: paramsOf(hit) as Params<P> });
+        const params = match(path);
+        if (params) matches.push({ path, params });
       }
+      warnOfWhere(list, matches);
       return matches;
     },
     couldContain(folder) {
       checkString(folder, 'folder');
-      return couldContain(list, toSubject(folder, windows));
+      return couldContain(list, toNormalPath(folder, list.settings.windows));
     },
     format: (params) => getFormatter().format(params),
     expand: (values) => getFormatter().expand(values, list.names),
+  };
+}
+
+export function compileList(patterns: Patterns, settings: Settings): PatternList {
+  const parsed = parseList(patterns, settings);
+  for (const pattern of parsed) warnOfSyntax(pattern, settings);
+  return new PatternList(parsed, settings);
+}
+
+function matchFunction(list: PatternList): (path: string) => Record<string, string> | null {
+  const general = (path: string): Record<string, string> | null => {
+    checkString(path, 'path');
+    const split = list.matchPath(path);
+    return split ? paramsOf(split) : null;
+  };
+  // A lone alternative can run its shortcut on the path as it is given, which saves half of the time.
+  const [matcher, second] = list.matchers;
+  if (!matcher || second || list.settings.windows || list.settings.has.length > 0) return general;
+  const shortcut = matcher.pattern.excludes || matcher.alternative.folder ? undefined : shortcutOf(matcher);
+  if (!shortcut) return general;
+
+  const { regexp, longest } = shortcut;
+  const read = paramsReader(matcher);
+  // These can hold several segments, and so the repeated slashes that a value must not have.
+  const deep = matcher.parts.filter(({ shape }) => shape !== 'text' && shape !== 'run').map(({ slot }) => slot);
+  return (path) => {
+    if (typeof path !== 'string' || path.length > longest) return general(path);
+    const texts = regexp.exec(path);
+    if (texts === null) return null;
+    for (const slot of deep) if (texts[slot]?.includes('//')) return general(path);
+    return read(texts);
   };
 }

@@ -1,6 +1,7 @@
 import { checkString } from './arguments.js';
 import { readSettings } from './options.js';
 import type { SyntaxOptions } from './options.js';
+import { BANG_CLASS } from './syntax/lexeme.js';
 
 type EscapeOptions = Pick<SyntaxOptions, 'windowsPathsNoEscape'>;
 
@@ -8,13 +9,14 @@ type EscapeOptions = Pick<SyntaxOptions, 'windowsPathsNoEscape'>;
 export function escape(text: string, options?: EscapeOptions): string {
   checkString(text, 'text');
   if (!readSettings(options).noEscape) return text.replace(/[\\*?[\](){},:|]|^!/g, '\\$&');
-  // A class of one character is text too. The colon of a drive starts no variable, and `[!]` would not close.
-  return text.replace(/[*?[\](){}]|:(?![\\/])/g, '[$&]').replace(/^!/, '@(!)');
+  // A class of one character is text too. The colon of a drive starts no variable.
+  return text.replace(/[*?[\](){}]|:(?![\\/])/g, '[$&]').replace(/^!/, BANG_CLASS);
 }
 
 /** Undoes `escape`. */
 export function unescape(pattern: string, options?: EscapeOptions): string {
   checkString(pattern, 'pattern');
-  if (readSettings(options).noEscape) return pattern.replace(/^@\(!\)/, '!').replace(/\[([^\\/])\]/gu, '$1');
+  if (readSettings(options).noEscape)
+    return pattern.replace(/^(?:\[b-a!\]|@\(!\))/, '!').replace(/\[([^\\/])\]/gu, '$1');
   return pattern.replace(/\\([^/])|\[([^\\/!^])\]/gu, '$1$2');
 }

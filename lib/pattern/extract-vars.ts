@@ -1,8 +1,11 @@
-import { segmentToGlob, treeToGlob } from './build/to-glob.js';
+import { segmentToGlob, patternToGlob } from './write/to-glob.js';
 import { readSettings } from './options.js';
 import type { SyntaxOptions } from './options.js';
+import { withoutMistyped } from './passed-through.js';
+import { warnOfSyntax } from './syntax/doubts.js';
 import { parse } from './syntax/parse.js';
 import { isMagic } from './syntax/tree.js';
+import type { ParsedPattern } from './syntax/tree.js';
 import type { Patterns } from './types.js';
 
 /** One segment of a pattern. A brace set that has slashes in it is part of one segment. */
@@ -36,18 +39,24 @@ export interface SearchVars<P extends string = string> {
 
 /** Describes a pattern and its variables. It touches no disk. */
 export function extractVars<P extends string>(pattern: P, options?: SyntaxOptions | null): SearchVars<P> {
-  const tree = parse(pattern, readSettings(options ?? {}));
-  const segments = tree.segments.map((source, index): Segment => {
+  const settings = readSettings(withoutMistyped(options ?? {}));
+  const parsed = parse(pattern, settings);
+  warnOfSyntax(parsed, settings);
+  return describePattern(parsed) as SearchVars<P>;
+}
+
+export function describePattern(parsed: ParsedPattern): SearchVars {
+  const segments = parsed.written.map((source, index): Segment => {
     const { text, variables, wild, globstar } = source;
     const name = variables[0]?.name ?? (wild ? text : undefined);
     const type = variables.length > 0 ? 'named' : wild ? 'unnamed' : 'text';
     return { segment: text, compiled: segmentToGlob(source), type, name, globstar, index };
   });
   return {
-    pattern,
-    glob: treeToGlob(tree),
+    pattern: parsed.source,
+    glob: patternToGlob(parsed),
     globstars: segments.filter(({ globstar }) => globstar).length,
-    named: [...tree.names],
+    named: [...parsed.names],
     unnamed: segments.filter(({ type }) => type === 'unnamed').map(({ segment }) => segment),
     vars: segments.filter(({ type }) => type !== 'text'),
     segments,
@@ -56,6 +65,6 @@ export function extractVars<P extends string>(pattern: P, options?: SyntaxOption
 
 /** Whether a pattern, or any in a list, has a variable, a wildcard or a brace set. */
 export function hasMagic(patterns: Patterns, options?: SyntaxOptions | null): boolean {
-  const settings = readSettings(options ?? {});
-  return [patterns].flat().some((pattern) => pattern !== '' && parse(pattern, settings).segments.some(isMagic));
+  const settings = readSettings(withoutMistyped(options ?? {}));
+  return [patterns].flat().some((pattern) => pattern !== '' && parse(pattern, settings).written.some(isMagic));
 }

@@ -9,6 +9,7 @@ export {
   TransferError,
   ValueError,
 } from '../errors.js';
+export type { Warning } from '../warning.js';
 export { compile } from './compile.js';
 export type { Match, Pattern } from './compile.js';
 export { escape, unescape } from './escape.js';
@@ -16,7 +17,8 @@ export { extractVars, hasMagic } from './extract-vars.js';
 export type { SearchVars, Segment } from './extract-vars.js';
 export { insertValues } from './insert-values.js';
 export type { MatchOptions } from './options.js';
-export { toRegExp, toSegmentRegExps } from './regexp/to-regexp.js';
-export type { RegExpOptions } from './regexp/to-regexp.js';
+export { toRegExp, toSegmentRegExps } from './write/regexp/to-regexp.js';
+export type { RegExpOptions } from './write/regexp/to-regexp.js';
 export { rewrite } from './rewrite.js';
+export type { Filter } from './write/filters.js';
 export type { Params, Values } from './types.js';

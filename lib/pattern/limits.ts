@@ -6,6 +6,7 @@ const LIMITS = {
   alternatives: [10_000, 'alternatives', 'Use a wildcard or a constraint such as :n(+([0-9])) in place of a set.'],
   expansion: [1_000_000, 'characters after brace expansion', 'Use a wildcard in place of a set.'],
   spelled: [4_096, 'characters in one name that has accents or ignores case', 'No file has such a name.'],
+  depth: [4_096, 'segments in a pattern that is searched with these options', 'No path is that deep.'],
   paths: [1_000_000, 'paths from expand', 'Expand the values in several smaller calls.'],
   work: [20_000_000, 'steps to match one path', 'Use fewer constraints or repeated names, or shorter paths.'],
 } as const;

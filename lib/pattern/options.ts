@@ -1,12 +1,14 @@
-import { sep } from 'minimatch';
 import type { Form, Platform } from 'minimatch';
 import { OptionError } from '../errors.js';
-import { checkOption, isRecord } from './arguments.js';
+import type { Warn } from '../warning.js';
+import { checkOption, isRecord, isStrings } from './arguments.js';
 import { limitOf } from './limits.js';
 import type { Names, Patterns } from './types.js';
 
-/** What a variable may be: this text, one of these texts, a whole match of a RegExp, or what a function accepts. */
-type Condition = string | readonly string[] | RegExp | ((value: string) => boolean);
+/** What a variable may be: this text or number, one of several, a whole match of a RegExp, or what a function accepts. */
+type Allowed = string | number | readonly (string | number)[] | RegExp | ((value: string) => boolean);
+
+export const ON_WINDOWS = (globalThis as { process?: { platform?: string } }).process?.platform === 'win32';
 
 /** The options that change how a pattern is read. */
 export interface SyntaxOptions {
@@ -22,6 +24,8 @@ export interface SyntaxOptions {
   platform?: Platform;
   /** The most alternatives that braces may expand to. The default is 10,000. */
   braceExpandMax?: number;
+  /** Hears of what is allowed, but is probably not what was meant. With no handler, nothing is looked for. */
+  onWarning?: Warn;
 }
 
 /** The options that decide which paths match. */
@@ -37,7 +41,9 @@ export interface MatchOptions<P extends Patterns = string> extends SyntaxOptions
   /** Wildcards and classes see names in this Unicode form, as in minimatch. */
   normalize?: boolean | Form;
   /** Narrows what each named variable may match. */
-  where?: { readonly [Name in Names<P>]?: Condition };
+  where?: { readonly [Name in Names<P>]?: Allowed };
+  /** Keeps only the matches that have these variables, not empty. */
+  has?: readonly Names<P>[];
 }
 
 /** Checked options, with their defaults. */
@@ -54,15 +60,23 @@ export interface Settings {
   normalize: Form | undefined;
   maxAlternatives: number;
   where: Record<string, unknown>;
+  has: readonly string[];
+  warn: Warn | undefined;
   /** `?` and `[…]` are text. */
   noclass?: boolean;
-  /** Each `*` and `**` gets a name (`*1`, `*2`, `**1`), so that a rewrite can carry its value over. */
-  nameWildcards?: boolean;
+  /** Colons are text, as in the globs of `ignore`. */
+  novariables?: boolean;
+  /** The pattern is filled and not matched: by `insertValues`, or as the `to` of a mapping. */
+  template?: 'insert' | 'to';
+  /** Each alternative notes what it took from each brace set, so that `to` can take the same. */
+  noteChoices?: boolean;
+  /** A literal segment, and a value that `where` lists, match in any letter case, as they do on some disks. */
+  foldLiterals?: boolean;
 }
 
 export function readSettings(options: MatchOptions & { allowWindowsEscape?: boolean } = {}): Settings {
   checkOption('options', options, isRecord(options), 'an object');
-  const { where, normalize, platform, braceExpandMax: most } = options;
+  const { where, has, onWarning, normalize, platform, braceExpandMax: most } = options;
   checkOption('where', where, isRecord(where), 'an object with a condition for each name');
   checkOption(
     'normalize',
@@ -71,6 +85,8 @@ export function readSettings(options: MatchOptions & { allowWindowsEscape?: bool
     'a boolean or a form like "NFC"',
   );
   checkOption('braceExpandMax', most, Number.isInteger(most) && Number(most) > 0, 'a whole number above 0');
+  checkOption('has', has, isStrings(has), 'an array of names');
+  checkOption('onWarning', onWarning, typeof onWarning === 'function', 'a function');
   if (options.matchBase && options.noglobstar) {
     throw new OptionError('matchBase looks in every folder, which noglobstar rules out. Leave one of them out.');
   }
@@ -83,9 +99,11 @@ export function readSettings(options: MatchOptions & { allowWindowsEscape?: bool
     nonegate: !!options.nonegate,
     matchBase: !!options.matchBase,
     noEscape: !!options.windowsPathsNoEscape || options.allowWindowsEscape === false,
-    windows: platform ? platform === 'win32' : sep === '\\',
+    windows: platform ? platform === 'win32' : ON_WINDOWS,
     normalize: normalize === true ? 'NFC' : normalize || undefined,
     maxAlternatives: most ?? limitOf('alternatives'),
     where: where ?? {},
+    has: [has ?? []].flat(),
+    warn: onWarning,
   };
 }

@@ -110,9 +110,13 @@ type Brace<Char, At extends State> = Char extends '{'
 
 type Variable<S> = S extends `${Letter}${string}`
   ? Word<S, Letter | Digit>
-  : S extends `{${infer Name extends `${Letter}${string}`}}${infer After}`
-    ? Word<Name, Letter | Digit> extends [Name, '']
-      ? [Name, After]
+  : S extends `{${infer Inside extends `${Letter}${string}`}`
+    ? Word<Inside, Letter | Digit> extends [infer Name, infer After]
+      ? After extends `}${infer Rest}`
+        ? [Name, Rest]
+        : After extends `|${string}`
+          ? [Name, After extends `${string}}${infer Rest}` ? Rest : '']
+          : undefined
       : undefined
     : undefined;
 

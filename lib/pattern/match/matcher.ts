@@ -1,207 +1,156 @@
-// The one matcher. Each token in turn takes the most that it can, and gives some back when the rest fails,
-// so the leftmost takes the most. What has failed once is never tried again, and that bounds the time.
+// Compiles an alternative into the flat list of parts that a path is split among.
 
 import { checkLimit } from '../limits.js';
-import { foldCase } from '../syntax/spelling.js';
-import type { Subject } from './subject.js';
-import type { Program, Token } from './tokens.js';
+import type { Settings } from '../options.js';
+import { hasAccents, textToRegExp } from '../syntax/spelling.js';
+import { groupOf, isSkippable, literalOf, nameOf, spellsDot } from '../syntax/tree.js';
+import type { Alternative, ParsedSegment, Part, Takes } from '../syntax/tree.js';
+import type { GlobTest, GlobTests } from './glob-tests.js';
+import type { Condition, Where } from './where.js';
 
-/** Where each token starts, and one entry more. The end of the path counts as a slash. */
-export type Split = number[];
+/** What a part takes: exact text, text in any spelling or case, a character, a run inside a segment, or segments. */
+type Shape = 'text' | 'spelled' | 'char' | 'run' | Exclude<Takes, 'one'>;
 
-const SLASH = 47;
-const DOT = 46;
-const NONE = -2;
-
-/** The text that the tokens from `first` to `last` took. */
-export function textOf(path: string, tokens: Token[], split: Split, first: number, last: number): string {
-  const start = split[first] as number;
-  const end = (split[last + 1] as number) - ((tokens[last] as Token).closes ? 1 : 0);
-  return end > start ? path.slice(start, end) : '';
+/** All compiled parts have all fields, which keeps matching fast. */
+export interface CompiledPart {
+  source: Part;
+  shape: Shape;
+  text: string;
+  spelled: RegExp | undefined;
+  /** The fewest characters it takes. It is -1 for one that may take no segment, which gives up its slash too. */
+  least: number;
+  /** The fewest characters that must follow it. */
+  reserve: number;
+  /** It starts a segment that has magic, which `.`, `..` and an empty segment never match. */
+  opens: boolean;
+  /** A slash or the end of the path follows it. */
+  closes: boolean;
+  /** It may start at a leading dot. Its glob test, if it has one, decides further. */
+  dot: boolean;
+  /** It has a glob test, a condition or an earlier value to satisfy. */
+  checked: boolean;
+  globTest: GlobTest | undefined;
+  condition: Condition | undefined;
+  name: string | undefined;
+  /** The index of the first part with the same name, or -1. */
+  repeats: number;
+  /** The index of the last part before it whose value is still to be repeated, or -1. */
+  dependsOn: number;
+  /** The index of its segment in the alternative. */
+  segment: number;
+  /** Where a split holds its text, from 1. Exact text needs no place, and has 0. */
+  slot: number;
 }
 
-/**
- * Splits the path among the tokens, if it matches.
- * With `partial`, the path is a folder, and the question is whether something below it could match.
- */
-export function split(program: Program, subject: Subject, partial: boolean): Split | undefined {
-  const { tokens, linear } = program;
-  const { path } = subject;
-  const { root } = program.row;
-  if (root !== subject.root && !sameRoot(root, subject)) return undefined;
-  const length = path === '' && root === '' ? -1 : path.length;
-  if (length < 0 && !partial) return undefined;
-
-  const starts: Split = new Array<number>(tokens.length + 1);
-  // For a linear row: each token has already failed with every end from its ceiling up.
-  let ceilings: number[] | undefined;
-  // For any other: the starts that have failed, each with the version of the value that a twin must repeat.
-  let failed: Map<number, number> | undefined;
-  const versions: number[] | undefined = linear ? undefined : [];
-
-  let index = 0;
-  let start = root.length;
-  for (;;) {
-    starts[index] = start;
-    let token = tokens[index];
-    let end = NONE;
-    if (!token) {
-      if (start > length && !partial) return starts;
-    } else if (partial && (start > length || continuesBelow(token, path, start))) {
-      return starts;
-    } else if (!failed || failed.get(index * (length + 2) + start) !== (versions?.[token.scope] ?? 0)) {
-      end = longest(token, path, start, ceilings?.[index] ?? length + 1 - (partial ? 0 : token.reserve));
-      if (versions) spend(subject, 1 + Math.max(0, end - start) / 8);
-    }
-
-    for (;;) {
-      if (end !== NONE && token) {
-        if (!token.checked || satisfies(program, subject, starts, token, start, end)) break;
-      } else {
-        if (token && versions) (failed ??= new Map()).set(index * (length + 2) + start, versions[token.scope] ?? 0);
-        if (index === 0) return undefined;
-        token = tokens[--index] as Token;
-        end = start - (token.closes ? 1 : 0);
-        start = starts[index] as number;
-        if (linear) (ceilings ??= new Array<number>(tokens.length))[index] = end;
-      }
-      end = shorter(token, path, start, end, tokens[index + 1]);
-      if (versions) spend(subject, 1);
-      else if (end === NONE && ceilings && isOpenEnded(token)) ceilings[index] = start + token.least;
-    }
-    if (versions) versions[index] = subject.work;
-    start = token.closes ? end + 1 : end;
-    index++;
-  }
+/** An alternative, ready to match. */
+export interface Matcher {
+  alternative: Alternative;
+  parts: CompiledPart[];
+  settings: Settings;
+  /** No part can reach further by starting earlier, so none ever has to try the same end twice. */
+  linear: boolean;
 }
 
-function sameRoot(root: string, { path, root: given }: Subject): boolean {
-  return given.length > 1 && root.length > 1 && `${path}/`.slice(0, root.length).toLowerCase() === root.toLowerCase();
+export function compileAlternative(
+  alternative: Alternative,
+  settings: Settings,
+  where: Where,
+  globTests: GlobTests,
+): Matcher {
+  const parts = alternative.segments.flatMap((segment, index) =>
+    compileSegment(segment, index, settings, where, globTests),
+  );
+  linkRepeats(parts);
+  parts.reduceRight((after, part) => (part.reserve = after + (part.closes ? 1 : 0)) + part.least, -1);
+  let slots = 0;
+  for (const part of parts) if (part.shape !== 'text') part.slot = ++slots;
+  const linear = parts.every(
+    ({ checked, shape, opens, closes, repeats }) =>
+      repeats < 0 && (!checked || shape === 'char' || (shape === 'run' && opens && closes)),
+  );
+  return { alternative, parts, settings, linear };
 }
 
-function spend(subject: Subject, steps: number): void {
-  checkLimit('work', (subject.work += steps));
+function compileSegment(
+  segment: ParsedSegment,
+  position: number,
+  settings: Settings,
+  where: Where,
+  globTests: GlobTests,
+): CompiledPart[] {
+  const magic = literalOf(segment) === undefined;
+  const anyCase = settings.nocase || (!magic && !!settings.foldLiterals);
+  const parts = isLeftToMinimatch(segment)
+    ? [{ kind: 'group', type: '', choices: [segment.parts] } satisfies Part]
+    : segment.parts;
+
+  return parts.map((part, index) => {
+    const name = nameOf(part);
+    const takes = index === 0 ? segment.takes : 'one';
+    const normalized = magic && !!settings.normalize && (part.kind === 'text' || part.kind === 'char');
+    const tested = normalized || !!groupOf(part);
+    const globTest = tested || part.kind === 'char' ? globTests.of(part) : undefined;
+    const text = part.kind === 'text' && !tested ? part.text : '';
+    const spelled = text && (anyCase || hasAccents(text)) ? spell(text, anyCase) : undefined;
+    const condition = name === undefined ? undefined : where.get(name);
+
+    let shape: Shape = part.kind === 'char' && !tested ? 'char' : 'run';
+    if (text) shape = spelled ? 'spelled' : 'text';
+    if (takes !== 'one') shape = takes;
+    let least = shape === 'run' && (tested || part.kind === 'star') ? 0 : 1;
+    if (shape === 'text') least = text.length;
+    if (isSkippable({ takes })) least = -1;
+
+    return {
+      source: part,
+      shape,
+      text,
+      spelled,
+      least,
+      reserve: 0,
+      opens: index === 0 && magic && takes === 'one',
+      closes: index === parts.length - 1,
+      dot: settings.dot || (!!globTest && shape !== 'some' && (index > 0 || spellsDot(segment.parts))),
+      checked: !!(globTest ?? condition),
+      globTest,
+      condition,
+      name,
+      repeats: -1,
+      dependsOn: -1,
+      segment: position,
+      slot: 0,
+    };
+  });
 }
 
-function isOpenEnded({ shape, checked }: Token): boolean {
-  return !checked && shape !== 'text' && shape !== 'spelled' && shape !== 'char';
-}
-
-/** The furthest end for the token that is below `ceiling`. */
-function longest(token: Token, path: string, start: number, ceiling: number): number {
-  const { shape } = token;
-  let end: number;
-  if (token.opens && !admits(path, start, true)) return NONE;
-  if (shape === 'text') {
-    end = start + token.text.length;
-    if (path.slice(start, end) !== token.text) return NONE;
-  } else if (shape === 'run') {
-    if (start > path.length || (!token.dot && isHidden(path, start))) return NONE;
-    // indexOf cannot stop at the ceiling, so it serves only where it runs once for each segment.
-    if (token.opens) end = Math.min(ceiling - 1, segmentEnd(path, start));
-    else for (end = start; end < ceiling - 1 && path.charCodeAt(end) !== SLASH;) end++;
-    if (end < start + token.least) return NONE;
-    if (splitsPair(path, end)) return token.closes ? NONE : shorter(token, path, start, end, undefined);
-  } else if (token.spelled) {
-    token.spelled.lastIndex = start;
-    if (!token.spelled.test(path)) return NONE;
-    end = token.spelled.lastIndex;
-  } else if (shape === 'char') {
-    if (start >= path.length || path.charCodeAt(start) === SLASH) return NONE;
-    end = splitsPair(path, start + 1) ? start + 2 : start + 1;
-  } else {
-    end = reach(token, path, start, ceiling);
-    if (end >= ceiling) return shorter(token, path, start, shape === 'prefix' ? ceiling : end, undefined);
-    if (end < start + token.least) return NONE;
-  }
-  return end < ceiling && (!token.closes || end < start || endsSegment(path, end)) ? end : NONE;
-}
-
-/** The next end for the token below `end`. */
-function shorter(token: Token, path: string, start: number, end: number, next: Token | undefined): number {
-  const least = start + token.least;
-  const { shape } = token;
-  if (shape === 'any' || shape === 'some' || shape === 'optional') {
-    while (--end >= start && path.charCodeAt(end) !== SLASH);
-    return end >= least ? end : NONE;
-  }
-  if (token.closes || (shape !== 'run' && shape !== 'prefix')) return NONE;
-  const wanted = next?.shape === 'text' ? next.text.charCodeAt(0) : -1;
-  while (--end >= least) {
-    if (wanted >= 0 && path.charCodeAt(end) !== wanted) continue;
-    if (!splitsPair(path, end) && (shape === 'run' || path.charCodeAt(end - 1) !== SLASH)) return end;
-  }
-  return NONE;
-}
-
-/** The end of the last segment that a span can take, or the slash before `start` if it can take none. */
-function reach(token: Token, path: string, start: number, ceiling: number): number {
-  let end = start - 1;
-  while (end < ceiling && admits(path, end + 1, token.dot)) {
-    end = segmentEnd(path, end + 1);
-    if (token.shape === 'optional') break;
-  }
-  return end;
-}
-
-/** Whether a span that starts here can run on past the end of the folder. */
-function continuesBelow(token: Token, path: string, start: number): boolean {
-  if (token.shape !== 'any' && token.shape !== 'some' && token.shape !== 'prefix') return false;
-  return reach(token, path, start, Infinity) === path.length && (token.narrowing?.continues(path.slice(start)) ?? true);
-}
-
-/** Whether magic may match the segment at `start`. */
-function admits(path: string, start: number, dot: boolean): boolean {
-  if (endsSegment(path, start)) return false;
-  if (path.charCodeAt(start) !== DOT) return true;
-  return dot && !endsSegment(path, path.charCodeAt(start + 1) === DOT ? start + 2 : start + 1);
-}
-
-function segmentEnd(path: string, start: number): number {
-  const slash = path.indexOf('/', start);
-  return slash < 0 ? path.length : slash;
-}
-
-function endsSegment(path: string, index: number): boolean {
-  return index >= path.length || path.charCodeAt(index) === SLASH;
-}
-
-function isHidden(path: string, index: number): boolean {
-  return path.charCodeAt(index) === DOT && (index === 0 || path.charCodeAt(index - 1) === SLASH);
-}
-
-function splitsPair(path: string, index: number): boolean {
+/** With nothing to capture in it, a segment that is more than text and stars is tested as one glob. */
+function isLeftToMinimatch({ takes, parts }: ParsedSegment): boolean {
   return (
-    index < path.length &&
-    (path.charCodeAt(index) & 0xfc00) === 0xdc00 &&
-    (path.charCodeAt(index - 1) & 0xfc00) === 0xd800
+    takes === 'one' &&
+    parts.every((part) => nameOf(part) === undefined) &&
+    parts.some(({ kind }) => kind !== 'text' && kind !== 'star')
   );
 }
 
-/** Whether the text from `start` to `end` passes the token's twin, fragment and narrowing. */
-function satisfies(
-  program: Program,
-  subject: Subject,
-  starts: Split,
-  token: Token,
-  start: number,
-  end: number,
-): boolean {
-  const { path } = subject;
-  const { fragment, twin } = token;
-  const value = end > start ? path.slice(start, end) : '';
-  if (twin >= 0) {
-    const first = textOf(path, program.tokens, starts, twin, twin);
-    if (first.length !== value.length) return false;
-    if (first !== value && !(program.nocase && foldCase(first) === foldCase(value))) return false;
-  }
-  if (!program.linear) spend(subject, 4 + value.length / 4);
-  if (fragment && end >= start) {
-    const fits =
-      token.shape === 'some'
-        ? value.split('/').every((name) => fragment(name, false))
-        : fragment(value, isHidden(path, start));
-    if (!fits) return false;
-  }
-  return token.narrowing?.accepts(value) ?? true;
+/** A RegExp with no repeats, so it cannot backtrack far. V8 would refuse a huge one, and only at its first use. */
+function spell(text: string, anyCase: boolean): RegExp {
+  checkLimit('spelled', text.length);
+  return new RegExp(textToRegExp(text), anyCase ? 'iuy' : 'uy');
+}
+
+function linkRepeats(parts: CompiledPart[]): void {
+  const firsts = new Map<string, number>();
+  parts.forEach((part, index) => {
+    if (part.name === undefined) return;
+    part.repeats = firsts.get(part.name) ?? -1;
+    if (part.repeats < 0) firsts.set(part.name, index);
+    else part.checked = true;
+  });
+  const needed = new Set(parts.map(({ repeats }) => repeats));
+  const lastRepeat = parts.findLastIndex(({ repeats }) => repeats >= 0);
+  let dependsOn = -1;
+  parts.slice(0, lastRepeat + 1).forEach((part, index) => {
+    part.dependsOn = dependsOn;
+    if (needed.has(index)) dependsOn = index;
+  });
 }

@@ -1,46 +1,43 @@
-import { printPieces } from '../syntax/print.js';
-import { isGlobstar, literalOf } from '../syntax/tree.js';
-import type { Row } from '../syntax/tree.js';
-import type { PatternList } from './list.js';
-import { split } from './matcher.js';
-import type { Subject } from './subject.js';
-import type { Program } from './tokens.js';
+import { isGlobstar, spellsDot } from '../syntax/tree.js';
+import type { Alternative } from '../syntax/tree.js';
+import { textsOf } from './list.js';
+import type { ListedMatcher, PatternList } from './list.js';
+import type { NormalPath } from './normal-path.js';
+import { leadsBelow } from './split.js';
 
 /** False only if nothing below the folder can match. */
-export function couldContain(list: PatternList, folder: Subject): boolean {
+export function couldContain(list: PatternList, folder: NormalPath): boolean {
   let excluded = false;
-  for (const { program, excludes } of list.rules) {
-    if (excludes) excluded ||= coversAllBelow(program, folder);
-    else if (leadsInto(program, folder)) {
+  for (const matcher of list.matchers) {
+    if (matcher.pattern.excludes) excluded ||= coversAllBelow(matcher, folder);
+    else if (leadsInto(matcher, folder)) {
       // Without `dot`, an exclusion passes over dot files, and a pattern that spells out the dot still finds them.
-      if (!excluded || (!list.settings.dot && spellsDotBelow(program.row, folder))) return true;
+      if (!excluded || (!list.settings.dot && spellsDotBelow(matcher.alternative, folder))) return true;
     }
   }
   return false;
 }
 
-function leadsInto(program: Program, folder: Subject): boolean {
-  const aboveShare = folder.root === '//' && program.row.root.toLowerCase().startsWith(`${folder.path.toLowerCase()}/`);
-  return (aboveShare && program.tokens.length > 0) || !!split(program, folder, true);
-}
-
-/** True only if the row matches every path below the folder, dot files aside. It must end in `**`, or in `**` and `*`. */
-function coversAllBelow(program: Program, folder: Subject): boolean {
-  const [before, last] = [program.tokens.at(-2), program.tokens.at(-1)];
-  if (program.row.folder || !last || last.checked) return false;
-  if (last.shape === 'any' && split(program, folder, false)) return true;
+/** True only if it matches every path below the folder, dot files aside. It must end in `**`, or in `**` and `*`. */
+export function coversAllBelow(matcher: ListedMatcher, folder: NormalPath): boolean {
+  const [before, last] = [matcher.parts.at(-2), matcher.parts.at(-1)];
+  if (matcher.alternative.folder || !last || last.checked) return false;
+  if (last.shape === 'any' && textsOf(matcher, folder)) return true;
   const anyName = last.shape === 'run' && last.opens && before?.shape === 'any' && !before.checked;
-  if (!(last.shape === 'some' || anyName) || !program.linear) return false;
-  // The last token must take this name, and would take any other as well.
+  if (!(last.shape === 'some' || anyName) || !matcher.linear) return false;
+  // The last part must take this name, and would take any other as well.
   const path = folder.path === '' && folder.root === '' ? 'x' : `${folder.path}/x`;
-  return !!split(program, { ...folder, path }, false);
+  return !!textsOf(matcher, { ...folder, path });
 }
 
-function spellsDotBelow({ steps, root }: Row, folder: Subject): boolean {
+function leadsInto(matcher: ListedMatcher, folder: NormalPath): boolean {
+  const { root } = matcher.alternative;
+  const aboveShare = folder.root === '//' && root.toLowerCase().startsWith(`${folder.path.toLowerCase()}/`);
+  return (aboveShare && matcher.parts.length > 0) || leadsBelow(matcher, folder);
+}
+
+function spellsDotBelow({ segments, root }: Alternative, folder: NormalPath): boolean {
   const depth = folder.path.slice(root.length).split('/').filter(Boolean).length;
-  const globstar = steps.findIndex(isGlobstar);
-  return steps.slice(globstar < 0 ? depth : Math.min(depth, globstar)).some((step) => {
-    const start = literalOf(step) ?? printPieces(step.pieces);
-    return start.startsWith('.') || (/^[?*+@!]\(/.test(start) && start.includes('.'));
-  });
+  const loose = segments.findIndex((segment) => isGlobstar(segment) || segment.takes === 'optional');
+  return segments.slice(loose < 0 ? depth : Math.min(depth, loose)).some(({ parts }) => spellsDot(parts));
 }

@@ -1,4 +1,5 @@
 import { PatternError } from '../../errors.js';
+import { optionName } from '../../hints.js';
 import { printable } from '../../printable.js';
 import { checkLimit } from '../limits.js';
 import type { Settings } from '../options.js';
@@ -19,7 +20,12 @@ export function variableHeadAt(text: string, index: number): string | undefined 
 /** The text between the parenthesis at `open` and the one that closes it. */
 export function readConstraint(source: string, text: string, open: number, head: string, settings: Settings): string {
   let depth = 1;
-  for (let index = open + 1; index < text.length && text[index] !== '/';) {
+  for (let index = open + 1; index < text.length;) {
+    if (text[index] === '/') {
+      if (!text.includes(')', index)) break;
+      const fix = `For several folders write ${head}+ and narrow it with ${optionName('where')}. For a choice of paths, use braces: {a/b,c}`;
+      throw new PatternError('A constraint is for one segment, so it cannot hold a slash.', source, index, fix);
+    }
     if (variableHeadAt(text, index)) {
       const fix = 'Move it out of the parentheses. If the colon is text, write \\:';
       throw new PatternError('A variable cannot stand inside a constraint.', source, index, fix);
@@ -33,7 +39,7 @@ export function readConstraint(source: string, text: string, open: number, head:
     if (lexeme === ')' && --depth === 0) return text.slice(open + 1, index);
     index += lexeme.length;
   }
-  const fix = 'Close it with ) before the next slash. If the parenthesis is text, write \\(';
+  const fix = 'Close it with ). If the parenthesis is text, write \\(';
   throw new PatternError('This constraint is not closed.', source, open, fix);
 }
 
@@ -47,5 +53,5 @@ function suggestGlob(head: string, rest: string): string {
   });
   const translated = glob !== regexp && !/[\\{/]|\?:/.test(glob);
   const write = translated ? `Write ${head}(${printable(glob)})` : `Write a glob such as ${head}(+([0-9]))`;
-  return `${write}, or give a RegExp in the where option.`;
+  return `${write}, or give the library a RegExp in its where option.`;
 }

@@ -6,6 +6,9 @@ const POSIX_CLASS = /\[:(?:alnum|alpha|ascii|blank|cntrl|digit|graph|lower|print
 // A slash cannot be escaped. NUL starts a mark (see scan.ts), so nothing reaches across one.
 const ESCAPE_OR_CHAR = /\\[^/\0]|[^]/uy;
 
+/** The class that holds only `!`. As `[!]` would not close, an empty range comes first. */
+export const BANG_CLASS = '[b-a!]';
+
 export function readAt(sticky: RegExp, text: string, index: number): string | undefined {
   sticky.lastIndex = index;
   return sticky.exec(text)?.[0];
@@ -13,6 +16,7 @@ export function readAt(sticky: RegExp, text: string, index: number): string | un
 
 /** The smallest unit of glob syntax at `index`: an escape, a whole class, an opener such as `+(`, or a character. */
 export function lexemeAt(text: string, index: number, settings: Settings): string {
+  if (!'?*+@![\\'.includes(text.charAt(index)) && text.charCodeAt(index) < 0xd800) return text.charAt(index);
   const pair = text.slice(index, index + 2);
   if (!settings.noext && opensGroup(pair)) return pair;
   const found = text[index] === '[' && !settings.noclass ? classAt(text, index) : undefined;
@@ -20,7 +24,7 @@ export function lexemeAt(text: string, index: number, settings: Settings): strin
 }
 
 export function opensGroup(lexeme: string): boolean {
-  return /^[?*+@!]\($/.test(lexeme);
+  return lexeme.length === 2 && lexeme[1] === '(' && '?*+@!'.includes(lexeme.charAt(0));
 }
 
 /** One member of a class: a POSIX class, an escape or a character. */

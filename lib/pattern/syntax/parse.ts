@@ -3,50 +3,72 @@ import { checkPattern } from '../arguments.js';
 import { checkLimit } from '../limits.js';
 import type { Settings } from '../options.js';
 import { expandBraces } from './braces.js';
+import { takeChoices } from './choices.js';
 import { rootOf, shortenWindowsRoot } from './root.js';
 import { scan } from './scan.js';
 import { parseSegment, parseVariable } from './segment.js';
 import type { Context } from './segment.js';
 import { isGlobstar, literalOf } from './tree.js';
-import type { Row, SourceSegment, Step, Tree } from './tree.js';
+import type { Alternative, ParsedPattern, ParsedSegment, WrittenSegment } from './tree.js';
 
 /** The text between two slashes of one alternative, and its position in the source. */
-interface Part {
+interface SegmentText {
   text: string;
   start: number;
 }
 
-/** Parses one pattern. `start` skips the `!` of an exclusion, and keeps positions true. */
-export function parse(source: string, settings: Settings, start = 0): Tree {
+/** Parses a pattern or a list, in which a leading `!` excludes. `argument` is what messages call it. */
+export function parseList(patterns: unknown, settings: Settings, argument = 'pattern'): ParsedPattern[] {
+  return (Array.isArray(patterns) ? [...(patterns as unknown[])] : [patterns]).map((source) => {
+    checkPattern(source, Array.isArray(patterns) ? `Each ${argument} in a list` : argument);
+    return parse(source, settings, isExclusion(source, settings));
+  });
+}
+
+export function isExclusion(source: string, { nonegate, noext }: Pick<Settings, 'nonegate' | 'noext'>): boolean {
+  return !nonegate && source.startsWith('!') && (noext || source[1] !== '(');
+}
+
+/** Parses one pattern. With `excludes`, its first character is the `!`. */
+export function parse(source: string, settings: Settings, excludes = false): ParsedPattern {
   checkPattern(source);
   checkLimit('length', source.length);
+  const start = excludes ? 1 : 0;
   if (source.length === start) {
     throw new PatternError('The pattern is empty.', source, 0, 'Give a path with variables, such as src/:name.js');
   }
   const text = settings.noEscape ? source.replaceAll('\\', '/') : source;
-  const { marked, variables } = scan(source, text, start, settings);
+  const { marked, variables, sets } = scan(source, text, start, settings);
   const context: Context = { source, settings, variables: new Map() };
-  for (const [position, variable] of variables)
+  for (const [position, variable] of variables) {
     context.variables.set(position, parseVariable(variable, source, settings));
-
-  const alternatives = expandBraces(marked, settings).map((alternative) => splitParts(alternative, start));
-  const { segments, segmentAt } = findSegments(text, alternatives);
-  for (const variable of variables.values()) segments[segmentAt(variable.start)]?.variables.push(variable);
-
-  const rows = alternatives
-    .filter((parts) => parts.length > 1 || parts[0]?.text)
-    .map((parts) => parseRow(parts, segmentAt, context));
-  for (const step of rows.flatMap((row) => row.steps)) {
-    const segment = segments[step.segment];
-    if (!segment) continue;
-    segment.wild ||= step.pieces.some(({ kind }) => kind !== 'text' && kind !== 'variable');
-    segment.globstar ||= isGlobstar(step);
   }
-  if (settings.nameWildcards) rows.forEach(nameWildcards);
-  return { source, segments, rows, names: [...new Set([...variables.values()].map(({ name }) => name))] };
+
+  const expanded = expandBraces(marked, settings).map((one) =>
+    settings.noteChoices ? takeChoices(one, sets, variables) : { text: one, choices: undefined },
+  );
+  const texts = expanded.map((one) => splitAtSlashes(one.text, start));
+  const { written, writtenAt } = findWritten(text, texts);
+  for (const variable of variables.values()) written[writtenAt(variable.start)]?.variables.push(variable);
+
+  // Alternatives share the segments that they have in common.
+  const parsed = new Map<string, ParsedSegment>();
+  const readSegment = ({ text: own, start: position }: SegmentText): ParsedSegment => {
+    const key = `${position} ${own}`;
+    if (!parsed.has(key)) parsed.set(key, parseSegment(own, writtenAt(position), context));
+    return parsed.get(key) as ParsedSegment;
+  };
+  const alternatives = texts.flatMap((own, index): Alternative[] =>
+    own.length > 1 || own[0]?.text
+      ? [{ ...parseAlternative(own, readSegment, context), choices: expanded[index]?.choices }]
+      : [],
+  );
+  noteMagic(written, alternatives);
+  const names = [...new Set([...variables.values()].map(({ name }) => name))];
+  return { source, excludes, written, alternatives, names };
 }
 
-function splitParts(alternative: string, start: number): Part[] {
+function splitAtSlashes(alternative: string, start: number): SegmentText[] {
   return alternative.split('/').map((text, index) => {
     if (index === 0) return { text, start };
     const markEnd = text.indexOf('\0', 1);
@@ -55,69 +77,76 @@ function splitParts(alternative: string, start: number): Part[] {
 }
 
 /** A slash is outside every brace set exactly if all alternatives have it. */
-function findSegments(
+function findWritten(
   text: string,
-  alternatives: Part[][],
-): { segments: SourceSegment[]; segmentAt: (position: number) => number } {
+  alternatives: SegmentText[][],
+): { written: WrittenSegment[]; writtenAt: (position: number) => number } {
+  const all = alternatives.flat();
   const counts = new Map<number, number>();
-  for (const { start } of alternatives.flat()) counts.set(start, (counts.get(start) ?? 0) + 1);
+  for (const { start } of all) counts.set(start, (counts.get(start) ?? 0) + 1);
   const shared = (alternatives[0] ?? []).filter(({ start }) => counts.get(start) === alternatives.length);
 
   const indexes = new Uint32Array(text.length + 1);
-  const segments = shared.map(({ start }, index): SourceSegment => {
+  const written = shared.map(({ start }, index): WrittenSegment => {
     const end = (shared[index + 1]?.start ?? text.length + 1) - 1;
     indexes.fill(index, start, end + 1);
     return { text: text.slice(start, end), start, variables: [], wild: false, globstar: false };
   });
-  for (const part of alternatives.flat()) {
-    const index = indexes[part.start] as number;
-    const first = shared[index] as Part;
-    if (part.start !== first.start || part.text !== first.text) (segments[index] as SourceSegment).wild = true;
+  for (const one of all) {
+    const index = indexes[one.start] as number;
+    const first = shared[index] as SegmentText;
+    if (one.start !== first.start || one.text !== first.text) (written[index] as WrittenSegment).wild = true;
   }
-  return { segments, segmentAt: (position) => indexes[position] as number };
+  return { written, writtenAt: (position) => indexes[position] as number };
 }
 
-function parseRow(parts: Part[], segmentAt: (position: number) => number, context: Context): Row {
-  const { windows, matchBase } = context.settings;
-  const whole = parts.map(({ text }) => text).join('/');
+function parseAlternative(
+  texts: SegmentText[],
+  readSegment: (text: SegmentText) => ParsedSegment,
+  { source, settings }: Context,
+): Alternative {
+  const { windows, matchBase, novariables, template } = settings;
+  const whole = texts.map(({ text }) => text).join('/');
   const path = windows ? shortenWindowsRoot(whole) : whole;
   // A host and share that are plain text belong to the root, in which letter case makes no difference.
   const share = windows ? /^\/\/[^/\0*?[(]+\/[^/\0*?[(]+(?![^/])/.exec(path)?.[0] : undefined;
-  const root = share ? `${share}/` : rootOf(path, windows);
-  const inRoot = parts.length - path.split('/').length + root.split('/').length - 1;
+  const root = share ? `${share}/` : template && /^\/\/[^/]/.test(path) ? '//' : rootOf(path, windows);
+  const inRoot = root ? texts.length - path.split('/').length + root.split('/').length - 1 : 0;
 
-  const steps: Step[] = [];
-  for (const { text, start } of parts.slice(inRoot)) {
-    const step = parseSegment(text, segmentAt(start), context);
-    const literal = literalOf(step);
-    const previous = steps.at(-1);
-    if (text === '' || literal === '.') continue;
-    if (literal !== '..' || !previous || literalOf(previous) === '..') steps.push(step);
-    else if (literalOf(previous) !== undefined) steps.pop();
+  let segments: ParsedSegment[] = [];
+  for (const one of texts.slice(inRoot)) {
+    const segment = readSegment(one);
+    const literal = literalOf(segment);
+    const previous = segments.at(-1);
+    if (one.text === '' || literal === '.') continue;
+    if (literal !== '..' || !previous || literalOf(previous) === '..') segments.push(segment);
+    else if (literalOf(previous) !== undefined) segments.pop();
+    else if (novariables) segments.splice(-1, isGlobstar(previous) ? 0 : 1);
     else {
       const cause = 'This .. would cancel a variable or a wildcard, which could then have no value.';
-      throw new PatternError(cause, context.source, start, 'Write the path without the two segments.');
+      throw new PatternError(cause, source, one.start, 'Write the path without the two segments.');
     }
   }
-  if (matchBase && parts.length === 1 && steps[0]) {
-    steps[0].span = 'one';
-    steps.unshift({ pieces: [{ kind: 'star' }], span: 'any', segment: -1 });
+  if (matchBase && texts.length === 1 && segments[0]) {
+    segments = [
+      { parts: [{ kind: 'star' }], takes: 'any', writtenAt: -1 },
+      { ...segments[0], takes: 'one' },
+    ];
   }
   return {
     root,
-    steps,
+    segments,
     dotSlash: path.startsWith('./'),
-    folder: /\/\.?$/.test(path) && steps.length > 0,
+    folder: (path.endsWith('/') || path.endsWith('/.')) && segments.length > 0,
     firstSlashes: (!root && /^[^/]+:(\/+)/.exec(path)?.[1]) || '/',
   };
 }
 
-function nameWildcards(row: Row): void {
-  const counts = { '*': 0, '**': 0 };
-  for (const step of row.steps) {
-    const wildcard = step.span === 'any' ? '**' : '*';
-    step.pieces = step.pieces.map((piece) =>
-      piece.kind === 'star' ? { kind: 'star', name: `${wildcard}${++counts[wildcard]}` } : piece,
-    );
+function noteMagic(written: WrittenSegment[], alternatives: Alternative[]): void {
+  for (const segment of alternatives.flatMap(({ segments }) => segments)) {
+    const own = written[segment.writtenAt];
+    if (!own) continue;
+    own.wild ||= segment.parts.some(({ kind }) => kind !== 'text' && kind !== 'variable');
+    own.globstar ||= isGlobstar(segment);
   }
 }

@@ -1,28 +1,29 @@
 import { hasAccents, writeSpellings } from './spelling.js';
-import type { Piece } from './tree.js';
+import type { Part } from './tree.js';
 
 /**
- * Writes pieces as a glob for minimatch, to be read with extglobs on and braces off.
+ * Writes parts as a glob for minimatch, to be read with extglobs on and braces off.
  * A variable becomes its constraint or `*`, and accented text becomes a choice of spellings.
  */
-export function printPieces(pieces: readonly Piece[]): string {
-  const glob = pieces.map(printPiece).join('');
+export function printParts(parts: readonly Part[]): string {
+  const glob = parts.map(printPart).join('');
   return glob === '**' ? '*' : glob;
 }
 
-function printPiece(piece: Piece): string {
-  switch (piece.kind) {
+function printPart(part: Part): string {
+  switch (part.kind) {
     case 'text':
-      return hasAccents(piece.text) ? writeSpellings(piece.text, '@(', escapeGlob) : escapeGlob(piece.text);
+      return hasAccents(part.text) ? writeSpellings(part.text, '@(', escapeGlob) : escapeGlob(part.text);
     case 'char':
-      return piece.source;
+      return part.source;
     case 'star':
       return '*';
     case 'variable':
-      return piece.constraint ? printPiece(piece.constraint) : '*';
+      return part.constraint ? printPart(part.constraint) : '*';
     case 'group':
+      if (part.type === '') return printParts(part.choices.flat());
       // The bar keeps an empty group from being read as text.
-      return `${piece.type}(${piece.alternatives.map(printPieces).join('|') || '|'})`;
+      return `${part.type}(${part.choices.map(printParts).join('|') || '|'})`;
   }
 }
 

@@ -2,22 +2,22 @@ import { PatternError } from '../../errors.js';
 import { checkLimit } from '../limits.js';
 import type { Settings } from '../options.js';
 import { expandBraces } from './braces.js';
-import { lexemeAt, opensGroup, readAt } from './lexeme.js';
-import { MARK } from './scan.js';
-import type { Group, Piece, Span, Step, Variable } from './tree.js';
+import { BANG_CLASS, lexemeAt, opensGroup } from './lexeme.js';
+import type { Group, Part, Takes, ParsedSegment, Variable, VariablePart } from './tree.js';
 
+/** What all segments of one pattern share while it is parsed. */
 export interface Context {
   source: string;
   settings: Settings;
-  /** The piece for each variable, by position. All alternatives share it. */
-  variables: Map<number, Extract<Piece, { kind: 'variable' }>>;
+  /** The part for each variable, by position. All alternatives share it. */
+  variables: Map<number, VariablePart>;
 }
 
-const STAR: Piece = { kind: 'star' };
-const ANY_CHAR: Piece = { kind: 'char', source: '?' };
-const SPANS = { '*': 'any', '+': 'some', '?': 'optional' } as const;
+const STAR: Part = { kind: 'star' };
+const ANY_CHAR: Part = { kind: 'char', source: '?' };
+const TAKES = { '*': 'any', '+': 'some', '?': 'optional' } as const;
 
-export function parseVariable(variable: Variable, source: string, settings: Settings): Piece & { kind: 'variable' } {
+export function parseVariable(variable: Variable, source: string, settings: Settings): VariablePart {
   const context: Context = { source, settings, variables: new Map() };
   const constraint: Group | undefined =
     variable.constraint === undefined
@@ -25,7 +25,7 @@ export function parseVariable(variable: Variable, source: string, settings: Sett
       : {
           kind: 'group',
           type: '@',
-          alternatives: expandBraces(variable.constraint, settings).flatMap((text) =>
+          choices: expandBraces(variable.constraint, settings).flatMap((text) =>
             build(lex(text, settings), context, true),
           ),
         };
@@ -33,41 +33,49 @@ export function parseVariable(variable: Variable, source: string, settings: Sett
 }
 
 /** Parses the marked text of one segment, after brace expansion. */
-export function parseSegment(text: string, segment: number, context: Context): Step {
+export function parseSegment(text: string, writtenAt: number, context: Context): ParsedSegment {
   const { settings } = context;
-  if (text === '**') return { pieces: [STAR], span: settings.noglobstar ? 'one' : 'any', segment };
+  if (text === '**') return { parts: [STAR], takes: settings.noglobstar ? 'one' : 'any', writtenAt };
   // minimatch reads an empty extglob as text when it is the whole segment.
-  if (/^[?*+@]\(\)$/.test(text) && !settings.noext) return { pieces: [{ kind: 'text', text }], span: 'one', segment };
+  if (/^[?*+@]\(\)$/.test(text) && !settings.noext) return { parts: [{ kind: 'text', text }], takes: 'one', writtenAt };
 
   const lexemes = lex(text, settings);
-  const span = takeModifier(lexemes, context);
-  // A class of one character is the escape that works under windowsPathsNoEscape. It makes the segment plain
-  // text, unless there is other magic: then it stays a class, which cannot match a leading dot.
-  const plain = lexemes.map((lexeme) => lexeme.replace(/^\[(?:\\([^])|([^!^\\]))\]$/u, '\\$1$2'));
-  const [literal = []] = build(plain, context, false);
-  const [pieces = []] =
-    literal.length === 1 && literal[0]?.kind === 'text' ? [literal] : build(lexemes, context, false);
-  refuseTouching(pieces, context.source);
-  return { pieces, span, segment };
+  const takes = takeModifier(lexemes, context);
+  const parts = asPlainText(lexemes, context) ?? (build(lexemes, context, false)[0] as Part[]);
+  if (settings.template !== 'to') refuseTouching(parts, context.source);
+  return { parts, takes, writtenAt };
+}
+
+/**
+ * A class of one character is the escape that works under windowsPathsNoEscape. It makes the segment plain text,
+ * unless there is other magic: then it stays a class, which cannot match a leading dot.
+ */
+function asPlainText(lexemes: string[], context: Context): Part[] | undefined {
+  if (!lexemes.some((lexeme) => lexeme.startsWith('['))) return undefined;
+  const unwrap = (lexeme: string): string =>
+    lexeme === BANG_CLASS ? '\\!' : lexeme.replace(/^\[(?:\\([^])|([^!^\\]))\]$/u, '\\$1$2');
+  const [parts = []] = build(lexemes.map(unwrap), context, false);
+  return parts.length === 1 && parts[0]?.kind === 'text' ? parts : undefined;
 }
 
 function lex(text: string, settings: Settings): string[] {
   const lexemes: string[] = [];
   for (let index = 0; index < text.length;) {
-    const lexeme = readAt(MARK, text, index) ?? lexemeAt(text, index, settings);
+    const lexeme =
+      text[index] === '\0' ? text.slice(index, text.indexOf('\0', index + 1) + 1) : lexemeAt(text, index, settings);
     lexemes.push(lexeme);
     index += lexeme.length;
   }
   return lexemes;
 }
 
-function variableOf(lexeme: string | undefined, context: Context): (Piece & { kind: 'variable' }) | undefined {
+function variableOf(lexeme: string | undefined, context: Context): VariablePart | undefined {
   return lexeme?.startsWith('\0') ? context.variables.get(Number(lexeme.slice(1, -1))) : undefined;
 }
 
-/** Removes the modifier of a leading variable from `lexemes`, and returns the span that it gives. */
-function takeModifier(lexemes: string[], context: Context): Span {
-  let span: Span = 'one';
+/** Removes the modifier of a leading variable from `lexemes`, and returns the takes that it gives. */
+function takeModifier(lexemes: string[], context: Context): Takes {
+  let takes: Takes = 'one';
   for (let index = 0; index < lexemes.length; index++) {
     const variable = variableOf(lexemes[index], context)?.variable;
     const next = lexemes[index + 1];
@@ -86,22 +94,22 @@ function takeModifier(lexemes: string[], context: Context): Span {
     if (star || ((next === '+' || next === '?') && alone)) {
       variable.modifier = next;
       lexemes.splice(1, 1);
-      span = lexemes.length > 1 ? 'prefix' : SPANS[next];
+      takes = lexemes.length > 1 ? 'prefix' : TAKES[next];
     }
   }
-  return span !== 'optional' && context.settings.noglobstar ? 'one' : span;
+  return takes !== 'optional' && context.settings.noglobstar ? 'one' : takes;
 }
 
-/** Builds the pieces. Only inside a group does `|` separate alternatives. */
-function build(lexemes: string[], context: Context, inGroup: boolean): Piece[][] {
+/** Builds the parts. Only inside a group does `|` separate choices. */
+function build(lexemes: string[], context: Context, inGroup: boolean): Part[][] {
   const closers = pairGroups(lexemes);
-  let pieces: Piece[] = [];
-  const alternatives = [pieces];
+  let parts: Part[] = [];
+  const choices = [parts];
   for (let index = 0; index < lexemes.length; index++) {
     const lexeme = lexemes[index] as string;
     const close = closers.get(index);
     const variable = variableOf(lexeme, context);
-    const last = pieces.at(-1);
+    const last = parts.at(-1);
     if (variable && inGroup) {
       const fix = 'Use braces, as in {:name,other}, or a constraint, as in :name(a|b).';
       throw new PatternError(
@@ -111,26 +119,26 @@ function build(lexemes: string[], context: Context, inGroup: boolean): Piece[][]
         fix,
       );
     } else if (variable) {
-      pieces.push(variable);
+      parts.push(variable);
     } else if (close !== undefined) {
-      const inner = build(lexemes.slice(index + 1, close), context, true);
-      pieces.push({ kind: 'group', type: lexeme.charAt(0), alternatives: inner });
+      const choices = build(lexemes.slice(index + 1, close), context, true);
+      parts.push({ kind: 'group', type: lexeme.charAt(0), choices });
       index = close;
     } else if (lexeme === '|' && inGroup) {
-      alternatives.push((pieces = []));
+      choices.push((parts = []));
     } else if (lexeme === '*') {
-      if (last !== STAR) pieces.push(STAR);
+      if (last !== STAR) parts.push(STAR);
     } else if (lexeme === '?' && !context.settings.noclass) {
-      pieces.push(ANY_CHAR);
+      parts.push(ANY_CHAR);
     } else if (lexeme.startsWith('[') && lexeme.length > 1) {
-      pieces.push({ kind: 'char', source: lexeme });
+      parts.push({ kind: 'char', source: lexeme });
     } else {
       const text = lexeme.startsWith('\\') && lexeme.length > 1 ? lexeme.slice(1) : lexeme;
       if (last?.kind === 'text') last.text += text;
-      else pieces.push({ kind: 'text', text });
+      else parts.push({ kind: 'text', text });
     }
   }
-  return alternatives;
+  return choices;
 }
 
 /** Maps each opener to its `)`. One that is never closed is text. */
@@ -144,10 +152,12 @@ function pairGroups(lexemes: string[]): Map<number, number> {
   return closers;
 }
 
-function refuseTouching(pieces: Piece[], source: string): void {
-  pieces.forEach((second, index) => {
-    const first = pieces[index - 1];
+function refuseTouching(parts: Part[], source: string): void {
+  parts.forEach((second, index) => {
+    const first = parts[index - 1];
     if (first?.kind !== 'variable' || second.kind !== 'variable' || first.constraint || second.constraint) return;
+    // Only a template has filters, and there the braces say where the first ends.
+    if (first.variable.filters.length > 0) return;
     const [, stem, underscores] = /^(.*[^_])(_+)$/.exec(first.name) ?? [];
     const fix = stem
       ? `If the underscore is a separator, write :{${stem}}${underscores}:${second.name}`

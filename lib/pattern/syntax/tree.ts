@@ -1,5 +1,12 @@
 // What the parser makes of a pattern. Matching, formatting, RegExps and the walk all read this one tree.
 
+/** One `|name(args)` of a variable in a template. */
+export interface FilterCall {
+  name: string;
+  args: string[];
+  start: number;
+}
+
 /** A variable as it stands in the source, from its colon up to any modifier. */
 export interface Variable {
   name: string;
@@ -7,54 +14,66 @@ export interface Variable {
   end: number;
   /** The text between its parentheses. */
   constraint: string | undefined;
+  filters: FilterCall[];
   /** Set by the parser, because only the expanded segment shows whether a `*`, `+` or `?` is one. */
   modifier: '' | '*' | '+' | '?';
 }
 
-/** An extglob, or the alternatives of a constraint. */
+/** An extglob, or a constraint. */
 export interface Group {
   kind: 'group';
+  /** The character before its parenthesis, or `''` for a whole segment that the matcher hands to minimatch. */
   type: string;
-  alternatives: Piece[][];
+  choices: Part[][];
+  name?: string;
 }
 
-/** A part of one segment. A `char` is `?` or a class. */
-export type Piece =
+export interface VariablePart {
+  kind: 'variable';
+  name: string;
+  variable: Variable;
+  constraint: Group | undefined;
+}
+
+/** A part of one segment. A `char` is `?` or a class. A star or a group has a name where `to` takes its text. */
+export type Part =
   | { kind: 'text'; text: string }
   | { kind: 'char'; source: string }
   | { kind: 'star'; name?: string }
-  | { kind: 'variable'; name: string; variable: Variable; constraint: Group | undefined }
+  | VariablePart
   | Group;
 
 /**
- * How many segments a step takes: exactly one, `:name?`, `:name*` or `**`, `:name+`,
+ * How many segments of a path a segment takes: exactly one, `:name?`, `:name*` or `**`, `:name+`,
  * or (`prefix`) any folders and then one more, as in `:name*.txt`.
  */
-export type Span = 'one' | 'optional' | 'any' | 'some' | 'prefix';
+export type Takes = 'one' | 'optional' | 'any' | 'some' | 'prefix';
 
-/** One segment of a row. Its span belongs to its first piece. */
-export interface Step {
-  pieces: Piece[];
-  span: Span;
-  /** The index of the source segment that it came from, or -1 for the globstar that matchBase adds. */
-  segment: number;
+/** One segment of an alternative. Where it takes several, they go to its first part. */
+export interface ParsedSegment {
+  parts: Part[];
+  takes: Takes;
+  /** The index of the written segment that it came from, or -1 if it was added, as by matchBase. */
+  writtenAt: number;
 }
 
 /** One alternative of a pattern after brace expansion, with `.`, `..` and repeated slashes resolved. */
-export interface Row {
+export interface Alternative {
   /** `''`, `/`, `C:/` or `//host/share/`. */
   root: string;
-  steps: Step[];
+  segments: ParsedSegment[];
   /** It starts with `./`. */
   dotSlash: boolean;
   /** It ends with a slash. */
   folder: boolean;
   /** The slashes after the first segment, which are several in a URL. */
   firstSlashes: string;
+  /** Under `noteChoices`: the text of each outermost brace set, and what this alternative took from it. */
+  choices?: Map<string, string>;
 }
 
 /** The text between two slashes that are outside every brace set. */
-export interface SourceSegment {
+export interface WrittenSegment {
   text: string;
   start: number;
   variables: Variable[];
@@ -63,16 +82,22 @@ export interface SourceSegment {
   globstar: boolean;
 }
 
-export interface Tree {
+export interface ParsedPattern {
   source: string;
-  segments: SourceSegment[];
-  rows: Row[];
+  /** It is a `!` pattern of a list. */
+  excludes: boolean;
+  written: WrittenSegment[];
+  alternatives: Alternative[];
   /** Every variable's name, once, in order. */
   names: string[];
 }
 
-export function isMagic(segment: SourceSegment): boolean {
+export function isMagic(segment: WrittenSegment): boolean {
   return segment.wild || segment.variables.length > 0;
+}
+
+export function variablesOf({ written }: ParsedPattern): Variable[] {
+  return written.flatMap(({ variables }) => variables);
 }
 
 /** The key of a variable in the values of a search object. */
@@ -80,24 +105,53 @@ export function keyOf(variable: Variable): string {
   return `:${variable.name}${variable.modifier}`;
 }
 
-export function nameOf(piece: Piece): string | undefined {
-  return 'name' in piece ? piece.name : undefined;
+export function nameOf(part: Part): string | undefined {
+  return 'name' in part ? part.name : undefined;
 }
 
-export function namesOf(row: Row): string[] {
-  return [...new Set(row.steps.flatMap((step) => step.pieces.flatMap((piece) => nameOf(piece) ?? [])))];
+export function namesOf({ segments }: Pick<Alternative, 'segments'>): string[] {
+  const names = new Set(segments.flatMap(({ parts }) => parts.map(nameOf)));
+  return [...names].filter((name) => name !== undefined);
 }
 
-/** The text of a step that has nothing else. */
-export function literalOf({ pieces: [first, second] }: Step): string | undefined {
-  return first?.kind === 'text' && !second ? first.text : undefined;
+export function literalSegment(text: string): ParsedSegment {
+  return { parts: [{ kind: 'text', text }], takes: 'one', writtenAt: -1 };
 }
 
-export function isGlobstar({ span }: Pick<Step, 'span'>): boolean {
-  return span !== 'one' && span !== 'optional';
+/** The text of a segment that has nothing else. */
+export function literalOf({ parts }: Pick<ParsedSegment, 'parts'>): string | undefined {
+  const first = parts[0];
+  return first?.kind === 'text' && parts.length === 1 ? first.text : undefined;
+}
+
+export function isGlobstar({ takes }: Pick<ParsedSegment, 'takes'>): boolean {
+  return takes !== 'one' && takes !== 'optional';
 }
 
 /** It may take no segment at all. */
-export function isSkippable({ span }: Pick<Step, 'span'>): boolean {
-  return span === 'any' || span === 'optional';
+export function isSkippable({ takes }: Pick<ParsedSegment, 'takes'>): boolean {
+  return takes === 'any' || takes === 'optional';
+}
+
+/** The extglob or constraint that a part stands for. */
+export function groupOf(part: Part): Group | undefined {
+  return part.kind === 'group' ? part : part.kind === 'variable' ? part.constraint : undefined;
+}
+
+/** Whether the parts can start with a dot that is written out. As in bash, none counts that follows `*` or `!(…)`. */
+export function spellsDot(parts: readonly Part[]): boolean {
+  for (const part of parts) {
+    if (part.kind === 'text') return part.text.startsWith('.');
+    const group = groupOf(part);
+    if (!group || group.type === '!') return false;
+    if (group.choices.some(spellsDot)) return true;
+    if (!mayBeLeftOut(part)) return false;
+  }
+  return false;
+}
+
+function mayBeLeftOut(part: Part): boolean {
+  const group = groupOf(part);
+  if (!group || group.type === '!') return false;
+  return group.type === '?' || group.type === '*' || group.choices.some((choice) => choice.every(mayBeLeftOut));
 }

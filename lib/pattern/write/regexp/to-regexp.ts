@@ -1,13 +1,14 @@
-import { LimitError, OptionError, PatternError } from '../../errors.js';
-import { quote } from '../../printable.js';
-import { checkOption } from '../arguments.js';
-import { isExclusion } from '../match/list.js';
-import { readWhere } from '../match/where.js';
-import { readSettings } from '../options.js';
-import type { MatchOptions } from '../options.js';
-import { parse } from '../syntax/parse.js';
-import type { Row, Tree } from '../syntax/tree.js';
-import { RegExpWriter } from './writer.js';
+import { LimitError, OptionError, PatternError } from '../../../errors.js';
+import { quote } from '../../../printable.js';
+import { checkOption } from '../../arguments.js';
+import { readWhere } from '../../match/where.js';
+import { readSettings } from '../../options.js';
+import type { MatchOptions } from '../../options.js';
+import { warnOfSyntax } from '../../syntax/doubts.js';
+import { isExclusion, parse } from '../../syntax/parse.js';
+import { literalSegment } from '../../syntax/tree.js';
+import type { Alternative, ParsedPattern } from '../../syntax/tree.js';
+import { writeRegExp } from './alternatives.js';
 
 /** The options of `toRegExp` and `toSegmentRegExps`. */
 export interface RegExpOptions<P extends string = string> extends MatchOptions<P> {
@@ -24,28 +25,32 @@ export interface RegExpOptions<P extends string = string> extends MatchOptions<P
  * It is an ordinary backtracking RegExp, so use `compile` where paths or patterns are untrusted.
  */
 export function toRegExp<P extends string>(pattern: P, options?: RegExpOptions<NoInfer<P>>): RegExp {
-  const { tree, build } = prepare(pattern, options, false);
-  return build(tree.rows);
+  const { parsed, build } = prepare(pattern, options, false);
+  return build(parsed.alternatives);
 }
 
 /** One RegExp for each segment. That of a globstar matches any number of segments, and that of a leading slash matches `''`. */
 export function toSegmentRegExps<P extends string>(pattern: P, options?: RegExpOptions<NoInfer<P>>): RegExp[] {
-  const { tree, build } = prepare(pattern, options, true);
+  const { parsed, build } = prepare(pattern, options, true);
   const refuse = (cause: string, index: number): PatternError =>
     new PatternError(cause, pattern, index, 'Use toRegExp.');
-  const [first] = tree.rows;
+  const [first] = parsed.alternatives;
   if (!first) throw refuse('The pattern has no segments.', 0);
 
   const firstUse = new Map<string, number>();
-  tree.segments.forEach(({ variables }, index) => {
+  parsed.written.forEach(({ variables }, index) => {
     for (const { name, start } of variables) {
       if ((firstUse.get(name) ?? index) !== index)
         throw refuse('A RegExp for one segment cannot repeat the value of another.', start);
       firstUse.set(name, index);
     }
   });
-  const layout = (row: Row): string => row.root + row.steps.map(({ segment }) => segment).join();
-  if (tree.rows.some((row) => layout(row) !== layout(first)) || (tree.rows.length > 1 && hasSplitSet(first))) {
+  const layout = (alternative: Alternative): string =>
+    alternative.root + alternative.segments.map(({ writtenAt }) => writtenAt).join();
+  if (
+    parsed.alternatives.some((alternative) => layout(alternative) !== layout(first)) ||
+    (parsed.alternatives.length > 1 && hasSplitSet(first))
+  ) {
     throw refuse(
       'A brace set that has a slash or an empty segment does not fit in one segment.',
       Math.max(0, pattern.indexOf('{')),
@@ -53,33 +58,37 @@ export function toSegmentRegExps<P extends string>(pattern: P, options?: RegExpO
   }
 
   const root = first.root.split('/').slice(0, -1);
-  const rootRows = root.map((text): Row[] => [
-    { ...first, steps: [{ pieces: [{ kind: 'text', text }], span: 'one', segment: 0 }] },
-  ]);
-  const stepRows = first.steps.map((_, index) => {
-    const rows = tree.rows.map((row): Row => ({ ...row, steps: row.steps.slice(index, index + 1) }));
-    return [...new Map(rows.map((row) => [JSON.stringify(row.steps), row])).values()];
+  const rootAlternatives = root.map((text): Alternative[] => [{ ...first, segments: [literalSegment(text)] }]);
+  const segmentAlternatives = first.segments.map((_, index) => {
+    const alternatives = parsed.alternatives.map((alternative): Alternative => ({
+      ...alternative,
+      segments: alternative.segments.slice(index, index + 1),
+    }));
+    return [
+      ...new Map(alternatives.map((alternative) => [JSON.stringify(alternative.segments), alternative])).values(),
+    ];
   });
-  return [...rootRows, ...stepRows].map(build);
+  return [...rootAlternatives, ...segmentAlternatives].map(build);
 }
 
-function hasSplitSet({ steps }: Row): boolean {
-  return steps.some((step, index) => step.segment === steps[index + 1]?.segment);
+function hasSplitSet({ segments }: Alternative): boolean {
+  return segments.some((segment, index) => segment.writtenAt === segments[index + 1]?.writtenAt);
 }
 
 function prepare(
   pattern: string,
   options: RegExpOptions = {},
   bare: boolean,
-): { tree: Tree; build: (rows: Row[]) => RegExp } {
+): { parsed: ParsedPattern; build: (alternatives: Alternative[]) => RegExp } {
   const settings = readSettings(options);
   const { flags = '' } = options;
   checkOption('flags', flags, typeof flags === 'string' && /^[dgimsuy]*$/.test(flags), 'some of the letters dgimsuy');
   if (settings.normalize)
     throw new OptionError(`A RegExp cannot normalize a path to ${quote(settings.normalize)}. Use compile.`);
+  if (settings.has.length > 0) throw new OptionError('A RegExp cannot hold the has option. Use compile.');
   if (options.extended === false) Object.assign(settings, { nobrace: true, noext: true, noclass: true });
 
-  const tree = parse(pattern, settings);
+  const parsed = parse(pattern, settings);
   if (isExclusion(pattern, settings)) {
     throw new PatternError(
       'An exclusion matches nothing by itself.',
@@ -88,12 +97,13 @@ function prepare(
       'Use compile with a list, or write \\! for text.',
     );
   }
-  const where = readWhere(settings, tree.names);
+  warnOfSyntax(parsed, settings);
+  const where = readWhere(settings, parsed.names);
   const style = { anchored: !flags.includes('g'), looseStars: options.globstar === false, bare };
   const allFlags = [...new Set(`${flags}u${settings.nocase ? 'i' : ''}`)].join('');
 
-  function build(rows: Row[]): RegExp {
-    const source = new RegExpWriter(tree, settings, where, style).write(rows);
+  function build(alternatives: Alternative[]): RegExp {
+    const source = writeRegExp(alternatives, { source: pattern, settings, where, ...style });
     try {
       const regexp = new RegExp(source, allFlags);
       // V8 compiles at the first use, and only then finds a RegExp too large.
@@ -104,5 +114,5 @@ function prepare(
       throw new LimitError('Past the limit on the size of a RegExp. Use compile, or a shorter pattern.');
     }
   }
-  return { tree, build };
+  return { parsed, build };
 }

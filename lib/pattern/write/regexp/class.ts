@@ -1,4 +1,4 @@
-import { memberAt } from '../syntax/lexeme.js';
+import { memberAt } from '../../syntax/lexeme.js';
 
 // The Unicode properties that minimatch gives each POSIX class. `graph` and `print` are all but theirs.
 const POSIX: Record<string, string> = {

@@ -1,7 +1,7 @@
-import type { SourceSegment, Tree } from '../syntax/tree.js';
+import type { WrittenSegment, ParsedPattern } from '../syntax/tree.js';
 
 /** The segment as written, with each variable turned into glob syntax. */
-export function segmentToGlob({ text, start, variables }: SourceSegment): string {
+export function segmentToGlob({ text, start, variables }: WrittenSegment): string {
   let glob = '';
   let index = 0;
   for (const variable of variables) {
@@ -20,7 +20,7 @@ export function segmentToGlob({ text, start, variables }: SourceSegment): string
 }
 
 /** A plain glob that matches at least what the pattern matches. */
-export function treeToGlob({ segments }: Tree): string {
+export function patternToGlob({ written: segments }: ParsedPattern): string {
   const globs = segments.map(segmentToGlob);
   const optional = segments.map(
     ({ text, variables: [first] }) => first?.modifier === '?' && text.startsWith(':') && text.endsWith('?'),

@@ -1,17 +1,17 @@
 import { rootOf, shortenWindowsRoot } from '../syntax/root.js';
 
 /** A path in the one form that the matcher reads: single forward slashes, and none at the end. */
-export interface Subject {
+export interface NormalPath {
   path: string;
   root: string;
   /** It is known to be a folder. */
   folder: boolean;
-  /** Steps spent on it so far, by rows that are not linear. */
+  /** Work spent on it so far, by matchers that are not linear. */
   work: number;
 }
 
 /** Reads a path as people and other programs write it. */
-export function toSubject(given: string, windows: boolean): Subject {
+export function toNormalPath(given: string, windows: boolean): NormalPath {
   let path = windows ? shortenWindowsRoot(given.replaceAll('\\', '/')) : given;
   const root = rootOf(path, windows);
   if (path.includes('//')) path = (root === '//' ? '/' : '') + path.replace(/\/+/g, '/');

@@ -1,2 +1,0 @@
-export * from './api.js';
-export { default } from './index.js';

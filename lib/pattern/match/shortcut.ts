@@ -1,0 +1,96 @@
+// The shortcut: a RegExp for a plain matcher, used only on paths so short that its worst case is small.
+// It gives what the general matcher gives, also for a path with repeated slashes, a leading ./ or a trailing slash.
+
+import { escapeRegExp } from '../syntax/spelling.js';
+import { groupOf } from '../syntax/tree.js';
+import type { CompiledPart, Matcher } from './matcher.js';
+
+export interface Shortcut {
+  /** Its groups are the slots of the parts. A group of several segments keeps repeated slashes. */
+  regexp: RegExp;
+  /** The longest path that it may be run on. */
+  longest: number;
+}
+
+// The most characters that the RegExp may look at for one path, which takes a few milliseconds.
+const BUDGET = 2 ** 21;
+const LONGEST_PATH = 4096;
+const MOST_PARTS = 64;
+
+const SEPARATOR = '(?:\\/+|$)';
+const SIMPLE_CLASS = /^\[([!^]?)((?:\w-\w|[\w.,+@=#~ ])+-?|-)\]$/;
+
+/** Undefined unless the shortcut is sure to be right and quick. */
+export function shortcutFor({ alternative: { root }, parts, settings }: Matcher): Shortcut | undefined {
+  if (settings.nocase || settings.normalize || root.length > 1) return undefined;
+  if (parts.length === 0 || parts.length > MOST_PARTS) return undefined;
+  const sources = parts.map((part, index) => write(part, parts[index + 1], parts, settings.dot));
+  if (sources.includes(undefined)) return undefined;
+
+  // Each open choice multiplies the ways to try by at most the path's length, and each way reads the path once.
+  const choices = parts.filter((_, index) => hasChoice(parts, index)).length;
+  const longest = Math.min(LONGEST_PATH, Math.floor(BUDGET ** (1 / (choices + 1))));
+  const start = root ? '^\\/+' : '^(?:\\.\\/+)*(?=[^/])';
+  return { regexp: new RegExp(`${start}${sources.join('')}$`), longest };
+}
+
+function write(
+  part: CompiledPart,
+  next: CompiledPart | undefined,
+  parts: CompiledPart[],
+  dot: boolean,
+): string | undefined {
+  // With no `u` flag, only text or a slash after a part keeps it from ending inside a character.
+  if (part.condition || (!part.closes && part.shape !== 'text' && next?.shape !== 'text')) return undefined;
+  const admitted = '(?!\\.{0,2}(?![^/]))';
+  const name = dot ? `${admitted}[^/]+` : '[^/.][^/]*';
+  const end = part.closes ? SEPARATOR : '';
+  if (part.shape === 'text') {
+    if (part.text.length > LONGEST_PATH || /[\ud800-\udfff]/.test(part.text)) return undefined;
+    return (part.opens && /^\.\.?$/.test(part.text) ? admitted : '') + escapeRegExp(part.text) + end;
+  }
+  if (part.shape === 'run') {
+    const run = writeRun(part, parts);
+    return run && `${part.opens ? (dot ? admitted : '(?=[^/.])') : ''}(${run})${end}`;
+  }
+  if (part.checked) return undefined;
+  const names = `${name}(?:\\/+${name})*`;
+  if (part.shape === 'optional') return `(?:(${name})${end})?`;
+  if (part.shape === 'any') return `(?:(${names})${end})?`;
+  if (part.shape === 'some') return `(${names})${end}`;
+  return part.shape === 'prefix' && !dot ? `(${names})` : undefined;
+}
+
+function writeRun(part: CompiledPart, parts: CompiledPart[]): string | undefined {
+  const first = parts[part.repeats];
+  if (first) {
+    const implied = !part.globTest || part.globTest === first.globTest;
+    return first.shape === 'run' && implied ? `\\${first.slot}` : undefined;
+  }
+  const char = charOf(part);
+  return char && `${char}${part.globTest || part.least > 0 ? '+' : '*'}`;
+}
+
+/** The class of each character of a run. A constraint must be of the form `+([a-z])`. */
+function charOf({ globTest, source }: CompiledPart): string | undefined {
+  if (!globTest) return '[^/]';
+  const repeat = source.kind === 'variable' ? only(only(groupOf(source)?.choices)) : undefined;
+  const char = repeat?.kind === 'group' && repeat.type === '+' ? only(only(repeat.choices)) : undefined;
+  const [, negated, members] = (char?.kind === 'char' && SIMPLE_CLASS.exec(char.source)) || [];
+  if (!members || [...members.matchAll(/(.)-(.)/g)].some(([, low = '', high = '']) => low > high)) return undefined;
+  return negated ? `[^/${members}]` : `[${members}]`;
+}
+
+/** Whether the rest of the path may be tried after more than one end of the part. */
+function hasChoice(parts: CompiledPart[], index: number): boolean {
+  const part = parts[index] as CompiledPart;
+  const next = parts[index + 1];
+  if (!next || part.shape === 'text' || part.repeats >= 0) return false;
+  if (part.shape !== 'run') return true;
+  if (part.closes || next.closes) return false;
+  return !part.globTest || new RegExp(charOf(part) as string).test(next.text.charAt(0));
+}
+
+function only<T>(items: readonly T[] | undefined): T | undefined {
+  return items?.length === 1 ? items[0] : undefined;
+}
