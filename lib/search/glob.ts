@@ -1,7 +1,7 @@
-import { extractVars } from '../pattern/extract-vars.js';
+import { describePattern } from '../pattern/extract-vars.js';
 import { callBack } from './callback.js';
 import type { Callback } from './callback.js';
-import { extractValues, extractValuesSync } from './extract-values.js';
+import { fill, prepare } from './extract-values.js';
 import type { Search, SearchOptions } from './extract-values.js';
 
 /** Searches the disk, and gives the paths with what each variable matched: to the callback, or as a promise. */
@@ -13,10 +13,14 @@ export function glob<P extends string>(
 ): void;
 export function glob<P extends string>(pattern: P, options?: SearchOptions<P>): Promise<Search<P>>;
 export function glob(pattern: string, second?: unknown, third?: unknown): Promise<Search> | undefined {
-  return callBack(second, third, async (options) => extractValues(extractVars(pattern, options), options));
+  return callBack(second, third, async (options) => {
+    const { parsed, searcher } = prepare(pattern, options);
+    return fill(describePattern(parsed), await searcher.all());
+  });
 }
 
 /** Like `glob`, but blocks, and returns the search object. */
 export function sync<P extends string>(pattern: P, options?: SearchOptions<P>): Search<P> {
-  return extractValuesSync(extractVars(pattern, options), options);
+  const { parsed, searcher } = prepare(pattern, options ?? {});
+  return fill(describePattern(parsed), searcher.allSync()) as Search<P>;
 }

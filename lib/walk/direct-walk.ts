@@ -1,177 +1,143 @@
-// The shortcut for ordinary searches. It lists what glob lists for the same route, without glob's tree of Path
-// objects. Each folder is visited once, with all the globs that reach it, so each path is reported once.
+// The walk for ordinary searches. It finds what glob finds, without glob's tree of Path objects. Each folder is visited
+// once, with all the cursors that reach it, so each path is reported once.
 
 import type { Dirent } from 'node:fs';
-import { GLOBSTAR, Minimatch } from 'minimatch';
-import type { ParseReturnFiltered } from 'minimatch';
 import { isRecord } from '../pattern/arguments.js';
+import type { Settings } from '../pattern/options.js';
+import type { Cursor } from './cursors.js';
 import { isMissing } from './disk.js';
 import type { Disk } from './disk.js';
 import type { FindOptions } from './options.js';
-import type { Route } from './routes.js';
-import { parentOf } from './visitor.js';
+import { parentOf } from './paths.js';
 import type { Kind, Visitor, Walk } from './visitor.js';
+import { SharedWays } from './ways.js';
+import type { Ways } from './ways.js';
 
-/** A place in a glob: one compiled segment, and those after it. */
-interface Cursor {
-  part: ParseReturnFiltered;
-  next: Cursor | undefined;
-  /** As in bash, a globstar passes through one link to reach what follows it, unless it starts the pattern. */
-  passesLink: boolean;
-}
-
-/** A folder to list for its cursors, or with none, a path to look up. */
-interface Job {
+/** A folder to list for its ways, or with none, a path to look up. */
+interface Read {
   path: string;
-  cursors: Cursor[] | undefined;
+  ways: Ways | undefined;
+  behindLink: boolean;
 }
 
-type Outcome = { value: Dirent[] | Kind | undefined } | { error: unknown };
+type Answer = Dirent[] | Kind | undefined;
 
-/** Whether the direct walk serves these options. The others need Path objects, or glob's ways with links and case. */
+/** Whether the direct walk serves these options. The others need Path objects, or glob's ways with links. */
 export function canWalkDirectly(options: FindOptions): boolean {
-  const { follow, maxDepth, nocase, normalize, platform, realpath, scurry, stat, withFileTypes } = options;
-  const needsGlob = follow || nocase || normalize || platform || realpath || scurry || stat || withFileTypes;
-  return !needsGlob && maxDepth === undefined && !isRecord(options.ignore) && process.platform !== 'win32';
+  const { follow, maxDepth, normalize, platform, realpath, scurry, stat, withFileTypes } = options;
+  const foreign = platform && platform !== process.platform;
+  const needsGlob = follow || normalize || foreign || realpath || scurry || stat || withFileTypes;
+  return !needsGlob && maxDepth === undefined && !isRecord(options.ignore);
 }
 
 export class DirectWalk implements Walk {
-  readonly #jobs: Job[] = [];
+  readonly #reads: Read[] = [];
 
   constructor(
-    { start, globs }: Route,
-    private readonly dot: boolean,
+    start: string,
+    first: Cursor,
+    settings: Settings,
     private readonly disk: Disk,
     private readonly visitor: Visitor,
   ) {
-    const options = { dot, nobrace: true, nocomment: true, nonegate: true };
-    const cursors = globs.flatMap((glob) => new Minimatch(glob, options).set).map((parts) => toCursor(parts, start));
-    if (globs.includes('')) this.#jobs.push({ path: '', cursors: undefined });
-    if (cursors.length > 0) this.#enter('', cursors);
+    const { ends, below } = new SharedWays(settings, start === '' ? first.globstar : undefined).leadOf([first]);
+    if (ends && start !== '') this.#reads.push({ path: '', ways: undefined, behindLink: false });
+    if (below) this.#enter('', below, false);
   }
 
   *runSync(): Generator<void> {
-    for (let job; (job = this.#jobs.pop());) {
-      const path = this.visitor.folder + job.path;
-      let outcome: Outcome;
-      try {
-        outcome = { value: job.cursors ? this.disk.listSync(path) : this.disk.lookUpSync(path) };
-      } catch (error) {
-        outcome = { error };
-      }
-      this.#finish(job, outcome);
-      yield;
-    }
+    for (let read; (read = this.#reads.pop()); yield) this.#runOne(read);
   }
 
   async *run(width: number): AsyncGenerator<void> {
-    const arrived: [Job, Outcome][] = [];
+    const arrived: [Read, unknown, Answer][] = [];
     let running = 0;
     let wake: () => unknown = () => {};
-    const start = (job: Job): void => {
-      const done = (error: unknown, value?: Dirent[] | Kind): void => {
+    const start = (read: Read): void => {
+      const done = (error: unknown, answer?: Answer): void => {
         // The wait ends after the callbacks of all reads that are ready, which costs less than a turn for each.
-        if (arrived.push([job, error ? { error } : { value }]) === 1) wake();
+        if (arrived.push([read, error, answer]) === 1) wake();
       };
       running++;
-      if (job.cursors) this.disk.list(this.visitor.folder + job.path, done);
-      else this.disk.lookUp(this.visitor.folder + job.path, done);
+      if (read.ways) this.disk.list(this.visitor.folder + read.path, done);
+      else this.disk.lookUp(this.visitor.folder + read.path, done);
     };
     for (;;) {
-      for (let job; running < width && (job = this.#jobs.pop());) start(job);
+      for (let read; running < width && (read = this.#reads.pop());) start(read);
       if (running === 0) return;
       if (arrived.length === 0) await new Promise((resolve) => (wake = () => setImmediate(resolve)));
       running -= arrived.length;
-      for (const [job, outcome] of arrived.splice(0)) this.#finish(job, outcome);
+      for (const [read, error, answer] of arrived.splice(0)) this.#finish(read, error, answer);
       yield;
     }
   }
 
-  #finish({ path, cursors }: Job, outcome: Outcome): void {
-    const before = this.#jobs.length;
-    if ('error' in outcome && !isMissing(outcome.error, this.visitor.folder + path)) {
-      this.visitor.failed(cursors ? path : parentOf(path), outcome.error);
+  #runOne(read: Read): void {
+    const { disk, visitor } = this;
+    const path = visitor.folder + read.path;
+    let answer: Answer;
+    try {
+      answer = read.ways ? disk.listSync(path) : visitor.needsKind ? disk.lookUpSync(path) : disk.findSync(path);
+    } catch (error) {
+      return this.#finish(read, error, undefined);
+    }
+    this.#finish(read, undefined, answer);
+  }
+
+  #finish(read: Read, error: unknown, answer: Answer): void {
+    const { path, ways } = read;
+    const reads = this.#reads;
+    const before = reads.length;
+    if (error && !isMissing(error, this.visitor.folder + path)) {
+      if (!ways || ways.wild) this.visitor.failed(ways ? path : parentOf(path), error);
       // A folder that cannot be listed may still be passed through.
-      if (cursors) this.#enter(path, cursors.filter(isLiteral));
-    } else if ('error' in outcome || !outcome.value) {
+      if (ways) this.#jump(read);
+    } else if (!answer) {
       this.visitor.missed(path);
-    } else if (cursors) {
-      // join gives one flat string. With +, each path in the folder would be put together from all its parts again.
-      const prefix = path === '' ? '' : [path, '/'].join('');
-      for (const entry of outcome.value as Dirent[]) this.#meet(prefix, entry, cursors);
+    } else if (ways) {
+      this.#meet(read, ways, answer as Dirent[]);
     } else {
-      this.visitor.found(path, outcome.value as Kind);
+      this.visitor.found(path, answer as Kind);
     }
     // The stack gives these back in the order of the listing, so the results are close to sorted.
-    for (const job of this.#jobs.splice(before).reverse()) this.#jobs.push(job);
+    for (let low = before, high = reads.length - 1; low < high; low++, high--) {
+      const swapped = reads[low] as Read;
+      reads[low] = reads[high] as Read;
+      reads[high] = swapped;
+    }
   }
 
-  /** Queues a listing of the folder. Where every cursor has a literal name, it jumps to those names instead. */
-  #enter(path: string, cursors: Cursor[]): void {
-    const folders = [{ path, cursors }];
+  #meet({ path, behindLink }: Read, ways: Ways, entries: Dirent[]): void {
+    // join gives one flat string. With +, each path in the folder would be put together from all its parts again.
+    const prefix = path === '' ? '' : [path, '/'].join('');
+    for (const entry of entries) {
+      const { name } = entry;
+      if (ways.mayMatch(name, behindLink)) this.visitor.found(prefix + name, entry);
+      const isFolder = entry.isDirectory();
+      if (!isFolder && !entry.isSymbolicLink()) continue;
+      const below = ways.below(name, !isFolder);
+      if (below) this.#enter(prefix + name, below, behindLink || !isFolder);
+    }
+  }
+
+  #enter(path: string, ways: Ways, behindLink: boolean): void {
+    if (!this.visitor.enters(path)) return;
+    if (ways.lists) this.#reads.push({ path, ways, behindLink });
+    else this.#jump({ path, ways, behindLink });
+  }
+
+  /** Goes to the literal names below a folder with no listing, as far as that is possible. */
+  #jump(from: Read): void {
+    const { behindLink } = from;
+    const folders = [from];
     for (const folder of folders) {
-      if (!this.visitor.enters(folder.path)) continue;
-      if (!folder.cursors.every(isLiteral)) {
-        this.#jobs.push(folder);
-        continue;
-      }
-      const groups = new Map<string, { ends: boolean; below: Cursor[] }>();
-      for (const { part, next } of folder.cursors) {
-        const group = groups.get(part as string) ?? { ends: false, below: [] };
-        groups.set(part as string, group);
-        if (next) group.below.push(next);
-        else group.ends = true;
-      }
-      for (const [name, { ends, below }] of groups) {
-        const child = folder.path === '' ? name : `${folder.path}/${name}`;
-        if (ends) this.#jobs.push({ path: child, cursors: undefined });
-        if (below.length > 0) folders.push({ path: child, cursors: below });
+      for (const name of (folder.ways as Ways).literals) {
+        const path = folder.path === '' ? name : `${folder.path}/${name}`;
+        const { ends, below } = (folder.ways as Ways).jump(name);
+        if (ends) this.#reads.push({ path, ways: undefined, behindLink });
+        if (below && this.visitor.enters(path))
+          (below.lists ? this.#reads : folders).push({ path, ways: below, behindLink });
       }
     }
   }
-
-  #meet(prefix: string, entry: Dirent, cursors: Cursor[]): void {
-    const { name } = entry;
-    const link = entry.isSymbolicLink();
-    const opens = link || entry.isDirectory();
-    let matches = false;
-    let below: Cursor[] | undefined;
-    for (let cursor of cursors) {
-      if (cursor.part === GLOBSTAR) {
-        if (this.dot || !name.startsWith('.')) {
-          matches ||= !cursor.next;
-          if (opens && !link) below = add(below, cursor);
-          else if (link && cursor.next && cursor.passesLink) below = add(below, cursor.next);
-        }
-        if (!cursor.next) continue;
-        cursor = cursor.next;
-      }
-      const { part, next } = cursor;
-      if (next && !opens) continue;
-      if (typeof part === 'object' ? !part.testUnchecked(name) : part !== name) continue;
-      if (next) below = add(below, next);
-      else matches = true;
-    }
-    if (!matches && !below) return;
-    const path = prefix + name;
-    if (matches) this.visitor.found(path, entry);
-    if (below) this.#enter(path, below);
-  }
-}
-
-function toCursor(parts: ParseReturnFiltered[], start: string): Cursor {
-  const link = (next: Cursor | undefined, part: ParseReturnFiltered, index: number): Cursor => {
-    return { part, next, passesLink: index > 0 || start !== '' };
-  };
-  return parts.reduceRight<Cursor | undefined>(link, undefined) as Cursor;
-}
-
-function isLiteral({ part }: Cursor): boolean {
-  return typeof part === 'string';
-}
-
-function add(cursors: Cursor[] | undefined, cursor: Cursor): Cursor[] {
-  if (!cursors) return [cursor];
-  if (!cursors.includes(cursor)) cursors.push(cursor);
-  return cursors;
 }

@@ -21,6 +21,12 @@ export function findBadName(path: string): Error | undefined {
   return undefined;
 }
 
+/** Throws EILSEQ if the absolute path has such a name in it. */
+export function refuseBadName(path: string): void {
+  const error = findBadName(path);
+  if (error) throw error;
+}
+
 function listBytes(folder: string): Buffer[] {
   try {
     return fs.readdirSync(folder, 'buffer');

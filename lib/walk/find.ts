@@ -1,6 +1,7 @@
 import type { Path } from 'glob';
+import { compileList } from '../pattern/compile.js';
 import type { Match } from '../pattern/compile.js';
-import { paramsOf, PatternList } from '../pattern/match/list.js';
+import { paramsOf } from '../pattern/match/list.js';
 import type { Params, Patterns } from '../pattern/types.js';
 import type { FolderCache } from './disk.js';
 import { readFindSettings } from './options.js';
@@ -37,11 +38,11 @@ export function createSearcher<P extends Patterns, Typed>(
   cache?: FolderCache,
 ): Searcher<Found<P, Typed>> {
   return new Searcher({
-    list: new PatternList(patterns, readFindSettings(options)),
+    list: compileList(patterns, readFindSettings(options)),
     options,
     cache,
-    make(hit, path, entry) {
-      const params = paramsOf(hit) as Params<P>;
+    make(split, path, entry) {
+      const params = paramsOf(split) as Params<P>;
       return (options.withFileTypes ? { path, params, entry } : { path, params }) as Found<P, Typed>;
     },
   });

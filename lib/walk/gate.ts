@@ -1,23 +1,32 @@
-type Read = (release: () => void) => void;
+interface Read {
+  /** It calls `release` when it is over. */
+  start(release: () => void): void;
+  cancel(): void;
+}
 
 /** Lets only so many reads run at once. The newest waiting one goes next, so a walk reaches its first results early. */
 export class Gate {
   readonly #waiting: Read[] = [];
   #running = 0;
 
-  /** The most reads at once. At 0, no more are started. */
-  width = 0;
+  /** The most reads at once. */
+  width = Infinity;
 
-  /** The read calls `release` when it is over. */
   add(read: Read): void {
     this.#waiting.push(read);
     this.#startMore();
   }
 
+  /** Cancels the reads that wait, and lets all later ones through. */
+  dismiss(): void {
+    this.width = Infinity;
+    for (const read of this.#waiting.splice(0)) read.cancel();
+  }
+
   #startMore(): void {
     for (let read; this.#running < this.width && (read = this.#waiting.pop());) {
       this.#running++;
-      read(() => {
+      read.start(() => {
         this.#running--;
         this.#startMore();
       });

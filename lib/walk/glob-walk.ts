@@ -7,12 +7,13 @@ import type { FSOption, GlobOptionsWithFileTypesTrue, IgnoreLike, Path } from 'g
 import { isRecord } from '../pattern/arguments.js';
 import type { Settings } from '../pattern/options.js';
 import { escapeGlob } from '../pattern/syntax/print.js';
+import type { Cursor } from './cursors.js';
 import { isMissing } from './disk.js';
 import type { Disk } from './disk.js';
 import { Gate } from './gate.js';
+import { globsOf } from './globs.js';
 import type { FindOptions } from './options.js';
-import type { Route } from './routes.js';
-import { parentOf } from './visitor.js';
+import { parentOf, withSlashes } from './paths.js';
 import type { Visitor, Walk } from './visitor.js';
 
 export class GlobWalk implements Walk {
@@ -22,16 +23,22 @@ export class GlobWalk implements Walk {
   /** By itself, glob starts to list every folder that it knows of, and those reads cannot be called back. */
   readonly #gate = new Gate();
   readonly #cwd: string;
+  /** The walk has ended or was left. Later reads are the caller's own, through a Path object. */
+  #over = false;
 
   constructor(
-    { start, globs }: Route,
+    start: string,
+    first: Cursor,
     private readonly options: FindOptions,
-    { dot, nocase, normalize }: Settings,
+    settings: Settings,
     private readonly disk: Disk,
     private readonly visitor: Visitor,
     cwd: string,
   ) {
     const { follow, maxDepth, nodir, platform, root, scurry, stat } = options;
+    const { dot, normalize } = settings;
+    const nocase = settings.nocase || (!!settings.foldLiterals && !scurry);
+    const globs = globsOf(first, start, nocase);
     const custom = isRecord(options.ignore) ? (options.ignore as IgnoreLike) : undefined;
     // How many segments come before the first globstar. Only from there on can the walk go round in circles.
     const fixed = follow
@@ -50,10 +57,11 @@ export class GlobWalk implements Walk {
         ignore: {
           ignored: (entry) => !!custom?.ignored?.(entry),
           childrenIgnored: (folder) => {
+            if (this.#over) return true;
             options.signal?.throwIfAborted();
             if (custom?.childrenIgnored?.(folder)) return true;
             const path = this.#fromStart(folder.fullpath());
-            // glob asks about its cwd first, whatever the route.
+            // glob asks about its cwd first, wherever the start is.
             if (folder.isCWD || path === undefined) return false;
             return isLoop(folder, path, fixed) || !visitor.enters(path);
           },
@@ -63,7 +71,11 @@ export class GlobWalk implements Walk {
   }
 
   *runSync(): Generator<void> {
-    for (const entry of this.#glob.iterateSync()) yield this.#report(entry);
+    try {
+      for (const entry of this.#glob.iterateSync()) yield this.#report(entry);
+    } finally {
+      this.#end();
+    }
     this.#failure.signal.throwIfAborted();
   }
 
@@ -72,9 +84,14 @@ export class GlobWalk implements Walk {
     try {
       for await (const entry of this.#glob.iterate()) yield this.#report(entry);
     } finally {
-      this.#gate.width = 0;
+      this.#end();
     }
     this.#failure.signal.throwIfAborted();
+  }
+
+  #end(): void {
+    this.#over = true;
+    this.#gate.dismiss();
   }
 
   #report(entry: Path): void {
@@ -84,17 +101,17 @@ export class GlobWalk implements Walk {
 
   #fromStart(fullPath: string): string | undefined {
     const { folder } = this.visitor;
-    const depth = folder.split(sep).length - 1;
-    const names = fullPath.split(sep);
+    const depth = folder.split('/').length - 1;
+    const names = withSlashes(fullPath).split('/');
     // glob may spell the start as it is on disk, so this counts segments.
     const fold = (text: string): string => text.normalize().toLowerCase();
-    if (fold(names.slice(0, depth).join(sep) + sep) !== fold(folder)) return undefined;
+    if (fold(names.slice(0, depth).join('/') + '/') !== fold(folder)) return undefined;
     return names.slice(depth).join('/');
   }
 
   /** Tells the visitor of a failed read. */
   #note(error: unknown, fullPath: string, listing: boolean): void {
-    const path = this.#fromStart(fullPath);
+    const path = this.#over ? undefined : this.#fromStart(fullPath);
     try {
       if (path !== undefined && isMissing(error, fullPath)) this.visitor.missed(path);
       else if (path !== undefined) this.visitor.failed(listing ? path : parentOf(path), error);
@@ -133,12 +150,14 @@ export class GlobWalk implements Walk {
         }
       },
       readdir: (path, _, done) =>
-        this.#gate.add((release) =>
-          disk.list(path, (error, entries) => {
-            done(error && listingError(error, path), entries);
-            release();
-          }),
-        ),
+        this.#gate.add({
+          start: (release) =>
+            disk.list(path, (error, entries) => {
+              done(error && listingError(error, path), entries);
+              release();
+            }),
+          cancel: () => done(new Error('The walk was left.')),
+        }),
       promises: {
         ...options.fs?.promises,
         lstat: (path) =>

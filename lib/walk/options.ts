@@ -1,15 +1,23 @@
-import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { GlobOptions } from 'glob';
 import { OptionError } from '../errors.js';
 import { checkOption, isRecord, isStrings } from '../pattern/arguments.js';
-import { readSettings } from '../pattern/options.js';
+import { ON_WINDOWS, readSettings } from '../pattern/options.js';
 import type { MatchOptions, Settings } from '../pattern/options.js';
+import { SORTS } from '../pattern/passed-through.js';
+import { shortenWindowsRoot } from '../pattern/syntax/root.js';
 import type { Patterns } from '../pattern/types.js';
+import { absolutePath } from './paths.js';
 
-/** The options of a search on disk: those for matching, those of the `glob` package, and two more. */
+/** The options of a search on disk: those for matching, those of the `glob` package, and these. */
 export interface FindOptions<P extends Patterns = string>
   extends MatchOptions<P>, Omit<GlobOptions, keyof MatchOptions> {
+  /** Rules in the syntax of `.gitignore`, plus braces. A folder that one matches is left out whole, and is not read. */
+  exclude?: string | readonly string[];
+  /** Obeys the `.gitignore` files from the repository's top down, and leaves out `.git`. */
+  gitignore?: boolean;
+  /** By path (the default), by path with runs of digits as numbers, or by the first pattern of the list that matches. */
+  sort?: (typeof SORTS)[number];
   /** Leaves the results in the order in which they were found. */
   nosort?: boolean;
   /** With `false`, a folder that cannot be read is skipped. By default it is an error. */
@@ -28,6 +36,15 @@ export function readFindSettings(options: FindOptions = {}): Settings {
   checkOption('ignore', ignore, !ignore || isStrings(ignore) || isRecord(ignore), 'a glob or an array of globs');
   checkOption('signal', signal, isRecord(signal) && 'throwIfAborted' in signal, 'an AbortSignal');
   checkOption('maxDepth', maxDepth, typeof maxDepth === 'number', 'a number');
+  const [exclude, gitignore, sort] = (['exclude', 'gitignore', 'sort'] as const).map(given);
+  checkOption('exclude', exclude, isStrings(exclude), 'a rule or an array of rules');
+  checkOption('gitignore', gitignore, typeof gitignore === 'boolean', 'true or false');
+  checkOption(
+    'sort',
+    sort,
+    SORTS.some((order) => order === sort),
+    `one of ${SORTS.join(', ')}`,
+  );
   if (options.withFileTypes && options.absolute) {
     throw new OptionError('withFileTypes and absolute do not go together. Use entry.fullpath() for the absolute path.');
   }
@@ -39,7 +56,13 @@ export function readFindSettings(options: FindOptions = {}): Settings {
 
 /** The absolute path of the folder that relative patterns start from. */
 export function cwdOf({ cwd, scurry }: FindOptions): string {
-  if (scurry) return scurry.cwd.fullpath();
-  if (!cwd) return process.cwd();
-  return typeof cwd === 'string' && !cwd.startsWith('file://') ? resolve(cwd) : resolve(fileURLToPath(cwd));
+  if (scurry) return absolutePath(scurry.cwd.fullpath());
+  const path = !cwd || (typeof cwd === 'string' && !cwd.startsWith('file://')) ? cwd || '' : fileURLToPath(cwd);
+  return ON_WINDOWS ? absolutePath(shortenWindowsRoot(absolutePath(path))) : absolutePath(path);
+}
+
+/** The absolute path that a path of a pattern stands for. With the `root` option, one that starts with `/` lies there. */
+export function locate(path: string, { root }: FindOptions, cwd: string): string {
+  const moved = typeof root === 'string' && path.startsWith('/');
+  return moved ? absolutePath(cwd, root, `.${path}`) : absolutePath(cwd, path);
 }

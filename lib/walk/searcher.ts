@@ -1,106 +1,154 @@
 import type { Path } from 'glob';
-import { asLimitError, withinLimits } from '../pattern/limits.js';
-import type { Hit, PatternList } from '../pattern/match/list.js';
+import { baseOf } from '../pattern/base.js';
+import { asLimitError } from '../pattern/limits.js';
+import type { PatternList, Split } from '../pattern/match/list.js';
+import { reviewSearch } from './advice/review.js';
+import { cursorsOf } from './cursors.js';
+import type { Cursor } from './cursors.js';
 import { canWalkDirectly, DirectWalk } from './direct-walk.js';
 import { Disk } from './disk.js';
-import type { FolderCache } from './disk.js';
+import type { FolderCache, Reading } from './disk.js';
+import { Exclusions } from './exclusions.js';
 import { GlobWalk } from './glob-walk.js';
-import { Judge } from './judge.js';
-import { cwdOf } from './options.js';
+import { ignoresCase } from './letter-case.js';
+import { cwdOf, locate } from './options.js';
 import type { FindOptions } from './options.js';
-import { routesOf } from './routes.js';
-import { sortByPath } from './sort.js';
+import { sortResults } from './order.js';
+import type { Scope } from './scope.js';
+import { Selector } from './selector.js';
+import type { LeftOut } from './selector.js';
 import type { Walk } from './visitor.js';
 
 // Reads under way at once: so many that the thread pool never sleeps, or few where the caller may stop at any result.
 // A read holds a folder open only while a thread runs it, so these do not count against the limit on open files.
 const WIDTH = { all: 1024, lazy: 4 };
 
-export interface Search<T> {
+export interface SearchRequest<T> {
   list: PatternList;
   options: FindOptions;
   /** Makes one result. `path` is as it is to be shown. */
-  make(hit: Hit, path: string, entry: Path | undefined): T;
+  make(split: Split, path: string, entry: Path | undefined): T;
   cache?: FolderCache;
-  /** The absolute path of a folder to leave out, with all that is in it. */
-  without?: string;
+  /** Whether a run ends with the warnings about its results, unless it says otherwise. The default is true. */
+  reviewed?: boolean;
+}
+
+/** What differs from one run of a search to the next. */
+export interface Run extends Pick<Reading, 'onListing'> {
+  scope?: Scope;
+  reviewed?: boolean;
+  onFolder?(folder: string): void;
+}
+
+/** A result, with how it matched. */
+export interface Located {
+  path: string;
+  split: Split;
 }
 
 /** Runs a search on disk, in each of the four ways. */
 export class Searcher<T extends { path: string }> {
-  readonly #cwd: string;
+  readonly cwd: string;
+  readonly options: FindOptions;
+  leftOut: LeftOut | undefined;
+  #list: PatternList | undefined;
+  #cursors: Map<string, Cursor> | undefined;
 
-  constructor(private readonly search: Search<T>) {
-    this.#cwd = cwdOf(search.options);
+  constructor(private readonly request: SearchRequest<T>) {
+    this.options = request.options;
+    this.cwd = cwdOf(request.options);
   }
 
-  allSync(): T[] {
-    const results: T[] = [];
-    withinLimits(() => {
-      for (const walk of this.#walks(results)) {
-        for (const _ of walk.runSync()) this.#checkSignal();
-      }
-    });
-    return this.#sorted(results);
+  /** The patterns, as they match on this disk. */
+  get list(): PatternList {
+    if (this.#list) return this.#list;
+    const { list, options } = this.request;
+    const fixed = list.positive.map(({ alternatives }) => locate(baseOf(alternatives), options, this.cwd));
+    const folds = [...new Set(fixed)].some((folder) => ignoresCase(folder, options.fs?.lstatSync));
+    return (this.#list = folds ? list.with({ foldLiterals: true }) : list);
   }
 
-  async all(): Promise<T[]> {
-    const results: T[] = [];
+  /** The same search with other patterns and options, which gives no warnings. */
+  variant(list: PatternList, options: FindOptions): Searcher<Located> {
+    const variant = locator(list, options);
+    variant.leftOut = this.leftOut;
+    return variant;
+  }
+
+  allSync(run: Run = {}): T[] {
+    const findings = this.#findings(run);
     try {
-      for (const walk of this.#walks(results)) {
-        for await (const _ of walk.run(WIDTH.all)) this.#checkSignal();
+      for (const walk of this.#walks(findings, run)) for (const _ of walk.runSync()) this.#checkSignal();
+    } catch (error) {
+      throw asLimitError(error);
+    }
+    return this.#sorted(findings);
+  }
+
+  async all(run: Run = {}): Promise<T[]> {
+    const findings = this.#findings(run);
+    try {
+      for (const walk of this.#walks(findings, run)) for await (const _ of walk.run(WIDTH.all)) this.#checkSignal();
+    } catch (error) {
+      throw asLimitError(error);
+    }
+    return this.#sorted(findings);
+  }
+
+  *iterateSync(run: Run = {}): Generator<T, void> {
+    const findings = this.#findings(run);
+    try {
+      for (const walk of this.#walks(findings, run)) for (const _ of walk.runSync()) yield* this.#drain(findings);
+    } catch (error) {
+      throw asLimitError(error);
+    }
+  }
+
+  async *iterate(run: Run = {}): AsyncGenerator<T, void> {
+    const findings = this.#findings(run);
+    try {
+      for (const walk of this.#walks(findings, run)) {
+        for await (const _ of walk.run(WIDTH.lazy)) yield* this.#drain(findings);
       }
     } catch (error) {
       throw asLimitError(error);
     }
-    return this.#sorted(results);
   }
 
-  *iterateSync(): Generator<T, void> {
-    const results: T[] = [];
-    try {
-      for (const walk of this.#walks(results)) {
-        for (const _ of walk.runSync()) yield* this.#drain(results);
-      }
-    } catch (error) {
-      throw asLimitError(error);
-    }
+  #findings(run: Run): Findings<T> {
+    const { list, options } = this.request;
+    const reviewed = !!list.settings.warn && (run.reviewed ?? this.request.reviewed ?? true);
+    return { reviewed, results: [], located: reviewed || options.sort === 'patterns' ? [] : undefined };
   }
 
-  async *iterate(): AsyncGenerator<T, void> {
-    const results: T[] = [];
-    try {
-      for (const walk of this.#walks(results)) {
-        for await (const _ of walk.run(WIDTH.lazy)) yield* this.#drain(results);
-      }
-    } catch (error) {
-      throw asLimitError(error);
-    }
-  }
-
-  /** One walk for each route, all of which add to `results`. */
-  *#walks(results: T[]): Generator<Walk> {
-    const { list, options, make, cache, without } = this.search;
+  /** One walk for each start, all of which add to the findings. After the last come the warnings. */
+  *#walks({ results, located, reviewed }: Findings<T>, { scope, onFolder, onListing }: Run): Generator<Walk> {
     this.#checkSignal();
-    const disk = new Disk(options.fs, cache);
-    const routes = routesOf(list);
+    const { make, cache } = this.request;
+    const { list, options, cwd, leftOut } = this;
+    const { settings } = list;
+    const starts = (this.#cursors ??= cursorsOf(list));
+    const disk = new Disk({ fs: options.fs, cache, scope, ignoresCase: settings.foldLiterals, onListing });
+    const exclusions = Exclusions.read(list, options, cwd);
     // A walk reports a path once, but two paths can be shown as the same.
-    const seen = routes.length > 1 || options.realpath ? new Set<string>() : undefined;
-    const judge = new Judge(list, options, this.#cwd, disk, without, (hit, path, entry) => {
+    const seen = starts.size > 1 || options.realpath ? new Set<string>() : undefined;
+    const accept = (split: Split, path: string, entry: Path | undefined): void => {
       if (seen?.has(path)) return;
       seen?.add(path);
-      results.push(make(hit, path, entry));
-    });
-    for (const route of routes) {
-      const visitor = judge.visitorFor(route.start);
+      located?.push({ path, split });
+      results.push(make(split, path, entry));
+    };
+    for (const [start, first] of starts) {
+      const selector = new Selector(start, { list, options, cwd, disk, exclusions, leftOut, scope, onFolder, accept });
       yield canWalkDirectly(options)
-        ? new DirectWalk(route, list.settings.dot, disk, visitor)
-        : new GlobWalk(route, options, list.settings, disk, visitor, this.#cwd);
+        ? new DirectWalk(start, first, settings, disk, selector)
+        : new GlobWalk(start, first, options, settings, disk, selector, cwd);
       this.#checkSignal();
     }
+    if (located && reviewed) reviewSearch(this, located);
   }
 
-  *#drain(results: T[]): Generator<T> {
+  *#drain({ results }: Findings<T>): Generator<T> {
     this.#checkSignal();
     for (const result of results.splice(0)) {
       yield result;
@@ -109,10 +157,22 @@ export class Searcher<T extends { path: string }> {
   }
 
   #checkSignal(): void {
-    this.search.options.signal?.throwIfAborted();
+    this.options.signal?.throwIfAborted();
   }
 
-  #sorted(results: T[]): T[] {
-    return this.search.options.nosort ? results : sortByPath(results);
+  #sorted({ results, located }: Findings<T>): T[] {
+    return sortResults(results, located ?? [], this.list, this.options);
   }
+}
+
+/** A search that gives how each result matched, and warns only where a run asks for it. */
+export function locator(list: PatternList, options: FindOptions): Searcher<Located> {
+  return new Searcher({ list, options, reviewed: false, make: (split, path) => ({ path, split }) });
+}
+
+interface Findings<T> {
+  reviewed: boolean;
+  results: T[];
+  /** The same results, where the warnings or the order need them. */
+  located: Located[] | undefined;
 }

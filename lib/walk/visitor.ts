@@ -6,10 +6,12 @@ export interface Kind {
   isSymbolicLink(): boolean;
 }
 
-/** How a walk reports to the search. Every path is relative to the start of the route. */
+/** How a walk reports to the search. Every path is relative to the start of the walk. */
 export interface Visitor {
-  /** The absolute path of the start, with a separator at its end. */
+  /** The absolute path of the start, with a slash at its end. */
   folder: string;
+  /** With `false`, `found` never looks at the kind, so a cheaper lookup will do. */
+  needsKind: boolean;
   found(path: string, kind: Kind, entry?: Path): void;
   /** Whether anything below the folder is wanted. */
   enters(folder: string): boolean;
@@ -19,13 +21,9 @@ export interface Visitor {
   missed(path: string): void;
 }
 
-/** One walk of one route. Its generators pause after each piece of work, and read nothing more once they are left. */
+/** One walk from one start. Its generators pause after each piece of work, and read nothing more once they are left. */
 export interface Walk {
   runSync(): Generator<void>;
   /** `width` is the most reads that it may have under way. */
   run(width: number): AsyncGenerator<void>;
-}
-
-export function parentOf(path: string): string {
-  return path.slice(0, Math.max(0, path.lastIndexOf('/')));
 }
