@@ -1,11 +1,13 @@
-import type { Pair } from '../errors.js';
-import type { Target } from '../pattern/rewrite.js';
+import type { Pair } from '../pair.js';
+import type { Target } from '../pattern/mapping.js';
 import type { Params, Patterns } from '../pattern/types.js';
-import { apply } from './apply.js';
-import { findSources } from './map-paths.js';
-import { checkTransferOptions } from './options.js';
+import { apply } from './apply/apply.js';
+import { gather, planBatch } from './gather.js';
+import { checkTransferOptions, OPTIONS_OF } from './options.js';
 import type { Operation, TransferOptions } from './options.js';
-import { plan } from './plan.js';
+import type { Plan } from './plan/plan.js';
+import { Sources } from './select/sources.js';
+import { applyWithJournal, Journal } from './undo/journal.js';
 
 /** The outcome of a transfer. In a dry run, `done` is what would be done. */
 export interface TransferResult<P extends Patterns = string> {
@@ -13,29 +15,28 @@ export interface TransferResult<P extends Patterns = string> {
   skipped: Pair<Params<P>>[];
 }
 
-type Transfer = <const P extends Patterns>(
-  from: P,
-  to: Target<NoInfer<P>>,
-  options?: TransferOptions<NoInfer<P>>,
-) => Promise<TransferResult<P>>;
+/** How the command keeps its journals: in which folder, and with none if they cannot be written. */
+export interface History {
+  state: string;
+  start(plan: Plan, cwd: string): Journal | undefined;
+}
 
-/** Copies each match of `from` to its new path, with its mode and modification time. The whole batch is checked first. */
-export const copy = transferBy('copy');
-
-/** Moves each match of `from` to its new path. The whole batch is checked first, and chains and swaps lose nothing. */
-export const move = transferBy('move');
-
-/** Makes a relative symbolic link to each match of `from` at its new path. The whole batch is checked first. */
-export const link = transferBy('link');
-
-function transferBy(operation: Operation): Transfer {
-  async function transfer(from: Patterns, to: Target, options: TransferOptions = {}): Promise<TransferResult> {
-    checkTransferOptions(options);
-    // Under realpath, a link would stand for what it leads to, and that would be moved.
-    const sources = findSources(from, to, { ...options, realpath: false });
-    const planned = await plan(operation, sources, options);
-    if (!options.dryRun) await apply(operation, planned, options);
-    return { done: planned.jobs.flatMap(({ actions }) => actions.map(({ pair }) => pair)), skipped: planned.skipped };
+export async function transfer(
+  operation: Operation,
+  from: Patterns,
+  to: Target,
+  given: TransferOptions = {},
+  history?: History,
+): Promise<TransferResult> {
+  checkTransferOptions(operation, given, OPTIONS_OF[operation]);
+  // Under realpath, a link would stand for what it leads to, and that would be moved.
+  const options = { ...given, realpath: false, dereference: operation === 'copy' && given.dereference };
+  const sources = new Sources(from, to, options, true, history?.state);
+  const planned = await planBatch(sources, await gather(operation, sources, { reviewed: true }));
+  if (!options.dryRun) {
+    const file = operation === 'move' ? options.journal : undefined;
+    const journal = file ? Journal.ofMove(file, planned, sources.cwd) : history?.start(planned, sources.cwd);
+    await (journal ? applyWithJournal(planned, options, journal) : apply(planned, options));
   }
-  return transfer as Transfer;
+  return { done: planned.actions.map(({ pair }) => pair), skipped: planned.skipped };
 }

@@ -1,54 +1,74 @@
 // Carries out a plan, and keeps a true record of what has been done.
 
 import fs from 'node:fs';
-import { basename, dirname } from 'node:path';
-import { TransferError } from '../errors.js';
-import { Files, keepAttributes } from './files.js';
-import type { Operation, TransferOptions } from './options.js';
-import type { Action, Job, Plan } from './plan.js';
+import { TransferError } from '../../errors.js';
+import { folderOf, lastName } from '../../walk/paths.js';
+import type { Facts } from '../facts.js';
+import type { TransferOptions } from '../options.js';
+import type { FolderCopy } from '../plan/folders.js';
+import type { Action, Job, Plan } from '../plan/plan.js';
+import { rename } from './calls.js';
+import { factsNow, keepAttributes, setTimes } from './duplicate.js';
+import { Files } from './files.js';
+import { Mover } from './mover.js';
 import { inPool } from './pool.js';
+import { newTag } from './temporary.js';
 
-export async function apply(operation: Operation, plan: Plan, options: TransferOptions): Promise<void> {
-  await new Run(operation, plan, options).all();
+/** What keeps a journal of a move. */
+export interface Witness {
+  tag: string;
+  onCopy(id: number, copy: Facts): void;
+}
+
+export async function apply(plan: Plan, options: TransferOptions, witness?: Witness): Promise<void> {
+  await new Run(plan, options, witness).all();
 }
 
 class Run {
-  readonly #files = new Files();
-  readonly #actions: Action[];
+  readonly #files: Files;
+  readonly #mover: Mover;
   readonly #done = new Set<Action>();
-  /** Sources that are under a temporary name, because they could not be put back. */
-  readonly #stranded = new Map<Action, string>();
-  readonly #folders = new Map<string, Promise<unknown>>();
 
   constructor(
-    private readonly operation: Operation,
     private readonly plan: Plan,
     private readonly options: TransferOptions,
+    witness: Witness | undefined,
   ) {
-    this.#actions = plan.jobs.flatMap(({ actions }) => actions);
+    this.#files = new Files(witness?.tag ?? newTag());
+    this.#mover = new Mover(this.#files, witness?.onCopy.bind(witness));
   }
 
   async all(): Promise<void> {
-    const { jobs, folders } = this.plan;
+    const { operation, jobs, folderCopies, respelled } = this.plan;
     try {
-      for (const { target, facts } of folders) {
-        this.options.signal?.throwIfAborted();
-        await this.#ensureFolder(dirname(target));
-        // It is no more open than its source while it is filled.
-        await this.#ensureFolder(target, facts.mode | 0o700);
-      }
+      const folders: [FolderCopy, Facts][] = [];
+      for (const folder of folderCopies) folders.push([folder, await this.#prepare(folder)]);
       await inPool(jobs, (job) => (job.cycle ? this.#cycle(job) : this.#chain(job)));
-      for (const { target, facts } of folders.toReversed()) await keepAttributes(target, facts);
-      for (const error of this.#files.leftovers.values()) throw error;
+      for (const [{ target, takesMode }, facts] of folders.reverse()) {
+        await (takesMode ? keepAttributes(target, facts, operation === 'move') : setTimes(target, facts));
+      }
+      for (const [from, to] of respelled) await rename(from, to);
+      for (const error of this.#files.troubles.values()) throw error;
     } catch (cause) {
       throw this.#failure(cause);
     }
   }
 
+  async #prepare({ source, target, isNew }: FolderCopy): Promise<Facts> {
+    this.options.signal?.throwIfAborted();
+    const facts = factsNow(source, true);
+    if (!isNew) return facts;
+    await this.#files.ensureFolder(folderOf(target));
+    // It is no more open than its source while it is filled, and no less, which is how a later run knows it.
+    await fs.promises.mkdir(target, { recursive: true, mode: facts.mode | 0o700 });
+    await fs.promises.chmod(target, facts.mode | 0o700);
+    return facts;
+  }
+
   async #chain({ actions }: Job): Promise<void> {
     for (const action of actions) {
       this.options.signal?.throwIfAborted();
-      await this.#perform(action, action.source);
+      await this.#perform(action);
       this.#report(action, this.#done.size);
     }
   }
@@ -56,60 +76,56 @@ class Run {
   /** A cycle has no good place to stop, so it runs to its end, or after a failure is undone. */
   async #cycle({ actions }: Job): Promise<void> {
     this.options.signal?.throwIfAborted();
-    const last = actions.at(-1) as Action;
-    const aside = await this.#files.setAside(last.source);
+    await this.#mover.setAside(actions.at(-1) as Action);
     try {
-      for (const action of actions) await this.#perform(action, action === last ? aside : action.source);
+      for (const action of actions) await this.#perform(action);
     } catch (error) {
-      await this.#undo(actions, aside).catch(() => this.#stranded.has(last) || this.#stranded.set(last, aside));
+      await this.#rollBack(actions).catch(() => {});
       throw error;
     }
     actions.forEach((action, index) => this.#report(action, this.#done.size - actions.length + index + 1));
   }
 
-  async #undo(actions: Action[], aside: string): Promise<void> {
-    const moveBack = (action: Action, from: string): Promise<void> =>
-      this.#files.move(from, action.source, action.facts, false, (path) => this.#stranded.set(action, path));
+  async #rollBack(actions: Action[]): Promise<void> {
     for (const action of actions.filter((one) => this.#done.has(one)).reverse()) {
-      await moveBack(action, action.target);
+      await this.#mover.move({ ...action, source: action.target, target: action.source });
       this.#done.delete(action);
     }
-    await moveBack(actions.at(-1) as Action, aside);
+    await this.#mover.putBack(actions.at(-1) as Action);
   }
 
-  async #perform(action: Action, source: string): Promise<void> {
-    const { target, facts, replace } = action;
-    await this.#ensureFolder(dirname(target));
-    if (this.operation === 'link') await this.#files.link(source, target, replace);
-    if (this.operation === 'copy' && facts.kind !== 'folder') await this.#files.copy(source, target, facts, replace);
-    if (this.operation === 'move') {
-      await this.#files.move(source, target, facts, replace, (path) => this.#stranded.set(action, path));
-    }
+  async #perform(action: Action): Promise<void> {
+    const { operation } = this.plan;
+    await this.#files.ensureFolder(folderOf(action.target));
+    if (!action.isEmpty) await (operation === 'move' ? this.#mover.move(action) : this.#files[operation](action));
     this.#done.add(action);
   }
 
   #report({ pair: { from, to } }: Action, done: number): void {
-    this.options.onProgress?.({ done, total: this.#actions.length, from, to });
-  }
-
-  #ensureFolder(path: string, mode?: number): Promise<unknown> {
-    let made = this.#folders.get(path);
-    if (!made) this.#folders.set(path, (made = fs.promises.mkdir(path, { recursive: true, mode })));
-    return made;
+    this.options.onProgress?.({ done, total: this.plan.actions.length, from, to });
   }
 
   #failure(cause: unknown): TransferError {
-    const done = this.#actions.filter((action) => this.#done.has(action)).map(({ pair }) => pair);
-    const pending = this.#actions
-      .filter((action) => !this.#done.has(action))
+    const { actions } = this.plan;
+    const { aside } = this.#mover;
+    const isDone = (action: Action): boolean => this.#done.has(action) && !aside.has(action.id);
+    // A source that is set aside is pending from there: beside its old name, or after a failed rollback its new one.
+    const pending = actions
+      .filter((action) => !isDone(action))
       .map((action) => {
-        const { pair } = action;
-        const aside = this.#stranded.get(action);
-        return aside ? { ...pair, from: pair.from.replace(/[^/]+\/?$/, () => basename(aside)) } : pair;
+        const { pair, id } = action;
+        const path = aside.get(id);
+        const beside = this.#done.has(action) ? pair.to : pair.from;
+        return path ? { ...pair, from: beside.replace(/[^/]+\/?$/, () => lastName(path)) } : pair;
       });
-    return new TransferError(cause, done, pending, [
-      ...[...this.#stranded].map(([{ pair }, path]) => `${pair.from} is now at ${path}`),
-      ...[...this.#files.leftovers.keys()].map((path) => `${path} is a spare copy that could not be removed`),
-    ]);
+    return new TransferError(
+      cause,
+      actions.filter(isDone).map(({ pair }) => pair),
+      pending,
+      [
+        ...[...aside].map(([id, path]) => `${actions[id]?.pair.from} is now at ${path}`),
+        ...this.#files.troubles.keys(),
+      ],
+    );
   }
 }

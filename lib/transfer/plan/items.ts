@@ -1,143 +1,94 @@
-// The first stage of a plan: what goes, and what is on disk at both ends.
+// Adds to each entry what is on disk at its destination.
 
 import fs from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
-import type { Conflict, Pair } from '../errors.js';
-import { findBadName } from '../walk/encoding.js';
-import { sortByPath } from '../walk/sort.js';
-import type { Source, Sources } from './map-paths.js';
-import type { Operation, TransferOptions } from './options.js';
-import { factsOf, foldersAbove, isInside, Places } from './places.js';
-import type { Facts, Place } from './places.js';
-import { inPool } from './pool.js';
+import type { Conflict } from '../../pair.js';
+import { absolutePath, folderOf, inFull, isInside } from '../../walk/paths.js';
+import { factsOf, identityOf } from '../facts.js';
+import type { Facts } from '../facts.js';
+import type { Operation, TransferOptions } from '../options.js';
+import type { Pausable } from '../pace.js';
+import type { Contents } from '../select/contents.js';
+import type { Entry } from '../select/entries.js';
+import { whyForbidden } from './names.js';
+import { comparableIn } from './places.js';
+import type { Place, Places } from './places.js';
 
-/** One file, link or folder that is to go somewhere. */
-export interface Item {
-  pair: Pair;
+/** All that a plan is made from. */
+export interface Batch {
+  operation: Operation;
+  entries: readonly Entry[];
+  options: TransferOptions;
+  cwd: string;
+  places: Places;
+  /** Those that are known already. The plan adds its own. */
+  conflicts: Conflict[];
+  /** The fixed folder of `to`, its text, and the way into whole folders. An undo has none of these. */
+  fixed?: string;
+  template?: string;
+  contents?: Contents;
+}
+
+export interface Item extends Pick<Entry, 'pair'> {
+  entry: Entry;
   source: Place & { facts: Facts };
   target: Place;
   /** The absolute path of the target as `to` spells it, with its links unresolved. */
   destination: string;
-  /** For a source that is a link, the identity of what it leads to. */
-  sourceLeadsTo: string | undefined;
-  /** For `link`: the destination is a link to the source already. */
-  linked: boolean;
+  /** The destination is the source itself, or for `link` is a link to it already. */
+  isSame: boolean;
   /** A link below the fixed folder of `to` that the write would go through. */
   throughLink: string | undefined;
-  /** For a copied folder, what is in it. */
+  /** What is in a folder that goes entry by entry: one that is copied, or one from which something must stay. */
   children?: Item[];
 }
 
-export class Inspector {
-  /** Sources that could not be looked at. */
-  readonly conflicts: Conflict[] = [];
-  readonly #places = new Places();
-
-  constructor(
-    private readonly operation: Operation,
-    private readonly sources: Sources,
-    private readonly options: TransferOptions,
-  ) {}
-
-  /** One item for each match that goes. */
-  async matches(): Promise<Item[]> {
-    const { searcher, pairOf, cwd } = this.sources;
-    const found = await searcher.all();
-    const places = await this.#each(found, ({ path }) => this.#places.find(resolve(cwd, path)));
-    const passedOver = this.#passedOver(found, places);
-    const items = await this.#each(found, async (source, index) =>
-      passedOver.has(index) ? undefined : this.#inspect(pairOf(source), places[index] as Place),
-    );
-    return items.filter((item) => item !== undefined);
+export function* itemsOf(entries: readonly Entry[], batch: Batch): Pausable<Item[]> {
+  const items: Item[] = [];
+  for (const entry of entries) {
+    const { from, to } = entry.pair;
+    const reason = entry.facts ? whyForbidden(to) : (entry.problem ?? 'the source is no longer there');
+    if (reason) batch.conflicts.push({ from, to, reason });
+    else if (items.push(inspect(entry, batch)) % 64 === 0) yield;
   }
+  return items;
+}
 
-  /** Adds what is in each folder, at every depth. */
-  async open(items: Item[]): Promise<void> {
-    for (let level = items; level.length > 0;) {
-      const folders = level.filter(
-        ({ source, target }) => source.facts.kind === 'folder' && (target.facts?.kind ?? 'folder') === 'folder',
-      );
-      const listings = await this.#each(folders, ({ source }) => fs.promises.readdir(source.path));
-      const entries = folders.flatMap((folder, index) => {
-        folder.children = [];
-        return sortByPath((listings[index] as string[]).map((path) => ({ folder, path })));
-      });
-      const children = await this.#each(entries, async ({ folder: { pair, source }, path: name }) => {
-        const inside = { from: append(pair.from, name), to: append(pair.to, name), params: pair.params };
-        return this.#inspect(inside, await this.#places.find(join(source.path, name)));
-      });
-      entries.forEach(({ folder }, index) => children[index] && folder.children?.push(children[index]));
-      level = children.filter((item) => item !== undefined);
+/** Gives children to each folder that goes entry by entry, at every depth. */
+export function* openFolders(items: readonly Item[], batch: Batch): Pausable<void> {
+  const { contents, operation } = batch;
+  if (!contents || operation === 'link') return;
+  for (const top of items.filter((item) => item.source.facts.kind === 'folder')) {
+    const heldBack = operation === 'move' ? yield* contents.heldBack(top.entry) : undefined;
+    for (let folders = [top], folder; (folder = folders.pop()); yield) {
+      const { entry, source, target, isSame } = folder;
+      if (source.facts.kind !== 'folder' || isSame) continue;
+      if (heldBack ? !heldBack.has(entry.origin) : (target.facts?.kind ?? 'folder') !== 'folder') continue;
+      // A moved folder does not merge, so one whose way is not free has nothing to send.
+      folder.children = heldBack && target.facts ? [] : yield* itemsOf(contents.of(entry), batch);
+      for (const child of folder.children) folders.push(child);
     }
-  }
-
-  /**
-   * Under a globstar, files and links go one by one, so a folder does not go itself. The walk can also match both
-   * a link and paths through it: then the link goes as a link, or under `follow` those paths go in its place.
-   */
-  #passedOver(found: Source[], places: Place[]): Set<number> {
-    const { cwd } = this.sources;
-    const passed = new Set<number>();
-    const links = new Map<string, number>();
-    found.forEach(({ path, whole }, index) => {
-      const kind = places[index]?.facts?.kind;
-      if (kind === 'folder' && !whole) passed.add(index);
-      if (kind === 'link') links.set(resolve(cwd, path), index);
-    });
-    if (links.size === 0) return passed;
-    found.forEach(({ path }, index) => {
-      for (const above of foldersAbove(resolve(cwd, path))) {
-        const link = links.get(above);
-        if (link !== undefined) passed.add(this.options.follow ? link : index);
-      }
-    });
-    return passed;
-  }
-
-  async #inspect(pair: Pair, source: Place): Promise<Item | undefined> {
-    const { cwd, fixed } = this.sources;
-    const { facts } = source;
-    const badName = findBadName(source.path);
-    if (!facts || badName) {
-      this.conflicts.push({
-        from: pair.from,
-        to: pair.to,
-        reason: badName?.message ?? 'the source is no longer there',
-      });
-      return undefined;
-    }
-    const destination = resolve(cwd, pair.to);
-    const target = await this.#places.find(destination);
-    const { link } = await this.#places.folder(dirname(destination));
-    // A link in the part of `to` that the user wrote out is meant, and so is one that the source lies behind too.
-    const unmeant = link && fixed && isInside(link, fixed) && !isInside(resolve(cwd, pair.from), link);
-    const both = facts.kind === 'link' && target.facts;
-    const isLink = this.operation === 'link' && target.facts?.kind === 'link';
-    return {
-      pair,
-      source: { ...source, facts },
-      target,
-      destination,
-      sourceLeadsTo: both ? (await factsOf(source.path, true))?.identity : undefined,
-      linked: isLink && (await this.#pointsAt(target.path)) === source.key,
-      throughLink: unmeant && !this.options.follow ? link : undefined,
-    };
-  }
-
-  async #pointsAt(link: string): Promise<string> {
-    return (await this.#places.find(resolve(dirname(link), await fs.promises.readlink(link)))).key;
-  }
-
-  async #each<T, R>(inputs: readonly T[], look: (input: T, index: number) => Promise<R>): Promise<R[]> {
-    const results = new Array<R>(inputs.length);
-    await inPool(inputs, async (input, index) => {
-      this.options.signal?.throwIfAborted();
-      results[index] = await look(input, index);
-    });
-    return results;
   }
 }
 
-function append(folder: string, name: string): string {
-  return folder === '' || folder.endsWith('/') ? folder + name : `${folder}/${name}`;
+function inspect(entry: Entry, { operation, places, cwd, fixed, options }: Batch): Item {
+  const source = places.find(entry.origin, entry.facts) as Item['source'];
+  const destination = entry.destination ?? inFull(cwd, entry.pair.to);
+  const target = places.find(destination);
+  const { link } = target.folder;
+  // A link in the part of `to` that the user wrote out is meant, and so is one that the source lies behind too.
+  const isBelow = (path: string, folder: string): boolean =>
+    isInside(comparableIn(target.folder, path), comparableIn(target.folder, folder));
+  const unmeant = link && fixed && !options.follow && isBelow(link, fixed) && !isBelow(entry.origin, link);
+  const isLinked =
+    operation === 'link' &&
+    target.facts?.kind === 'link' &&
+    places.find(absolutePath(folderOf(target.path), fs.readlinkSync(target.path))).key === source.key;
+  const isSame = isLinked || (!!target.facts && isOneFile(source, target.facts));
+  return { entry, pair: entry.pair, source, target, destination, isSame, throughLink: unmeant ? link : undefined };
+}
+
+function isOneFile({ path, facts }: Item['source'], there: Facts): boolean {
+  if (facts.inode === there.inode && facts.device === there.device) return true;
+  const behind = facts.kind === 'link' && fs.existsSync(path) ? factsOf(path, true) : undefined;
+  return !!behind && identityOf(behind) === identityOf(there);
 }

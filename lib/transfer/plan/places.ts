@@ -1,106 +1,102 @@
+import { isUtf8 } from 'node:buffer';
 import fs from 'node:fs';
-import { basename, dirname, join } from 'node:path';
-import { foldCase } from '../pattern/syntax/spelling.js';
-import { leadsNowhere } from '../walk/disk.js';
-import { withSeparator } from '../walk/show.js';
+import { foldCase } from '../../pattern/syntax/spelling.js';
+import { refuseBadName } from '../../walk/encoding.js';
+import { ignoresCase } from '../../walk/letter-case.js';
+import { append, folderOf, lastName, withSlashes } from '../../walk/paths.js';
+import { factsOf, identityOf, leadsToFolder } from '../facts.js';
+import type { Facts } from '../facts.js';
 
-/** What is at a path. A link is not followed. */
-export interface Facts {
-  kind: 'file' | 'folder' | 'link' | 'special';
-  /** The same for every name of one file. */
-  identity: string;
-  /** It has several names. */
-  shared: boolean;
-  size: number;
-  mode: number;
-  /** In whole microseconds, which is as fine as Node can set them. */
-  accessed: number;
-  modified: number;
-}
-
-/** A path whose folders are all real, so that one spelling leads to it. */
+/** A path whose folders are all real, so that no link is on the way to it. */
 export interface Place {
   path: string;
   facts: Facts | undefined;
-  /** Equal for two paths that are one entry of a folder, also on a file system that ignores letter case. */
+  /** The path in the form in which its disk compares names. */
+  comparable: string;
+  /** Equal for two paths that are one entry of a folder. */
   key: string;
-  /** A file, or a link that leads to no folder, that stands where one of its folders should be. */
-  blocker: string | undefined;
+  folder: Folder;
 }
 
-interface Folder {
+export interface Folder {
   path: string;
   exists: boolean;
+  parent: Folder | undefined;
+  /** The device that holds it, or would. */
+  device: number;
+  ignoresCase: boolean;
+  /** A file, or a link that leads to no folder, that stands where it or one of its folders should be. */
   blocker: string | undefined;
   /** The deepest link on the way to it, as that was spelled. */
   link: string | undefined;
 }
 
-// The usual file systems there ignore case and the spelling of accents.
-const HOST_FOLDS = process.platform === 'darwin' || process.platform === 'win32';
-
 /** Looks at paths for one plan, and at each folder only once. */
 export class Places {
-  readonly #folders = new Map<string, Promise<Folder>>();
+  readonly #folders = new Map<string, Folder>();
+  readonly #ignoresCase = new Map<number, boolean>();
 
-  async find(absolute: string): Promise<Place> {
-    const folder = await this.folder(dirname(absolute));
-    const path = join(folder.path, basename(absolute));
-    const facts = folder.exists ? await factsOf(path) : undefined;
-    // A file with one name that answers to two spellings shows that its file system ignores the difference.
-    const folds = HOST_FOLDS || (facts && !facts.shared);
-    const key = (facts?.identity ?? '') + (folds ? foldCase(path).normalize() : path);
-    return { path, facts, key, blocker: folder.blocker };
+  /** What is `vacated` counts as not there. It gets absolute paths with their links unresolved. */
+  constructor(private readonly vacated?: (path: string) => boolean) {}
+
+  find(absolute: string, known?: Facts): Place {
+    const folder = this.#folder(folderOf(absolute));
+    const path = append(folder.path, lastName(absolute));
+    const facts = known ?? this.#factsIn(folder, path, absolute);
+    const comparable = comparableIn(folder, path);
+    // A file with one name that answers to two spellings shows that its own folder ignores the difference.
+    const key = facts ? identityOf(facts) + (facts.shared ? comparable : fold(path)) : comparable;
+    return { path, facts, comparable, key, folder };
   }
 
-  folder(absolute: string): Promise<Folder> {
-    let folder = this.#folders.get(absolute);
-    if (!folder) this.#folders.set(absolute, (folder = this.#resolve(absolute)));
-    return folder;
+  #factsIn(folder: Folder, path: string, absolute: string): Facts | undefined {
+    const facts = folder.exists && !this.vacated?.(absolute) ? factsOf(path) : undefined;
+    // Node would make a look-alike of a name that it has misread.
+    if (!facts && folder.exists) refuseBadName(path);
+    return facts;
   }
 
-  async #resolve(absolute: string): Promise<Folder> {
-    if (dirname(absolute) === absolute) return { path: absolute, exists: true, blocker: undefined, link: undefined };
-    // The wait keeps a deep path from growing the stack.
-    await Promise.resolve();
-    const parent = await this.folder(dirname(absolute));
-    const path = join(parent.path, basename(absolute));
-    const facts = parent.exists ? await factsOf(path) : undefined;
-    if (!facts) return { ...parent, path, exists: false };
-    if (facts.kind === 'folder') return { ...parent, path };
-    if (facts.kind === 'link' && (await factsOf(path, true))?.kind === 'folder') {
-      return { ...parent, path: await fs.promises.realpath(path), link: absolute };
+  #folder(absolute: string): Folder {
+    const unknown: string[] = [];
+    let folder: Folder | undefined;
+    for (let path = absolute; !(folder = this.#folders.get(path)); path = folderOf(path)) {
+      if (unknown.at(-1) === path) break;
+      unknown.push(path);
     }
-    return { ...parent, path, exists: false, blocker: absolute };
+    for (const path of unknown.reverse()) this.#folders.set(path, (folder = this.#resolve(path, folder)));
+    return folder as Folder;
+  }
+
+  #resolve(absolute: string, parent: Folder | undefined): Folder {
+    if (!parent) {
+      const root = { path: absolute, parent, blocker: undefined, link: undefined };
+      return { ...root, exists: true, ...this.#diskOf(absolute, factsOf(absolute)) };
+    }
+    const path = append(parent.path, lastName(absolute));
+    const facts = this.#factsIn(parent, path, absolute);
+    if (!facts) return { ...parent, parent, path, exists: false };
+    if (facts.kind === 'folder') return { ...parent, parent, path, ...this.#diskOf(path, facts) };
+    if (!leadsToFolder(path, facts)) return { ...parent, parent, path, exists: false, blocker: absolute };
+    const bytes = fs.realpathSync.native(path, 'buffer');
+    const real = withSlashes(bytes.toString());
+    if (!isUtf8(bytes)) refuseBadName(real);
+    return { ...parent, parent, path: real, link: absolute, ...this.#diskOf(real, factsOf(real)) };
+  }
+
+  #diskOf(folder: string, facts: Facts | undefined): Pick<Folder, 'device' | 'ignoresCase'> {
+    const device = facts?.device ?? -1;
+    if (!this.#ignoresCase.has(device)) this.#ignoresCase.set(device, ignoresCase(folder));
+    return { device, ignoresCase: this.#ignoresCase.get(device) as boolean };
   }
 }
 
-export async function factsOf(path: string, follow = false): Promise<Facts | undefined> {
-  try {
-    const stats = await (follow ? fs.promises.stat(path, { bigint: true }) : fs.promises.lstat(path, { bigint: true }));
-    const other = stats.isSymbolicLink() ? 'link' : 'special';
-    const kind = stats.isFile() ? 'file' : stats.isDirectory() ? 'folder' : other;
-    return {
-      kind,
-      identity: `${stats.dev}:${stats.ino}`,
-      shared: kind !== 'folder' && stats.nlink > 1,
-      size: Number(stats.size),
-      mode: Number(stats.mode) & 0o7777,
-      accessed: Number(stats.atimeNs / 1000n),
-      modified: Number(stats.mtimeNs / 1000n),
-    };
-  } catch (error) {
-    if (leadsNowhere(error)) return undefined;
-    throw error;
-  }
+/** A path in the form in which the disk of this folder compares names. */
+export function comparableIn(folder: Folder, path: string): string {
+  if (folder.ignoresCase) return fold(path);
+  return process.platform === 'darwin' ? path.normalize() : path;
 }
 
-/** Whether `path` lies below `folder`. Both are absolute. */
-export function isInside(path: string, folder: string): boolean {
-  return path !== folder && path.startsWith(withSeparator(folder));
-}
-
-/** The folders above an absolute path, from the nearest up. */
-export function* foldersAbove(path: string): Generator<string> {
-  for (let above = dirname(path); above !== path; above = dirname(path)) yield (path = above);
+function fold(path: string): string {
+  // Windows tells the two spellings of an accent apart.
+  return process.platform === 'win32' ? foldCase(path) : foldCase(path).normalize();
 }
