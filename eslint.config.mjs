@@ -5,7 +5,7 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 // Imports point back along this line and never forward.
-const LAYERS = ['pattern', 'walk', 'search', 'transfer', 'cli'];
+const LAYERS = ['pattern', 'walk', 'search', 'state', 'transfer', 'watch', 'mirror', 'cli'];
 
 const NO_NODE = 'named-glob/pattern runs in browsers, so it cannot use Node or glob.';
 const nodeImports = { regex: `^(node:.*|glob|${builtinModules.join('|')})$`, message: NO_NODE };
@@ -13,7 +13,7 @@ const nodeGlobals = ['process', 'Buffer', 'require', '__dirname'].map((name) => 
 
 function layerRules(files, later, portable) {
   const forward = {
-    regex: `^\\.\\.?/(\\.\\./)*(${[...later.map((layer) => `${layer}/`), 'api\\.js', 'index\\.js'].join('|')})`,
+    regex: `^\\.\\.?/(\\.\\./)*(${[...later.map((layer) => `${layer}/`), '(api|function|index)\\.js'].join('|')})`,
     message: `Imports run one way: ${LAYERS.join(' < ')}.`,
   };
   return {
@@ -49,7 +49,7 @@ export default defineConfig(
       '@typescript-eslint/no-namespace': ['error', { allowDeclarations: true }],
     },
   },
-  layerRules(['lib/errors.ts', 'lib/printable.ts'], LAYERS, true),
+  layerRules(['lib/{errors,hints,pair,printable,warning}.ts'], LAYERS, true),
   LAYERS.map((layer, index) => layerRules([`lib/${layer}/**`], LAYERS.slice(index + 1), layer === 'pattern')),
   { files: ['**/*.cts', '**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
 );

@@ -1,5 +1,9 @@
 import { once } from 'node:events';
+import fs from 'node:fs';
+import { codeOf } from '../errors.js';
+import type { Pair } from '../pair.js';
 import { printable } from '../printable.js';
+import { fail } from './failure.js';
 import { paint, widthOf } from './terminal.js';
 
 export interface Layout<T> {
@@ -8,6 +12,10 @@ export interface Layout<T> {
   /** How many of the cells are paths. Only those are written under -0, so that xargs can take them. */
   paths: number;
 }
+
+export const PAIRS: Layout<Pair> = { header: ['from', 'to'], cells: ({ from, to }) => [from, to], paths: 2 };
+
+let toFile: boolean | undefined;
 
 /** Writes results to stdout as they come, and returns their number. Only a table waits for all, to align them. */
 export async function writeResults<T>(
@@ -53,6 +61,17 @@ function align(header: string[], rows: string[][], paths: number): string {
   return lines.join('');
 }
 
-async function write(text: string): Promise<void> {
-  if (text !== '' && !process.stdout.write(text)) await once(process.stdout, 'drain');
+export async function write(text: string): Promise<void> {
+  if (text === '') return;
+  // Node's stream for a file takes a short write for a whole one, as on a disk that is nearly full.
+  if ((toFile ??= fs.fstatSync(1).isFile())) return fs.writeFileSync(1, text);
+  const { stdout } = process;
+  if (!stdout.listeners('error').includes(giveUp)) stdout.on('error', giveUp);
+  if (!stdout.write(text)) await once(stdout, 'drain');
+}
+
+function giveUp(error: Error): void {
+  // A reader that has seen enough, such as head, is no failure.
+  if (codeOf(error) !== 'EPIPE') fail(error);
+  process.exit();
 }

@@ -1,7 +1,7 @@
 // Reads the list of paths on standard input, as people and their tools really write it.
 
 import { isUtf8 } from 'node:buffer';
-import { UsageError } from './arguments.js';
+import { UsageError } from './usage-error.js';
 
 const GIT_ESCAPES: Record<string, string> = { a: '\x07', b: '\b', f: '\f', n: '\n', r: '\r', t: '\t', v: '\v' };
 const GIT_QUOTED = /^"((?:[^"\\]|\\[abfnrtv"\\]|\\[0-3][0-7]{2})*)"$/;

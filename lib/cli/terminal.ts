@@ -1,13 +1,38 @@
 import type { Progress } from '../transfer/options.js';
+import type { Warning } from '../warning.js';
 
-const STYLES = { bold: [1, 22], cyan: [36, 39], red: [31, 39] } as const;
+const STYLES = { bold: [1, 22], cyan: [36, 39], red: [31, 39], yellow: [33, 39] } as const;
 const WIDE =
   /\p{Emoji_Presentation}|\ufe0f|[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\ufe30-\ufe6f\uff00-\uff60\uffe0-\uffe6\u{20000}-\u{3fffd}]/u;
 
 // A transfer that is over sooner than this shows no progress line.
 const PROGRESS_INTERVAL_MS = 100;
 
+const warned = new Set<string>();
 let graphemes: Intl.Segmenter | undefined;
+let showsProgress = false;
+
+/** Nothing can be done about a failure to write here, and the work must not stop for it. */
+export function writeError(text: string | Buffer): void {
+  const { stderr } = process;
+  if (stderr.listenerCount('error') === 0) stderr.on('error', () => {});
+  if (showsProgress) stderr.write('\r\x1b[K');
+  showsProgress = false;
+  stderr.write(text);
+}
+
+export function printMessage(colour: 'red' | 'yellow', message: string): void {
+  writeError(`${paint(colour, 'named-glob:', process.stderr)} ${message}\n`);
+}
+
+export function printWarning({ code, message }: Warning): void {
+  if (!warned.has(message)) printMessage('yellow', `${code}: ${message}`);
+  warned.add(message);
+}
+
+export function announceWatch(): void {
+  if (process.stderr.isTTY) writeError('Watching. Press Ctrl-C to stop.\n');
+}
 
 export function paint(style: keyof typeof STYLES, text: string, stream: NodeJS.WriteStream): string {
   const [on, off] = STYLES[style];
@@ -23,14 +48,12 @@ export function widthOf(text: string): number {
 }
 
 /** One line on stderr that is drawn over itself. Where stderr is not a terminal, it shows nothing. */
-export function startProgress(verb: string): { update(progress: Progress): void; clear(): void } {
-  const { stderr } = process;
-  if (!stderr.isTTY || process.env.TERM === 'dumb') return { update() {}, clear() {} };
+export function startProgress(verb: string, hidden: boolean): { update(progress: Progress): void; clear(): void } {
+  if (hidden || !process.stderr.isTTY || process.env.TERM === 'dumb') return { update() {}, clear() {} };
   let line = 'Checking…';
-  let drawn = false;
   const timer = setInterval(() => {
-    drawn = true;
-    stderr.write(`\r${line}\x1b[K`);
+    writeError(line);
+    showsProgress = true;
   }, PROGRESS_INTERVAL_MS);
   return {
     update({ done, total }) {
@@ -38,7 +61,7 @@ export function startProgress(verb: string): { update(progress: Progress): void;
     },
     clear() {
       clearInterval(timer);
-      if (drawn) stderr.write('\r\x1b[K');
+      writeError('');
     },
   };
 }

@@ -1,0 +1,79 @@
+// The typed fronts of the calls that map, write and watch. What is behind each is loaded when it is first called.
+
+import { runMirror } from './mirror/mirror.js';
+import type { MirrorOptions, MirrorResult } from './mirror/options.js';
+import type { Pair } from './pair.js';
+import type { Target } from './pattern/mapping.js';
+import type { Params, Patterns } from './pattern/types.js';
+import { pairsOf, pairsOfSync } from './transfer/map-paths.js';
+import type { MapOptions, TransferOptions } from './transfer/options.js';
+import { transfer } from './transfer/transfer.js';
+import type { TransferResult } from './transfer/transfer.js';
+import { undoJournal } from './transfer/undo/undo.js';
+import type { UndoOptions } from './transfer/undo/undo.js';
+import { startWatcher } from './watch/watch.js';
+import type { Watcher, WatchOptions } from './watch/watch.js';
+
+/** Searches the disk for `from`, and resolves to each path with its new path. It changes nothing. */
+export function mapPaths<const P extends Patterns>(
+  from: P,
+  to: Target<NoInfer<P>>,
+  options?: MapOptions<NoInfer<P>>,
+): Promise<Pair<Params<P>>[]> {
+  return pairsOf(from, to as Target, options) as Promise<Pair<Params<P>>[]>;
+}
+
+/** Like `mapPaths`, but blocks until it is done. */
+export function mapPathsSync<const P extends Patterns>(
+  from: P,
+  to: Target<NoInfer<P>>,
+  options?: MapOptions<NoInfer<P>>,
+): Pair<Params<P>>[] {
+  return pairsOfSync(from, to as Target, options) as Pair<Params<P>>[];
+}
+
+/** Copies each match of `from` to its new path, with its mode and modification time. The whole batch is checked first. */
+export function copy<const P extends Patterns>(
+  from: P,
+  to: Target<NoInfer<P>>,
+  options?: TransferOptions<NoInfer<P>>,
+): Promise<TransferResult<P>> {
+  return transfer('copy', from, to as Target, options) as Promise<TransferResult<P>>;
+}
+
+/** Moves each match of `from` to its new path. The whole batch is checked first, and chains and swaps lose nothing. */
+export function move<const P extends Patterns>(
+  from: P,
+  to: Target<NoInfer<P>>,
+  options?: TransferOptions<NoInfer<P>>,
+): Promise<TransferResult<P>> {
+  return transfer('move', from, to as Target, options) as Promise<TransferResult<P>>;
+}
+
+/** Makes a relative symbolic link to each match of `from` at its new path. The whole batch is checked first. */
+export function link<const P extends Patterns>(
+  from: P,
+  to: Target<NoInfer<P>>,
+  options?: TransferOptions<NoInfer<P>>,
+): Promise<TransferResult<P>> {
+  return transfer('link', from, to as Target, options) as Promise<TransferResult<P>>;
+}
+
+/** Takes back the move that wrote this journal, however far it came. The whole batch is checked first. */
+export function undo(journal: string, options?: UndoOptions): Promise<TransferResult> {
+  return undoJournal(journal, options);
+}
+
+/** Writes the outputs that are new or out of date, and removes those of its own whose source is gone. */
+export function mirror<const P extends Patterns>(
+  from: P,
+  to: Target<NoInfer<P>>,
+  options?: MirrorOptions<NoInfer<P>>,
+): Promise<MirrorResult<P>> {
+  return runMirror(from, to as Target, options as MirrorOptions) as Promise<MirrorResult<P>>;
+}
+
+/** Reports each match that comes, changes or goes. */
+export function watch<const P extends Patterns>(patterns: P, options?: WatchOptions<NoInfer<P>>): Watcher<P> {
+  return startWatcher(patterns, options) as Watcher<P>;
+}

@@ -1,0 +1,27 @@
+import type { Pair } from '../../pair.js';
+import { createMapping } from '../../pattern/mapping.js';
+import { refuseCounters } from '../../pattern/template.js';
+import { warnOfName } from '../../pattern/template-doubts.js';
+import { pairsOfSync } from '../../transfer/map-paths.js';
+import { readFindSettings } from '../../walk/options.js';
+import type { Invocation } from '../arguments.js';
+import { matchInput } from '../input.js';
+import { PAIRS, writeResults } from '../output.js';
+
+export async function runMap(invocation: Invocation): Promise<number> {
+  const { patterns, rest, options, stdin } = invocation;
+  const batches = stdin ? mapInput(invocation) : [pairsOfSync(patterns, rest[0] as string, options)];
+  return (await writeResults(batches, PAIRS, invocation)) > 0 ? 0 : 1;
+}
+
+function mapInput(invocation: Invocation): AsyncGenerator<Pair[]> {
+  const { patterns, rest, options } = invocation;
+  const mapping = createMapping(patterns, rest[0] as string, readFindSettings(options), {});
+  if (mapping.template) refuseCounters(mapping.template);
+  let warned = false;
+  return matchInput(mapping.list, invocation, (split, path) => {
+    const pair = { from: path, ...mapping.map(split, path) };
+    warned ||= warnOfName(mapping, split, pair, () => false);
+    return pair;
+  });
+}

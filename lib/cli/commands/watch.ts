@@ -1,0 +1,20 @@
+import { compile } from '../../pattern/compile.js';
+import { printable } from '../../printable.js';
+import { startWatcher } from '../../watch/watch.js';
+import type { Invocation } from '../arguments.js';
+import { interruptibly } from '../interrupt.js';
+import { write } from '../output.js';
+import { announceWatch } from '../terminal.js';
+import { matchLayout } from './find.js';
+
+export function runWatch({ patterns, options, json }: Invocation): Promise<number> {
+  return interruptibly(async ({ signal }) => {
+    const watcher = startWatcher(patterns, { ...options, signal });
+    const { cells } = matchLayout(compile(patterns).names);
+    await watcher.ready.then(announceWatch);
+    for await (const event of watcher) {
+      await write(`${(json ? [JSON.stringify(event)] : [event.type, ...cells(event)]).map(printable).join('\t')}\n`);
+    }
+    return 0;
+  });
+}

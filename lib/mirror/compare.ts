@@ -1,0 +1,134 @@
+// Compares the sources with the record and with the outputs on disk, and says what has to be done.
+
+import fs from 'node:fs';
+import type { Pair } from '../pair.js';
+import { quote } from '../printable.js';
+import { factsOf, stampOf } from '../transfer/facts.js';
+import type { Facts } from '../transfer/facts.js';
+import type { Pausable } from '../transfer/pace.js';
+import type { Batch } from '../transfer/plan/items.js';
+import type { Entry } from '../transfer/select/entries.js';
+import type { Sources } from '../transfer/select/sources.js';
+import { append, folderOf, foldersAbove, inFull, isInside } from '../walk/paths.js';
+import type { Scope } from '../walk/scope.js';
+import type { MirrorRecord, Output } from './record.js';
+
+export interface Difference {
+  /** What must be written, with the text that stands for its inputs. */
+  changed: Map<Entry, string>;
+  current: Pair[];
+  /** Outputs that no source leads to any more. */
+  stale: Output[];
+}
+
+export interface Comparison {
+  sources: Sources;
+  record: MirrorRecord;
+  scope: Scope | undefined;
+  /** Whether a source that is a link is read, and so counts as what it leads to. */
+  readsLinks: boolean;
+  /** What an output depends on, besides its source. */
+  otherInputs(pair: Pair): string;
+}
+
+/** Every file and link of a batch, with whole folders opened. */
+export function* filesOf({ entries, contents }: Batch): Pausable<Entry[]> {
+  const files: Entry[] = [];
+  for (let stack = entries.toReversed(), entry; (entry = stack.pop());) {
+    if (entry.facts?.kind !== 'folder') {
+      // One that has gone since the search is as good as never found.
+      if (entry.facts || entry.problem) files.push(entry);
+      continue;
+    }
+    for (const inner of contents?.of(entry).reverse() ?? []) stack.push(inner);
+    yield;
+  }
+  return files;
+}
+
+/** Only size and time, so that outputs are still known after they were restored from a cache. */
+export function outputStampOf({ kind, size, modified }: Facts): string {
+  return `${kind === 'file' ? '' : kind}${size}:${modified}`;
+}
+
+export function* compare(files: readonly Entry[], batch: Batch, comparison: Comparison): Pausable<Difference> {
+  const { sources, record, scope, readsLinks } = comparison;
+  const { cwd } = sources;
+  const changed = new Map<Entry, string>();
+  const claimed = new Map<string, Entry>();
+  for (const entry of files) {
+    const { pair, origin } = entry;
+    const facts = readsLinks && entry.facts?.kind === 'link' ? factsOf(origin, true) : entry.facts;
+    const inputs = (facts ? stampOf(facts) : '') + comparison.otherInputs(pair);
+    const destination = inFull(cwd, pair.to);
+    const key = sources.comparable(destination);
+    const [output, rival] = [record.get(key), claimed.get(key)];
+    if (claimed.set(key, entry).size % 64 === 0) yield;
+    // The plan refuses two sources with one destination, if it gets both.
+    if (rival) changed.set(rival, '');
+    if (
+      output &&
+      scope &&
+      !scope.covers(inFull(cwd, output[0])) &&
+      output[0] !== pair.from &&
+      isThere(inFull(cwd, output[0]))
+    ) {
+      batch.conflicts.push({
+        from: pair.from,
+        to: pair.to,
+        reason: `${quote(output[0])} has the same destination; add a variable that tells them apart`,
+      });
+    }
+    const there = !rival && output?.[0] === pair.from && output[3] === inputs ? factsOf(destination) : undefined;
+    if (!there || outputStampOf(there) !== output?.[4]) changed.set(entry, inputs);
+  }
+
+  const unclaimed = record
+    .keysIn(scope)
+    .filter((key) => !claimed.has(key))
+    .map((key) => record.get(key) as Output);
+  const matched = new Set(unclaimed.length > 0 ? files.map(({ origin }) => sources.comparable(origin)) : []);
+  // A source that is there but was not matched may only be left out of this run, as by `where`. Its output stays.
+  const isStale = (origin: string): boolean => matched.has(sources.comparable(origin)) || !isThere(origin);
+  return {
+    changed,
+    current: files.filter((entry) => !changed.has(entry)).map(({ pair }) => pair),
+    stale: unclaimed.filter(([from]) => isStale(inFull(cwd, from))),
+  };
+}
+
+/** Whether an output is still as the mirror wrote it, and where it wrote it. */
+export function isUntouched([, to, , , stamp, earlier]: Output, { places, cwd, fixed, options }: Batch): boolean {
+  const { facts, folder } = places.find(inFull(cwd, to));
+  const isDiverted = folder.link && fixed && !options.follow && isInside(folder.link, fixed);
+  return !!facts && !isDiverted && [stamp, earlier].includes(outputStampOf(facts));
+}
+
+/** A test for the paths that will be free once these files are removed, with the folders that this empties. */
+export function vacatedBy(files: readonly string[]): (path: string) => boolean {
+  const removed = new Set(files);
+  const holders = new Set([...new Set(files.map(folderOf))].flatMap((folder) => [folder, ...foldersAbove(folder)]));
+  const isVacated = (path: string): boolean =>
+    removed.has(path) ||
+    (holders.has(path) &&
+      factsOf(path)?.kind === 'folder' &&
+      mayList(path)?.every((name) => isVacated(append(path, name))) === true);
+  return isVacated;
+}
+
+export function mayList(folder: string): string[] | undefined {
+  try {
+    return fs.readdirSync(folder);
+  } catch {
+    return undefined;
+  }
+}
+
+function isThere(source: string): boolean {
+  try {
+    return (factsOf(source)?.kind ?? 'folder') !== 'folder';
+  } catch {
+    // What cannot be seen is not known to be gone.
+    return true;
+  }
+}

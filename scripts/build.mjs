@@ -1,0 +1,102 @@
+// Builds dist/. docs/architecture.md says what each part of it is for.
+
+import { execFileSync } from 'node:child_process';
+import fs from 'node:fs';
+import { createRequire, isBuiltin } from 'node:module';
+import { rollup } from 'rollup';
+
+const require = createRequire(import.meta.url);
+const { dependencies } = require('../package.json');
+
+/** The files that Node loads, each when it is first used. The first row that fits a module decides. */
+const CHUNKS = [
+  ['command', /^cli\/(arguments|flags|parse-flags|spelling|output|terminal|commands\/find)\.js/],
+  ['other-commands', /^cli\/(?!main)/],
+  ['advice', /^walk\/advice\/|^pattern\/describe/],
+  ['glob-walk', /^walk\/(glob-walk|globs|gate)\.js/],
+  ['gitignore', /^walk\/gitignore\.js/],
+  ['watch', /^watch\//],
+  ['transfer', /^(transfer|state|mirror)\/|^walk\/(scope|path-map)\.js/],
+  ['search', /^(walk|search)\/|^(calls|api)\.js/],
+  ['patterns', /^pattern\/(?!index)|^(errors|hints|printable)\.js/],
+];
+
+function tsc(...args) {
+  execFileSync(process.execPath, [require.resolve('typescript/bin/tsc'), ...args], { stdio: 'inherit' });
+}
+
+/** Puts off each `require` until the first use of what it gives. The stand-in then replaces itself. */
+function requireOnFirstUse(code) {
+  const lazy = code.replace(/^const ([\w$]+) = (require\('[^']+'\));$/gm, 'let $1 = onFirstUse(() => ($1 = $2));');
+  const helper = `const onFirstUse = (load) =>
+  new Proxy(() => {}, { get: (_, key) => load()[key], apply: (_, self, args) => load()(...args) });`;
+  return lazy === code ? code : lazy.replace("'use strict';", `$&\n\n${helper}`);
+}
+
+async function bundleForNode() {
+  const bundle = await rollup({
+    input: { index: 'dist/esm/function.js', pattern: 'dist/esm/pattern/index.js', 'cli/main': 'dist/esm/cli/main.js' },
+    external: (id) => isBuiltin(id) || id in dependencies,
+    treeshake: { moduleSideEffects: false },
+    onwarn(warning) {
+      if (warning.code !== 'CIRCULAR_DEPENDENCY' && warning.code !== 'CIRCULAR_CHUNK') throw new Error(warning.message);
+    },
+  });
+  await bundle.write({
+    dir: 'dist',
+    format: 'cjs',
+    exports: 'auto',
+    generatedCode: { constBindings: true },
+    chunkFileNames: 'chunks/[name].js',
+    hoistTransitiveImports: false,
+    onlyExplicitManualChunks: true,
+    manualChunks(id) {
+      const path = id.replaceAll('\\', '/').split('/dist/esm/').at(-1);
+      return CHUNKS.find(([, holds]) => holds.test(path))?.[0];
+    },
+    plugins: [{ name: 'require-on-first-use', renderChunk: requireOnFirstUse }],
+  });
+}
+
+/** A function cannot carry types, so for `require` a namespace of the same name does. */
+function typesForRequire() {
+  const read = (name) => fs.readFileSync(`dist/types/${name}.d.ts`, 'utf8');
+  const names = [...(read('api') + read('pattern/index')).matchAll(/\{([^}]*)\}/g)].flatMap(([, list]) =>
+    list.match(/\w+/g),
+  );
+  const overloads = read('search/glob').match(/(\/\*\*.*\n)?export declare function glob\b.*/g);
+  return `import { ${names.join(', ')} } from './types/api.js';
+import type { Callback } from './types/search/callback.js';
+import type { SearchOptions } from './types/search/extract-values.js';
+${overloads.join('\n').replaceAll('export declare function glob', 'declare function namedGlob')}
+declare namespace namedGlob {
+  export { ${names.join(', ')} };
+}
+export = namedGlob;
+`;
+}
+
+fs.rmSync('dist', { recursive: true, force: true });
+tsc('--emitDeclarationOnly', '--outDir', 'dist/types');
+tsc(
+  ...'--noCheck --removeComments --declaration false --module esnext --moduleResolution bundler --outDir dist/esm'.split(
+    ' ',
+  ),
+);
+await bundleForNode();
+for (const folder of ['dist/esm/cli', 'dist/types/cli']) fs.rmSync(folder, { recursive: true });
+
+const values = Object.keys(require('../dist/index.js')).join(', ');
+const files = {
+  'index.d.ts': typesForRequire(),
+  'index.d.mts': "export * from './types/api.js';\nexport { default } from './index.js';\n",
+  'index.mjs': `import { createRequire } from 'node:module';
+const namedGlob = createRequire(import.meta.url)('./index.js');
+export const { ${values} } = namedGlob;
+export default namedGlob;
+`,
+  'esm/package.json': '{ "type": "module", "sideEffects": false }\n',
+  'esm/require.cjs': "module.exports = require('./function.js').default;\n",
+};
+for (const [name, text] of Object.entries(files)) fs.writeFileSync(`dist/${name}`, text);
+fs.chmodSync('dist/cli/main.js', 0o755);
