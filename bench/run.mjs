@@ -2,27 +2,19 @@
 
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
-import { cpus, tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import cpy from 'cpy';
+import { cpus } from 'node:os';
 import { Minimatch } from 'minimatch';
 import { match } from 'path-to-regexp';
 import picomatch from 'picomatch';
 import namedGlob from '../dist/index.js';
 import { contendersFor, pathsOf } from './contenders.mjs';
+import { first } from './first.mjs';
 import { median, printTable, race, sameAsFirst } from './measure.mjs';
+import { optional } from './optional.mjs';
+import { code, here, treeOf } from './places.mjs';
 import { GENERATED, INSTALLED } from './searches.mjs';
-import { filesOf, makeTree } from './tree.mjs';
-
-const here = (path) => fileURLToPath(new URL(path, import.meta.url));
-const scratch = fs.mkdtempSync(join(tmpdir(), 'named-glob-bench-'));
-const code = (text) => `\`${text}\``;
-
-function treeOf(modules) {
-  const root = join(scratch, String(modules));
-  return fs.existsSync(root) ? root : makeTree(root, filesOf(modules));
-}
+import { copy, growth, journal, mirror } from './transfers.mjs';
+import { filesOf } from './tree.mjs';
 
 async function search() {
   for (const mode of ['sync', 'async']) {
@@ -106,37 +98,9 @@ async function inMemory() {
   printTable(`In memory, over ${paths.length.toLocaleString('en')} paths (ms)`, rows);
 }
 
-async function copy() {
-  const cwd = makeTree(join(scratch, 'copy'), filesOf(400), 'x'.repeat(1000));
-  let runs = 0;
-  // Each run gets a new folder, because a file system is slow for a while after many files are deleted.
-  const into = (run) => async () => {
-    const out = `out${runs++}`;
-    await run(out);
-    return out;
-  };
-  const contenders = {
-    'copy()': into((out) => namedGlob.copy('modules/:rest*', `${out}/:rest*`, { cwd })),
-    cpy: into((out) => cpy('modules/**', out, { cwd })),
-    '`cp -r`': into((out) => execFileSync('cp', ['-r', 'modules', out], { cwd })),
-  };
-  const same = sameAsFirst();
-  const check = (out, name) => same(namedGlob.sync('**', { cwd: join(cwd, out), nodir: true }).paths, name);
-  const times = await race(contenders, { rounds: 3, check, before: () => execFileSync('sync') });
-  printTable('Copy (ms)', [{ Files: same.paths.length, ...times, 'of cpy': times['copy()'] / times.cpy }]);
-}
+const SECTIONS = { first, search, optional, scale, memory, match: inMemory, copy, journal, mirror, growth };
 
-const SECTIONS = { search, scale, memory, match: inMemory, copy };
-
-try {
-  const { dependencies } = JSON.parse(fs.readFileSync(here('package.json'), 'utf8'));
-  console.log(`Node ${process.version}, ${process.platform}, ${cpus().length} cores of ${cpus()[0].model}`);
-  console.log(
-    Object.entries(dependencies)
-      .map((entry) => entry.join(' '))
-      .join(', '),
-  );
-  for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS)) await SECTIONS[name]();
-} finally {
-  fs.rmSync(scratch, { recursive: true });
-}
+const { dependencies } = JSON.parse(fs.readFileSync(here('package.json'), 'utf8'));
+console.log(`Node ${process.version}, ${process.platform}, ${cpus().length} cores of ${cpus()[0].model}`);
+console.log(Object.entries(dependencies).map((entry) => entry.join(' ')).join(', '));
+for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS)) await SECTIONS[name]();

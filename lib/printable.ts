@@ -1,5 +1,5 @@
 // Control characters, line separators, and the marks that reverse the direction of text.
-const UNPRINTABLE = /[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu;
+const UNPRINTABLE = /[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g;
 const SHORT_FORMS: Record<string, string> = { '\t': '\\t', '\n': '\\n', '\r': '\\r' };
 
 /** Spells out every character that a terminal would obey. The escapes are valid in JSON too. */

@@ -18,6 +18,9 @@ const CHUNKS = [
   ['watch', /^watch\//],
   ['transfer', /^(transfer|state|mirror)\/|^walk\/(scope|path-map)\.js/],
   ['search', /^(walk|search)\/|^(calls|api)\.js/],
+  ['words', /^pattern\/write\/words/],
+  ['regexp', /^pattern\/write\/regexp\/(?!to-regexp)/],
+  ['templates', /^pattern\/(mapping|template|write\/(format|filters))/],
   ['patterns', /^pattern\/(?!index)|^(errors|hints|printable)\.js/],
 ];
 

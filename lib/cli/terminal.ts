@@ -2,8 +2,8 @@ import type { Progress } from '../transfer/options.js';
 import type { Warning } from '../warning.js';
 
 const STYLES = { bold: [1, 22], cyan: [36, 39], red: [31, 39], yellow: [33, 39] } as const;
-const WIDE =
-  /\p{Emoji_Presentation}|\ufe0f|[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\ufe30-\ufe6f\uff00-\uff60\uffe0-\uffe6\u{20000}-\u{3fffd}]/u;
+// As a literal, \p would slow every start.
+const WIDE = String.raw`\p{Emoji_Presentation}|\ufe0f|[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\ufe30-\ufe6f\uff00-\uff60\uffe0-\uffe6\u{20000}-\u{3fffd}]`;
 
 // A transfer that is over sooner than this shows no progress line.
 const PROGRESS_INTERVAL_MS = 100;
@@ -42,8 +42,9 @@ export function paint(style: keyof typeof STYLES, text: string, stream: NodeJS.W
 /** The columns that text takes on a terminal. */
 export function widthOf(text: string): number {
   if (/^[ -~]*$/.test(text)) return text.length;
+  const wide = new RegExp(WIDE, 'u');
   let width = 0;
-  for (const { segment } of (graphemes ??= new Intl.Segmenter()).segment(text)) width += WIDE.test(segment) ? 2 : 1;
+  for (const { segment } of (graphemes ??= new Intl.Segmenter()).segment(text)) width += wide.test(segment) ? 2 : 1;
   return width;
 }
 

@@ -24,7 +24,7 @@ export function readConstraint(source: string, text: string, open: number, head:
     if (text[index] === '/') {
       if (!text.includes(')', index)) break;
       const fix = `For several folders write ${head}+ and narrow it with ${optionName('where')}. For a choice of paths, use braces: {a/b,c}`;
-      throw new PatternError('A constraint is for one segment, so it cannot hold a slash.', source, index, fix);
+      throw new PatternError('A constraint is for one segment, so it cannot hold a slash.', source, open, fix);
     }
     if (variableHeadAt(text, index)) {
       const fix = 'Move it out of the parentheses. If the colon is text, write \\:';

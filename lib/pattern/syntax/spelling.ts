@@ -6,8 +6,8 @@ export function hasAccents(text: string): boolean {
 
 /** Writes text letter by letter. One that has several spellings becomes a choice that starts with `opener`. */
 export function writeSpellings(text: string, opener: string, escape: (text: string) => string): string {
-  // Hangul vowels and final consonants join their letter as marks do.
-  return text.replace(/[^][\p{M}\u1160-\u11ff]*/gu, (letter) => {
+  // Hangul vowels and final consonants join their letter as marks do. As a literal, \p would slow every start.
+  return text.replace(new RegExp('[^][\\p{M}\\u1160-\\u11ff]*', 'gu'), (letter) => {
     const ways = [...new Set([letter, letter.normalize('NFC'), letter.normalize('NFD')])];
     return ways.length > 1 ? `${opener}${ways.map(escape).join('|')})` : escape(letter);
   });

@@ -79,8 +79,14 @@ export class Formatter {
   }
 
   #fillAlternative(alternative: Alternative, params: Record<string, unknown>): string {
-    const [first, ...rest] = alternative.segments.map((segment) => this.#fillSegment(segment, params)).filter(Boolean);
-    if (first === undefined) return alternative.root;
+    let first = '';
+    let rest = '';
+    for (const segment of alternative.segments) {
+      const text = this.#fillSegment(segment, params);
+      if (first === '') first = text;
+      else if (text !== '') rest += (rest === '' ? alternative.firstSlashes : '/') + text;
+    }
+    if (first === '') return alternative.root;
     if (
       this.settings.windows &&
       !alternative.root &&
@@ -89,18 +95,16 @@ export class Formatter {
     ) {
       throw new ValueError(`The values would start the path with the drive ${quote(first)}. Leave the drive out.`);
     }
-    const body = rest.length > 0 ? [first, rest.join('/')].join(alternative.firstSlashes) : first;
-    return [alternative.dotSlash ? './' : alternative.root, body, alternative.folder ? '/' : ''].join('');
+    return [alternative.dotSlash ? './' : alternative.root, first, rest, alternative.folder ? '/' : ''].join('');
   }
 
   #fillSegment(segment: ParsedSegment, params: Record<string, unknown>): string {
     const literal = literalOf(segment);
     if (literal !== undefined) return literal;
-    const text = segment.parts
-      .map((part, index) =>
-        part.kind === 'text' ? part.text : this.#fill(part, index > 0 ? 'one' : segment.takes, params),
-      )
-      .join('');
+    let text = '';
+    for (const part of segment.parts) {
+      text += part.kind === 'text' ? part.text : this.#fill(part, part === segment.parts[0] ? segment.takes : 'one', params);
+    }
     if (text === '' && isSkippable(segment)) return text;
     if (/(?:^|\/)\.{0,2}(?:\/|$)/.test(text)) {
       const labels = segment.parts.flatMap((part) => nameOf(part) ?? []).map(label);
@@ -113,37 +117,34 @@ export class Formatter {
 
   #fill(part: Part, takes: Takes, params: Record<string, unknown>): string {
     const name = nameOf(part) as string;
-    const many = isGlobstar({ takes });
     const filtered = part.kind === 'variable' && part.variable.filters.length > 0;
     const raw = own(params, name);
     const given = filtered ? this.applyFilters?.(part.variable, raw as string | undefined) : raw;
-    const items = (many && Array.isArray(given) ? (given as unknown[]) : [given]).map((item) =>
-      toText(item, label(name)),
-    );
-    const value = items.join('/');
-    const refuse = (problem: string): ValueError =>
-      new ValueError(`${label(name)} cannot be ${quote(value)}: ${problem}.`);
-
-    if (value.includes('\0')) throw refuse('no path can hold a NUL character');
-    if (this.settings.windows && value.includes('\\')) throw refuse('on Windows a backslash is a separator');
-    if (!many && value.includes('/'))
-      throw refuse(
-        `it is one segment. For a value with slashes, ${filtered ? 'put * after its }' : `write :${name}*`}`,
-      );
-    if (Array.isArray(given) && items.some((item) => item === '' || item.includes('/'))) {
-      throw refuse('each item of an array must be one segment');
-    }
-    const skipped = value === '' && isSkippable({ takes });
-    if (part.kind === 'variable' && !skipped) {
-      const fits = part.constraint && this.#globTests.of(part);
-      if (fits && !value.split('/').every((part) => fits(part, false))) {
-        throw refuse(`it must match (${printable(part.variable.constraint ?? '')})`);
-      }
-      if (!fits && (value === '' || value.endsWith('/')))
-        throw refuse('it must end in one or more characters of a name');
-    }
-    if (this.where.get(name)?.accepts(value) === false) throw refuse('the where option rules it out');
+    const items = Array.isArray(given) && isGlobstar({ takes }) ? given.map((item) => toText(item, label(name))) : undefined;
+    const value = items?.join('/') ?? (typeof given === 'string' ? given : toText(given, label(name)));
+    const problem = items?.some((item) => item === '' || item.includes('/'))
+      ? 'each item of an array must be one segment'
+      : this.#problemWith(value, part, takes);
+    if (problem) throw new ValueError(`${label(name)} cannot be ${quote(value)}: ${problem}.`);
     return value;
+  }
+
+  #problemWith(value: string, part: Part, takes: Takes): string | undefined {
+    const name = nameOf(part) as string;
+    if (value.includes('\0')) return 'no path can hold a NUL character';
+    if (this.settings.windows && value.includes('\\')) return 'on Windows a backslash is a separator';
+    if (!isGlobstar({ takes }) && value.includes('/')) {
+      const filtered = part.kind === 'variable' && part.variable.filters.length > 0;
+      return `it is one segment. For a value with slashes, ${filtered ? 'put * after its }' : `write :${name}*`}`;
+    }
+    if (part.kind === 'variable' && (value !== '' || !isSkippable({ takes }))) {
+      const fits = part.constraint && this.#globTests.of(part);
+      if (fits && !value.split('/').every((one) => fits(one, false))) {
+        return `it must match (${printable(part.variable.constraint ?? '')})`;
+      }
+      if (!fits && (value === '' || value.endsWith('/'))) return 'it must end in one or more characters of a name';
+    }
+    return this.where.get(name)?.accepts(value) === false ? 'the where option rules it out' : undefined;
   }
 }
 

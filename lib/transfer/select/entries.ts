@@ -92,9 +92,11 @@ function* choose(sources: Sources, found: readonly Located[]): Pausable<Source[]
   const isEntered = (link: string): boolean => !!options.follow || matchedLinks.get(link)?.facts?.kind === 'folder';
   const replaced = new Set<Source | undefined>();
   const reached = matched.filter(({ origin, split }) => {
+    const above = links.above(origin);
+    if (above.length === 0) return true;
     if (links.metByGlobstar(origin, split, searcher.list, isEntered)) return false;
     // Of a link and the paths behind it, only one can go: the link, or under `follow` those paths.
-    const outer = links.above(origin).flatMap((link) => matchedLinks.get(link) ?? []);
+    const outer = above.flatMap((link) => matchedLinks.get(link) ?? []);
     if (outer.some(({ problem }) => problem)) return false;
     for (const link of outer) if (isEntered(link.origin)) replaced.add(link);
     return outer.every((link) => replaced.has(link));

@@ -15,21 +15,19 @@ export class Links {
 
   /** The links among the folders of an absolute path. */
   above(path: string): readonly string[] {
-    const nearest = folderOf(path);
-    if (!this.#above.has(nearest)) {
-      let links: readonly string[] = [];
-      for (const folder of [...foldersAbove(path)].reverse()) {
-        links = this.#above.get(folder) ?? (factsOf(folder)?.kind === 'link' ? [...links, folder] : links);
-        this.#above.set(folder, links);
-      }
+    const unknown: string[] = [];
+    let links: readonly string[] | undefined;
+    for (let folder = folderOf(path); !(links = this.#above.get(folder)) && folder !== unknown.at(-1); folder = folderOf(folder)) {
+      unknown.push(folder);
     }
-    return this.#above.get(nearest) ?? [];
+    links ??= [];
+    for (const folder of unknown.reverse()) this.#above.set(folder, (links = factsOf(folder)?.kind === 'link' ? [...links, folder] : links));
+    return links;
   }
 
   /** Whether each pattern that matches has a globstar that goes through a link, other than an `allowed` one. */
   metByGlobstar(origin: string, split: Split, list: PatternList, allowed: (link: string) => boolean): boolean {
     const links = this.above(origin);
-    if (links.length === 0) return false;
     const meetsOne = (way: Split): boolean =>
       globstarFolders(origin, way).some((folder) => links.includes(folder) && !allowed(folder));
     const target = { ...toNormalPath(split.path, list.settings.windows), folder: true };
