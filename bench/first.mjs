@@ -19,7 +19,9 @@ function timeOnce(name, form, cwd) {
     const { length } = (${load}).${SEARCHES[name]};
     console.log(performance.now() - start, length);`;
   const args = [`--input-type=${form === 'require' ? 'commonjs' : 'module'}`, '-e', script, cwd];
-  const [time, count] = String(execFileSync(process.execPath, args, { cwd: here(name === 'named-glob' ? '..' : '.') })).split(' ');
+  const [time, count] = String(
+    execFileSync(process.execPath, args, { cwd: here(name === 'named-glob' ? '..' : '.') }),
+  ).split(' ');
   if (Number(count) !== 50) throw new Error(`${name} found ${count}`);
   return Number(time);
 }
@@ -30,14 +32,25 @@ export async function first() {
     const names = Object.keys(SEARCHES);
     const rounds = Array.from({ length: ROUNDS }, () => names.map((name) => timeOnce(name, form, cwd)));
     const [ours, ...peers] = names.map((_, index) => median(rounds.map((round) => round[index])));
-    return { With: code(form), 'findSync()': ours, glob: peers[0], tinyglobby: peers[1], 'of best peer': ours / Math.min(...peers) };
+    return {
+      With: code(form),
+      'findSync()': ours,
+      glob: peers[0],
+      tinyglobby: peers[1],
+      'of best peer': ours / Math.min(...peers),
+    };
   });
   printTable('Load and first search (ms)', rows);
 
-  const run = (...args) => () => execFileSync(process.execPath, args, { cwd });
+  const run =
+    (...args) =>
+    () =>
+      execFileSync(process.execPath, args, { cwd });
   const times = await race(
     { '`named-glob find`': run(COMMAND, 'find', 'modules/:m/:rest+'), 'empty program': run(here('empty.cjs')) },
     { rounds: ROUNDS, check() {} },
   );
-  printTable('The command, as a whole process (ms)', [{ ...times, difference: times['`named-glob find`'] - times['empty program'] }]);
+  printTable('The command, as a whole process (ms)', [
+    { ...times, difference: times['`named-glob find`'] - times['empty program'] },
+  ]);
 }

@@ -25,9 +25,21 @@ export async function optional() {
         'optional parts': () => namedGlob.findSync(pattern, { cwd }),
         'whole name': () => namedGlob.findSync('sub-:sub/:kind/:name.nii', { cwd }),
       },
-      { rounds: 15, check: (found, name) => same(found.map(({ path }) => path), name) },
+      {
+        rounds: 15,
+        check: (found, name) =>
+          same(
+            found.map(({ path }) => path),
+            name,
+          ),
+      },
     );
-    rows.push({ Sets: count, Alternatives: 2 ** count, ...times, ratio: times['optional parts'] / times['whole name'] });
+    rows.push({
+      Sets: count,
+      Alternatives: 2 ** count,
+      ...times,
+      ratio: times['optional parts'] / times['whole name'],
+    });
   }
   printTable('Optional parts, on 6,000 files (ms)', rows);
 }

@@ -102,5 +102,9 @@ const SECTIONS = { first, search, optional, scale, memory, match: inMemory, copy
 
 const { dependencies } = JSON.parse(fs.readFileSync(here('package.json'), 'utf8'));
 console.log(`Node ${process.version}, ${process.platform}, ${cpus().length} cores of ${cpus()[0].model}`);
-console.log(Object.entries(dependencies).map((entry) => entry.join(' ')).join(', '));
+console.log(
+  Object.entries(dependencies)
+    .map((entry) => entry.join(' '))
+    .join(', '),
+);
 for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS)) await SECTIONS[name]();

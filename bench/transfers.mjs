@@ -37,13 +37,21 @@ export async function copy() {
 }
 
 export async function journal() {
-  const cwd = makeTree(join(scratch, 'move'), filesOf(400).map((path) => `${path}.0`));
+  const cwd = makeTree(
+    join(scratch, 'move'),
+    filesOf(400).map((path) => `${path}.0`),
+  );
   let turn = 0;
-  const rename = (options) => () => namedGlob.move(`modules/:path*.${turn}`, `modules/:path*.${++turn}`, { cwd, ...options });
+  const rename = (options) => () =>
+    namedGlob.move(`modules/:path*.${turn}`, `modules/:path*.${++turn}`, { cwd, ...options });
   const same = sameAsFirst();
   const times = await race(
     { 'move()': rename({}), 'with a journal': rename({ journal: join(scratch, 'journal') }) },
-    { rounds: 9, check: ({ done }, name) => same(done.map(({ params }) => params.path).sort(), name), before: () => execFileSync('sync') },
+    {
+      rounds: 9,
+      check: ({ done }, name) => same(done.map(({ params }) => params.path).sort(), name),
+      before: () => execFileSync('sync'),
+    },
   );
   printTable('Move (ms)', [{ Files: same.paths.length, ...times, ratio: times['with a journal'] / times['move()'] }]);
 }
@@ -52,7 +60,16 @@ export async function mirror() {
   const cwd = makeTree(join(scratch, 'mirror'), filesOf(240), 'x');
   const contenders = {
     mirror: ['ours', process.execPath, ...MIRROR],
-    '`copy --if-exists update`': ['copied', process.execPath, COMMAND, 'copy', 'modules/:m/:file+', 'copied/:m/:file+', '--if-exists', 'update'],
+    '`copy --if-exists update`': [
+      'copied',
+      process.execPath,
+      COMMAND,
+      'copy',
+      'modules/:m/:file+',
+      'copied/:m/:file+',
+      '--if-exists',
+      'update',
+    ],
     '`rsync -a --delete`': ['synced', 'rsync', '-a', '--delete', 'modules/', 'synced/'],
     '`cpx --update`': ['cpx', process.execPath, CPX, 'modules/**', 'cpx', '--update', '--preserve'],
   };
@@ -61,7 +78,9 @@ export async function mirror() {
     Object.fromEntries(Object.entries(contenders).map(([name, [, ...line]]) => [name, () => run(cwd, ...line)])),
     { rounds: 11, check: (_, name) => same(filesIn(join(cwd, contenders[name][0])), name) },
   );
-  printTable('Nothing to do, as whole processes (ms)', [{ Files: same.paths.length, ...times, 'of rsync': times.mirror / times['`rsync -a --delete`'] }]);
+  printTable('Nothing to do, as whole processes (ms)', [
+    { Files: same.paths.length, ...times, 'of rsync': times.mirror / times['`rsync -a --delete`'] },
+  ]);
 }
 
 export async function growth() {

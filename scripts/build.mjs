@@ -10,9 +10,9 @@ const { dependencies } = require('../package.json');
 
 /** The files that Node loads, each when it is first used. The first row that fits a module decides. */
 const CHUNKS = [
-  ['command', /^cli\/(arguments|flags|parse-flags|spelling|output|terminal|commands\/find)\.js/],
+  ['command', /^cli\/(arguments|flags|parse-flags|spelling|output|terminal|failure|commands\/find)\.js/],
   ['other-commands', /^cli\/(?!main)/],
-  ['advice', /^walk\/advice\/|^pattern\/describe/],
+  ['advice', /^walk\/advice\/(?!review)|^pattern\/describe/],
   ['glob-walk', /^walk\/(glob-walk|globs|gate)\.js/],
   ['gitignore', /^walk\/gitignore\.js/],
   ['watch', /^watch\//],

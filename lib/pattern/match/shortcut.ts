@@ -17,7 +17,6 @@ const BUDGET = 2 ** 21;
 const LONGEST_PATH = 4096;
 const MOST_PARTS = 64;
 
-const SEPARATOR = '(?:\\/+|$)';
 const SIMPLE_CLASS = /^\[([!^]?)((?:\w-\w|[\w.,+@=#~ ])+-?|-)\]$/;
 
 /** Undefined unless the shortcut is sure to be right and quick. */
@@ -30,7 +29,7 @@ export function shortcutFor({ alternative: { root }, parts, settings }: Matcher)
   // Each open choice multiplies the ways to try by at most the path's length, and each way reads the path once.
   const choices = parts.filter((_, index) => hasChoice(parts, index)).length;
   const longest = Math.min(LONGEST_PATH, Math.floor(BUDGET ** (1 / (choices + 1))));
-  const start = root ? '^\\/+' : '^(?:\\.\\/+)*(?=[^/])';
+  const start = root ? '^\\/+' : `^(?:\\.\\/+)*${parts[0]?.shape === 'text' ? '' : '(?=[^/])'}`;
   return { regexp: new RegExp(`${start}${sources.join('')}$`), longest };
 }
 
@@ -44,13 +43,14 @@ function write(
   if (part.condition || (!part.closes && part.shape !== 'text' && next?.shape !== 'text')) return undefined;
   const admitted = '(?!\\.{0,2}(?![^/]))';
   const name = dot ? `${admitted}[^/]+` : '[^/.][^/]*';
-  const end = part.closes ? SEPARATOR : '';
+  const end = part.closes ? separatorAfter(part, next) : '';
   if (part.shape === 'text') {
     if (part.text.length > LONGEST_PATH || /[\ud800-\udfff]/.test(part.text)) return undefined;
     return (part.opens && /^\.\.?$/.test(part.text) ? admitted : '') + escapeRegExp(part.text) + end;
   }
   if (part.shape === 'run') {
     const run = writeRun(part, parts);
+    if (part.opens && !dot && run === '[^/]+') return `(${name})${end}`;
     return run && `${part.opens ? (dot ? admitted : '(?=[^/.])') : ''}(${run})${end}`;
   }
   if (part.checked) return undefined;
@@ -59,6 +59,12 @@ function write(
   if (part.shape === 'any') return `(?:(${names})${end})?`;
   if (part.shape === 'some') return `(${names})${end}`;
   return part.shape === 'prefix' && !dot ? `(${names})` : undefined;
+}
+
+/** The path can end here only if all that follows may take nothing. The fewer ways there are, the quicker it runs. */
+function separatorAfter({ reserve }: CompiledPart, next: CompiledPart | undefined): string {
+  if (!next) return '\\/*';
+  return reserve > 0 ? '\\/+' : '(?:\\/+|$)';
 }
 
 function writeRun(part: CompiledPart, parts: CompiledPart[]): string | undefined {

@@ -13,11 +13,18 @@ export function paramsReader({ parts }: Matcher): ValuesReader {
   const named = firstUses(parts);
   const names = [...named.keys()];
   const slots = [...named.values()].map(({ slot }) => slot);
-  // A copy of this has all its keys at once, `__proto__` among them, and to set a key that is there is quick.
-  const blank = Object.fromEntries(names.map((name) => [name, '']));
+  // To assign this key would set the prototype.
+  if (named.has('__proto__')) {
+    return (texts) => Object.fromEntries([...named].map(([name, { slot }]) => [name, texts[slot] ?? '']));
+  }
+  const [first, second, third] = names;
   return (texts) => {
-    const params = { ...blank };
-    for (let index = 0; index < names.length; index++) {
+    const params: Record<string, string> = {};
+    // V8 speeds up a statement that sees few keys, so the first names each have their own.
+    if (first) params[first] = texts[slots[0] as number] ?? '';
+    if (second) params[second] = texts[slots[1] as number] ?? '';
+    if (third) params[third] = texts[slots[2] as number] ?? '';
+    for (let index = 3; index < names.length; index++) {
       params[names[index] as string] = texts[slots[index] as number] ?? '';
     }
     return params;

@@ -6,6 +6,7 @@ import { describe, quote } from '../../printable.js';
 import { checkOption, isRecord, own } from '../arguments.js';
 import { variablesOf } from '../syntax/tree.js';
 import type { FilterCall, ParsedPattern, Variable } from '../syntax/tree.js';
+import { capitalize, encodeSegment, joinWords, slug } from './words.js';
 
 export type Filter = (value: string, ...args: string[]) => string;
 
@@ -24,13 +25,13 @@ interface BuiltIn {
 }
 
 const BUILT_IN: Record<string, BuiltIn> = {
-  lower: { run: lower },
+  lower: { run: (value) => value.toLowerCase() },
   upper: { run: (value) => value.toUpperCase() },
   kebab: { run: (value) => joinWords(value, (words) => words.join('-')) },
   snake: { run: (value) => joinWords(value, (words) => words.join('_')) },
   camel: { run: (value) => joinWords(value, (words) => capitalize(words, 1)) },
   pascal: { run: (value) => joinWords(value, (words, afterDot) => capitalize(words, afterDot ? 1 : 0)) },
-  slug: { run: slug },
+  slug: { run: (value) => slug(value) },
   pad: { run: (value, width) => value.padStart(Number(width), '0'), args: ['3', /^\s*\d{1,3}\s*$/] },
   replace: { run: (value, a = '', b = '') => value.split(a).join(b), args: ['a,b', /[^]/, /^/] },
   default: { run: (value, fallback = '') => value || fallback, args: ['x', /^/] },
@@ -64,7 +65,7 @@ function lookUp({ name, args, start }: FilterCall, custom: Record<string, Filter
   const builtIn = own(BUILT_IN, name) as BuiltIn | undefined;
   if (!builtIn) {
     const names = Object.keys({ ...BUILT_IN, ...custom });
-    const meant = nearest(name, names) ?? names.find((known) => lower(name).startsWith(known));
+    const meant = nearest(name, names) ?? names.find((known) => name.toLowerCase().startsWith(known));
     const fix = meant ? `Did you mean ${meant}?` : `Use one of: ${names.join(', ')}.`;
     throw new PatternError(`There is no filter called ${name}.`, source, start, fix);
   }
@@ -74,39 +75,4 @@ function lookUp({ name, args, start }: FilterCall, custom: Record<string, Filter
     throw new PatternError(`These arguments do not fit the filter ${name}.`, source, start, fix);
   }
   return builtIn.run;
-}
-
-function lower(value: string): string {
-  return value.toLowerCase();
-}
-
-/** Rewrites each run of words, which `join` gets in lower case. What is between the runs stays. */
-function joinWords(value: string, join: (words: string[], afterDot: boolean) => string): string {
-  const run = /[\p{L}\p{N}][\p{L}\p{N}\p{M}]*(?:[ _-]+[\p{L}\p{N}][\p{L}\p{N}\p{M}]*)*/gu;
-  const boundary = /[ _-]+|(?=\p{Lu})(?<=[\p{Ll}\p{N}]\p{M}*)|(?=\p{Lu}\p{M}*\p{Ll})(?<=\p{Lu}\p{M}*)/u;
-  return value.replace(run, (words, index: number) => join(words.split(boundary).map(lower), value[index - 1] === '.'));
-}
-
-function capitalize(words: string[], from: number): string {
-  return words
-    .map((word, index) => (index < from ? word : word.replace(/^./u, (first) => first.toUpperCase())))
-    .join('');
-}
-
-// Letters whose stroke is no separate mark in Unicode.
-const STROKED: Record<string, string> = { ø: 'o', ł: 'l', đ: 'd', ħ: 'h' };
-
-function slug(value: string): string {
-  return lower(value)
-    .normalize('NFD')
-    .replace(/(\p{Script=Latin})\p{M}+/gu, '$1')
-    .replace(/[øłđħ]/g, (letter) => STROKED[letter] as string)
-    .normalize('NFC')
-    .replace(/(?:[^\p{L}\p{N}\p{M}./]\p{M}*)+/gu, '-')
-    .replace(/(?<=^|[./])-|-(?=[./]|$)/g, '');
-}
-
-/** Half of a surrogate pair cannot be encoded, and a disk would store U+FFFD for it. */
-function encodeSegment(segment: string): string {
-  return encodeURIComponent(segment.replace(/\p{Surrogate}/gu, '\ufffd'));
 }

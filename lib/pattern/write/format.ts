@@ -103,7 +103,8 @@ export class Formatter {
     if (literal !== undefined) return literal;
     let text = '';
     for (const part of segment.parts) {
-      text += part.kind === 'text' ? part.text : this.#fill(part, part === segment.parts[0] ? segment.takes : 'one', params);
+      text +=
+        part.kind === 'text' ? part.text : this.#fill(part, part === segment.parts[0] ? segment.takes : 'one', params);
     }
     if (text === '' && isSkippable(segment)) return text;
     if (/(?:^|\/)\.{0,2}(?:\/|$)/.test(text)) {
@@ -120,7 +121,8 @@ export class Formatter {
     const filtered = part.kind === 'variable' && part.variable.filters.length > 0;
     const raw = own(params, name);
     const given = filtered ? this.applyFilters?.(part.variable, raw as string | undefined) : raw;
-    const items = Array.isArray(given) && isGlobstar({ takes }) ? given.map((item) => toText(item, label(name))) : undefined;
+    const items =
+      Array.isArray(given) && isGlobstar({ takes }) ? given.map((item) => toText(item, label(name))) : undefined;
     const value = items?.join('/') ?? (typeof given === 'string' ? given : toText(given, label(name)));
     const problem = items?.some((item) => item === '' || item.includes('/'))
       ? 'each item of an array must be one segment'

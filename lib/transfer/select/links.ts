@@ -17,11 +17,16 @@ export class Links {
   above(path: string): readonly string[] {
     const unknown: string[] = [];
     let links: readonly string[] | undefined;
-    for (let folder = folderOf(path); !(links = this.#above.get(folder)) && folder !== unknown.at(-1); folder = folderOf(folder)) {
+    for (
+      let folder = folderOf(path);
+      !(links = this.#above.get(folder)) && folder !== unknown.at(-1);
+      folder = folderOf(folder)
+    ) {
       unknown.push(folder);
     }
     links ??= [];
-    for (const folder of unknown.reverse()) this.#above.set(folder, (links = factsOf(folder)?.kind === 'link' ? [...links, folder] : links));
+    for (const folder of unknown.reverse())
+      this.#above.set(folder, (links = factsOf(folder)?.kind === 'link' ? [...links, folder] : links));
     return links;
   }
 
