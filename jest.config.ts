@@ -6,6 +6,7 @@ const config: Config = {
   // The source names its imports as they are after the build.
   moduleNameMapper: { '^(\\.\\.?/.*)(?<!/dist/.*)\\.js$': '$1' },
   modulePathIgnorePatterns: ['<rootDir>/bench/'],
+  globalSetup: '<rootDir>/spec/support/state.ts',
   restoreMocks: true,
   testTimeout: 120_000,
 };

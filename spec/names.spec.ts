@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { compile, copy, escape, find, findSync, insertValues, move, sync } from '../lib/api';
 import { command } from './support/command';
 import { thrownBy } from './support/outcome';
+import { needs, table } from './support/system';
 import { makeTree, readTree } from './support/tree';
 import { WALKS } from './support/walks';
 
@@ -46,19 +47,20 @@ const NAMES = [
 ];
 
 describe.each(NAMES)('the name %j', (name) => {
+  const test = /[<>:"|?*\\\0-\x1f]|[. ]$/.test(name) ? needs('names that Windows forbids') : needs();
   const tree = { [`${name}/in/${name}/${name}.txt`]: 'text' };
   const path = `in/${name}/${name}.txt`;
 
   test.each(WALKS)('is found by %s', (_, walk) => {
     const root = makeTree(tree);
-    const cwd = join(root, name);
+    const cwd = `${root}/${name}`;
     const values = [{ ':d': name, ':n': name, ':n.txt': `${name}.txt` }];
     expect(sync('in/:d/:n.txt', { ...walk, cwd })).toMatchObject({ paths: [path], values });
     expect(sync('in/:d/:n.txt', { ...walk, cwd, where: { d: name, n: name } })).toMatchObject({
       paths: [path],
       values,
     });
-    expect(sync(`${escape(cwd)}/in/:d/:n.txt`, walk)).toMatchObject({ paths: [join(cwd, path)], values });
+    expect(sync(`${escape(cwd)}/in/:d/:n.txt`, walk)).toMatchObject({ paths: [`${cwd}/${path}`], values });
     expect(findSync(`${escape(name)}/**/:n.txt`, { ...walk, cwd: root })).toEqual([
       { path: `${name}/${path}`, params: { n: name } },
     ]);
@@ -104,7 +106,7 @@ describe.each(WALKS)('%s', (_, walk) => {
     broken: '-> gone',
   };
 
-  test.each([
+  table([
     [PNPM, 'nm/:package/index.js', {}, ['nm/a/index.js']],
     [PNPM, '**/index.js', {}, []],
     [PNPM, '**/index.js', { follow: true }, ['nm/a/index.js']],
@@ -112,17 +114,18 @@ describe.each(WALKS)('%s', (_, walk) => {
     [LOOPS, '**/f', { follow: true }, ['a/f', 'b/to-a/f']],
     [LOOPS, 'a/*/**/f', { follow: true }, ['a/to-b/to-a/f', 'a/to-b/to-a/up/a/f', 'a/up/a/f', 'a/up/b/to-a/f']],
     [LOOPS, 'a/up/**/f', { follow: true }, ['a/up/a/f', 'a/up/b/to-a/f']],
-  ])('ends on links %#', async (tree, pattern, options, expected) => {
+  ])('ends on the links of %j, with %j and %j', async (tree, pattern, options, expected) => {
     expect(await paths(pattern, { cwd: makeTree(tree), ...options })).toEqual(expected);
   });
 
-  test('reaches the bottom of 1,000 folders', async () => {
+  needs('deep paths, on which Wine stalls')('reaches the bottom of 1,000 folders', async () => {
     const path = `${'d/'.repeat(1000)}f`;
     expect(await paths(':dir*/f', { cwd: makeTree([path]) })).toEqual([path]);
   });
 
   // Other systems refuse to make such a name.
-  (process.platform === 'linux' ? describe : describe.skip)('a name that is not UTF-8', () => {
+  describe('a name that is not UTF-8', () => {
+    const test = needs('Linux');
     const withBadName = (inside: string) => {
       const cwd = makeTree(['in/good']);
       const path = Buffer.concat([Buffer.from(`${cwd}/in/caf`), Buffer.from([0xe9])]);

@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { COMMAND, command, node } from '../support/command';
+import { needs, table } from '../support/system';
 import { makeTree, readTree } from '../support/tree';
 
 const TREE = { 'm/a/x.js': 'A', 'm/B/x.js': 'B', 'm/.c/x.js': 'C', 'out/a.js': 'old' };
@@ -18,16 +19,22 @@ test.each([
   ['find ** --nodir --ignore m/a/** --ignore out/* --follow', 0, 'm/B/x.js\n'],
   ['find m/:m -0', 0, 'm/a\0m/B\0'],
   ['find out/:n --json', 0, '[\n  {"path":"out/a.js","params":{"n":"a.js"}}\n]\n'],
-  ['find none/:n', 1, ''],
-  ['find none/:n --json', 1, '[]\n'],
   ['map m/:m/x.js :m.js', 0, 'm/a/x.js\ta.js\nm/B/x.js\tB.js\n'],
   ['map out/* new/* -0', 0, 'out/a.js\0new/a.js\0'],
-  ['copy none/:n out/:n', 1, ''],
   ['--version', 0, expect.stringMatching(/^\d+\.\d+\.\d+\n$/)],
   ['--help', 0, expect.stringContaining('Examples:')],
   ['move --help', 0, expect.stringContaining('--if-exists MODE')],
 ])('%s', (line, status, stdout) => {
   expect(run(line)).toEqual({ status, stdout, stderr: '' });
+});
+
+test.each([
+  ['find none/:n', ''],
+  ['find none/:n --json', '[]\n'],
+  ['copy none/:n out/:n', ''],
+])('%s matches nothing, and says why', (line, stdout) => {
+  expect(run(line)).toEqual({ status: 1, stdout, stderr: expect.stringMatching(/WARN_NO_MATCH.*"none"/) });
+  expect(run(`${line} --no-warnings`)).toEqual({ status: 1, stdout, stderr: '' });
 });
 
 test.each([
@@ -44,6 +51,17 @@ test.each([
   ['find :a --cwd out/a.js/b', 2, '--cwd must be a folder'],
   ['copy a b c', 2, 'Put quotes around each'],
   ['copy :a :b', 2, 'has no :b'],
+  ['copy :sample_R1_001.fq :sample.fq', 2, ':{sample}_R1_001'],
+  ['copy :id.js pages/[id].js', 2, '\\[id\\]'],
+  ['copy a b --dryrun', 2, 'Did you mean --dry-run?'],
+  ['find a --exlude b', 2, 'Did you mean --exclude?'],
+  ['find -*.js', 2, 'Put -- before'],
+  ['copy -r m n', 2, 'goes whole with no flag'],
+  ['move -v out new', 2, '-v is --version'],
+  ['mv a b', 2, 'Did you mean move?'],
+  ['find :a --sort size', 2, 'path, natural, patterns'],
+  ['mirror a b --exec', 2, 'needs a program'],
+  ['find --stdin :a', 1, 'The input is empty'],
   ['copy a b --if-exists merge', 2, 'takes one of'],
   ['copy m/:m/x.js out/:m.js', 3, 'm/a/x.js -> out/a.js: the destination exists'],
 ])('%j fails with a message', (line, status, message) => {
@@ -52,7 +70,7 @@ test.each([
   expect(result.stderr).not.toMatch(/^\s+at /m);
 });
 
-test.each([
+table([
   ['copy -f', 2, { 'out/a.js': 'A', 'out/B.js': 'B' }],
   ['copy --if-exists skip', 1, { 'out/B.js': 'B' }],
   ['move -n -f', 2, {}],
@@ -98,7 +116,7 @@ test('--stdin keeps a space at the end of a line, and says so once', () => {
   });
 });
 
-test('Ctrl-C stops a move cleanly, and reports what is done and what is pending', async () => {
+needs('POSIX signals')('Ctrl-C stops a move cleanly, and reports what is done and what is pending', async () => {
   const names = Array.from({ length: 3000 }, (_, index) => `in/${index}`);
   const cwd = makeTree([...names, 'out/']);
   const watcher = fs.watch(join(cwd, 'out'));

@@ -1,5 +1,6 @@
 import { pathToFileURL } from 'node:url';
 import { extractValues, extractValuesSync, extractVars, glob, sync } from '../../lib/api';
+import { table } from '../support/system';
 import { makeTree, PROJECT } from '../support/tree';
 import { WALKS } from '../support/walks';
 
@@ -63,7 +64,7 @@ const CASES: [object, string, object, Record<string, object>][] = [
 ];
 
 describe.each(WALKS)('%s', (_, walk) => {
-  test.each(CASES)('in %j, %j with %j', async (tree, written, flags, expected) => {
+  table(CASES)('in %j, %j with %j', async (tree, written, flags, expected) => {
     const root = makeTree(tree as string[]);
     const place = (value) => (Array.isArray(value) ? value.map(place) : (value.replace?.('ROOT', root) ?? value));
     const placed = Object.fromEntries(Object.entries(flags).map(([key, value]) => [key, place(value)]));

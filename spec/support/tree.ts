@@ -2,7 +2,7 @@
 
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { dirname, join, sep } from 'node:path';
 
 /** Paths and their contents. A path that ends in a slash is a folder, and a content of `-> x` is a link to x. */
 export type Tree = Record<string, string>;
@@ -15,17 +15,27 @@ afterEach(() => {
   for (const folder of made.splice(0)) fs.rmSync(folder, { recursive: true, force: true });
 });
 
-export function makeTree(tree: Tree | readonly string[] = {}) {
-  const root = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'named-glob-')));
+/** In an array, each file holds its own path. The root has forward slashes on every system. */
+export function makeTree(tree: Tree | readonly string[] = {}, parent = tmpdir()) {
+  const root = fs.realpathSync(fs.mkdtempSync(join(parent, 'named-glob-'))).replaceAll(sep, '/');
   made.push(root);
+  writeTree(root, tree);
+  return root;
+}
+
+/** A content of null removes what is there. */
+export function writeTree(root: string, tree: Record<string, string | null> | readonly string[]) {
   const entries = Array.isArray(tree) ? tree.map((path) => [path, path]) : Object.entries(tree);
   for (const [name, content] of entries) {
     const path = join(root, name);
+    if (content === null) {
+      fs.rmSync(path, { recursive: true });
+      continue;
+    }
     fs.mkdirSync(name.endsWith('/') ? path : dirname(path), { recursive: true });
     if (content.startsWith('-> ')) fs.symlinkSync(content.slice(3), path);
     else if (!name.endsWith('/')) fs.writeFileSync(path, content);
   }
-  return root;
 }
 
 /** Every path below the root, with a slash after each folder. Links are not followed. */

@@ -1,57 +1,29 @@
 // What a transfer leaves behind when the file system fails, or changes under it.
 
 import fs from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { copy, link, move } from '../../lib/api';
+import { intercept, refuseCrossing } from '../support/intercept';
 import { systemError } from '../support/outcome';
+import { has, needs, table } from '../support/system';
 import { makeTree, readTree } from '../support/tree';
 
-const CALLS = [
-  'chmod',
-  'copyFile',
-  'link',
-  'lstat',
-  'lutimes',
-  'mkdir',
-  'open',
-  'readdir',
-  'readlink',
-  'rename',
-  'rm',
-  'symlink',
-  'unlink',
-];
 const TEMPORARY = /named-glob-/;
-const real = { ...fs.promises };
 
-/** Runs the file-system calls one at a time, each after `before`. What that throws is the call's failure. */
-function intercept(before: (call: string, args: string[]) => void) {
-  jest.restoreAllMocks();
-  let last: Promise<unknown> = Promise.resolve();
-  for (const call of CALLS) {
-    jest.spyOn(fs.promises, call as 'rm').mockImplementation((...args) => {
-      const outcome = last.then(() => before(call, args as string[])).then(() => real[call](...args));
-      last = outcome.catch(() => {});
-      return outcome;
-    });
-  }
-}
-
-/** Makes each folder a device of its own. */
-function refuseCrossing(call: string, [from, to]: string[]) {
-  if ((call === 'rename' || call === 'link') && dirname(from) !== dirname(to)) throw systemError('EXDEV');
-}
+// Where there are no links, a file stands in.
+const LINK = has('symbolic links') ? '-> a' : 'LL';
 
 const BATCHES = {
-  'a copy': [copy, 'in/:r*', 'out/:r*', { 'in/a': 'AA', 'in/d/b': 'BB', 'in/l': '-> a', 'out/a': 'old' }],
+  'a copy': [copy, 'in/:r*', 'out/:r*', { 'in/a': 'AA', 'in/d/b': 'BB', 'in/l': LINK, 'out/a': 'old' }],
   'a copy of a folder': [copy, 'in', 'out', { 'in/a': 'AA', 'in/d/b': 'BB' }],
   'a chain': [move, ':n', ':n.x', { a: 'AA', 'a.x': 'BB', 'a.x.x': 'CC' }],
   'a cycle': [move, ':a/:b-:c', ':b/:c-:a', { 'p/q-r': 'AA', 'q/r-p': 'BB', 'r/p-q': 'CC' }],
-  'a move': [move, 'in/:n', 'out/:n', { 'in/a': 'AA', 'in/d/b': 'BB', 'in/d/c': 'CC', 'in/l': '-> a', 'out/a': 'old' }],
+  'a move': [move, 'in/:n', 'out/:n', { 'in/a': 'AA', 'in/d/b': 'BB', 'in/d/c': 'CC', 'in/l': LINK, 'out/a': 'old' }],
   'a link': [link, 'in/:n', 'out/:n', { 'in/a': 'AA', 'in/b': 'BB', 'out/a': 'old' }],
 } as const;
 
 describe.each(Object.entries(BATCHES))('%s', (_, [transfer, from, to, tree]) => {
+  const test = transfer === link ? needs('symbolic links') : needs();
   const options = { ifExists: 'overwrite' } as const;
   const at = (files, path) =>
     Object.entries(files)
@@ -139,6 +111,7 @@ describe.each([
   ['move', move],
   ['link', link],
 ])('%s', (_, transfer) => {
+  const features = transfer === link ? (['symbolic links'] as const) : [];
   describe.each([
     ['with hard links', () => {}],
     ['across devices', refuseCrossing],
@@ -149,10 +122,13 @@ describe.each([
       },
     ],
   ])('%s', (_, system) => {
-    test.each([
-      ['a file', (path) => fs.writeFileSync(path, 'new'), 'new'],
-      ['a link', (path) => fs.symlinkSync('../other', path), '-> ../other'],
-    ])('leaves %s that appears after the check', async (_, create, content) => {
+    table(
+      [
+        ['a file', (path) => fs.writeFileSync(path, 'new'), 'new'],
+        ['a link', (path) => fs.symlinkSync('../other', path), '-> ../other'],
+      ],
+      () => [...features],
+    )('leaves %s that appears after the check', async (_, create, content) => {
       const cwd = makeTree({ a: 'A', other: 'O', 'out/': '' });
       intercept((call, args) => {
         if (call === 'mkdir') create(join(cwd, 'out/a'));
@@ -167,7 +143,7 @@ describe.each([
     });
   });
 
-  test('stops at an abort, and says what is done and what is pending', async () => {
+  needs(...features)('stops at an abort, and says what is done and what is pending', async () => {
     const cwd = makeTree(Array.from({ length: 100 }, (_, index) => `in/${index}`));
     const stop = new AbortController();
     const options = { cwd, signal: stop.signal, onProgress: () => stop.abort('enough') };

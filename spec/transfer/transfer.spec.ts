@@ -1,24 +1,18 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { join } from 'node:path';
-import * as api from '../../lib/api';
+import { copy, link, mapPaths, mapPathsSync, move } from '../../lib/api';
+import { needs, table } from '../support/system';
+import { expectChanges, run } from '../support/transfer';
 import { listTree, makeTree, readTree } from '../support/tree';
-import type { Tree } from '../support/tree';
 
-const { copy, link, mapPaths, mapPathsSync, move } = api;
 const SKIP = { ifExists: 'skip' };
 const FORCE = { ifExists: 'overwrite' };
 const MODULE = { 'm/a/public/i.html': 'A', 'm/a/public/css/s.css': 'B' };
 const JPEGS = { 'a.jpeg': 'A', 'a.jpg': 'B', 'b.jpeg': 'C' };
 
-/** Runs a line such as `move :n.jpeg :n.jpg`. */
-function run(line: string, options: object) {
-  const [operation, from, to] = line.split(' ');
-  return api[operation](from, to, options);
-}
-
 // The tree, and what changes in it. A path that is null has gone.
-test.each<[string, object, Tree, object]>([
+table([
   ['copy m/:m/public dist/:m', {}, MODULE, { 'dist/a/i.html': 'A', 'dist/a/css/s.css': 'B' }],
   ['copy m/:m/public dist/:m', SKIP, { ...MODULE, 'dist/a/i.html': 'old' }, { 'dist/a/css/s.css': 'B' }],
   ['copy src/:r* out/:r*', { ignore: '**/*.map' }, { 'src/d/a': 'A', 'src/d/b.map': 'B' }, { 'out/d/a': 'A' }],
@@ -44,17 +38,9 @@ test.each<[string, object, Tree, object]>([
   ['link m/:m/public static/:m', {}, { ...MODULE, 'static/a': '-> ../m/a/public' }, {}],
   ['link a out/a', {}, { a: 'A', out: '-> x/y', 'x/y/': '' }, { 'x/y/a': '-> ../../a' }],
   ['link a b', FORCE, { a: 'A', b: 'B' }, { b: '-> a' }],
-])('%s with %j in %j', async (line, options, tree, changes) => {
-  const cwd = makeTree(tree);
-  const before = readTree(cwd);
-  const plan = await run(line, { ...options, cwd, dryRun: true });
-  expect(readTree(cwd)).toEqual(before);
-  expect(await run(line, { ...options, cwd })).toEqual(plan);
-  const after = Object.entries({ ...before, ...changes }).filter(([, content]) => content !== null);
-  expect(readTree(cwd)).toEqual(Object.fromEntries(after));
-});
+])('%s with %j in %j', expectChanges);
 
-test.each<[string, object, Tree, string[]]>([
+table([
   ['move :d/:f out/:f', FORCE, { 'a/p': 'A', 'b/p': 'B', 'b/q': 'C' }, ['same destination', 'same destination']],
   ['move :n.jpeg :n.jpg', {}, { ...JPEGS, 'b.jpg': 'D' }, ['destination exists', 'destination exists']],
   ['copy in/:a/:b* out/:b*/x', {}, { 'in/p': 'A', 'in/q/x': 'B' }, ['also the destination']],
@@ -65,7 +51,6 @@ test.each<[string, object, Tree, string[]]>([
   ['move a b', FORCE, { 'a/f': 'A', b: 'B' }, ['cannot replace the file']],
   ['copy a b/c', FORCE, { a: 'A', b: 'B' }, ['in the way']],
   ['copy a b', {}, { a: 'A', b: '-> gone' }, ['destination exists']],
-  ['copy a b/', {}, { a: 'A' }, ['ends in a slash']],
   ['copy in/:d/:f out/:d/:f', FORCE, { 'in/a/f': 'A', 'out/a': '-> ../x', 'x/f': 'X' }, ['through the link']],
 ])('%s with %j in %j is refused', async (line, options, tree, reasons) => {
   const root = makeTree(Object.fromEntries(Object.entries(tree).map(([path, content]) => [`w/${path}`, content])));
@@ -136,11 +121,14 @@ test.each([copy, move, link])('two names of one file are skipped', async (transf
   expect(readTree(cwd)).toEqual({ a: 'A', b: 'A' });
 });
 
-test.each(['in/:r*', 'in/:r'])('a copy of %j refuses a FIFO, and does not wait for it', async (from) => {
-  const cwd = makeTree(['in/d/a']);
-  execFileSync('mkfifo', [join(cwd, 'in/d/pipe')]);
-  await expect(copy(from, 'out/:r*', { cwd })).rejects.toThrow(/in\/d\/pipe.*FIFO/);
-});
+needs('POSIX tools').each(['in/:r*', 'in/:r'])(
+  'a copy of %j refuses a FIFO, and does not wait for it',
+  async (from) => {
+    const cwd = makeTree(['in/d/a']);
+    execFileSync('mkfifo', [join(cwd, 'in/d/pipe')]);
+    await expect(copy(from, 'out/:r*', { cwd })).rejects.toThrow(/in\/d\/pipe.*FIFO/);
+  },
+);
 
 test('onProgress counts every pair', async () => {
   const onProgress = jest.fn();

@@ -1,7 +1,7 @@
 // Which folders a search reads, and what it does when a read fails.
 
 import fs from 'node:fs';
-import { relative } from 'node:path';
+import { relative, sep } from 'node:path';
 import { find, findSync, Glob, glob, sync } from '../../lib/api';
 import { systemError, thrownBy } from '../support/outcome';
 import { makeTree } from '../support/tree';
@@ -19,7 +19,7 @@ describe.each(WALKS)('%s', (_, walk) => {
     const cwd = makeTree(tree);
     const listed: string[] = [];
     const readdirSync = (path, options) => {
-      const folder = relative(cwd, path);
+      const folder = relative(cwd, path).replaceAll(sep, '/');
       listed.push(folder);
       if (failing[folder]) throw Object.assign(systemError(failing[folder]), { path });
       return fs.readdirSync(path, options);
@@ -58,7 +58,7 @@ describe.each(WALKS)('%s', (_, walk) => {
     test.each(['EACCES', 'EIO'])('%s is an error that names the folder, unless strict is off', async (code) => {
       const { options } = watch(TREE, { 'modules/b/public': code });
       const run = async (flags) => search(PUBLIC, { ...options, nodir: true, ...flags });
-      await expect(run({})).rejects.toMatchObject({ code, path: expect.stringContaining('modules/b/public') });
+      await expect(run({})).rejects.toMatchObject({ code, path: expect.stringMatching(/modules.b.public/) });
       expect(await run({ strict: false })).toHaveLength(2);
       expect(await run({ ignore: 'modules/b/**' })).toHaveLength(2);
     });
