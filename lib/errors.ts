@@ -96,7 +96,7 @@ function listConflicts(conflicts: Conflict[]): string[] {
     if (!kinds.get(kind)?.push(conflict)) kinds.set(kind, [conflict]);
   }
   return [...kinds.values()].flatMap((same) => [
-    ...same.slice(0, SHOWN).map(({ from, to, reason }) => printable(`  ${from} -> ${to}: ${reason}`)),
+    ...same.slice(0, SHOWN).map(({ from, to, reason }) => printable(`  ${from} -> ${to || '.'}: ${reason}`)),
     ...(same.length > SHOWN ? [`  … and ${same.length - SHOWN} more of this kind`] : []),
   ]);
 }

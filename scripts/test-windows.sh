@@ -31,10 +31,12 @@ module.exports = {
   transform: { [files]: [require.resolve(name), options] },
 };
 EOF
+# Jest's own command would hand over to the project's version.
+echo "require('jest-cli').run();" >"$tools/run.js"
 
 # Node cannot write to a Unix pipe from under Wine, so the output goes through a file.
 status=0
-wine "$tools/node/node.exe" "Z:$tools/node_modules/jest/bin/jest.js" --config "Z:$tools/jest.config.js" \
+wine "$tools/node/node.exe" "Z:$tools/run.js" --config "Z:$tools/jest.config.js" \
   --no-watchman --maxWorkers=2 "$@" </dev/null >"$tools/output.txt" 2>&1 || status=$?
 cat "$tools/output.txt"
 exit $status

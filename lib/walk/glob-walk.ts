@@ -62,7 +62,7 @@ export class GlobWalk implements Walk {
             if (custom?.childrenIgnored?.(folder)) return true;
             const path = this.#fromStart(folder.fullpath());
             // glob asks about its cwd first, wherever the start is.
-            if (folder.isCWD || path === undefined) return false;
+            if (folder === this.#glob.scurry.cwd || path === undefined) return false;
             return isLoop(folder, path, fixed) || !visitor.enters(path);
           },
         },

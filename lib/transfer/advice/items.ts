@@ -2,22 +2,26 @@
 
 import fs from 'node:fs';
 import { setting } from '../../hints.js';
+import { isMagic } from '../../pattern/syntax/tree.js';
 import { warnOfName } from '../../pattern/template-doubts.js';
-import { quote } from '../../printable.js';
+import { printable, quote } from '../../printable.js';
 import { warnOfIgnore } from '../../walk/advice/ignore.js';
-import { absolutePath, append, folderOf, foldersAbove } from '../../walk/paths.js';
+import { absolutePath, append, folderOf, foldersAbove, inFull, lastName } from '../../walk/paths.js';
 import { leadsToFolder } from '../facts.js';
 import type { Operation } from '../options.js';
 import type { Pausable } from '../pace.js';
 import type { Batch, Item } from '../plan/items.js';
+import type { Entry } from '../select/entries.js';
 import type { Sources } from '../select/sources.js';
 
-export function* reviewItems(sources: Sources, { operation, contents }: Batch, going: readonly Item[]): Pausable<void> {
+export function* reviewItems(sources: Sources, batch: Batch, going: readonly Item[]): Pausable<void> {
+  const { operation, contents, entries } = batch;
   const { mapping, searcher, options } = sources;
   going.some(
     ({ entry: { split, isInside }, pair, source }) =>
       split && !isInside && warnOfName(mapping, split, pair, () => leadsToFolder(source.path, source.facts), true),
   );
+  if (operation === 'copy') warnOfMerge(sources, entries);
   const inside = going.flatMap(({ entry: { split, isInside }, pair }) =>
     split && isInside ? { path: pair.from, split } : [],
   );
@@ -32,6 +36,21 @@ export function* reviewItems(sources: Sources, { operation, contents }: Batch, g
       'which is excluded. To link file by file, end both patterns in /**';
     return options.onWarning?.({ code: 'WARN_IGNORE', message });
   }
+}
+
+/** `cp -r src dist/` puts `src` inside a `dist` that exists. Here it merges, which is meant if that has happened before. */
+function warnOfMerge({ mapping, options, cwd }: Sources, [entry]: readonly Entry[]): void {
+  const { template } = mapping;
+  if (entry?.facts?.kind !== 'folder' || !template?.source.endsWith('/') || template.written.some(isMagic)) return;
+  const { pair, origin } = entry;
+  const target = inFull(cwd, pair.to);
+  if (!/(?:^|\/)$/.test(pair.to) || !fs.existsSync(target)) return;
+  if (fs.readdirSync(origin).some((name) => fs.existsSync(append(target, name)))) return;
+  const folder = printable(template.source);
+  const message =
+    `What is in ${quote(pair.from)} goes straight into ${quote(template.source)}. For the folder itself, write ` +
+    `${folder}${printable(lastName(origin))}. For what is in it, write ${folder.slice(0, -1)} with no slash.`;
+  options.onWarning?.({ code: 'WARN_NAME', message });
 }
 
 function* warnOfBrokenLink({ options }: Sources, operation: Operation, going: readonly Item[]): Pausable<void> {

@@ -59,7 +59,7 @@ export function* entriesOf(sources: Sources, found: readonly Located[], conflict
     const entry = { pair: { from: path, to: sources.underRoot(to), params }, origin, facts, problem, split };
     entries.push(entry);
     if (entries.length % 64 === 0) yield;
-    if (!to.endsWith('/')) continue;
+    if (!into.appliesTo(to)) continue;
     if (facts && goesWhole(split) && leadsToFolder(origin, facts) && !into.takesFolder(split)) {
       becomeFolder.push(entry);
     } else {

@@ -18,6 +18,11 @@ export class IntoFolder {
     this.#braceSets = [...new Set(sets.map((set) => set.replace(/\0+$/, '')))];
   }
 
+  /** A template such as `./` or `:dir*` with a slash can fill to nothing, and is then the cwd. */
+  appliesTo(to: string): boolean {
+    return (to || (this.template?.source ?? '')).endsWith('/');
+  }
+
   /** Whether a folder that goes whole is put inside `to`. Otherwise `to` is its new path. */
   takesFolder({ matcher: { alternative, pattern } }: Split): boolean {
     const last = alternative.segments.at(-1);

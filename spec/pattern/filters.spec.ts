@@ -1,0 +1,67 @@
+import { compile, insertValues, rewrite } from '../../lib/pattern';
+import { thrownBy } from '../support/outcome';
+
+test.each([
+  ['lower', 'İSTANBUL.JPG', 'i̇stanbul.jpg'],
+  ['upper', 'istanbul', 'ISTANBUL'],
+  ['kebab', 'UserCard', 'user-card'],
+  ['kebab', '[userId]/__mocks__/HTTPClient.spec.ts', '[user-id]/__mocks__/http-client.spec.ts'],
+  ['kebab', 'Été à  Paris_2024', 'été-à-paris-2024'],
+  ['snake', 'base64Encode-v2', 'base64_encode_v2'],
+  ['camel', 'user-card.test', 'userCard.test'],
+  ['pascal', 'nav_bar/user card.test.tsx', 'NavBar/UserCard.test.tsx'],
+  ['slug', ' Crème & Brûlée (v2)!/Łódź .MD', 'creme-brulee-v2/lodz.md'],
+  ['slug', 'Привет, мой мир', 'привет-мой-мир'],
+  ['pad(3)', '7', '007'],
+  ['pad(3)', '1234', '1234'],
+  ['replace( ,_)', 'a b c', 'a_b_c'],
+  ['replace(.,$&)', 'a.b', 'a$&b'],
+  ['replace(\\,,\\))', 'a,b', 'a)b'],
+  ['replace(/,-)', 'a/b', 'a-b'],
+  ['default(en)', 'fr', 'fr'],
+  ['url', 'a b/c#d?é', 'a%20b/c%23d%3F%C3%A9'],
+  ['replace(x,Y Z)|kebab|pad(5)', 'x', '00y-z'],
+])('%s turns %j into %j', (filters, value, result) => {
+  expect(rewrite(':v+', `out/:{v|${filters}}+`)(value)).toBe(`out/${result}`);
+  expect(insertValues(`out/:{v|${filters}}+`, { v: value })).toBe(`out/${result}`);
+});
+
+test('default fills an empty value and an absent one', () => {
+  expect(rewrite(':lang?/:n.md', ':{lang|default(en)}/:n')('a.md')).toBe('en/a');
+  expect(rewrite('{:lang/,}:n.md', ':{lang|default(en)}/:n')('a.md')).toBe('en/a');
+  expect(insertValues(':{lang|default(en)}/:{n|lower}', {})).toBe('en/:{n|lower}');
+});
+
+test('your own filters get their arguments', () => {
+  const filters = { wrap: (value, left, right) => left + value + right };
+  expect(rewrite(':n', ':{n|upper|wrap(_,-)}', { filters })('a')).toBe('_A-');
+  expect(insertValues(':{n|wrap(_,-)}', { ':n': 'a' }, { filters })).toBe('_a-');
+});
+
+test.each(['replace(a,..)', 'replace(a,.)', 'replace(a,)', 'replace(a,x/y)', 'nul', 'number'])(
+  'the result of %s is refused',
+  (filter) => {
+    const options = { filters: { nul: () => 'a\0', number: () => 1 } };
+    expect(thrownBy(() => rewrite(':n', `out/:{n|${filter}}/x`, options)('a')).code).toBe('ERR_VALUE');
+    expect(thrownBy(() => insertValues(`out/:{n|${filter}}/x`, { n: 'a' }, options)).code).toBe('ERR_VALUE');
+  },
+);
+
+test.each([
+  [':{n|lowr}', 'Did you mean lower?'],
+  [':{n|constructor}', 'no filter called constructor'],
+  [':{n|pad}', 'pad(3)'],
+  [':{n|pad(x)}', 'pad(3)'],
+  [':{n|replace(a)}', 'replace(a,b)'],
+  [':{n|lower(a)}', 'Write lower'],
+  [':{@n}', 'Only a search'],
+  [':{@hash|upper}', 'Only a search'],
+])('%s is refused before any work', (to, fix) => {
+  const refusal = { code: 'ERR_PATTERN', message: expect.stringContaining(fix) };
+  expect(thrownBy(() => rewrite(':n', to))).toMatchObject(refusal);
+  expect(thrownBy(() => insertValues(to, {}))).toMatchObject(refusal);
+});
+
+test.each([':{n|lower}', ':{@n}'])('%s cannot be matched', (pattern) => {
+  expect(thrownBy(() => compile(pattern)).code).toBe('ERR_PATTERN');
+});
