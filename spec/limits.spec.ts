@@ -24,6 +24,7 @@ test.each([
   [`compile('É'.repeat(4000), { nocase: true }).test('é'.repeat(4000))`, true],
   [`compile('É'.repeat(60000), { nocase: true }).test('é'.repeat(60000))`, 'ERR_LIMIT'],
   [`findSync('a/'.repeat(30000) + ':b', { cwd })`, 'ENAMETOOLONG'],
+  [`findSync('a/'.repeat(30000) + ':b', { cwd, stat: true })`, 'ERR_LIMIT'],
   [`findSync('**/'.repeat(20000) + ':b.md', { cwd }).length`, 2],
   [`findSync('{1..9999}/' + 'x'.repeat(80) + '/:b', { cwd })`, []],
   [

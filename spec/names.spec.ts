@@ -147,6 +147,17 @@ describe.each(WALKS)('%s', (_, walk) => {
       expect(await paths('in/g*', { cwd })).toEqual(['in/good']);
     });
 
+    test('is never taken for a look-alike behind a link, or as the cwd', async () => {
+      const cwd = withBadName('/f');
+      fs.symlinkSync(Buffer.from('in/caf\xe9', 'latin1'), `${cwd}/out`);
+      await expect(move('in/good', 'out/good', { ...walk, cwd })).rejects.toMatchObject({ code: 'EILSEQ' });
+      expect(fs.readdirSync(`${cwd}/in`)).toHaveLength(2);
+      expect(command(['find', '*'], { cwd: `${cwd}/out` })).toMatchObject({
+        status: 3,
+        stderr: expect.stringContaining('EILSEQ'),
+      });
+    });
+
     test.each([
       [copy, 'in/:n', 'out/:n', {}],
       [move, 'in/:n', 'out/:n', { strict: false }],

@@ -91,6 +91,12 @@ test.each([
   expect(compile(patterns).couldContain(folder)).toBe(expected);
 });
 
+test.each([{}, { noext: true }])('an escaped ! is plain text under windowsPathsNoEscape, with %j', (more) => {
+  const options = { ...more, windowsPathsNoEscape: true };
+  const pattern = escape('!a', options);
+  expect([hasMagic(pattern, options), compile(pattern, options).test('!a')]).toEqual([false, true]);
+});
+
 test.each([
   [':a', true],
   ['a/*', true],

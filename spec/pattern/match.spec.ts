@@ -1,4 +1,5 @@
 import { compile, toRegExp } from '../../lib/pattern';
+import { matchBothWays } from '../support/general';
 
 const WIN = { platform: 'win32' };
 
@@ -75,6 +76,9 @@ const CASES: Record<string, [string, string, object | null, object?][]> = {
     ['a/:rest*', 'a/../etc/passwd', null, { dot: true }],
     ['a/:x', 'a/..', null, { dot: true }],
     ['a/.:x', 'a/..', null],
+    ['!(test).env', '.env', null, { nonegate: true }],
+    [':n(!(test)).env', '.env', null],
+    [':n(!(test)).env', '.env', { n: '' }, { dot: true }],
     ['../:x', '../a', { x: 'a' }],
   ],
   'slashes and roots': [
@@ -129,7 +133,7 @@ describe.each(Object.entries(CASES))('%s', (_, cases) => {
     '%j on %j gives %j',
     (pattern, path, params, options) => {
       const compiled = compile(pattern, options);
-      expect(compiled.match(path)).toStrictEqual(params);
+      expect(matchBothWays(pattern, path, options)).toStrictEqual(params);
       expect(compiled.test(path)).toBe(params !== null);
       const found = toRegExp(pattern, options).exec(path);
       expect(found && { ...found.groups }).toEqual(params);

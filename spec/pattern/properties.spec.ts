@@ -1,13 +1,14 @@
 import fc from 'fast-check';
 import { minimatch } from 'minimatch';
 import { compile, escape, extractVars, NamedGlobError, toRegExp, unescape } from '../../lib/pattern';
-import { anyCase, matchOptions, namedCase, plainCase, runs, tally } from '../support/generators';
+import { hasShortcut, matchBothWays } from '../support/general';
+import { anyCase, matchOptions, namedCase, plainCase, runs, simpleCase, tally } from '../support/generators';
 
 test('toRegExp agrees with match, values included', () => {
   const matches = tally();
   fc.assert(
     fc.property(anyCase, matchOptions, ({ pattern, path }, options) => {
-      const params = compile(pattern, options).match(path);
+      const params = matchBothWays(pattern, path, options);
       const found = toRegExp(pattern, options).exec(path);
       matches.add(params);
       expect(found && { ...found.groups }).toEqual(params);
@@ -22,7 +23,7 @@ test('format gives back the path that was matched', () => {
   fc.assert(
     fc.property(namedCase, fc.boolean(), ({ pattern, path }, dot) => {
       const compiled = compile(pattern, { dot });
-      const params = compiled.match(path);
+      const params = matchBothWays(pattern, path, { dot });
       matches.add(params);
       if (params) expect(compiled.format(params)).toBe(path);
     }),
@@ -35,13 +36,54 @@ test('a pattern without variables agrees with minimatch', () => {
   const matches = tally();
   fc.assert(
     fc.property(plainCase, matchOptions, ({ pattern, path }, options) => {
+      // minimatch lets a dot file through after !(…), which bash and the dot rule do not.
+      fc.pre(options.dot || !pattern.includes('!(') || !/(^|\/)\./.test(path));
       // A last globstar may take nothing here, as on disk. minimatch needs a slash on the path for that.
       const forms = pattern.endsWith('/**') ? [path, `${path}/`] : [path];
       const expected = forms.some((form) => minimatch(form, pattern, { ...options, nonegate: true }));
       matches.add(expected);
-      expect(compile(pattern, options).test(path)).toBe(expected);
+      expect(matchBothWays(pattern, path, options) !== null).toBe(expected);
     }),
     runs(3000),
+  );
+  expect(matches.share()).toBeGreaterThan(0.3);
+});
+
+test('the shortcut agrees with the general matcher, however a path is written', () => {
+  const [matches, shortcuts] = [tally(), tally()];
+  const spell = fc.constantFrom<(path: string) => string>(
+    (path) => path,
+    (path) => `./${path}/`,
+    (path) => `/${path}`,
+    (path) => path.replaceAll('/', '//'),
+    (path) => path.replace(/[^/]+/, '..'),
+    (path) => path.replace(/[^/]+$/, '.'),
+    (path) => path.replace('a', '\n'),
+  );
+  fc.assert(
+    fc.property(simpleCase, fc.constantFrom('', '', '/', './'), spell, fc.boolean(), (given, start, write, dot) => {
+      const pattern = start + given.pattern;
+      matches.add(matchBothWays(pattern, write(start + given.path), { dot }));
+      shortcuts.add(hasShortcut(pattern, { dot }));
+    }),
+    runs(4000),
+  );
+  expect(Math.min(matches.share(), shortcuts.share())).toBeGreaterThan(0.25);
+});
+
+test('many optional parts give what their alternatives give one by one', () => {
+  const matches = tally();
+  const sets = fc.shuffledSubarray(['_a-:{a}', '_b-:b(+([!_]))', '_c', '.:{d}', '/:{e}', '_a'], { minLength: 3 });
+  const path = fc.array(fc.constantFrom('_a-1', '_b-2', '_c', '.x', '/y', '_a', '_'), { maxLength: 4 });
+  fc.assert(
+    fc.property(sets, path, (optional, pieces) => {
+      const name = `s${pieces.join('')}.z`;
+      const each = optional.reduce((all, set) => all.flatMap((start) => [start + set, start]), ['s']);
+      const expected = each.map((start) => compile(`${start}.z`).match(name)).find(Boolean) ?? null;
+      matches.add(expected);
+      expect(matchBothWays(`s${optional.map((set) => `{${set},}`).join('')}.z`, name)).toEqual(expected);
+    }),
+    runs(300),
   );
   expect(matches.share()).toBeGreaterThan(0.3);
 });

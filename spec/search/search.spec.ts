@@ -30,6 +30,8 @@ const CASES: [object, string, object, Record<string, object>][] = [
   [['a'], '**', {}, { a: { '**': 'a' } }],
   [['!a'], '!:m', {}, { '!a': { '!:m': '!a', ':m': 'a' } }],
   [['cafe\u0301/a'], 'café/:m', {}, { 'cafe\u0301/a': m('a') }],
+  [['m2/x', 'm²/x'], '{m2,m²}/x', { follow: true }, { 'm2/x': { '{m2,m²}': 'm2' }, 'm²/x': { '{m2,m²}': 'm²' } }],
+  [MODULES, 'ROOT/m/a/:m', { ignore: '../**' }, { 'ROOT/m/a/x': m('x') }],
   [MODULES, 'missing/:m', {}, {}],
   [MODULES, 'm/file/:m', {}, {}],
   [MODULES, 'm/file', {}, { 'm/file': {} }],

@@ -27,7 +27,12 @@ export const name = fc.constantFrom(...NAMES, 'a', 'a', 'b');
 type Sample = [source: string, ...texts: string[]];
 
 const TEXT: Sample[] = ['a', 'b', '-', '.', 'a', 'b'].map((text) => [text, text]);
-const ACCENTS: Sample[] = [['é', 'é', 'e\u0301']];
+// The compatibility form of ª is a, and glob takes one for the other.
+const ACCENTS: Sample[] = [
+  ['é', 'é', 'e\u0301'],
+  ['{a,ª}', 'a', 'ª'],
+  ['ª', 'ª', 'a'],
+];
 const WILDCARDS: Sample[] = [
   ['*', '', 'a', 'a-b', '.a', 'b.a'],
   ['*', 'b', 'a.b'],
@@ -102,6 +107,12 @@ export const plainCase = cases([...TEXT, ...WILDCARDS, ...NEGATIONS], GLOBSTARS)
 
 /** Patterns with no unnamed magic, which `format` can fill. */
 export const namedCase = cases([...TEXT, ...variables('x', 'y', 'z')], spans('r', 's'));
+
+/** Patterns of the kind that the shortcut takes. */
+export const simpleCase = cases(
+  [...TEXT, ...TEXT, ...WILDCARDS.slice(0, 2), ...variables('x', 'y').filter(([source]) => !source.includes('|'))],
+  [...GLOBSTARS, ...spans('r', 's')],
+);
 
 export const anyCase = cases(
   [...TEXT, ...ACCENTS, ...WILDCARDS, ...NEGATIONS, ...variables('x', 'y', 'z')],

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { join } from 'node:path';
 import { copy, link, mapPaths, mapPathsSync, move } from '../../lib/api';
 import { needs, table } from '../support/system';
-import { expectChanges, run } from '../support/transfer';
+import { expectChanges, refusalOf, run } from '../support/transfer';
 import { listTree, makeTree, readTree } from '../support/tree';
 
 const SKIP = { ifExists: 'skip' };
@@ -134,4 +134,23 @@ test('onProgress counts every pair', async () => {
   const onProgress = jest.fn();
   await copy(':n', 'out/:n', { cwd: makeTree(JPEGS), onProgress });
   expect(onProgress.mock.calls.map(([{ done, total }]) => `${done}/${total}`)).toEqual(['1/3', '2/3', '3/3']);
+});
+
+test('a name that is too long for a new folder is a conflict', async () => {
+  const error = await refusalOf(`copy :n new/:{n|pad(300)}`, {}, ['a']);
+  expect(error).toMatchObject({ code: 'ERR_CONFLICT', message: expect.stringContaining('too long') });
+});
+
+needs('POSIX modes')('a folder copy that is resumed with skip gives the folders their mode and time', async () => {
+  const cwd = makeTree(Array.from({ length: 50 }, (_, index) => `in/d/${index}`));
+  const attributes = (top) =>
+    ['', 'd'].map((name) => fs.statSync(join(cwd, top, name))).map((one) => [one.mode, one.mtimeMs]);
+  for (const name of ['d', '']) {
+    fs.chmodSync(join(cwd, 'in', name), 0o750);
+    fs.utimesSync(join(cwd, 'in', name), 1e9, 1e9);
+  }
+  const stop = new AbortController();
+  await expect(copy('in', 'out', { cwd, signal: stop.signal, onProgress: () => stop.abort() })).rejects.toThrow();
+  await copy('in', 'out', { cwd, ...SKIP });
+  expect(attributes('out')).toEqual(attributes('in'));
 });

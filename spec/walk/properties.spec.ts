@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { compile, find, findSync } from '../../lib/api';
 import { anyCase, matchOptions, name, paths, runs, tally, treeOf } from '../support/generators';
+import { needs } from '../support/system';
 import { listTree, makeTree } from '../support/tree';
 import { THROUGH_GLOB } from '../support/walks';
 
@@ -19,7 +20,7 @@ function scenario(names: fc.Arbitrary<string>, content: fc.Arbitrary<string>) {
     });
 }
 
-test('a search on disk equals filter over a full listing, values included', () => {
+needs('a disk that tells case apart')('a search on disk equals filter over a full listing, values included', () => {
   const matches = tally();
   fc.assert(
     fc.property(scenario(name, fc.constant('')), matchOptions, ({ patterns, tree, where }, flags) => {
@@ -36,31 +37,45 @@ test('a search on disk equals filter over a full listing, values included', () =
   expect(matches.share()).toBeGreaterThan(0.4);
 });
 
-test('the direct walk equals glob on trees with dot files, odd names and links', async () => {
-  const matches = tally();
-  const names = fc.oneof(
-    { arbitrary: name, weight: 5 },
-    { arbitrary: fc.constantFrom('[a]', 'a b', '*', 'a\\b', '\n'), weight: 1 },
-  );
-  const content = fc.constantFrom('', '', '', '-> a', '-> b', '-> .', '-> ../a', '-> a/b', '-> missing', '-> .a');
-  const flags = fc.record({
-    dot: fc.boolean(),
-    nodir: fc.constantFrom(false, false, true),
-    mark: fc.boolean(),
-    ignore: fc.constantFrom([], [], ['a/**'], ['**/b'], ['**/a/**', '*.b']),
-  });
-  await fc.assert(
-    fc.asyncProperty(scenario(names, content), flags, async ({ patterns, tree, where }, chosen) => {
-      // One level down, so that no link leads out of the tree.
-      const root = makeTree({ 'in/': '', ...Object.fromEntries(Object.entries(tree).map(([k, v]) => [`in/${k}`, v])) });
-      const options = { ...chosen, where, cwd: `${root}/in` };
-      const expected = findSync(patterns, { ...options, ...THROUGH_GLOB });
-      matches.add(expected.length);
-      expect(findSync(patterns, options)).toEqual(expected);
-      expect(await find(patterns, options)).toEqual(expected);
-      expect(await find(patterns, { ...options, ...THROUGH_GLOB })).toEqual(expected);
-    }),
-    runs(400),
-  );
-  expect(matches.share()).toBeGreaterThan(0.3);
-});
+needs('symbolic links', 'names that Windows forbids')(
+  'the direct walk equals glob on trees with dot files, odd names and links',
+  async () => {
+    const matches = tally();
+    const names = fc.oneof(
+      { arbitrary: name, weight: 5 },
+      { arbitrary: fc.constantFrom('[a]', 'a b', '*', 'a\\b', '\n', 'ª'), weight: 1 },
+    );
+    const content = fc.constantFrom('', '', '', '-> a', '-> b', '-> .', '-> ../a', '-> a/b', '-> missing', '-> .a');
+    const flags = fc.record({
+      dot: fc.boolean(),
+      nodir: fc.constantFrom(false, false, true),
+      mark: fc.boolean(),
+      ignore: fc.constantFrom([], [], ['a/**'], ['**/b'], ['**/a/**', '*.b'], ['../**'], ['../in/a/**']),
+      exclude: fc.constantFrom([], [], ['b']),
+    });
+    const starts = fc.constantFrom('', '', 'ROOT/in/', '../in/', '../*/');
+    await fc.assert(
+      fc.asyncProperty(
+        scenario(names, content),
+        flags,
+        starts,
+        async ({ patterns: written, tree, where }, chosen, start) => {
+          // One level down, so that no link leads out of the tree.
+          const root = makeTree({
+            'in/': '',
+            ...Object.fromEntries(Object.entries(tree).map(([k, v]) => [`in/${k}`, v])),
+          });
+          const patterns = written.map((one) => one.replace(/^(!(?!\())?/, (not) => not + start.replace('ROOT', root)));
+          const options = { ...chosen, where, cwd: `${root}/in` };
+          const expected = findSync(patterns, { ...options, ...THROUGH_GLOB });
+          matches.add(expected.length);
+          expect(findSync(patterns, options)).toEqual(expected);
+          expect(await find(patterns, options)).toEqual(expected);
+          expect(await find(patterns, { ...options, ...THROUGH_GLOB })).toEqual(expected);
+        },
+      ),
+      runs(400),
+    );
+    expect(matches.share()).toBeGreaterThan(0.3);
+  },
+);

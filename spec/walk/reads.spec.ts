@@ -143,3 +143,18 @@ test.each([
 ])('%j is refused at construction', (options) => {
   expect(thrownBy(() => new Glob('a', options)).code).toBe('ERR_OPTION');
 });
+
+test.each(WALKS)('%s lists a folder although an entry vanished while Node asked for its type', async (_, walk) => {
+  const vanished = Object.assign(systemError('ENOENT'), { syscall: 'lstat' });
+  const readdirSync = () => {
+    throw vanished;
+  };
+  const options = { ...walk, cwd: makeTree(['a', 'b']), fs: { readdirSync, readdir: (...args) => args[2](vanished) } };
+  for (const search of [find, findSync]) expect(await search('*', options)).toHaveLength(2);
+});
+
+test('a Path object can list its folder after the search', async () => {
+  const [{ entry }] = await find('a', { cwd: makeTree(['a/b']), withFileTypes: true });
+  const entries = await new Promise((resolve) => entry.readdirCB((_, children) => resolve(children)));
+  expect(entries).toMatchObject([{ name: 'b' }]);
+});

@@ -1,0 +1,18 @@
+import { compileList } from '../../lib/pattern/compile';
+import { paramsOf, shortcutOf } from '../../lib/pattern/match/list';
+import { readSettings } from '../../lib/pattern/options';
+import { compile } from '../../lib/pattern';
+
+/** `match`, after it has been held equal to what the general matcher gives with every shortcut off. */
+export function matchBothWays(pattern: string, path: string, options = {}) {
+  const list = compileList(pattern, readSettings(options));
+  for (const matcher of list.matchers) matcher.shortcut = undefined;
+  const split = list.matchPath(path);
+  const params = compile(pattern, options).match(path);
+  expect(params).toStrictEqual(split ? paramsOf(split) : null);
+  return params;
+}
+
+export function hasShortcut(pattern: string, options = {}) {
+  return compileList(pattern, readSettings(options)).matchers.some(shortcutOf);
+}
