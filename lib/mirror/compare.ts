@@ -97,11 +97,15 @@ export function* compare(files: readonly Entry[], batch: Batch, comparison: Comp
   };
 }
 
-/** Whether an output is still as the mirror wrote it, and where it wrote it. */
-export function isUntouched([, to, , , stamp, earlier]: Output, { places, cwd, fixed, options }: Batch): boolean {
+/** An output is `untouched` if it is still as the mirror wrote it, and where it wrote it. */
+export function stateOf(
+  [, to, , , stamp, earlier]: Output,
+  { places, cwd, fixed, options }: Batch,
+): 'untouched' | 'changed' | 'gone' {
   const { facts, folder } = places.find(inFull(cwd, to));
-  const isDiverted = folder.link && fixed && !options.follow && isInside(folder.link, fixed);
-  return !!facts && !isDiverted && [stamp, earlier].includes(outputStampOf(facts));
+  if (folder.link && fixed && !options.follow && isInside(folder.link, fixed)) return 'changed';
+  if (!facts) return 'gone';
+  return [stamp, earlier].includes(outputStampOf(facts)) ? 'untouched' : 'changed';
 }
 
 /** A test for the paths that will be free once these files are removed, with the folders that this empties. */

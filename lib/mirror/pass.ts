@@ -18,7 +18,7 @@ import { Sources } from '../transfer/select/sources.js';
 import { inFull, isAtOrInside, lastName } from '../walk/paths.js';
 import { Scope } from '../walk/scope.js';
 import type { Run } from '../walk/searcher.js';
-import { compare, filesOf, isUntouched, vacatedBy } from './compare.js';
+import { compare, filesOf, stateOf, vacatedBy } from './compare.js';
 import { Depends } from './depends.js';
 import { checkFixedFolders, selfMatchTest } from './guards.js';
 import type { Maker } from './maker.js';
@@ -97,12 +97,13 @@ export class Mirror {
       const { changed, current, stale } = await runInSlices(compare(files, batch, comparison), signal);
       checkFixedFolders(sources, stale);
 
-      const removable = new Set(stale.filter((output) => isUntouched(output, batch)));
-      const removed = [...removable].map(toPair);
-      const { planned, refusal } = await this.#plan([...changed.keys()], removed, batch, lenient);
+      const old = { untouched: [] as Pair[], changed: [] as Pair[], gone: [] as Pair[] };
+      for (const output of stale) old[stateOf(output, batch)].push(toPair(output));
+      const removed = old.untouched;
+      const { planned, refusal } = await this.#plan([...changed.keys()], [...removed, ...old.gone], batch, lenient);
       const done = planned.actions.map(({ pair }) => pair);
       const skipped = current.concat(planned.skipped);
-      for (const output of stale) if (!removable.has(output)) this.#disown(output);
+      for (const pair of old.changed) this.#disown(pair);
       if (dryRun) return { result: { done, skipped, removed }, errors: refusal ? [refusal] : [], failed: [] };
 
       const writer = new Writer(sources, record, this.maker, this.options);
@@ -111,7 +112,7 @@ export class Mirror {
         ...record.keysIn(undefined),
         ...stale.map(([, to]) => to),
       ]);
-      await writer.remove(removed);
+      await writer.remove(removed, old.gone);
       await writer.write(planned.actions, new Map([...changed].map(([{ pair }, inputs]) => [pair, inputs])));
       const failure = !watch || writer.hasFailures ? writer.failure(done, removed) : undefined;
       return {
@@ -160,8 +161,8 @@ export class Mirror {
     }
   }
 
-  /** An output whose source is gone, and that is gone too or that someone has changed, is no longer the mirror's. */
-  #disown([from, to]: Output): void {
+  /** An output whose source is gone, and that someone has changed, is no longer the mirror's. */
+  #disown({ from, to }: Pair): void {
     this.#record.note({ forget: to });
     if (!factsOf(inFull(this.#sources.cwd, to))) return;
     const message = `${quote(to)} was changed since it was written, so it stays although ${quote(from)} is gone. Remove it if it is not needed.`;

@@ -41,23 +41,21 @@ export class Writer {
     this.record.note({ tag: null });
   }
 
-  async remove(pairs: readonly Pair[]): Promise<void> {
-    const { cwd, fixed = cwd } = this.sources;
+  /** Those that are `gone` may have been removed by a run that was killed before it came to their folders. */
+  async remove(pairs: readonly Pair[], gone: readonly Pair[]): Promise<void> {
+    await inPool(gone, (pair) => this.#tidyAfter(pair));
     await inPool(pairs, (pair) =>
-      this.#attempt(pair, async () => {
-        const path = inFull(cwd, pair.to);
-        await unlink(path);
-        for (const folder of foldersAbove(path)) {
-          if (
-            isAtOrInside(fixed, folder) ||
-            isAtOrInside(cwd, folder) ||
-            !(await removeIfEmpty(folder).catch(() => false))
-          )
-            break;
-        }
-        this.record.note({ forget: pair.to });
-      }),
+      this.#attempt(pair, () => unlink(inFull(this.sources.cwd, pair.to)).then(() => this.#tidyAfter(pair))),
     );
+  }
+
+  async #tidyAfter({ to }: Pair): Promise<void> {
+    const { cwd, fixed = cwd } = this.sources;
+    for (const folder of foldersAbove(inFull(cwd, to))) {
+      const stays = isAtOrInside(fixed, folder) || isAtOrInside(cwd, folder);
+      if (stays || !(await removeIfEmpty(folder).catch(() => false))) break;
+    }
+    this.record.note({ forget: to });
   }
 
   async write(actions: readonly Action[], inputs: ReadonlyMap<Pair, string>): Promise<void> {
