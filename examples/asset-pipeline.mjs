@@ -1,16 +1,30 @@
-// Gathers every module's public files into dist/, and bundles each page with esbuild.
-// Run it in the project's folder. A second run copies only what has changed.
+// Keeps dist/ in step with the modules: their public files as they are, and their scripts compiled by esbuild.
+// Run it in the project's folder. With --watch, it goes on until Ctrl-C.
 
-import { build } from 'esbuild';
-import { copy, find } from 'named-glob';
+import { transform, version } from 'esbuild';
+import { mirror } from 'named-glob';
 
-const { done, skipped } = await copy('modules/:module/public/:file+', 'dist/:module/:file+', { ifExists: 'update' });
-console.log(`Copied ${done.length} files, and ${skipped.length} were up to date.`);
+const watch = process.argv.includes('--watch');
+const stop = new AbortController();
+process.once('SIGINT', () => stop.abort());
 
-const pages = await find(['src/:page*.ts', '!**/*.d.ts']);
-await build({
-  entryPoints: pages.map(({ path, params }) => ({ in: `./${path}`, out: params.page })),
-  outdir: 'dist',
-  bundle: true,
-});
-console.log(`Built ${pages.length} pages.`);
+async function keep(what, from, to, options) {
+  const onUpdate = ({ done, skipped, removed }) =>
+    console.log(`${what}: ${done.length} written, ${removed.length} removed, ${skipped.length} up to date.`);
+  const onError = (error) => console.error(error.message);
+  try {
+    const result = await mirror(from, to, { ...options, watch, signal: stop.signal, onUpdate, onError });
+    if (!watch) onUpdate(result);
+  } catch (error) {
+    onError(error);
+    process.exitCode = 1;
+  }
+}
+
+await Promise.all([
+  keep('Files', 'modules/:module/public/:file+', 'dist/:module/:file+'),
+  keep('Scripts', ['modules/:module/src/:script*.ts', '!**/*.d.ts'], 'dist/:module/:script*.js', {
+    transform: async (content, { from }) => (await transform(content, { loader: 'ts', sourcefile: from })).code,
+    key: `esbuild ${version}, loader ts`,
+  }),
+]);

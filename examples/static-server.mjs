@@ -1,11 +1,12 @@
 // Serves /assets/:module/:file+ from modules/:module/public/:file+.
-// Run it in the project's folder. PORT sets the port.
+// Run it in the project's folder. PORT sets the port. With --dist, it serves what asset-pipeline.mjs has written.
 
 import express from 'express';
 import { rewrite } from 'named-glob';
 
+const files = process.argv.includes('--dist') ? 'dist/:module/:file+' : 'modules/:module/public/:file+';
 // No variable matches `..` or a dot file, and a value with a NUL is refused.
-const toFile = rewrite('/assets/:module/:file+', 'modules/:module/public/:file+');
+const toFile = rewrite('/assets/:module/:file+', files);
 
 const app = express();
 

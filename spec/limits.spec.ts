@@ -1,4 +1,5 @@
 import { node } from './support/command';
+import { WINDOWS } from './support/system';
 
 // Each expression runs in a process of its own, with a small heap. The time limit only turns a hang into a failure.
 function evaluate(expression: string) {
@@ -23,7 +24,8 @@ test.each([
   [`compile('{a,b}'.repeat(13)).test('ab'.repeat(6) + 'a')`, true],
   [`compile('É'.repeat(4000), { nocase: true }).test('é'.repeat(4000))`, true],
   [`compile('É'.repeat(60000), { nocase: true }).test('é'.repeat(60000))`, 'ERR_LIMIT'],
-  [`findSync('a/'.repeat(30000) + ':b', { cwd })`, 'ENAMETOOLONG'],
+  // Windows reports such a path as missing.
+  [`findSync('a/'.repeat(30000) + ':b', { cwd })`, WINDOWS ? [] : 'ENAMETOOLONG'],
   [`findSync('a/'.repeat(30000) + ':b', { cwd, stat: true })`, 'ERR_LIMIT'],
   [`findSync('**/'.repeat(20000) + ':b.md', { cwd }).length`, 2],
   [`findSync('{1..9999}/' + 'x'.repeat(80) + '/:b', { cwd })`, []],

@@ -3,7 +3,7 @@ import { runInNewContext } from 'node:vm';
 import { buildSync } from 'esbuild';
 import { node } from './support/command';
 import { needs } from './support/system';
-import { PROJECT } from './support/tree';
+import { makeTree, PROJECT } from './support/tree';
 
 const PORTABLE =
   `ConflictError LimitError NamedGlobError OptionError PatternError TransferError ValueError compile escape
@@ -48,6 +48,53 @@ needs('esbuild, which Wine cannot run')(
     expect(report.mock.calls).toEqual([['12', 'x.b', true]]);
   },
 );
+
+needs('esbuild, which Wine cannot run').each(['esm', 'cjs'] as const)(
+  'a bundle for Node in the format %s runs, with one set of error classes',
+  (format) => {
+    const contents = `
+      import glob, { find, mirror, PatternError, watch } from 'named-glob';
+      import { compile } from 'named-glob/pattern';
+      const required = require('named-glob');
+      (async () => {
+        const watcher = watch('in/:n', { initial: true, exclude: 'b' });
+        const { value } = await watcher[Symbol.asyncIterator]().next();
+        await watcher.close();
+        const { done } = await mirror('in/a', 'out/');
+        const error = await (async () => compile(':a:b'))().catch((reason) => reason);
+        const same = error instanceof PatternError && error instanceof required.PatternError && required === glob;
+        console.log(value.path, done[0].to, (await find('out/:n', { follow: true }))[0].path, same);
+      })();`;
+    const cwd = makeTree(['in/a', 'in/b']);
+    const outfile = join(cwd, format === 'esm' ? 'bundle.mjs' : 'bundle.cjs');
+    buildSync({ stdin: { contents, resolveDir: PROJECT }, bundle: true, platform: 'node', format, outfile });
+    expect(node([outfile], { cwd })).toEqual({ status: 0, stdout: 'in/a out/a out/a true\n', stderr: '' });
+  },
+);
+
+needs('esbuild, which Wine cannot run').each([
+  ['escape', /minimatch|match\/|write\//],
+  ['insertValues', /match\/(?!dist)|regexp\//],
+  ['compile', /regexp\/|words|rewrite/],
+])('a bundle of %s leaves out what that does not use', (name, unused) => {
+  const stdin = { contents: `export { ${name} } from 'named-glob/pattern';`, resolveDir: PROJECT };
+  const { metafile } = buildSync({ stdin, bundle: true, format: 'esm', write: false, metafile: true });
+  const kept = Object.entries(Object.values(metafile.outputs)[0].inputs).filter(([, one]) => one.bytesInOutput > 0);
+  expect(kept.length).toBeGreaterThan(1);
+  expect(kept.map(([path]) => path).filter((path) => unused.test(path))).toEqual([]);
+});
+
+test.each([
+  [`findSync('fixtures/:m/**/:n.css')`, []],
+  [`sync('fixtures/:m/public')`, []],
+  [`findSync('fixtures/:m', { exclude: 'x' })`, ['ignore']],
+])('%s loads only these packages: %j', (call, packages) => {
+  const script = `require('named-glob').${call}; console.log(Object.keys(require.cache).join('\\n'))`;
+  const loaded = node(['-e', script]).stdout;
+  expect([...new Set(loaded.match(/(?<=node_modules.)[\w-]+/g))]).toEqual(packages);
+  expect(loaded).toMatch(/chunks.search/);
+  expect(loaded).not.toMatch(/chunks.(transfer|watch|advice)/);
+});
 
 test('the types in spec/types hold', () => {
   const tsc = join(PROJECT, 'node_modules/typescript/bin/tsc');

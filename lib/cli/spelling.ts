@@ -28,10 +28,7 @@ export function withoutSingleQuotes(args: readonly string[]): string[] {
 }
 
 export function readPattern(text: string): string {
-  return withSeparators(text).replace(
-    /^(!?)~(?=\/|$)/,
-    (_, not: string) => not + withSlashes(homedir()).replace(/(?<=\/).+/s, (rest) => escape(rest)),
-  );
+  return withSeparators(text).replace(/^(!?)~(?=\/|$)/, (_, not: string) => not + escape(withSlashes(homedir())));
 }
 
 /** On Windows a backslash separates, unless it escapes a bracket, a brace or a parenthesis, or is in a filter. */

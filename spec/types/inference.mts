@@ -9,7 +9,11 @@ import glob, {
   findSync,
   Glob,
   insertValues,
+  mirror,
+  move,
   rewrite,
+  undo,
+  watch,
 } from 'named-glob';
 import type { Params, Values } from 'named-glob';
 import { compile as portable } from 'named-glob/pattern';
@@ -34,6 +38,7 @@ export type Checks = All<
     Has<':1/:2nd', '1'>,
     Has<'{:a.js,x/:a.ts}', 'a'>,
     Has<`${Ten<':first-of-many.:b'>}/${Ten<'some-text'>}/${Ten<':{c}_{x,y}'>}/:last`, 'first' | 'b' | 'c' | 'last'>,
+    Has<'out/:{name|lower}/:{rest|replace(a,b)|pad(3)}*.:{@hash}', 'name' | 'rest'>,
     Has<['src/:name.ts', '!:no/**'], 'name'>,
     Same<Params<':m/{:a.js,x/:b.ts}'>, { m: string; a?: string; b?: string }>,
     Same<Params<[':m/:a', ':m/:b']>, { m: string; a?: string; b?: string }>,
@@ -75,3 +80,16 @@ text(portable(':a').match('x').a);
 for (const { params } of new Glob(':b', new Glob(':a', { where: { a: /x/ } }))) text(params.b);
 rewrite(':a.js', ({ a }) => text(a));
 text((await copy(':a.js', ':a.ts', { ifExists: 'update' })).done[0].params.a);
+
+findSync(':a/:b?', { has: ['b'], where: { a: 2 }, exclude: 'x', sort: 'natural' });
+// @ts-expect-error: not a variable
+findSync(':a', { has: ['b'] });
+text(insertValues(':{a|twice}', { a: 1 }, { filters: { twice: (value) => value.repeat(2) } }));
+await move(':a.js', ':{a|kebab}.js', { journal: 'j' });
+text((await undo('j', { dryRun: true })).done[0].to);
+text((await mirror(':a.ts', ':a.js', { transform: (_, { params }) => text(params.a) })).removed[0].params.a);
+for await (const { params } of watch(':a')) {
+  text(params.a);
+  // @ts-expect-error: not a variable
+  text(params.b);
+}

@@ -107,7 +107,8 @@ function parseAlternative(
 ): Alternative {
   const { windows, matchBase, novariables, template } = settings;
   const whole = texts.map(({ text }) => text).join('/');
-  const path = windows ? shortenWindowsRoot(whole) : whole;
+  // `escape` puts a backslash before the colon of a drive.
+  const path = windows ? shortenWindowsRoot(whole.replace(/^([a-z])\\:(?=\/)/i, '$1:')) : whole;
   // A host and share that are plain text belong to the root, in which letter case makes no difference.
   const share = windows ? /^\/\/[^/\0*?[(]+\/[^/\0*?[(]+(?![^/])/.exec(path)?.[0] : undefined;
   const root = share ? `${share}/` : template && /^\/\/[^/]/.test(path) ? '//' : rootOf(path, windows);
