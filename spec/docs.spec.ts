@@ -1,31 +1,102 @@
-// Runs the examples in the README and in docs/. A line that ends in `// => value` is checked against that value.
+// Holds the README, docs/ and the help to the product: their examples run, their links work, and their tables are whole.
 
 import fs from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { FLAGS } from '../lib/cli/flags';
+import { PAGES as HELP } from '../lib/cli/help';
 import { command, node } from './support/command';
+import { table } from './support/system';
 import { makeTree, PROJECT } from './support/tree';
 
 const PAGES = ['README.md', ...fs.readdirSync(join(PROJECT, 'docs')).map((name) => `docs/${name}`)];
+const read = (path: string) => fs.readFileSync(join(PROJECT, path), 'utf8');
+
+/** What the examples expect to find, besides fixtures/. */
+const FILES = `README.md a.jpeg assets/css/app.css assets/logo.svg img/logo-16.png in/2024-cat.jpg locales/en/shop.json
+  locales/fr/shop.json modules/shop/main.scss modules/shop/public/css/a.css node_modules/@scope/tool/package.json
+  node_modules/plain/package.json pages/about.tsx pages/users/[id]/index.tsx photos/IMG_9.jpg photos/IMG_10.jpg
+  src/home.ts src/img/a.png src/site.css src/ui/UserCard.tsx`.split(/\s+/);
+
+/** Above the tree, a stand-in for the installed package. It is no link, since Wine makes none. */
+function exampleTree() {
+  const built = pathToFileURL(join(PROJECT, 'dist/index.mjs'));
+  const above = makeTree({
+    'node_modules/named-glob/package.json': '{ "exports": "./index.mjs" }',
+    'node_modules/named-glob/index.mjs': `export * from '${built}'; export { default } from '${built}';`,
+  });
+  const cwd = makeTree(FILES, above);
+  fs.cpSync(join(PROJECT, 'fixtures'), join(cwd, 'fixtures'), { recursive: true });
+  return cwd;
+}
 
 function blocks(language: string) {
   const fence = new RegExp(`^\`\`\`${language}\n([^]*?)^\`\`\``, 'gm');
-  return PAGES.flatMap((page) =>
-    [...fs.readFileSync(join(PROJECT, page), 'utf8').matchAll(fence)].map(([, code]) => [page, code]),
-  );
+  return PAGES.flatMap((page) => [...read(page).matchAll(fence)].map(([, code]) => [page, code]));
 }
 
+/** Runs a command line. One that would never end, or that needs another program, only shows its plan. */
+function runLine(line: string, cwd: string) {
+  const words = line.match(/'[^']*'|\S+/g).map((word) => word.replace(/^'|'$/g, ''));
+  const [name, ...args] = words.filter((word) => word !== '--watch');
+  const dry = words.includes('--exec') ? ['--dry-run'] : [];
+  return command([name === 'watch' ? 'find' : name, ...dry, ...args], { cwd });
+}
+
+// A line that ends in `// => value` is checked against that value.
 test.each(blocks('js'))('%s, example %#', (_, code) => {
-  const cwd = makeTree({ 'node_modules/named-glob': `-> ${PROJECT}`, fixtures: `-> ${PROJECT}/fixtures` });
   const checked = code.replace(/^(.+); \/\/ => (.+)$/gm, 'assert.deepStrictEqual($1, $2);');
   expect(checked).not.toBe(code);
-  const script = `import assert from 'node:assert';\n${checked}`;
-  expect(node(['--input-type=module', '-e', script], { cwd })).toEqual({ status: 0, stdout: '', stderr: '' });
+  const args = ['--input-type=module', '-e', `import assert from 'node:assert';\n${checked}`];
+  expect(node(args, { cwd: exampleTree() })).toEqual({ status: 0, stdout: '', stderr: '' });
 });
 
-test.each(blocks('console').flatMap(([, code]) => code.split('$ npx named-glob ').slice(1)))(
-  'named-glob %s',
-  (session) => {
-    const [line, , ...rows] = session.split('\n');
-    expect(command(line.replaceAll("'", '').split(' ')).stdout).toBe(rows.join('\n').replace(/ {2,}/g, '\t'));
-  },
-);
+// A terminal shows a header and aligned columns, where a pipe has tabs.
+test.each(blocks('console'))('%s, session %#', (_, code) => {
+  const cwd = exampleTree();
+  const rows = (text) => text.replace(/^(path|from) {2}.*\n/, '').replace(/ {2,}|\t/g, '\t');
+  for (const step of code.split('$ npx named-glob ').slice(1)) {
+    const [, line, shown] = /(.*)\n([^]*)/.exec(step);
+    const { stdout, stderr } = runLine(line, cwd);
+    expect([rows(stdout), stderr]).toEqual([rows(shown), '']);
+  }
+});
+
+const LINES = [
+  ...PAGES.flatMap((page) =>
+    [...read(page).matchAll(/(?:^|`)(?:npx )?named-glob (\w+ '[^`#\n]*)/gm)].map(([, line]) => line),
+  ),
+  ...Object.entries(HELP).flatMap(([name, { examples }]) =>
+    name === 'undo' ? [] : examples.map((one) => `${name} ${one}`),
+  ),
+];
+
+table(LINES.map((line) => [line.replaceAll('\\|', '|')]))('named-glob %s works, and does not warn', (line) => {
+  expect(runLine(line, exampleTree())).toMatchObject({ status: 0, stderr: expect.not.stringContaining('named-glob:') });
+});
+
+test.each(PAGES)('every link in %s leads to something in the package', (page) => {
+  const packed = ['README.md', 'LICENSE', ...JSON.parse(read('package.json')).files];
+  const anchors = (path) =>
+    [...read(path).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const prose = read(page).replace(/```[^]*?```|`[^`]*`/g, '');
+  const broken = [...prose.matchAll(/\]\(([^)#]*)(?:#([^)]*))?\)/g)].filter(([, file, anchor]) => {
+    const path = file ? join(dirname(page), file) : page;
+    const isThere = packed.includes(path.split(/[\\/]/)[0]) && fs.existsSync(join(PROJECT, path));
+    return !isThere || (anchor && !anchors(path).includes(anchor));
+  });
+  expect(broken.map(([link]) => link)).toEqual([]);
+});
+
+test.each([
+  ['flags', 'docs/command.md', /(?<=^\|[^|]*)--[a-z][a-z-]+/gm, FLAGS.map(({ name }) => `--${name}`)],
+  ['errors', 'docs/errors.md', /(?<=^\| `)ERR_\w+/gm, read('lib/errors.ts').match(/ERR_\w+/g)],
+  ['warnings', 'docs/errors.md', /(?<=^\| `)WARN_\w+/gm, read('lib/warning.ts').match(/WARN_\w+/g)],
+])('the %s in %s are those that exist', (_, page, listed, real) => {
+  expect(new Set(read(page).match(listed))).toEqual(new Set(real));
+});

@@ -153,7 +153,7 @@ test('any string compiles, or throws an error of the package that points into it
 });
 
 test.each([false, true])('escape(name) matches exactly that name, with windowsPathsNoEscape: %s', (noEscape) => {
-  const options = { windowsPathsNoEscape: noEscape };
+  const options = { windowsPathsNoEscape: noEscape, platform: 'linux' as const };
   const allowed = SYNTAX.filter((part) => part !== '/' && part !== '\0' && !(noEscape && part === '\\'));
   const fileName = noise(allowed).filter((name) => !/^\.{0,2}$/.test(name));
   fc.assert(

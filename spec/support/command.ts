@@ -3,7 +3,7 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
-import { PROJECT } from './tree';
+import { afterThisTest, PROJECT } from './tree';
 
 export const COMMAND = join(PROJECT, 'dist/cli/main.js');
 
@@ -16,13 +16,10 @@ export function command(args: string[], options = {}) {
   return node([COMMAND, ...args], options);
 }
 
-const started: { kill(signal: 'SIGKILL'): void }[] = [];
-afterEach(() => started.splice(0).forEach((child) => child.kill('SIGKILL')));
-
 /** Starts Node. `seen` grows with what it prints, and `ended` resolves to that with its exit code. */
 export function start(args: string[], options = {}) {
   const child = spawn(process.execPath, args, { cwd: PROJECT, ...options });
-  started.push(child);
+  afterThisTest(() => child.kill('SIGKILL'));
   const seen = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) child[name].setEncoding('utf8').on('data', (text) => (seen[name] += text));
   return { child, seen, ended: once(child, 'close').then(([status]) => ({ status, ...seen })) };

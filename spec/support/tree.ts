@@ -3,22 +3,29 @@
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, sep } from 'node:path';
+import { until } from './wait';
 
 /** Paths and their contents. A path that ends in a slash is a folder, and a content of `-> x` is a link to x. */
 export type Tree = Record<string, string>;
 
 export const PROJECT = join(__dirname, '../..');
 
-const made: string[] = [];
-afterEach(() => {
+const cleanUps: (() => unknown)[] = [];
+afterEach(async () => {
   jest.restoreAllMocks();
-  for (const folder of made.splice(0)) fs.rmSync(folder, { recursive: true, force: true });
+  for (const cleanUp of cleanUps.splice(0).reverse()) await cleanUp();
 });
+
+/** The last one runs first, so what uses a tree ends before the tree goes. Windows removes no folder that is in use. */
+export function afterThisTest(cleanUp: () => unknown) {
+  cleanUps.push(cleanUp);
+}
 
 /** In an array, each file holds its own path. The root has forward slashes on every system. */
 export function makeTree(tree: Tree | readonly string[] = {}, parent = tmpdir()) {
   const root = fs.realpathSync(fs.mkdtempSync(join(parent, 'named-glob-'))).replaceAll(sep, '/');
-  made.push(root);
+  const remove = () => fs.rmSync(root, { recursive: true, force: true });
+  afterThisTest(process.platform === 'win32' ? () => until(remove) : remove);
   writeTree(root, tree);
   return root;
 }

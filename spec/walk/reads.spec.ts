@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import { relative, sep } from 'node:path';
 import { find, findSync, Glob, glob, sync } from '../../lib/api';
 import { systemError, thrownBy } from '../support/outcome';
+import { needs } from '../support/system';
 import { makeTree } from '../support/tree';
 import { WALKS } from '../support/walks';
 
@@ -30,7 +31,7 @@ describe.each(WALKS)('%s', (_, walk) => {
   }
 
   describe.each([find, findSync])('%p', (search) => {
-    test.each([
+    needs('a disk that tells case apart').each([
       ['a', []],
       [['a', 'gone'], []],
       [/a/, ['modules']],

@@ -4,21 +4,18 @@ import { watch } from '../../lib/api';
 import { COMMAND, node, start } from '../support/command';
 import { systemError } from '../support/outcome';
 import { needs } from '../support/system';
-import { makeTree, writeTree } from '../support/tree';
+import { afterThisTest, makeTree, writeTree } from '../support/tree';
 import { until } from '../support/wait';
 
 const PATTERN = 'apps/:app/www/:file+';
 const TREE = ['apps/a/www/x', 'apps/a/src/y', 'other/z'];
-
-const watchers = [];
-afterEach(() => Promise.all(watchers.splice(0).map((watcher) => watcher.close())));
 
 async function watched(options, tree = TREE) {
   const cwd = makeTree(tree);
   // A file that was written just now counts as changed at its next event, since its time may not have moved.
   for (const path of tree) fs.utimesSync(`${cwd}/${path}`, 1e9, 1e9);
   const watcher = watch(PATTERN, { nodir: true, ...options, cwd });
-  watchers.push(watcher);
+  afterThisTest(() => watcher.close());
   const events = [];
   void (async () => {
     for await (const event of watcher) events.push(event);
@@ -73,7 +70,8 @@ describe.each([{}, { poll: 20 }])('with %j', (options) => {
     await sees('unlink apps/a/www/x', 'add apps/b/www/x');
     writeTree(cwd, ['apps/b/www/y']);
     await sees('add apps/b/www/y');
-    writeTree(cwd, { apps: null });
+    // On Windows a folder goes only once the watches below it have closed.
+    await until(() => writeTree(cwd, { apps: null }));
     await sees('unlink apps/b/www/x', 'unlink apps/b/www/y');
     writeTree(cwd, ['apps/b/www/z']);
     await sees('add apps/b/www/z');
