@@ -82,18 +82,14 @@ export class Program {
   async #run(action: Action, path: string, stop: AbortController): Promise<void> {
     stop.signal.throwIfAborted();
     const messages: Buffer[] = [];
+    if (ON_WINDOWS && !isOnWindowsPath(this.line[0] as string, this.#cwd)) throw this.#giveUp('ENOENT', stop);
     const child = this.#start(action, path);
     this.#running.add(child);
     for (const stream of [child.stdout, child.stderr]) stream?.on('data', (chunk: Buffer) => messages.push(chunk));
     const [status, signal] = (await once(child, 'close')
       .catch((error: unknown) => {
-        if (codeOf(error) !== 'ENOENT' && codeOf(error) !== 'EACCES') throw error;
-        const why =
-          codeOf(error) === 'ENOENT'
-            ? 'was not found. Install it, give its path, or run this through npx or an npm script'
-            : 'may not be run. Make it executable';
-        stop.abort((this.#cannotStart ??= new Error(`The program ${quote(this.line[0] as string)} ${why}.`)));
-        throw this.#cannotStart;
+        const code = codeOf(error);
+        throw code === 'ENOENT' || code === 'EACCES' ? this.#giveUp(code, stop) : error;
       })
       .finally(() => this.#running.delete(child))) as [number | null, string | null];
     // One write for each program keeps its messages together.
@@ -104,6 +100,16 @@ export class Program {
       throw new Error(
         `${this.line[0]} ${signal ? `was ended by ${signal}` : `exited with ${status}`} for ${action.pair.from}`,
       );
+  }
+
+  /** A program that cannot be started ends the whole run. */
+  #giveUp(code: 'ENOENT' | 'EACCES', stop: AbortController): Error {
+    const why =
+      code === 'ENOENT'
+        ? 'was not found. Install it, give its path, or run this through npx or an npm script'
+        : 'may not be run. Make it executable';
+    stop.abort((this.#cannotStart ??= new Error(`The program ${quote(this.line[0] as string)} ${why}.`)));
+    return this.#cannotStart;
   }
 
   #start({ pair, source, facts }: Action, path: string): ChildProcess {
@@ -124,4 +130,10 @@ export class Program {
       for (const descriptor of stdio) if (typeof descriptor === 'number') fs.closeSync(descriptor);
     }
   }
+}
+
+/** cross-spawn hands a program that it cannot find to cmd.exe, whose exit code does not always tell. */
+function isOnWindowsPath(program: string, cwd: string): boolean {
+  const { _parse } = spawnOnWindows as unknown as { _parse(...args: [string, string[], object]): { file?: string } };
+  return !!_parse(program, [], { cwd }).file;
 }

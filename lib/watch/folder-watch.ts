@@ -1,6 +1,7 @@
 // The only code that knows chokidar. It is used for its raw events alone, one watcher for each folder. Its own events
 // come from listings that it throttles, so it drops changes that are close together, and lists a folder for each.
 
+import { isAbsolute } from 'node:path';
 import { FSWatcher } from 'chokidar';
 import { codeOf, systemError } from '../errors.js';
 import { setting } from '../hints.js';
@@ -36,7 +37,8 @@ export class FolderWatch {
     }));
     // A throttle that always says no keeps it from listing the folder.
     watcher._throttle = () => false;
-    watcher.on('raw', (type, name) => this.#tell(name || undefined, type !== 'change'));
+    // When the folder itself is deleted, Windows gives its whole path.
+    watcher.on('raw', (type, name) => this.#tell(name && !isAbsolute(name) ? name : undefined, type !== 'change'));
     this.ready = new Promise((resolve, reject) => {
       const refuse = (error: unknown): void => reject(explain(error, real));
       watcher.on('error', refuse).once('ready', () => {

@@ -3,6 +3,7 @@ import { dirname } from 'node:path';
 import fc from 'fast-check';
 import { mirror } from '../../lib/api';
 import { runs } from '../support/generators';
+import { needs } from '../support/system';
 import { makeTree, readTree, writeTree } from '../support/tree';
 import { until } from '../support/wait';
 
@@ -92,16 +93,19 @@ test('a source that is half written when it is read ends up whole', async () => 
   );
 });
 
-test('a failure, and a fixed folder that goes, are reported, and the watch goes on', async () => {
-  const cwd = makeTree({ 'in/a': 'A' });
-  const transform = (content) => (String(content) === 'bad' ? Promise.reject(new Error('It is bad.')) : content);
-  await watching('in/*', 'out/', { cwd, transform }, async ({ errors }) => {
-    writeTree(cwd, { 'in/a': 'bad' });
-    await until(() => expect(errors[0]).toMatchObject({ code: 'ERR_TRANSFER' }));
-    writeTree(cwd, { in: null });
-    await until(() => expect(errors.at(-1)).toMatchObject({ code: 'ENOENT' }));
-    expect(readTree(cwd)).toEqual({ 'out/a': 'A' });
-    writeTree(cwd, { 'in/b': 'B' });
-    await until(() => expect(readTree(`${cwd}/out`)).toEqual({ b: 'B' }));
-  });
-});
+needs('a watched folder to go, which Wine keeps')(
+  'a failure, and a fixed folder that goes, are reported, and the watch goes on',
+  async () => {
+    const cwd = makeTree({ 'in/a': 'A' });
+    const transform = (content) => (String(content) === 'bad' ? Promise.reject(new Error('It is bad.')) : content);
+    await watching('in/*', 'out/', { cwd, transform }, async ({ errors }) => {
+      writeTree(cwd, { 'in/a': 'bad' });
+      await until(() => expect(errors[0]).toMatchObject({ code: 'ERR_TRANSFER' }));
+      writeTree(cwd, { in: null });
+      await until(() => expect(errors.at(-1)).toMatchObject({ code: 'ENOENT' }));
+      expect(readTree(cwd)).toEqual({ 'out/a': 'A' });
+      writeTree(cwd, { 'in/b': 'B' });
+      await until(() => expect(readTree(`${cwd}/out`)).toEqual({ b: 'B' }));
+    });
+  },
+);

@@ -64,20 +64,26 @@ describe.each([{}, { poll: 20 }])('with %j', (options) => {
     }
   });
 
-  test('it follows folders that are renamed, removed and made again, the fixed one too', async () => {
+  test('it follows a folder that is renamed', async () => {
     const { cwd, rename, sees } = await watched(options);
     rename('apps/a', 'apps/b');
     await sees('unlink apps/a/www/x', 'add apps/b/www/x');
     writeTree(cwd, ['apps/b/www/y']);
     await sees('add apps/b/www/y');
-    // On Windows a folder goes only once the watches below it have closed.
-    await until(() => writeTree(cwd, { apps: null }));
-    await sees('unlink apps/b/www/x', 'unlink apps/b/www/y');
-    writeTree(cwd, ['apps/b/www/z']);
-    await sees('add apps/b/www/z');
-    writeTree(cwd, { 'apps/b/www/z': 'edited' });
-    await sees('change apps/b/www/z');
   });
+
+  needs('a watched folder to go, which Wine keeps')(
+    'it follows folders that are removed and made again, the fixed one too',
+    async () => {
+      const { cwd, sees } = await watched(options, ['apps/b/www/x', 'apps/b/www/y']);
+      writeTree(cwd, { apps: null });
+      await sees('unlink apps/b/www/x', 'unlink apps/b/www/y');
+      writeTree(cwd, ['apps/b/www/z']);
+      await sees('add apps/b/www/z');
+      writeTree(cwd, { 'apps/b/www/z': 'edited' });
+      await sees('change apps/b/www/z');
+    },
+  );
 
   test('it waits for a fixed folder that is not there yet', async () => {
     const { cwd, sees } = await watched(options, []);
@@ -92,6 +98,15 @@ test('it watches only the folders that could hold a match', async () => {
   const { cwd } = await watched({ exclude: 'deps', where: { app: /a/ } }, tree);
   const folders = spy.mock.calls.map(([path]) => relative(cwd, path as string).replaceAll('\\', '/'));
   expect(folders.sort()).toEqual(['', 'apps', 'apps/a', 'apps/a/www', 'apps/a/www/css']);
+});
+
+test('an event with the whole path of its folder, as Windows sends for a deleted one, frees that folder', async () => {
+  const spy = jest.spyOn(fs, 'watch');
+  await watched({});
+  const index = spy.mock.calls.findIndex(([path]) => String(path).endsWith('www'));
+  const close = jest.spyOn(spy.mock.results[index].value, 'close');
+  spy.mock.results[index].value.emit('change', 'rename', spy.mock.calls[index][0]);
+  await until(() => expect(close).toHaveBeenCalled());
 });
 
 test('to run out of watches is an error that names the fix', async () => {
