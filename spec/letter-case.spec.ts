@@ -1,9 +1,11 @@
 // Disks that ignore letter case, as those of Windows and macOS do.
 
+import fs from 'node:fs';
 import { copy, find, findSync, mirror, move, undo } from '../lib/api';
+import { COMMAND, node } from './support/command';
 import { needs } from './support/system';
 import { expectChanges, refusalOf } from './support/transfer';
-import { listTree, makeTree, readTree } from './support/tree';
+import { listTree, makeTree, PROJECT, readTree } from './support/tree';
 import { WALKS } from './support/walks';
 
 const test = needs('a disk that ignores case');
@@ -56,10 +58,31 @@ test.each([
   expect(listTree(cwd)).toEqual(['Src/', 'Src/Deep/', 'Src/Deep/A']);
 });
 
-test('a mirror keeps the output of a source that only changes case', async () => {
-  const cwd = makeTree({ 'in/a': 'text' });
-  await mirror('in/:n', 'out/:n', { cwd });
-  await move('in/a', 'in/A', { cwd });
-  await mirror('in/:n', 'out/:n', { cwd });
-  expect(readTree(`${cwd}/out`)).toEqual({ A: 'text' });
+test('after a kill at any call of a move that changes the case of folders, undo restores every name', async () => {
+  for (let at = 1, status; status !== 0; at++) {
+    const cwd = makeTree(['Src/Deep/a', 'Src/B']);
+    const journal = `${makeTree()}/journal`;
+    const args = [
+      '-r',
+      `${PROJECT}/spec/support/kill.cjs`,
+      COMMAND,
+      'move',
+      ':r+',
+      ':{r|lower}+',
+      '--journal',
+      journal,
+    ];
+    ({ status } = node(args, { cwd, env: { ...process.env, KILL_AT: at } }));
+    expect(status === 0 && at < 5).toBe(false);
+    if (fs.existsSync(journal)) await undo(journal);
+    expect(listTree(cwd)).toEqual(['Src/', 'Src/B', 'Src/Deep/', 'Src/Deep/a']);
+  }
+});
+
+test('a mirror follows a source that only changes case', async () => {
+  const cwd = makeTree({ 'in/d/a': 'text' });
+  await mirror('in/:f+', 'out/:f+', { cwd });
+  await move('in/:f+', 'in/:{f|upper}+', { cwd });
+  await mirror('in/:f+', 'out/:f+', { cwd });
+  expect(readTree(`${cwd}/out`)).toEqual({ 'D/A': 'text' });
 });

@@ -79,13 +79,15 @@ export function* compare(files: readonly Entry[], batch: Batch, comparison: Comp
         reason: `${quote(output[0])} has the same destination; add a variable that tells them apart`,
       });
     }
-    const there = !rival && output?.[0] === pair.from && output[3] === inputs ? factsOf(destination) : undefined;
+    const isSamePair = output?.[0] === pair.from && output[1] === pair.to;
+    const there = !rival && isSamePair && output[3] === inputs ? factsOf(destination) : undefined;
     if (!there || outputStampOf(there) !== output?.[4]) changed.set(entry, inputs);
   }
 
+  // Where a disk ignores letter case, an output that is now spelled otherwise must go, or it may keep its old name.
   const unclaimed = record
     .keysIn(scope)
-    .filter((key) => !claimed.has(key))
+    .filter((key) => claimed.get(key)?.pair.to !== record.get(key)?.[1])
     .map((key) => record.get(key) as Output);
   const matched = new Set(unclaimed.length > 0 ? files.map(({ origin }) => sources.comparable(origin)) : []);
   // A source that is there but was not matched may only be left out of this run, as by `where`. Its output stays.
@@ -109,12 +111,13 @@ export function stateOf(
 }
 
 /** A test for the paths that will be free once these files are removed, with the folders that this empties. */
-export function vacatedBy(files: readonly string[]): (path: string) => boolean {
+export function vacatedBy(pairs: readonly Pair[], sources: Sources): (path: string) => boolean {
+  const files = pairs.map(({ to }) => sources.comparable(inFull(sources.cwd, to)));
   const removed = new Set(files);
   const holders = new Set([...new Set(files.map(folderOf))].flatMap((folder) => [folder, ...foldersAbove(folder)]));
   const isVacated = (path: string): boolean =>
-    removed.has(path) ||
-    (holders.has(path) &&
+    removed.has(sources.comparable(path)) ||
+    (holders.has(sources.comparable(path)) &&
       factsOf(path)?.kind === 'folder' &&
       mayList(path)?.every((name) => isVacated(append(path, name))) === true);
   return isVacated;

@@ -150,7 +150,7 @@ export class Mirror {
       const reason = whyRefused(inFull(cwd, to));
       if (reason) conflicts.push({ from, to, reason });
     }
-    const places = new Places(vacatedBy(removed.map(({ to }) => inFull(cwd, to))));
+    const places = new Places(vacatedBy(removed, this.#sources));
     try {
       return { planned: await planBatch(this.#sources, { ...batch, entries, conflicts, places, contents: undefined }) };
     } catch (error) {

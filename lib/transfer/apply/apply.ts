@@ -7,12 +7,12 @@ import type { Facts } from '../facts.js';
 import type { TransferOptions } from '../options.js';
 import type { FolderCopy } from '../plan/folders.js';
 import type { Action, Job, Plan } from '../plan/plan.js';
-import { rename } from './calls.js';
+import { respell } from './calls.js';
 import { factsNow, keepAttributes, setTimes } from './duplicate.js';
 import { Files } from './files.js';
 import { Mover } from './mover.js';
 import { inPool } from './pool.js';
-import { newTag } from './temporary.js';
+import { asideOf, newTag } from './temporary.js';
 
 /** What keeps a journal of a move. */
 export interface Witness {
@@ -47,7 +47,7 @@ class Run {
       for (const [{ target, takesMode }, facts] of folders.reverse()) {
         await (takesMode ? keepAttributes(target, facts, operation === 'move') : setTimes(target, facts));
       }
-      for (const [from, to] of respelled) await rename(from, to);
+      for (const [from, to] of respelled) await respell(from, to, asideOf(from, this.#files.tag, 'case'));
       for (const error of this.#files.troubles.values()) throw error;
     } catch (cause) {
       throw this.#failure(cause);

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import { codeOf, systemError } from '../../errors.js';
 import { ON_WINDOWS } from '../../pattern/options.js';
-import { absolutePath, folderOf } from '../../walk/paths.js';
+import { absolutePath, folderOf, lastName } from '../../walk/paths.js';
 import { factsOf } from '../facts.js';
 import type { Facts } from '../facts.js';
 
@@ -18,6 +18,14 @@ const RETRY_MS = [10, 20, 50, 100, 200, 400, 800];
 
 export function rename(source: string, target: string): Promise<void> {
   return patiently(() => fs.promises.rename(source, target));
+}
+
+/** Changes only the letter case of a name. Some disks take that for nothing to do, and there it goes by way of `aside`. */
+export async function respell(source: string, target: string, aside: string): Promise<void> {
+  await rename(source, target);
+  if ((await fs.promises.readdir(folderOf(target))).includes(lastName(target))) return;
+  await rename(source, aside);
+  await rename(aside, target).catch((error: unknown) => rename(aside, source).then(() => Promise.reject(error)));
 }
 
 export function unlink(path: string): Promise<void> {

@@ -10,7 +10,7 @@ export function newTag(): string {
 }
 
 /** Where a source is while it is moved. The name starts with the old one. */
-export function asideOf(source: string, tag: string, id: number): string {
+export function asideOf(source: string, tag: string, id: number | 'case'): string {
   let name = lastName(source);
   while (name.length > 70 && Buffer.byteLength(name) > 220) name = [...name].slice(0, -1).join('');
   return append(folderOf(source), `${name}.named-glob-${tag}-${id}`);

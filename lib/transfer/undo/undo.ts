@@ -6,7 +6,9 @@ import { optionName } from '../../hints.js';
 import { checkString } from '../../pattern/arguments.js';
 import { quote } from '../../printable.js';
 import { absolutePath, lastName } from '../../walk/paths.js';
+import { rename } from '../apply/calls.js';
 import { removeIfEmpty, removeTree } from '../apply/remove.js';
+import { asideOf } from '../apply/temporary.js';
 import { exactFactsOf, factsOf, looksTheSame } from '../facts.js';
 import { checkTransferOptions } from '../options.js';
 import type { TransferOptions } from '../options.js';
@@ -30,6 +32,7 @@ export async function undoJournal(file: string, options: UndoOptions = {}): Prom
   checkTransferOptions('undo', options, OPTIONS);
   const journal = readJournal(absolutePath(file));
   const { cwd, newFolders, respelled } = journal;
+  if (!options.dryRun) await putBackFolders(journal);
   const whereabouts = findWhereabouts(journal);
   const displaced = whereabouts.filter(({ path, home }) => path !== home);
   const all = displaced.map((one) => toEntry(one, journal));
@@ -57,6 +60,14 @@ export async function undoJournal(file: string, options: UndoOptions = {}): Prom
     done: planned.actions.map(({ pair }) => pair),
     skipped: [...planned.skipped, ...gone.map(({ pair }) => pair)],
   };
+}
+
+/** A kill can leave a folder under the name that it had on its way to another letter case. */
+async function putBackFolders({ respelled, tag }: JournalContent): Promise<void> {
+  for (const [folder] of respelled) {
+    const aside = asideOf(folder, tag, 'case');
+    if (factsOf(aside) && !factsOf(folder)) await rename(aside, folder);
+  }
 }
 
 function toEntry({ move, home, path, problem }: Whereabouts, { undoing }: JournalContent): Entry {

@@ -2,6 +2,7 @@
 
 import { asideOf, partOf } from '../apply/temporary.js';
 import { factsOf } from '../facts.js';
+import { Places } from '../plan/places.js';
 import type { JournalContent, JournalledMove } from './journal.js';
 
 export interface Whereabouts {
@@ -19,6 +20,9 @@ export interface Whereabouts {
 export function findWhereabouts(journal: JournalContent): Whereabouts[] {
   const known = new Set(journal.moves.flatMap(({ inodes, replaced }) => [...inodes, replaced]));
   const taken = new Set<string>();
+  const places = new Places();
+  // Where a disk ignores letter case, two of these paths can be one entry, which is then no copy of itself.
+  const isSame = (a: string, b: string): boolean => places.find(a).key === places.find(b).key;
   // From the end, so that where two names of one file are in a chain, the one that goes later picks first.
   const found = journal.moves.toReversed().map((move): Whereabouts => {
     const { source, target, inodes, id } = move;
@@ -33,7 +37,8 @@ export function findWhereabouts(journal: JournalContent): Whereabouts[] {
     const asides = [source, target].map((path) => asideOf(path, journal.tag, id));
     const ageOf = (path: string): number => (taken.has(path) ? -1 : inodes.lastIndexOf(factsOf(path)?.inode ?? ''));
     // Only a whole copy gets a final name, and a newer one is at least as whole as an older.
-    const [own] = [source, target, ...asides].filter((path) => ageOf(path) >= 0).sort((a, b) => ageOf(b) - ageOf(a));
+    const ends = isSame(home, away) ? [away] : [source, target];
+    const [own] = [...ends, ...asides].filter((path) => ageOf(path) >= 0).sort((a, b) => ageOf(b) - ageOf(a));
     const path = own ?? asides.find((aside) => factsOf(aside)) ?? (isStranger(away) || !factsOf(home) ? away : home);
     taken.add(path);
     const unsure = asides.includes(path) && factsOf(path)?.kind === 'folder' && isStranger(target);
@@ -41,7 +46,7 @@ export function findWhereabouts(journal: JournalContent): Whereabouts[] {
       move,
       home,
       path,
-      spares: asides.filter((aside) => aside !== path && factsOf(aside)),
+      spares: asides.filter((aside) => factsOf(aside) && !isSame(aside, path)),
       parts: [source, target].map((end) => partOf(end, journal.tag, id)).filter((part) => factsOf(part)),
       problem: unsure
         ? `the journal does not tell whether this or ${target} is the whole folder; keep one of them`
