@@ -1,19 +1,21 @@
 // The order of results, which is the same on every host: that of Intl.Collator('en'), and then by code units.
 
-// Printable ASCII in that order. A capital letter ranks with its small one, and comes second only where all else ties.
-const ASCII_ORDER = ' _-,;:!?.\'"()[]{}@*/\\&#%`^+<=>|~$0123456789abcdefghijklmnopqrstuvwxyz';
+// The rest of printable ASCII, in that order. A capital ranks with its small letter, and comes second where all else ties.
+const BEFORE_LETTERS = ' _-,;:!?.\'"()[]{}@*/\\&#%`^+<=>|~$0123456789';
 
 // Starting the collator takes several milliseconds. Up to this many paths, doing without it is quicker.
-const FEW = 5_000;
+const FEW = 1_000;
 
-let ranks: Uint8Array | undefined;
 let natural: Intl.Collator | undefined;
 
 /** Sorts in place. */
 export function sortByPath<T extends { path: string }>(results: T[]): T[] {
   const plain = results.length <= FEW && results.every(({ path }) => /^[ -~]*$/.test(path));
-  if (plain) return results.sort((a, b) => compareAscii(a.path, b.path));
-  return results.sort((a, b) => collate(a.path, b.path));
+  if (!plain) return results.sort((a, b) => collate(a.path, b.path));
+  const keyed = results.map((result) => ({ result, key: keyOf(result.path) }));
+  keyed.sort((a, b) => ((a.key === b.key ? a.result.path > b.result.path : a.key < b.key) ? -1 : 1));
+  keyed.forEach(({ result }, index) => (results[index] = result));
+  return results;
 }
 
 /** Like `sortByPath`, with runs of digits compared as numbers. */
@@ -27,17 +29,7 @@ function collate(a: string, b: string): number {
   return a.localeCompare(b, 'en') || (a < b ? -1 : 1);
 }
 
-function compareAscii(a: string, b: string): number {
-  const rank = (ranks ??= Uint8Array.from({ length: 128 }, (_, code) =>
-    ASCII_ORDER.indexOf(String.fromCharCode(code).toLowerCase()),
-  ));
-  let byCase = 0;
-  for (let index = 0, length = Math.min(a.length, b.length); index < length; index++) {
-    const left = a.charCodeAt(index);
-    const right = b.charCodeAt(index);
-    if (left === right) continue;
-    if (rank[left] !== rank[right]) return (rank[left] as number) - (rank[right] as number);
-    byCase ||= right - left;
-  }
-  return a.length - b.length || byCase;
+/** A text whose code units are in the collator's order, apart from letter case. */
+function keyOf(ascii: string): string {
+  return ascii.toLowerCase().replace(/[^a-z]/g, (char) => String.fromCharCode(BEFORE_LETTERS.indexOf(char)));
 }
