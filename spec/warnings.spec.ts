@@ -40,6 +40,7 @@ table([
   ['copy in/* deep/er/', {}, LINK, 'LINK', 'dereference: true', ['copy in/* deep/er/', { dereference: true }]],
   ['move in deep/er', {}, LINK, 'LINK', 'in/link', ['move in out']],
   ['copy a b', { overwrite: true }, ['a'], 'OPTION', "ifExists: 'overwrite'", ['copy a b', { ifExists: 'overwrite' }]],
+  ['copy . out', {}, ['a'], 'NO_MATCH', 'write * and add dot: true', ['copy * out/', { dot: true }]],
   ['copy a gone out/', {}, ['a'], 'NO_MATCH', '"gone"', ['copy a ? out/']],
   ['move **/Old **/new', {}, ['x/Old/a'], 'NO_MATCH', 'write **/Old/', ['move **/Old/ **/new']],
 ])('%s with %j in %j gives WARN_%s', async (line, options, tree, code, part, [exact, others = {}]) => {

@@ -1,7 +1,7 @@
 // WARN_NO_MATCH, with the cause that can be found at small cost.
 
 import fs from 'node:fs';
-import { optionName } from '../../hints.js';
+import { optionName, setting } from '../../hints.js';
 import { PatternList } from '../../pattern/match/list.js';
 import type { ParsedPattern } from '../../pattern/syntax/tree.js';
 import { printable, quote } from '../../printable.js';
@@ -32,8 +32,12 @@ function causeOf(searcher: AnySearcher, list: PatternList): string | undefined {
   const { cwd, options } = searcher;
   if (!options.fs && !fs.existsSync(`${cwd}/.`))
     return `The ${optionName('cwd')} ${quote(cwd)} is no folder that exists.`;
-  const attempt = attemptOnDisk(searcher);
   const [first] = list.positive;
+  if (first?.alternatives.every(({ root, segments }) => !root && segments.length === 0)) {
+    const into = 'In a transfer, end the destination with a slash.';
+    return `The starting folder is never a match. For all that is in it, write * and add ${setting('dot')}. ${into}`;
+  }
+  const attempt = attemptOnDisk(searcher);
   return findCause(list, options, attempt) ?? (first && whereItStops(first, list, options, attempt));
 }
 
