@@ -102,8 +102,11 @@ function matchFunction(list: PatternList): (path: string) => Record<string, stri
   const read = paramsReader(matcher);
   // These can hold several segments, and so the repeated slashes that a value must not have.
   const deep = matcher.parts.filter(({ shape }) => shape !== 'text' && shape !== 'run').map(({ slot }) => slot);
+  // The RegExp would come to a wrong ending last, after it has tried every split.
+  const ending = matcher.parts.at(-1)?.text.at(-1);
   return (path) => {
     if (typeof path !== 'string' || path.length > longest) return general(path);
+    if (ending && path[path.length - 1] !== ending && !path.endsWith('/')) return null;
     const texts = regexp.exec(path);
     if (texts === null) return null;
     for (const slot of deep) if (texts[slot]?.includes('//')) return general(path);
