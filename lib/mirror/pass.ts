@@ -113,7 +113,7 @@ export class Mirror {
         ...stale.map(([, to]) => to),
       ]);
       await writer.remove(removed, old.gone);
-      await writer.write(planned.actions, new Map([...changed].map(([{ pair }, inputs]) => [pair, inputs])));
+      await writer.write(planned, new Map([...changed].map(([{ pair }, inputs]) => [pair, inputs])));
       const failure = !watch || writer.hasFailures ? writer.failure(done, removed) : undefined;
       return {
         result: { done: writer.finished(done), skipped, removed: writer.finished(removed) },

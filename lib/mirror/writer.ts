@@ -10,7 +10,7 @@ import { inPool } from '../transfer/apply/pool.js';
 import { removeIfEmpty, removeTree } from '../transfer/apply/remove.js';
 import { newTag, partOf, partPrefix } from '../transfer/apply/temporary.js';
 import { factsOf, isFresh, TICK_MS } from '../transfer/facts.js';
-import type { Action } from '../transfer/plan/plan.js';
+import type { Action, Plan } from '../transfer/plan/plan.js';
 import type { Sources } from '../transfer/select/sources.js';
 import { append, folderOf, foldersAbove, inFull, isAtOrInside } from '../walk/paths.js';
 import { mayList, outputStampOf } from './compare.js';
@@ -58,7 +58,7 @@ export class Writer {
     this.record.note({ forget: to });
   }
 
-  async write(actions: readonly Action[], inputs: ReadonlyMap<Pair, string>): Promise<void> {
+  async write({ actions, newFolders }: Plan, inputs: ReadonlyMap<Pair, string>): Promise<void> {
     if (actions.length === 0) return;
     const { concurrency, onProgress } = this.options;
     // A second write in the same tick of the clock leaves a source's stamp as it is. After the tick, a read has it.
@@ -71,6 +71,9 @@ export class Writer {
       if (this.#finished.has(pair)) onProgress?.({ done: ++done, total: actions.length, from: pair.from, to: pair.to });
     };
     await inPool(actions, one, concurrency);
+    // No record knows a folder that was made for nothing, and it could later be in the way of a file.
+    const unused = done < actions.length ? newFolders.toSorted((a, b) => b.length - a.length) : [];
+    for (const folder of unused) await removeIfEmpty(folder).catch(() => false);
     if (this.#files.troubles.size === 0) this.record.note({ tag: null });
   }
 

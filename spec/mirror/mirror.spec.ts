@@ -168,6 +168,13 @@ needs('POSIX signals')('after a kill at any call, the next run puts things right
   }
 });
 
+test('a failed output leaves no folder that was made for it', async () => {
+  const cwd = makeTree(['in/d/e/a', 'out/']);
+  const transform = () => Promise.reject(new Error('It is bad.'));
+  await expect(mirror('in/:f+', 'out/:f+', { cwd, transform })).rejects.toMatchObject({ code: 'ERR_TRANSFER' });
+  expect(listTree(`${cwd}/out`)).toEqual([]);
+});
+
 test('of two mirrors at once, one does the work', async () => {
   const cwd = makeTree(Array.from({ length: 100 }, (_, index) => `in/${index}`));
   const both = await Promise.all([1, 2].map(() => start([COMMAND, 'mirror', 'in/*', 'out/'], { cwd }).ended));
