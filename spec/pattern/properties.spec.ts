@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { minimatch } from 'minimatch';
+import { braceExpand, minimatch } from 'minimatch';
 import { compile, escape, extractVars, NamedGlobError, toRegExp, unescape } from '../../lib/pattern';
 import { hasShortcut, matchBothWays } from '../support/general';
 import { anyCase, matchOptions, namedCase, plainCase, runs, simpleCase, tally } from '../support/generators';
@@ -39,8 +39,9 @@ test('a pattern without variables agrees with minimatch', () => {
       // minimatch lets a dot file through after !(…), which bash and the dot rule do not.
       fc.pre(options.dot || !pattern.includes('!(') || !/(^|\/)\./.test(path));
       // A last globstar may take nothing here, as on disk. minimatch needs a slash on the path for that.
-      const forms = pattern.endsWith('/**') ? [path, `${path}/`] : [path];
-      const expected = forms.some((form) => minimatch(form, pattern, { ...options, nonegate: true }));
+      const agrees = (form, glob) => minimatch(form, glob, { ...options, nonegate: true });
+      const open = braceExpand(pattern).filter((alternative) => alternative.endsWith('/**'));
+      const expected = agrees(path, pattern) || open.some((alternative) => agrees(`${path}/`, alternative));
       matches.add(expected);
       expect(matchBothWays(pattern, path, options) !== null).toBe(expected);
     }),
