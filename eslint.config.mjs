@@ -49,7 +49,7 @@ export default defineConfig(
       '@typescript-eslint/no-namespace': ['error', { allowDeclarations: true }],
     },
   },
-  layerRules(['lib/{errors,hints,pair,printable,warning}.ts'], LAYERS, true),
+  layerRules(['lib/{errors,pair,printable,suggest,warning}.ts'], LAYERS, true),
   LAYERS.map((layer, index) => layerRules([`lib/${layer}/**`], LAYERS.slice(index + 1), layer === 'pattern')),
   { files: ['**/*.cts', '**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
 );

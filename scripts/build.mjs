@@ -21,7 +21,7 @@ const CHUNKS = [
   ['words', /^pattern\/write\/words/],
   ['regexp', /^pattern\/write\/regexp\/(?!to-regexp)/],
   ['templates', /^pattern\/(mapping|template|write\/(format|filters))/],
-  ['patterns', /^pattern\/(?!index)|^(errors|hints|printable)\.js/],
+  ['patterns', /^pattern\/(?!index)|^(errors|suggest|printable)\.js/],
 ];
 
 function tsc(...args) {

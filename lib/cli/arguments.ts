@@ -1,5 +1,5 @@
 import fs from 'node:fs';
-import { nearest } from '../hints.js';
+import { nearest } from '../suggest.js';
 import type { MirrorOptions } from '../mirror/options.js';
 import { ON_WINDOWS } from '../pattern/options.js';
 import { SORTS } from '../pattern/passed-through.js';

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import fs from 'node:fs';
-import { nameOptionsAsFlags } from '../hints.js';
+import { nameOptionsAsFlags } from '../suggest.js';
 import { readArguments } from './arguments.js';
 import type { Invocation } from './arguments.js';
 import { runExplain } from './commands/explain.js';

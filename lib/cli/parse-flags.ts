@@ -1,5 +1,5 @@
 import { parseArgs } from 'node:util';
-import { nearest } from '../hints.js';
+import { nearest } from '../suggest.js';
 import { quote } from '../printable.js';
 import { FLAGS } from './flags.js';
 import type { Flag } from './flags.js';

@@ -7,7 +7,7 @@ import fs from 'node:fs';
 import { availableParallelism } from 'node:os';
 import spawnOnWindows from 'cross-spawn';
 import { codeOf } from '../errors.js';
-import { nearest } from '../hints.js';
+import { nearest } from '../suggest.js';
 import { modeFor } from '../mirror/maker.js';
 import type { Maker } from '../mirror/maker.js';
 import { own } from '../pattern/arguments.js';

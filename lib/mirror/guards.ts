@@ -3,7 +3,7 @@
 import fs from 'node:fs';
 import { relative } from 'node:path';
 import { systemError } from '../errors.js';
-import { setting } from '../hints.js';
+import { setting } from '../suggest.js';
 import { baseOf, leadingLiterals } from '../pattern/base.js';
 import { toNormalPath } from '../pattern/match/normal-path.js';
 import { quote } from '../printable.js';

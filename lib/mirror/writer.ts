@@ -7,7 +7,7 @@ import { rename, unlink } from '../transfer/apply/calls.js';
 import { factsNow, setTimes } from '../transfer/apply/duplicate.js';
 import { Files } from '../transfer/apply/files.js';
 import { inPool } from '../transfer/apply/pool.js';
-import { removeIfEmpty, removeTree } from '../transfer/apply/remove.js';
+import { removeEmptyFolders, removeIfEmpty, removeTree } from '../transfer/apply/remove.js';
 import { newTag, partOf, partPrefix } from '../transfer/apply/temporary.js';
 import { factsOf, isFresh, TICK_MS } from '../transfer/facts.js';
 import type { Action, Plan } from '../transfer/plan/plan.js';
@@ -72,8 +72,7 @@ export class Writer {
     };
     await inPool(actions, one, concurrency);
     // No record knows a folder that was made for nothing, and it could later be in the way of a file.
-    const unused = done < actions.length ? newFolders.toSorted((a, b) => b.length - a.length) : [];
-    for (const folder of unused) await removeIfEmpty(folder).catch(() => false);
+    if (done < actions.length) await removeEmptyFolders(newFolders).catch(() => {});
     if (this.#files.troubles.size === 0) this.record.note({ tag: null });
   }
 

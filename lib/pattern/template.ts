@@ -1,7 +1,7 @@
 // Checks that `from` can fill the template `to`, and gives names to the wildcards that pass from one to the other.
 
 import { PatternError } from '../errors.js';
-import { nearest } from '../hints.js';
+import { nearest } from '../suggest.js';
 import { printable } from '../printable.js';
 import { printParts } from './syntax/print.js';
 import { nameOf, namesOf, variablesOf } from './syntax/tree.js';

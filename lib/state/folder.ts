@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { homedir } from 'node:os';
 import { isAbsolute } from 'node:path';
-import { optionName } from '../hints.js';
+import { optionName } from '../suggest.js';
 import { printable } from '../printable.js';
 import { absolutePath } from '../walk/paths.js';
 import type { Warn } from '../warning.js';

@@ -1,5 +1,5 @@
 import { OptionError } from '../errors.js';
-import { nearest } from '../hints.js';
+import { nearest } from '../suggest.js';
 import { checkOption, isRecord } from '../pattern/arguments.js';
 import type { Patterns } from '../pattern/types.js';
 import type { FilterOptions } from '../pattern/write/filters.js';

@@ -4,7 +4,7 @@
 import { isAbsolute } from 'node:path';
 import { FSWatcher } from 'chokidar';
 import { codeOf, systemError } from '../errors.js';
-import { setting } from '../hints.js';
+import { setting } from '../suggest.js';
 import { withSlashes } from '../walk/paths.js';
 
 /** `name` is undefined where anything may have happened to the folder. With `replaced`, the name may be a new file's. */

@@ -25,7 +25,7 @@ export async function runExplain({ patterns, rest: paths, options, json }: Invoc
   const list = compileList(patterns, readFindSettings(options));
   const pattern = list.patterns[0] as ParsedPattern;
   const segments = describeSegments(pattern, list.settings);
-  const verdicts = paths.map((path) => judge(path, list, options));
+  const verdicts = paths.map((path) => verdictOn(path, list, options));
   const width = Math.max(0, ...segments.map(({ text }) => widthOf(printable(text))));
   const lines = [
     printable(pattern.source) + (pattern.excludes ? ' leaves out what matches:' : ''),
@@ -42,7 +42,7 @@ export async function runExplain({ patterns, rest: paths, options, json }: Invoc
   return verdicts.every(({ params }) => params) ? 0 : 1;
 }
 
-function judge(path: string, list: PatternList, options: FindOptions): Verdict {
+function verdictOn(path: string, list: PatternList, options: FindOptions): Verdict {
   // A path need not exist. One that does is known to be a folder without a slash.
   const seen =
     path !== '' &&

@@ -11,6 +11,8 @@ import type { Condition, Where } from './where.js';
 /** What a part takes: exact text, text in any spelling or case, a character, a run inside a segment, or segments. */
 type Shape = 'text' | 'spelled' | 'char' | 'run' | Exclude<Takes, 'one'>;
 
+const SHAPES: Record<Part['kind'], Shape> = { text: 'text', char: 'char', star: 'run', variable: 'run', group: 'run' };
+
 /** All compiled parts have all fields, which keeps matching fast. */
 export interface CompiledPart {
   source: Part;
@@ -94,8 +96,8 @@ function compileSegment(
     const spelled = text && (anyCase || hasAccents(text)) ? spell(text, anyCase) : undefined;
     const condition = name === undefined ? undefined : where.get(name);
 
-    let shape: Shape = part.kind === 'char' && !tested ? 'char' : 'run';
-    if (text) shape = spelled ? 'spelled' : 'text';
+    let shape = tested ? 'run' : SHAPES[part.kind];
+    if (spelled) shape = 'spelled';
     if (takes !== 'one') shape = takes;
     let least = shape === 'run' && (tested || part.kind === 'star') ? 0 : 1;
     if (shape === 'text') least = text.length;

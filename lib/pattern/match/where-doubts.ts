@@ -1,4 +1,4 @@
-import { optionName, setting } from '../../hints.js';
+import { optionName, setting } from '../../suggest.js';
 import { quote } from '../../printable.js';
 import type { PatternList } from './list.js';
 

@@ -1,5 +1,5 @@
 import { OptionError } from '../../errors.js';
-import { optionName } from '../../hints.js';
+import { optionName } from '../../suggest.js';
 import { quote } from '../../printable.js';
 import { checkOption } from '../arguments.js';
 import type { Settings } from '../options.js';

@@ -1,5 +1,5 @@
 import { PatternError } from '../../errors.js';
-import { optionName } from '../../hints.js';
+import { optionName } from '../../suggest.js';
 import { printable } from '../../printable.js';
 import { checkLimit } from '../limits.js';
 import type { Settings } from '../options.js';

@@ -49,6 +49,14 @@ export type Part =
  */
 export type Takes = 'one' | 'optional' | 'any' | 'some' | 'prefix';
 
+const COUNTS: Record<Takes, { least: number; most: number }> = {
+  one: { least: 1, most: 1 },
+  optional: { least: 0, most: 1 },
+  any: { least: 0, most: Infinity },
+  some: { least: 1, most: Infinity },
+  prefix: { least: 1, most: Infinity },
+};
+
 /** One segment of an alternative. Where it takes several, they go to its first part. */
 export interface ParsedSegment {
   parts: Part[];
@@ -125,12 +133,12 @@ export function literalOf({ parts }: Pick<ParsedSegment, 'parts'>): string | und
 }
 
 export function isGlobstar({ takes }: Pick<ParsedSegment, 'takes'>): boolean {
-  return takes !== 'one' && takes !== 'optional';
+  return COUNTS[takes].most > 1;
 }
 
 /** It may take no segment at all. */
 export function isSkippable({ takes }: Pick<ParsedSegment, 'takes'>): boolean {
-  return takes === 'any' || takes === 'optional';
+  return COUNTS[takes].least === 0;
 }
 
 /** The extglob or constraint that a part stands for. */

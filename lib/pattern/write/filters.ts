@@ -1,7 +1,7 @@
 // The filters that change a value on its way into a path.
 
 import { PatternError, ValueError } from '../../errors.js';
-import { nearest } from '../../hints.js';
+import { nearest } from '../../suggest.js';
 import { describe, quote } from '../../printable.js';
 import { checkOption, isRecord, own } from '../arguments.js';
 import { variablesOf } from '../syntax/tree.js';

@@ -1,7 +1,7 @@
 // The warnings about what a plan would do.
 
 import fs from 'node:fs';
-import { setting } from '../../hints.js';
+import { setting } from '../../suggest.js';
 import { isMagic } from '../../pattern/syntax/tree.js';
 import { warnOfName } from '../../pattern/template-doubts.js';
 import { printable, quote } from '../../printable.js';

@@ -1,7 +1,7 @@
 // The warnings about what the search of a transfer found, and about what it left out.
 
 import type { Dirent } from 'node:fs';
-import { setting } from '../../hints.js';
+import { setting } from '../../suggest.js';
 import { textsOf } from '../../pattern/match/list.js';
 import { toNormalPath } from '../../pattern/match/normal-path.js';
 import { printable, quote } from '../../printable.js';

@@ -21,10 +21,10 @@ export interface Witness {
 }
 
 export async function apply(plan: Plan, options: TransferOptions, witness?: Witness): Promise<void> {
-  await new Run(plan, options, witness).all();
+  await new Applier(plan, options, witness).all();
 }
 
-class Run {
+class Applier {
   readonly #files: Files;
   readonly #mover: Mover;
   readonly #done = new Set<Action>();

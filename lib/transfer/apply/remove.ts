@@ -26,6 +26,11 @@ export async function removeTree(top: string, mayRemove: MayRemove, below = ''):
   return left.some((paths) => paths.length > 0) ? left.flat() : [below];
 }
 
+/** Takes the deepest first, so that a folder that holds only empty ones goes too. */
+export async function removeEmptyFolders(folders: readonly string[]): Promise<void> {
+  for (const folder of folders.toSorted((a, b) => b.length - a.length)) await removeIfEmpty(folder);
+}
+
 /** Whether the folder is gone. */
 export async function removeIfEmpty(folder: string): Promise<boolean> {
   try {

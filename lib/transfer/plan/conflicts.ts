@@ -1,6 +1,6 @@
 // Checks on the shape of a batch, which hold whatever ifExists says.
 
-import { setting } from '../../hints.js';
+import { setting } from '../../suggest.js';
 import { printable, quote } from '../../printable.js';
 import { folderOf, foldersAbove, isInside, lastName } from '../../walk/paths.js';
 import type { Operation } from '../options.js';

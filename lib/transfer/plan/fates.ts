@@ -1,6 +1,6 @@
 // What happens to each item, and in which order.
 
-import { optionName } from '../../hints.js';
+import { optionName } from '../../suggest.js';
 import type { Facts } from '../facts.js';
 import type { IfExists } from '../options.js';
 import { howToPutInside } from './conflicts.js';

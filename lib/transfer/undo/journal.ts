@@ -3,7 +3,7 @@
 
 import fs from 'node:fs';
 import { OptionError, ValueError } from '../../errors.js';
-import { optionName } from '../../hints.js';
+import { optionName } from '../../suggest.js';
 import type { Pair } from '../../pair.js';
 import { quote } from '../../printable.js';
 import { isStored, readLines, StoredFile } from '../../state/lines.js';

@@ -2,12 +2,12 @@
 // can be cut short and run again.
 
 import fs from 'node:fs';
-import { optionName } from '../../hints.js';
+import { optionName } from '../../suggest.js';
 import { checkString } from '../../pattern/arguments.js';
 import { quote } from '../../printable.js';
 import { absolutePath, lastName } from '../../walk/paths.js';
 import { rename } from '../apply/calls.js';
-import { removeIfEmpty, removeTree } from '../apply/remove.js';
+import { removeEmptyFolders, removeTree } from '../apply/remove.js';
 import { asideOf } from '../apply/temporary.js';
 import { exactFactsOf, factsOf, looksTheSame } from '../facts.js';
 import { checkTransferOptions } from '../options.js';
@@ -54,7 +54,7 @@ export async function undoJournal(file: string, options: UndoOptions = {}): Prom
     planned.respelled = respelled.filter(([, to]) => factsOf(to)).map(([from, to]) => [to, from]);
     const own = new Journal(fs.realpathSync(file), planned, { cwd, undoing: true, newFolders, respelled });
     await applyWithJournal(planned, options, own);
-    for (const folder of newFolders.toSorted((a, b) => b.length - a.length)) await removeIfEmpty(folder);
+    await removeEmptyFolders(newFolders);
   }
   return {
     done: planned.actions.map(({ pair }) => pair),

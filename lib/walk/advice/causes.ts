@@ -1,7 +1,7 @@
 // Finds why patterns give no match, by trying them again with one obstacle taken away.
 
 import { NamedGlobError } from '../../errors.js';
-import { nearest, optionName, setting } from '../../hints.js';
+import { nearest, optionName, setting } from '../../suggest.js';
 import { paramsOf, PatternList } from '../../pattern/match/list.js';
 import { parse } from '../../pattern/syntax/parse.js';
 import { printable, quote } from '../../printable.js';

@@ -1,6 +1,6 @@
 // WARN_IGNORE, for an `ignore` or a `!` that was written as one writes a line of .gitignore.
 
-import { optionName, setting } from '../../hints.js';
+import { optionName, setting } from '../../suggest.js';
 import { textsOf } from '../../pattern/match/list.js';
 import type { ListedMatcher, PatternList } from '../../pattern/match/list.js';
 import { toNormalPath } from '../../pattern/match/normal-path.js';

@@ -1,7 +1,7 @@
 // WARN_NO_MATCH, with the cause that can be found at small cost.
 
 import fs from 'node:fs';
-import { optionName, setting } from '../../hints.js';
+import { optionName, setting } from '../../suggest.js';
 import { PatternList } from '../../pattern/match/list.js';
 import type { ParsedPattern } from '../../pattern/syntax/tree.js';
 import { printable, quote } from '../../printable.js';
