@@ -28,6 +28,7 @@ export class Program {
   readonly #running = new Set<ChildProcess>();
   readonly #names: string[];
   readonly #cwd: string;
+  readonly #isMissing: boolean;
   #cannotStart: Error | undefined;
 
   constructor(
@@ -36,6 +37,7 @@ export class Program {
   ) {
     this.#names = ['from', 'to', ...compile(patterns).names];
     this.#cwd = cwdOf(options);
+    this.#isMissing = ON_WINDOWS && !isOnWindowsPath(line[0] as string, this.#cwd);
     for (const [text, name = ''] of line.flatMap((argument) => [...argument.matchAll(/^\{(\w*)\}$/g)])) {
       const meant = this.#names.includes(name) ? undefined : name ? nearest(name, this.#names) : 'from';
       if (meant)
@@ -82,7 +84,7 @@ export class Program {
   async #run(action: Action, path: string, stop: AbortController): Promise<void> {
     stop.signal.throwIfAborted();
     const messages: Buffer[] = [];
-    if (ON_WINDOWS && !isOnWindowsPath(this.line[0] as string, this.#cwd)) throw this.#giveUp('ENOENT', stop);
+    if (this.#isMissing) throw this.#giveUp('ENOENT', stop);
     const child = this.#start(action, path);
     this.#running.add(child);
     for (const stream of [child.stdout, child.stderr]) stream?.on('data', (chunk: Buffer) => messages.push(chunk));

@@ -1,6 +1,6 @@
 // The order of results, which is the same on every host: that of Intl.Collator('en'), and then by code units.
 
-// The rest of printable ASCII, in that order. A capital ranks with its small letter, and comes second where all else ties.
+// Printable ASCII in that order, up to the letters. A capital ranks with its small letter, and comes second in a tie.
 const BEFORE_LETTERS = ' _-,;:!?.\'"()[]{}@*/\\&#%`^+<=>|~$0123456789';
 
 // Starting the collator takes several milliseconds. Up to this many paths, doing without it is quicker.

@@ -36,8 +36,8 @@ export function findWhereabouts(journal: JournalContent): Whereabouts[] {
 
     const asides = [source, target].map((path) => asideOf(path, journal.tag, id));
     const ageOf = (path: string): number => (taken.has(path) ? -1 : inodes.lastIndexOf(factsOf(path)?.inode ?? ''));
-    // Only a whole copy gets a final name, and a newer one is at least as whole as an older.
     const ends = isSame(home, away) ? [away] : [source, target];
+    // Only a whole copy gets a final name, and a newer one is at least as whole as an older.
     const [own] = [...ends, ...asides].filter((path) => ageOf(path) >= 0).sort((a, b) => ageOf(b) - ageOf(a));
     const path = own ?? asides.find((aside) => factsOf(aside)) ?? (isStranger(away) || !factsOf(home) ? away : home);
     taken.add(path);
