@@ -5,21 +5,23 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 // Imports point back along this line and never forward.
-const LAYERS = ['pattern', 'walk', 'search', 'state', 'transfer', 'watch', 'mirror', 'cli'];
+const LAYERS = ['pattern', 'disk', 'search', 'serve', 'state', 'transfer', 'watch', 'mirror', 'cli'];
 
 const NO_NODE = 'named-glob/pattern runs in browsers, so it cannot use Node or glob.';
 const nodeImports = { regex: `^(node:.*|glob|${builtinModules.join('|')})$`, message: NO_NODE };
 const nodeGlobals = ['process', 'Buffer', 'require', '__dirname'].map((name) => ({ name, message: NO_NODE }));
 
+const pastIndex = { regex: '/pattern/(?!index\\.js$)', message: 'Import it from pattern/index.js.' };
+
 function layerRules(files, later, portable) {
   const forward = {
-    regex: `^\\.\\.?/(\\.\\./)*(${[...later.map((layer) => `${layer}/`), '(api|function|index)\\.js'].join('|')})`,
+    regex: `^\\.\\.?/(\\.\\./)*(${[...later.map((layer) => `${layer}/`), '(api|calls|function|portable)\\.js'].join('|')})`,
     message: `Imports run one way: ${LAYERS.join(' < ')}.`,
   };
   return {
     files,
     rules: {
-      'no-restricted-imports': ['error', { patterns: portable ? [forward, nodeImports] : [forward] }],
+      'no-restricted-imports': ['error', { patterns: [forward, pastIndex, ...(portable ? [nodeImports] : [])] }],
       'no-restricted-globals': ['error', ...(portable ? nodeGlobals : [])],
     },
   };
@@ -49,7 +51,8 @@ export default defineConfig(
       '@typescript-eslint/no-namespace': ['error', { allowDeclarations: true }],
     },
   },
-  layerRules(['lib/{errors,pair,printable,suggest,warning}.ts'], LAYERS, true),
+  layerRules(['lib/{errors,messages,options}.ts'], LAYERS, true),
+  layerRules(['lib/portable.ts'], LAYERS.slice(1), true),
   LAYERS.map((layer, index) => layerRules([`lib/${layer}/**`], LAYERS.slice(index + 1), layer === 'pattern')),
   { files: ['**/*.cts', '**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
 );

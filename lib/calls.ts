@@ -1,16 +1,13 @@
 // The typed fronts of the calls that map, write and watch. What is behind each is loaded when it is first called.
 
+import type { Pair } from './errors.js';
 import { runMirror } from './mirror/mirror.js';
 import type { MirrorOptions, MirrorResult } from './mirror/options.js';
-import type { Pair } from './pair.js';
-import type { Target } from './pattern/mapping.js';
-import type { Params, Patterns } from './pattern/types.js';
-import { pairsOf, pairsOfSync } from './transfer/map-paths.js';
-import type { MapOptions, TransferOptions } from './transfer/options.js';
-import { transfer } from './transfer/transfer.js';
-import type { TransferResult } from './transfer/transfer.js';
-import { undoJournal } from './transfer/undo/undo.js';
-import type { UndoOptions } from './transfer/undo/undo.js';
+import type { Params, Patterns, Target } from './pattern/index.js';
+import { pairsOf, pairsOfSync, transfer } from './transfer/transfer.js';
+import type { MapOptions, TransferOptions, TransferResult } from './transfer/transfer.js';
+import { undoJournal } from './transfer/undo.js';
+import type { UndoOptions } from './transfer/undo.js';
 import { startWatcher } from './watch/watch.js';
 import type { Watcher, WatchOptions } from './watch/watch.js';
 

@@ -1,5 +1,37 @@
-import type { Conflict, Pair } from './pair.js';
-import { printable } from './printable.js';
+// The errors and warnings of the package, with the data that they carry.
+
+import { printable } from './messages.js';
+
+/** A source, its destination, and the values that led from one to the other. */
+export interface Pair<Values = Record<string, string>> {
+  from: string;
+  to: string;
+  params: Values;
+}
+
+/** One reason why a batch was refused. */
+export interface Conflict {
+  from: string;
+  to: string;
+  reason: string;
+}
+
+/** A result that is allowed, and is probably not what was meant. */
+export interface Warning {
+  code:
+    | 'WARN_IGNORE'
+    | 'WARN_LEFT_OUT'
+    | 'WARN_LINK'
+    | 'WARN_NAME'
+    | 'WARN_NO_MATCH'
+    | 'WARN_OPTION'
+    | 'WARN_STATE'
+    | 'WARN_SYNTAX'
+    | 'WARN_WHERE';
+  message: string;
+}
+
+export type Warn = (warning: Warning) => void;
 
 // Conflicts of one kind that a message lists before it only counts.
 const SHOWN = 5;

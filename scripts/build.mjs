@@ -3,26 +3,21 @@
 import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
+import { dirname } from 'node:path';
 import { rollup } from 'rollup';
 
 const require = createRequire(import.meta.url);
 const { dependencies } = require('../package.json');
 
-/** The files that Node loads, each when it is first used. The first row that fits a module decides. */
-const CHUNKS = [
-  ['command', /^cli\/(arguments|flags|parse-flags|spelling|output|terminal|failure|commands\/find)\.js/],
-  ['other-commands', /^cli\/(?!main)/],
-  ['advice', /^walk\/advice\/(?!review)|^pattern\/describe/],
-  ['glob-walk', /^walk\/(glob-walk|globs|gate)\.js/],
-  ['gitignore', /^walk\/gitignore\.js/],
-  ['watch', /^watch\//],
-  ['transfer', /^(transfer|state|mirror)\/|^walk\/(scope|path-map)\.js/],
-  ['search', /^(walk|search)\/|^(calls|api)\.js/],
-  ['words', /^pattern\/write\/words/],
-  ['regexp', /^pattern\/write\/regexp\/(?!to-regexp)/],
-  ['templates', /^pattern\/(mapping|template|write\/(format|filters))/],
-  ['patterns', /^pattern\/(?!index)|^(errors|suggest|printable)\.js/],
-];
+/** Each folder of lib/ is one file for Node, which loads at its first use. These always load together, so they share. */
+const SHARED = { '.': 'pattern', disk: 'search' };
+const ENTRIES = { index: 'function.js', pattern: 'portable.js', 'cli/main': 'cli/main.js' };
+
+function chunkOf(id) {
+  const path = id.replaceAll('\\', '/').split('/dist/esm/').at(-1);
+  if ([...Object.values(ENTRIES), 'api.js', 'calls.js'].includes(path)) return undefined;
+  return SHARED[dirname(path)] ?? dirname(path).replaceAll('/', '-');
+}
 
 function tsc(...args) {
   execFileSync(process.execPath, [require.resolve('typescript/bin/tsc'), ...args], { stdio: 'inherit' });
@@ -38,7 +33,7 @@ function requireOnFirstUse(code) {
 
 async function bundleForNode() {
   const bundle = await rollup({
-    input: { index: 'dist/esm/function.js', pattern: 'dist/esm/pattern/index.js', 'cli/main': 'dist/esm/cli/main.js' },
+    input: Object.fromEntries(Object.entries(ENTRIES).map(([name, file]) => [name, `dist/esm/${file}`])),
     external: (id) => isBuiltin(id) || id in dependencies,
     treeshake: { moduleSideEffects: false },
     onwarn(warning) {
@@ -53,10 +48,7 @@ async function bundleForNode() {
     chunkFileNames: 'chunks/[name].js',
     hoistTransitiveImports: false,
     onlyExplicitManualChunks: true,
-    manualChunks(id) {
-      const path = id.replaceAll('\\', '/').split('/dist/esm/').at(-1);
-      return CHUNKS.find(([, holds]) => holds.test(path))?.[0];
-    },
+    manualChunks: chunkOf,
     plugins: [{ name: 'require-on-first-use', renderChunk: requireOnFirstUse }],
   });
 }
@@ -64,13 +56,11 @@ async function bundleForNode() {
 /** A function cannot carry types, so for `require` a namespace of the same name does. */
 function typesForRequire() {
   const read = (name) => fs.readFileSync(`dist/types/${name}.d.ts`, 'utf8');
-  const names = [...(read('api') + read('pattern/index')).matchAll(/\{([^}]*)\}/g)].flatMap(([, list]) =>
+  const names = [...(read('api') + read('portable')).matchAll(/\{([^}]*)\}/g)].flatMap(([, list]) =>
     list.match(/\w+/g),
   );
-  const overloads = read('search/glob').match(/(\/\*\*.*\n)?export declare function glob\b.*/g);
+  const overloads = read('search/glob-var').match(/(\/\*\*.*\n)?export declare function glob\b.*/g);
   return `import { ${names.join(', ')} } from './types/api.js';
-import type { Callback } from './types/search/callback.js';
-import type { SearchOptions } from './types/search/extract-values.js';
 ${overloads.join('\n').replaceAll('export declare function glob', 'declare function namedGlob')}
 declare namespace namedGlob {
   export { ${names.join(', ')} };

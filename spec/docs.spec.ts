@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { FLAGS } from '../lib/cli/flags';
-import { PAGES as HELP } from '../lib/cli/help';
+import { PAGES as HELP } from '../lib/cli/commands/help';
 import { command, node } from './support/command';
 import { table } from './support/system';
 import { makeTree, PROJECT } from './support/tree';
@@ -96,7 +96,7 @@ test.each(PAGES)('every link in %s leads to something in the package', (page) =>
 test.each([
   ['flags', 'docs/command.md', /(?<=^\|[^|]*)--[a-z][a-z-]+/gm, FLAGS.map(({ name }) => `--${name}`)],
   ['errors', 'docs/errors.md', /(?<=^\| `)ERR_\w+/gm, read('lib/errors.ts').match(/ERR_\w+/g)],
-  ['warnings', 'docs/errors.md', /(?<=^\| `)WARN_\w+/gm, read('lib/warning.ts').match(/WARN_\w+/g)],
+  ['warnings', 'docs/errors.md', /(?<=^\| `)WARN_\w+/gm, read('lib/errors.ts').match(/WARN_\w+/g)],
 ])('the %s in %s are those that exist', (_, page, listed, real) => {
   expect(new Set(read(page).match(listed))).toEqual(new Set(real));
 });

@@ -13,23 +13,26 @@ const ON_DISK =
     ' ',
   );
 
-test('require and import give one implementation, with exactly these exports', () => {
-  const script = `
+test.each([[[]], [['--conditions=production']]])(
+  'with %j, require and import give one implementation, with exactly these exports',
+  (flags) => {
+    const script = `
     import { createRequire } from 'node:module';
     import * as imported from 'named-glob';
     import * as portable from 'named-glob/pattern';
     const required = createRequire(process.cwd() + '/')('named-glob');
     const shared = (module) => Object.keys(required).filter((name) => module[name] === required[name]).sort();
     console.log(JSON.stringify([imported.default === required, required === required.glob, Object.keys(required).length, shared(imported), shared(portable)]));`;
-  const all = [...PORTABLE, ...ON_DISK].sort();
-  expect(JSON.parse(node(['--input-type=module', '-e', script]).stdout)).toEqual([
-    true,
-    true,
-    all.length,
-    all,
-    PORTABLE,
-  ]);
-});
+    const all = [...PORTABLE, ...ON_DISK].sort();
+    expect(JSON.parse(node([...flags, '--input-type=module', '-e', script]).stdout)).toEqual([
+      true,
+      true,
+      all.length,
+      all,
+      PORTABLE,
+    ]);
+  },
+);
 
 needs('esbuild, which Wine cannot run')(
   'named-glob/pattern bundles for a browser, and runs with no Node globals',
@@ -49,9 +52,14 @@ needs('esbuild, which Wine cannot run')(
   },
 );
 
-needs('esbuild, which Wine cannot run').each(['esm', 'cjs'] as const)(
-  'a bundle for Node in the format %s runs, with one set of error classes',
-  (format) => {
+needs('esbuild, which Wine cannot run').each([
+  ['esm', undefined],
+  ['cjs', undefined],
+  ['esm', ['production']],
+  ['cjs', ['production']],
+] as const)(
+  'a bundle for Node in the format %s, with the conditions %j, runs with one set of error classes',
+  (format, conditions) => {
     const contents = `
       import glob, { find, mirror, PatternError, watch } from 'named-glob';
       import { compile } from 'named-glob/pattern';
@@ -67,15 +75,22 @@ needs('esbuild, which Wine cannot run').each(['esm', 'cjs'] as const)(
       })();`;
     const cwd = makeTree(['in/a', 'in/b']);
     const outfile = join(cwd, format === 'esm' ? 'bundle.mjs' : 'bundle.cjs');
-    buildSync({ stdin: { contents, resolveDir: PROJECT }, bundle: true, platform: 'node', format, outfile });
+    buildSync({
+      stdin: { contents, resolveDir: PROJECT },
+      bundle: true,
+      platform: 'node',
+      format,
+      outfile,
+      conditions,
+    });
     expect(node([outfile], { cwd })).toEqual({ status: 0, stdout: 'in/a out/a out/a true\n', stderr: '' });
   },
 );
 
 needs('esbuild, which Wine cannot run').each([
-  ['escape', /minimatch|match\/|write\//],
-  ['insertValues', /match\/(?!dist)|regexp\//],
-  ['compile', /regexp\/|words|rewrite/],
+  ['escape', /minimatch|pattern\/(match|fast|list|write)/],
+  ['insertValues', /pattern\/(match|fast|list)|regexp/],
+  ['compile', /regexp|template/],
 ])('a bundle of %s leaves out what that does not use', (name, unused) => {
   const stdin = { contents: `export { ${name} } from 'named-glob/pattern';`, resolveDir: PROJECT };
   const { metafile } = buildSync({ stdin, bundle: true, format: 'esm', write: false, metafile: true });
@@ -93,7 +108,7 @@ test.each([
   const loaded = node(['-e', script]).stdout;
   expect([...new Set(loaded.match(/(?<=node_modules.)[\w-]+/g))]).toEqual(packages);
   expect(loaded).toMatch(/chunks.search/);
-  expect(loaded).not.toMatch(/chunks.(transfer|watch|advice)/);
+  expect(loaded).not.toMatch(/chunks.(transfer|watch|mirror|serve|state|pattern-write)/);
 });
 
 test('the types in spec/types hold', () => {

@@ -1,19 +1,22 @@
+// Reads the command line.
+
 import fs from 'node:fs';
-import { nearest } from '../suggest.js';
+import { homedir } from 'node:os';
+import { parseArgs } from 'node:util';
+import { withSlashes } from '../disk/paths.js';
+import { nearest, printable, quote } from '../messages.js';
 import type { MirrorOptions } from '../mirror/options.js';
-import { ON_WINDOWS } from '../pattern/options.js';
-import { SORTS } from '../pattern/passed-through.js';
-import { printable, quote } from '../printable.js';
-import { IF_EXISTS } from '../transfer/options.js';
-import type { TransferOptions } from '../transfer/options.js';
+import { SORTS } from '../options.js';
+import { escape, ON_WINDOWS, shortenWindowsRoot } from '../pattern/index.js';
+import { IF_EXISTS } from '../transfer/transfer.js';
+import type { TransferOptions } from '../transfer/transfer.js';
 import type { WatchOptions } from '../watch/watch.js';
-import { COMMANDS } from './flags.js';
-import type { Command } from './flags.js';
-import { parseFlags } from './parse-flags.js';
-import type { Given } from './parse-flags.js';
-import { readPath, readPattern, withoutSingleQuotes, withSeparators } from './spelling.js';
-import { printWarning } from './terminal.js';
-import { UsageError } from './usage-error.js';
+import { COMMANDS, FLAGS } from './flags.js';
+import type { Command, Flag } from './flags.js';
+import { printWarning } from './output.js';
+
+/** The command line or the input is wrong. */
+export class UsageError extends Error {}
 
 export interface Invocation {
   command: Command;
@@ -171,4 +174,107 @@ function oneOf(flag: string, value: string, allowed: readonly string[]): string 
 function count(flag: string, value: string): number {
   if (/^[1-9]\d{0,8}$/.test(value)) return Number(value);
   throw new UsageError(`--${flag} takes a whole number above 0, not ${quote(value)}.`);
+}
+
+/** A flag as it was typed. One that takes no value has `''`. */
+interface Given {
+  flag: Flag;
+  typed: string;
+  value: string;
+}
+
+/** What to do in place of the flags of other tools. */
+const ELSEWHERE: [flags: RegExp, advice: string][] = [
+  [/^(-[rRa]|--recursive|--archive)$/, 'A folder that matches goes whole with no flag.'],
+  [/^(-p|--parents|--preserve)$/, 'Folders are made, and modes and times are kept, with no flag.'],
+  [/^(-u|--update)$/, 'Write --if-exists update.'],
+  [/^(--no-clobber)$/, 'Write --if-exists skip.'],
+  [/^(--overwrite)$/, 'Write --force.'],
+  [/^(-i|--interactive)$/, 'Nothing is overwritten without --force. To see the plan first, write --dry-run.'],
+  [/^(--verbose)$/, 'All that is done is listed, unless you write --quiet.'],
+  [/^(--delete|--clean)$/, 'The mirror command removes the outputs whose source is gone.'],
+  [/^(--hidden|--all)$/, 'Write --dot.'],
+  [/^(--ignore-case)$/, 'Write --nocase.'],
+  [/^(-w)$/, 'Write --watch, with the mirror command.'],
+];
+
+function parseFlags(all: string[]): { given: Given[]; words: string[]; program: string[] | undefined } {
+  const split = all.findIndex((arg) => arg === '--' || /^--exec(=|$)/.test(arg));
+  const hasProgram = split >= 0 && all[split] !== '--';
+  const args = hasProgram ? [...all.slice(0, split), '--exec='] : all;
+  const program = hasProgram ? [all[split]?.slice('--exec='.length) || [], all.slice(split + 1)].flat() : undefined;
+
+  const options = Object.fromEntries(
+    FLAGS.map(({ name, short, value }) => [
+      name,
+      { type: value ? 'string' : 'boolean', ...(short && { short }) } as const,
+    ]),
+  );
+  const { tokens, positionals } = parseArgs({ args, options, strict: false, tokens: true });
+  const given = tokens.flatMap((token) => {
+    if (token.kind !== 'option') return [];
+    const { rawName: typed, value, inlineValue, index } = token;
+    const flag = FLAGS.find(({ name, short }) => typed === `--${name}` || typed === `-${short}`);
+    if (!flag) throw unknown(typed, args[index] as string);
+    if (flag.value && (value === undefined || (!inlineValue && /^-./.test(value)))) {
+      throw new UsageError(
+        `${typed} needs a value, as in ${typed} ${flag.value}. If it starts with a dash, write ${typed}=-…`,
+      );
+    }
+    if (!flag.value && value !== undefined && flag.name !== 'poll')
+      throw new UsageError(`${typed} takes no value. Write it alone.`);
+    return { flag, typed, value: value ?? '' };
+  });
+  return { given, words: positionals, program };
+}
+
+function unknown(typed: string, argument: string): UsageError {
+  const meant = nearest(
+    argument.replace(/^-+|=[^]*/g, ''),
+    FLAGS.map(({ name }) => name),
+  );
+  const isPattern = /^[^=]*[*:/.]/.test(argument);
+  const known = ELSEWHERE.find(([flags]) => flags.test(typed))?.[1];
+  let advice = meant ? `Did you mean --${meant}?` : known;
+  if (known && (typed === argument || !meant)) advice = known;
+  if (isPattern) advice = 'Put -- before a pattern that starts with a dash.';
+  const shown = isPattern || (meant && !typed.startsWith('--')) ? argument : typed;
+  return new UsageError(`${quote(shown)} is not an option. ${advice ?? 'See named-glob --help.'}`);
+}
+
+// What a shell would have done to an argument, had it not been in quotes, or had it not been cmd.exe.
+
+/** cmd.exe knows no single quotes. It leaves them in, and splits what is between them at its spaces. */
+function withoutSingleQuotes(args: readonly string[]): string[] {
+  const joined: string[] = [];
+  for (let first = 0; first < args.length; first++) {
+    const [, flag = '', rest] = /^(--[\w-]+=|\w+=)?'([^]*)$/.exec(args[first] as string) ?? [];
+    const pieces = rest === undefined ? [] : [rest, ...args.slice(first + 1)];
+    const last = pieces.findIndex((piece) => piece.endsWith("'"));
+    joined.push(
+      last < 0
+        ? (args[first] as string)
+        : flag +
+            pieces
+              .slice(0, last + 1)
+              .join(' ')
+              .slice(0, -1),
+    );
+    first += Math.max(0, last);
+  }
+  return joined;
+}
+
+function readPattern(text: string): string {
+  return withSeparators(text).replace(/^(!?)~(?=\/|$)/, (_, not: string) => not + escape(withSlashes(homedir())));
+}
+
+/** On Windows a backslash separates, unless it escapes a bracket, a brace or a parenthesis, or is in a filter. */
+function withSeparators(text: string): string {
+  if (!ON_WINDOWS) return text;
+  return shortenWindowsRoot(text.replace(/:\{[^{}]*\}|\\[[\](){}]?/g, (found) => (found === '\\' ? '/' : found)));
+}
+
+function readPath(text: string): string {
+  return text.replace(ON_WINDOWS ? /^~(?=[\\/]|$)/ : /^~(?=\/|$)/, () => homedir());
 }

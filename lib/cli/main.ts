@@ -1,17 +1,16 @@
 #!/usr/bin/env node
 import fs from 'node:fs';
-import { nameOptionsAsFlags } from '../suggest.js';
+import { nameOptionsAsFlags } from '../messages.js';
 import { readArguments } from './arguments.js';
 import type { Invocation } from './arguments.js';
 import { runExplain } from './commands/explain.js';
-import { runFind } from './commands/find.js';
+import { helpFor } from './commands/help.js';
 import { runMap } from './commands/map.js';
 import { runMirrorCommand } from './commands/mirror.js';
 import { runTransfer, runUndo } from './commands/transfer.js';
 import { runWatch } from './commands/watch.js';
-import { fail } from './failure.js';
-import { helpFor } from './help.js';
-import { write } from './output.js';
+import { runFind } from './find.js';
+import { fail, write } from './output.js';
 
 async function main(args: string[]): Promise<number> {
   nameOptionsAsFlags();

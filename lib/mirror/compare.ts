@@ -1,19 +1,19 @@
 // Compares the sources with the record and with the outputs on disk, and says what has to be done.
 
 import fs from 'node:fs';
-import type { Pair } from '../pair.js';
-import { quote } from '../printable.js';
-import { factsOf, stampOf } from '../transfer/facts.js';
-import type { Facts } from '../transfer/facts.js';
-import type { Pausable } from '../transfer/pace.js';
-import type { Batch } from '../transfer/plan/items.js';
-import type { Entry } from '../transfer/select/entries.js';
-import type { Sources } from '../transfer/select/sources.js';
-import { append, folderOf, foldersAbove, inFull, isInside } from '../walk/paths.js';
-import type { Scope } from '../walk/scope.js';
+import type { Pausable } from '../disk/pace.js';
+import { append, folderOf, foldersAbove, inFull, isInside } from '../disk/paths.js';
+import type { Scope } from '../disk/paths.js';
+import { stampOf, statOf } from '../disk/stat.js';
+import type { Stat } from '../disk/stat.js';
+import type { Pair } from '../errors.js';
+import { quote } from '../messages.js';
+import type { Batch } from '../transfer/plan.js';
+import type { Entry } from '../transfer/select.js';
+import type { Sources } from '../transfer/sources.js';
 import type { MirrorRecord, Output } from './record.js';
 
-export interface Difference {
+interface Difference {
   /** What must be written, with the text that stands for its inputs. */
   changed: Map<Entry, string>;
   current: Pair[];
@@ -21,7 +21,7 @@ export interface Difference {
   stale: Output[];
 }
 
-export interface Comparison {
+interface Comparison {
   sources: Sources;
   record: MirrorRecord;
   scope: Scope | undefined;
@@ -35,9 +35,9 @@ export interface Comparison {
 export function* filesOf({ entries, contents }: Batch): Pausable<Entry[]> {
   const files: Entry[] = [];
   for (let stack = entries.toReversed(), entry; (entry = stack.pop());) {
-    if (entry.facts?.kind !== 'folder') {
+    if (entry.stat?.kind !== 'folder') {
       // One that has gone since the search is as good as never found.
-      if (entry.facts || entry.problem) files.push(entry);
+      if (entry.stat || entry.problem) files.push(entry);
       continue;
     }
     for (const inner of contents?.of(entry).reverse() ?? []) stack.push(inner);
@@ -47,7 +47,7 @@ export function* filesOf({ entries, contents }: Batch): Pausable<Entry[]> {
 }
 
 /** Only size and time, so that outputs are still known after they were restored from a cache. */
-export function outputStampOf({ kind, size, modified }: Facts): string {
+export function outputStampOf({ kind, size, modified }: Stat): string {
   return `${kind === 'file' ? '' : kind}${size}:${modified}`;
 }
 
@@ -58,8 +58,8 @@ export function* compare(files: readonly Entry[], batch: Batch, comparison: Comp
   const claimed = new Map<string, Entry>();
   for (const entry of files) {
     const { pair, origin } = entry;
-    const facts = readsLinks && entry.facts?.kind === 'link' ? factsOf(origin, true) : entry.facts;
-    const inputs = (facts ? stampOf(facts) : '') + comparison.otherInputs(pair);
+    const stat = readsLinks && entry.stat?.kind === 'link' ? statOf(origin, true) : entry.stat;
+    const inputs = (stat ? stampOf(stat) : '') + comparison.otherInputs(pair);
     const destination = inFull(cwd, pair.to);
     const key = sources.comparable(destination);
     const [output, rival] = [record.get(key), claimed.get(key)];
@@ -80,7 +80,7 @@ export function* compare(files: readonly Entry[], batch: Batch, comparison: Comp
       });
     }
     const isSamePair = output?.[0] === pair.from && output[1] === pair.to;
-    const there = !rival && isSamePair && output[3] === inputs ? factsOf(destination) : undefined;
+    const there = !rival && isSamePair && output[3] === inputs ? statOf(destination) : undefined;
     if (!there || outputStampOf(there) !== output?.[4]) changed.set(entry, inputs);
   }
 
@@ -104,10 +104,10 @@ export function stateOf(
   [, to, , , stamp, earlier]: Output,
   { places, cwd, fixed, options }: Batch,
 ): 'untouched' | 'changed' | 'gone' {
-  const { facts, folder } = places.find(inFull(cwd, to));
+  const { stat, folder } = places.find(inFull(cwd, to));
   if (folder.link && fixed && !options.follow && isInside(folder.link, fixed)) return 'changed';
-  if (!facts) return 'gone';
-  return [stamp, earlier].includes(outputStampOf(facts)) ? 'untouched' : 'changed';
+  if (!stat) return 'gone';
+  return [stamp, earlier].includes(outputStampOf(stat)) ? 'untouched' : 'changed';
 }
 
 /** A test for the paths that will be free once these files are removed, with the folders that this empties. */
@@ -118,7 +118,7 @@ export function vacatedBy(pairs: readonly Pair[], sources: Sources): (path: stri
   const isVacated = (path: string): boolean =>
     removed.has(sources.comparable(path)) ||
     (holders.has(sources.comparable(path)) &&
-      factsOf(path)?.kind === 'folder' &&
+      statOf(path)?.kind === 'folder' &&
       mayList(path)?.every((name) => isVacated(append(path, name))) === true);
   return isVacated;
 }
@@ -133,7 +133,7 @@ export function mayList(folder: string): string[] | undefined {
 
 function isThere(source: string): boolean {
   try {
-    return (factsOf(source)?.kind ?? 'folder') !== 'folder';
+    return (statOf(source)?.kind ?? 'folder') !== 'folder';
   } catch {
     // What cannot be seen is not known to be gone.
     return true;

@@ -1,9 +1,9 @@
-import { compileList } from '../pattern/compile.js';
-import type { Patterns } from '../pattern/types.js';
-import { checksumOf } from '../state/checksum.js';
-import type { Sources } from '../transfer/select/sources.js';
-import { locator } from '../walk/searcher.js';
-import type { Located, Run, Searcher } from '../walk/searcher.js';
+import { compileList } from '../pattern/index.js';
+import type { Patterns } from '../pattern/index.js';
+import { locator } from '../search/searcher.js';
+import type { Located, Run, Searcher } from '../search/searcher.js';
+import { checksumOf } from '../state/files.js';
+import type { Sources } from '../transfer/sources.js';
 import { Tracker } from '../watch/tracker.js';
 
 type Values = Record<string, string>;

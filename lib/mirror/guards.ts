@@ -2,16 +2,14 @@
 
 import fs from 'node:fs';
 import { relative } from 'node:path';
+import { folderOf, inFull, isInside, withSlashes } from '../disk/paths.js';
 import { systemError } from '../errors.js';
-import { setting } from '../suggest.js';
-import { baseOf, leadingLiterals } from '../pattern/base.js';
-import { toNormalPath } from '../pattern/match/normal-path.js';
-import { quote } from '../printable.js';
-import { goesWhole } from '../transfer/select/entries.js';
-import type { Sources } from '../transfer/select/sources.js';
-import { Exclusions } from '../walk/exclusions.js';
-import { locate } from '../walk/options.js';
-import { folderOf, inFull, isInside, withSlashes } from '../walk/paths.js';
+import { quote, setting } from '../messages.js';
+import { baseOf, leadingLiterals, toNormalPath } from '../pattern/index.js';
+import { Exclusions } from '../search/filter.js';
+import { locate } from '../search/options.js';
+import { goesWhole } from '../transfer/select.js';
+import type { Sources } from '../transfer/sources.js';
 import type { Output } from './record.js';
 
 /** Throws if a fixed folder of `from` is missing, as it is when a disk is not mounted. */

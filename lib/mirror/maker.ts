@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { ValueError } from '../errors.js';
-import { describe } from '../printable.js';
-import type { Action } from '../transfer/plan/plan.js';
+import { describe } from '../messages.js';
+import type { Action } from '../transfer/plan.js';
 import type { MirrorOptions } from './options.js';
 
 /** What makes outputs that are more than copies. */
@@ -19,7 +19,7 @@ export function makerOf({ transform }: MirrorOptions): Maker | undefined {
   return {
     key: String(transform),
     needsRealPath: false,
-    async make({ source, pair, facts }, path) {
+    async make({ source, pair, stat }, path) {
       const output: unknown = await transform(await fs.promises.readFile(source), {
         ...pair,
         params: { ...pair.params },
@@ -27,12 +27,12 @@ export function makerOf({ transform }: MirrorOptions): Maker | undefined {
       if (typeof output !== 'string' && !ArrayBuffer.isView(output)) {
         throw new ValueError(`transform must return a string or a Uint8Array, but it returned ${describe(output)}.`);
       }
-      await fs.promises.writeFile(path, output as Uint8Array, { flag: 'wx', mode: modeFor(facts) });
+      await fs.promises.writeFile(path, output as Uint8Array, { flag: 'wx', mode: modeFor(stat) });
     },
   };
 }
 
 /** An output is no more open to others than its source. */
-export function modeFor({ kind, mode }: Action['facts']): number {
+export function modeFor({ kind, mode }: Action['stat']): number {
   return kind === 'file' ? (mode & 0o777) | 0o600 : 0o666;
 }

@@ -1,6 +1,5 @@
-import type { Target } from '../pattern/mapping.js';
-import type { Patterns } from '../pattern/types.js';
-import { Scope } from '../walk/scope.js';
+import { Scope } from '../disk/paths.js';
+import type { Patterns, Target } from '../pattern/index.js';
 import { Hints } from '../watch/hints.js';
 import { makerOf } from './maker.js';
 import type { Maker } from './maker.js';

@@ -1,9 +1,8 @@
-import type { Pair } from '../pair.js';
-import { checkOption, isStrings } from '../pattern/arguments.js';
-import type { Params, Patterns } from '../pattern/types.js';
-import { checkTransferOptions, SHARED_OPTIONS } from '../transfer/options.js';
-import type { TransferOptions } from '../transfer/options.js';
-import type { TransferResult } from '../transfer/transfer.js';
+import type { Pair } from '../errors.js';
+import { checkOption, isStrings } from '../options.js';
+import type { Params, Patterns } from '../pattern/index.js';
+import { checkTransferOptions, SHARED_OPTIONS } from '../transfer/transfer.js';
+import type { TransferOptions, TransferResult } from '../transfer/transfer.js';
 import type { PollOption } from '../watch/hints.js';
 
 /** The outcome of one pass of `mirror`. `skipped` has what was up to date. */

@@ -1,23 +1,19 @@
 // One pass of a mirror: search, compare with the record, plan the difference as a copy, and write it.
 
+import { runInSlices } from '../disk/pace.js';
+import { inFull, isAtOrInside, lastName, Scope } from '../disk/paths.js';
+import { statOf } from '../disk/stat.js';
 import { ConflictError, OptionError } from '../errors.js';
-import type { Pair } from '../pair.js';
-import type { Target } from '../pattern/mapping.js';
-import type { Patterns } from '../pattern/types.js';
-import { quote } from '../printable.js';
-import { checksumOf } from '../state/checksum.js';
-import { stateFolder, statePath } from '../state/folder.js';
-import { factsOf } from '../transfer/facts.js';
-import { gather, planBatch } from '../transfer/gather.js';
-import { runInSlices } from '../transfer/pace.js';
-import type { Batch } from '../transfer/plan/items.js';
-import { Places } from '../transfer/plan/places.js';
-import type { Plan } from '../transfer/plan/plan.js';
-import type { Entry } from '../transfer/select/entries.js';
-import { Sources } from '../transfer/select/sources.js';
-import { inFull, isAtOrInside, lastName } from '../walk/paths.js';
-import { Scope } from '../walk/scope.js';
-import type { Run } from '../walk/searcher.js';
+import type { Pair } from '../errors.js';
+import { quote } from '../messages.js';
+import type { Patterns, Target } from '../pattern/index.js';
+import type { Run } from '../search/searcher.js';
+import { checksumOf, stateFolder, statePath } from '../state/files.js';
+import { Places } from '../transfer/places.js';
+import type { Batch, Plan } from '../transfer/plan.js';
+import type { Entry } from '../transfer/select.js';
+import { Sources } from '../transfer/sources.js';
+import { gather, planBatch } from '../transfer/transfer.js';
 import { compare, filesOf, stateOf, vacatedBy } from './compare.js';
 import { Depends } from './depends.js';
 import { checkFixedFolders, selfMatchTest } from './guards.js';
@@ -164,7 +160,7 @@ export class Mirror {
   /** An output whose source is gone, and that someone has changed, is no longer the mirror's. */
   #disown({ from, to }: Pair): void {
     this.#record.note({ forget: to });
-    if (!factsOf(inFull(this.#sources.cwd, to))) return;
+    if (!statOf(inFull(this.#sources.cwd, to))) return;
     const message = `${quote(to)} was changed since it was written, so it stays although ${quote(from)} is gone. Remove it if it is not needed.`;
     this.options.onWarning?.({ code: 'WARN_STATE', message });
   }

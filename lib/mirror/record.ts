@@ -1,16 +1,14 @@
 // What a mirror has written. Each output is noted before it gets its name, so a kill leaves none that is unknown.
 
 import fs from 'node:fs';
-import type { Pair } from '../pair.js';
-import { printable } from '../printable.js';
-import { warnOfState } from '../state/folder.js';
-import { readLines, StoredFile } from '../state/lines.js';
+import { inFull, PathMap } from '../disk/paths.js';
+import type { Scope } from '../disk/paths.js';
+import { stampOf, statOf } from '../disk/stat.js';
+import type { Pair } from '../errors.js';
+import { printable } from '../messages.js';
+import { readLines, StoredFile, warnOfState } from '../state/files.js';
 import { takeLock } from '../state/lock.js';
-import { factsOf, stampOf } from '../transfer/facts.js';
-import type { Sources } from '../transfer/select/sources.js';
-import { PathMap } from '../walk/path-map.js';
-import { inFull } from '../walk/paths.js';
-import type { Scope } from '../walk/scope.js';
+import type { Sources } from '../transfer/sources.js';
 
 const FORMAT = { kind: 'mirror', version: 1 };
 
@@ -153,8 +151,8 @@ export class MirrorRecord {
   }
 
   #stamp(): string | undefined {
-    const facts = factsOf(this.path);
-    return facts && stampOf(facts);
+    const stat = statOf(this.path);
+    return stat && stampOf(stat);
   }
 
   #giveUp(error: unknown): undefined {

@@ -1,18 +1,25 @@
 // Removes and writes the outputs of one pass. One failure does not stop the others.
 
-import { setTimeout } from 'node:timers/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { inPool } from '../disk/pace.js';
+import { append, folderOf, foldersAbove, inFull, isAtOrInside } from '../disk/paths.js';
+import { isFresh, statOf, TICK_MS } from '../disk/stat.js';
 import { codeOf, systemError, TransferError } from '../errors.js';
-import type { Pair } from '../pair.js';
-import { rename, unlink } from '../transfer/apply/calls.js';
-import { factsNow, setTimes } from '../transfer/apply/duplicate.js';
-import { Files } from '../transfer/apply/files.js';
-import { inPool } from '../transfer/apply/pool.js';
-import { removeEmptyFolders, removeIfEmpty, removeTree } from '../transfer/apply/remove.js';
-import { newTag, partOf, partPrefix } from '../transfer/apply/temporary.js';
-import { factsOf, isFresh, TICK_MS } from '../transfer/facts.js';
-import type { Action, Plan } from '../transfer/plan/plan.js';
-import type { Sources } from '../transfer/select/sources.js';
-import { append, folderOf, foldersAbove, inFull, isAtOrInside } from '../walk/paths.js';
+import type { Pair } from '../errors.js';
+import {
+  Files,
+  newTag,
+  partOf,
+  partPrefix,
+  removeEmptyFolders,
+  removeIfEmpty,
+  removeTree,
+  setTimes,
+  statNow,
+} from '../transfer/files.js';
+import type { Action, Plan } from '../transfer/plan.js';
+import type { Sources } from '../transfer/sources.js';
+import { rename, unlink } from '../transfer/system.js';
 import { mayList, outputStampOf } from './compare.js';
 import type { Maker } from './maker.js';
 import type { MirrorOptions } from './options.js';
@@ -62,7 +69,7 @@ export class Writer {
     if (actions.length === 0) return;
     const { concurrency, onProgress } = this.options;
     // A second write in the same tick of the clock leaves a source's stamp as it is. After the tick, a read has it.
-    if (actions.some(({ facts }) => isFresh(facts))) await setTimeout(TICK_MS);
+    if (actions.some(({ stat }) => isFresh(stat))) await sleep(TICK_MS);
     this.record.note({ tag: this.#files.tag });
     let done = 0;
     const one = async (action: Action): Promise<void> => {
@@ -103,7 +110,7 @@ export class Writer {
       this.#finished.add(pair);
     } catch (error) {
       // Under watch, a source that has just gone is no failure. Its event is on the way.
-      const hasGone = this.options.watch && codeOf(error) === 'ENOENT' && !factsOf(inFull(this.sources.cwd, pair.from));
+      const hasGone = this.options.watch && codeOf(error) === 'ENOENT' && !statOf(inFull(this.sources.cwd, pair.from));
       if (!hasGone) this.#failures.set(pair, error);
     }
   }
@@ -118,16 +125,16 @@ export class Writer {
     const before = record.get(record.keyOf(pair.to));
     const note = (path: string): void => {
       const found = replaces && outputStampOf(replaces);
-      const stamp = outputStampOf(factsOf(path) ?? factsNow(path));
+      const stamp = outputStampOf(statOf(path) ?? statNow(path));
       const earlier = found && (found === before?.[4] || found === before?.[5]) ? ([found] as const) : ([] as const);
       record.note({ outputs: [[pair.from, pair.to, pair.params, inputs, stamp, ...earlier]] });
     };
     const make = async (path: string): Promise<void> => {
       await maker?.make(action, path);
-      const facts = factsOf(path);
-      if (facts?.kind !== 'file') throw systemError('ENOENT', 'no file was written', target);
+      const stat = statOf(path);
+      if (stat?.kind !== 'file') throw systemError('ENOENT', 'no file was written', target);
       // An edit within this tick of the clock must not leave the time as it is.
-      await setTimes(path, { ...facts, modified: facts.modified - TICK_MS * 1000 });
+      await setTimes(path, { ...stat, modified: stat.modified - TICK_MS * 1000 });
       note(path);
     };
     await this.#files.ensureFolder(folderOf(target));
@@ -144,7 +151,7 @@ export class Writer {
   async #makeInPlace({ target, id, replaces }: Action, make: (path: string) => Promise<void>): Promise<void> {
     const old = partOf(target, this.#files.tag, id);
     if (replaces) await rename(target, old);
-    else if (factsOf(target)) throw systemError('EEXIST', 'file already exists', target);
+    else if (statOf(target)) throw systemError('EEXIST', 'file already exists', target);
     try {
       await make(target);
     } catch (error) {

@@ -1,19 +1,22 @@
+// `compile` and `rewrite`: patterns at work in memory.
+
 import { ValueError } from '../errors.js';
-import { describe } from '../printable.js';
-import { checkString } from './arguments.js';
-import { baseOf } from './base.js';
-import { paramsOf, PatternList, shortcutOf } from './match/list.js';
-import { toNormalPath } from './match/normal-path.js';
-import { couldContain } from './match/prune.js';
-import { paramsReader } from './match/values.js';
-import { warnOfWhere } from './match/where-doubts.js';
-import { readSettings } from './options.js';
-import type { MatchOptions, Settings } from './options.js';
-import { warnOfSyntax } from './syntax/doubts.js';
-import { parseList } from './syntax/parse.js';
-import { Formatter } from './write/format.js';
-import { patternToGlob } from './write/to-glob.js';
+import { describe } from '../messages.js';
+import { checkString } from '../options.js';
+import { couldContain, paramsOf, paramsReader, PatternList, shortcutOf } from './list.js';
+import { parseList } from './parse.js';
+import { readSettings } from './settings.js';
+import type { MatchOptions, Settings } from './settings.js';
+import { toNormalPath } from './text.js';
+import { baseOf } from './tree.js';
 import type { Names, Params, Patterns } from './types.js';
+import { patternToGlob } from './vars.js';
+import { warnOfSyntax, warnOfWhere } from './warnings.js';
+import type { FilterOptions } from './write/filters.js';
+import { Formatter } from './write/format.js';
+import { createMapping, refuseCounters } from './write/template.js';
+import type { Target } from './write/template.js';
+import { warnOfName } from './write/warnings.js';
 
 /** A path that matched, and the values of its variables. */
 export interface Match<P extends Patterns = string> {
@@ -114,5 +117,24 @@ function matchFunction(list: PatternList): (path: string) => Record<string, stri
       if ((texts[deep[index] as number] ?? '').indexOf('//') >= 0) return general(path);
     }
     return read(texts);
+  };
+}
+
+/** Returns a function that gives the new path for a path, or null where `from` does not match. It touches no disk. */
+export function rewrite<const P extends Patterns>(
+  from: P,
+  to: Target<NoInfer<P>>,
+  options: MatchOptions<NoInfer<P>> & FilterOptions = {},
+): (path: string) => string | null {
+  const mapping = createMapping(from, to as Target, readSettings(options), options);
+  if (mapping.template) refuseCounters(mapping.template);
+  let warned = false;
+  return (path) => {
+    checkString(path, 'path');
+    const split = mapping.list.matchPath(path);
+    if (!split) return null;
+    const result = mapping.map(split, path).to;
+    warned ||= warnOfName(mapping, split, { from: path, to: result }, () => false);
+    return result;
   };
 }

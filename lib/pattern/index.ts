@@ -1,24 +1,47 @@
-// The entry point `named-glob/pattern`: all that needs no disk.
+// All that other folders may use of patterns. ESLint holds them to this file.
 
-export {
-  ConflictError,
-  LimitError,
-  NamedGlobError,
-  OptionError,
-  PatternError,
-  TransferError,
-  ValueError,
-} from '../errors.js';
-export type { Warning } from '../warning.js';
-export { compile } from './compile.js';
+export { compile, compileList, rewrite } from './compile.js';
 export type { Match, Pattern } from './compile.js';
-export { escape, unescape } from './escape.js';
-export { extractVars, hasMagic } from './extract-vars.js';
-export type { SearchVars, Segment } from './extract-vars.js';
-export { insertValues } from './insert-values.js';
-export type { MatchOptions } from './options.js';
-export { toRegExp, toSegmentRegExps } from './write/regexp/to-regexp.js';
-export type { RegExpOptions } from './write/regexp/to-regexp.js';
-export { rewrite } from './rewrite.js';
-export type { Filter } from './write/filters.js';
-export type { Params, Values } from './types.js';
+export {
+  anchorAt,
+  below,
+  copiesBelow,
+  couldContain,
+  namesBySegment,
+  outsideFolders,
+  paramsOf,
+  PatternList,
+  searchValuesReader,
+  startOf,
+  textsOf,
+} from './list.js';
+export type { Anchor, ListedMatcher, Split, ValuesReader } from './list.js';
+export type { CompiledPart, Matcher, Where } from './matcher.js';
+export { expandBraces, parse } from './parse.js';
+export { asLimitError, checkLimit, ON_WINDOWS, readSettings } from './settings.js';
+export type { MatchOptions, Settings, SyntaxOptions } from './settings.js';
+export { escape, foldCase, hasAccents, rootOf, shortenWindowsRoot, toNormalPath, unescape } from './text.js';
+export type { NormalPath } from './text.js';
+export { toRegExp, toSegmentRegExps } from './to-regexp.js';
+export type { RegExpOptions } from './to-regexp.js';
+export {
+  baseOf,
+  escapeGlob,
+  groupOf,
+  isGlobstar,
+  isMagic,
+  leadingLiterals,
+  literalOf,
+  namesOf,
+  printParts,
+} from './tree.js';
+export type { Alternative, ParsedPattern, ParsedSegment, Part } from './tree.js';
+export type { Params, Patterns, Values } from './types.js';
+export { describePattern, extractVars, hasMagic, insertValues } from './vars.js';
+export type { SearchVars, Segment } from './vars.js';
+export { warnOfSyntax, warnOfWhere } from './warnings.js';
+export { describeSegments } from './write/describe.js';
+export type { Filter, FilterOptions } from './write/filters.js';
+export { createMapping, refuseCounters } from './write/template.js';
+export type { Mapping, Target } from './write/template.js';
+export { warnOfName } from './write/warnings.js';

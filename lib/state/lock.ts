@@ -1,7 +1,7 @@
 import fs from 'node:fs';
-import { setTimeout } from 'node:timers/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { folderOf } from '../disk/paths.js';
 import { codeOf } from '../errors.js';
-import { folderOf } from '../walk/paths.js';
 
 // A holder touches its lock this often. One that is much older was left by a process whose id has been given out again.
 const TOUCH_MS = 2_000;
@@ -14,7 +14,7 @@ export async function takeLock(path: string, signal: AbortSignal | undefined): P
   while (!tryToTake(path)) {
     signal?.throwIfAborted();
     if (isAbandoned(path)) fs.rmSync(path, { force: true });
-    else await setTimeout(RETRY_MS);
+    else await sleep(RETRY_MS);
   }
   const timer = setInterval(() => fs.utimes(path, new Date(), new Date(), () => {}), TOUCH_MS).unref();
   return () => {

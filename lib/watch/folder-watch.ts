@@ -2,10 +2,10 @@
 // come from listings that it throttles, so it drops changes that are close together, and lists a folder for each.
 
 import { isAbsolute } from 'node:path';
-import { FSWatcher } from 'chokidar';
+import { FSWatcher as Chokidar } from 'chokidar';
+import { withSlashes } from '../disk/paths.js';
 import { codeOf, systemError } from '../errors.js';
-import { setting } from '../suggest.js';
-import { withSlashes } from '../walk/paths.js';
+import { setting } from '../messages.js';
 
 /** `name` is undefined where anything may have happened to the folder. With `replaced`, the name may be a new file's. */
 export type Listener = (name: string | undefined, replaced: boolean) => void;
@@ -17,7 +17,7 @@ const watches = new Map<string, FolderWatch>();
 export class FolderWatch {
   readonly ready: Promise<void>;
   readonly #listeners = new Set<Listener>();
-  readonly #watcher: FSWatcher;
+  readonly #watcher: Chokidar;
 
   /** `real` is a path with no links in it. */
   static join(real: string, listener: Listener): FolderWatch {
@@ -28,7 +28,7 @@ export class FolderWatch {
   }
 
   private constructor(private readonly real: string) {
-    const watcher = (this.#watcher = new FSWatcher({
+    const watcher = (this.#watcher = new Chokidar({
       depth: 0,
       atomic: false,
       ignoreInitial: true,

@@ -2,11 +2,9 @@
 // happened is for the next search to find out.
 
 import fs from 'node:fs';
-import { checkOption } from '../pattern/arguments.js';
-import { PathMap } from '../walk/path-map.js';
-import { append, folderOf, lastName, withSlashes } from '../walk/paths.js';
-import { Scope } from '../walk/scope.js';
-import type { Run } from '../walk/searcher.js';
+import { append, folderOf, lastName, PathMap, Scope, withSlashes } from '../disk/paths.js';
+import { checkOption } from '../options.js';
+import type { Run } from '../search/searcher.js';
 import { FolderWatch } from './folder-watch.js';
 import type { Listener } from './folder-watch.js';
 

@@ -1,10 +1,9 @@
-import { paramsOf } from '../pattern/match/list.js';
-import { factsOf, isFresh, stampOf } from '../transfer/facts.js';
-import { PathMap } from '../walk/path-map.js';
-import { inFull } from '../walk/paths.js';
-import type { Located, Run, Searcher } from '../walk/searcher.js';
+import { inFull, PathMap } from '../disk/paths.js';
+import { isFresh, stampOf, statOf } from '../disk/stat.js';
+import { paramsOf } from '../pattern/index.js';
+import type { Located, Run, Searcher } from '../search/searcher.js';
 
-export interface Tracked {
+interface Tracked {
   path: string;
   params: Record<string, string>;
   stamp: string;
@@ -31,17 +30,17 @@ export class Tracker {
     const changes: Change[] = [];
     for (const { path, split } of found) {
       const absolute = inFull(searcher.cwd, path);
-      const own = this.counts(absolute) ? factsOf(absolute) : undefined;
-      const facts = own?.kind === 'link' ? (factsOf(absolute, true) ?? own) : own;
-      if (!facts) continue;
+      const own = this.counts(absolute) ? statOf(absolute) : undefined;
+      const stat = own?.kind === 'link' ? (statOf(absolute, true) ?? own) : own;
+      if (!stat) continue;
       missing.delete(absolute);
       const before = matches.get(absolute);
-      const isFolder = facts.kind === 'folder';
+      const isFolder = stat.kind === 'folder';
       const now = {
         path,
         params: paramsOf(split),
-        stamp: isFolder ? '' : stampOf(facts),
-        fresh: !isFolder && isFresh(facts),
+        stamp: isFolder ? '' : stampOf(stat),
+        fresh: !isFolder && isFresh(stat),
       };
       matches.set(absolute, now);
       if (before?.stamp === now.stamp && !(before.fresh && run.scope?.paths.has(absolute))) continue;

@@ -1,11 +1,10 @@
-import { checkOption } from '../pattern/arguments.js';
-import { compileList } from '../pattern/compile.js';
-import type { Match } from '../pattern/compile.js';
-import type { Patterns } from '../pattern/types.js';
-import { readFindSettings } from '../walk/options.js';
-import type { FindOptions } from '../walk/options.js';
-import { locator } from '../walk/searcher.js';
-import type { Located, Searcher } from '../walk/searcher.js';
+import { checkOption } from '../options.js';
+import { compileList } from '../pattern/index.js';
+import type { Match, Patterns } from '../pattern/index.js';
+import { readFindSettings } from '../search/options.js';
+import type { FindOptions } from '../search/options.js';
+import { locator } from '../search/searcher.js';
+import type { Located, Searcher } from '../search/searcher.js';
 import { Hints } from './hints.js';
 import type { PollOption } from './hints.js';
 import { Tracker } from './tracker.js';

@@ -1,5 +1,5 @@
 import { Readable } from 'node:stream';
-import { readPaths } from '../../lib/cli/path-list';
+import { readPaths } from '../../lib/cli/commands/input';
 
 const utf16 = (text: string) => Buffer.from(`\ufeff${text}`, 'utf16le');
 

@@ -1,4 +1,4 @@
-import { compile, escape, hasMagic } from '../../lib/pattern';
+import { compile, escape, hasMagic } from '../../lib/portable';
 
 test.each([
   [

@@ -1,4 +1,4 @@
-import { compile, insertValues, rewrite } from '../../lib/pattern';
+import { compile, insertValues, rewrite } from '../../lib/portable';
 import { thrownBy } from '../support/outcome';
 
 test.each([

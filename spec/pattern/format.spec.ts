@@ -1,4 +1,4 @@
-import { compile } from '../../lib/pattern';
+import { compile } from '../../lib/portable';
 import { thrownBy } from '../support/outcome';
 
 test.each([

@@ -1,4 +1,4 @@
-import { insertValues } from '../../lib/pattern';
+import { insertValues } from '../../lib/portable';
 import { thrownBy } from '../support/outcome';
 
 test.each([

@@ -1,4 +1,4 @@
-import { compile, toRegExp } from '../../lib/pattern';
+import { compile, toRegExp } from '../../lib/portable';
 import { matchBothWays } from '../support/general';
 
 const WIN = { platform: 'win32' };

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { braceExpand, minimatch } from 'minimatch';
-import { compile, escape, extractVars, NamedGlobError, toRegExp, unescape } from '../../lib/pattern';
+import { compile, escape, extractVars, NamedGlobError, toRegExp, unescape } from '../../lib/portable';
 import { hasShortcut, matchBothWays } from '../support/general';
 import { anyCase, matchOptions, namedCase, plainCase, runs, simpleCase, tally } from '../support/generators';
 

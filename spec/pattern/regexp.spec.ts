@@ -1,4 +1,4 @@
-import { toRegExp, toSegmentRegExps } from '../../lib/pattern';
+import { toRegExp, toSegmentRegExps } from '../../lib/portable';
 import { thrownBy } from '../support/outcome';
 
 test.each([

@@ -1,4 +1,4 @@
-import { rewrite } from '../../lib/pattern';
+import { rewrite } from '../../lib/portable';
 import { thrownBy } from '../support/outcome';
 
 test.each([

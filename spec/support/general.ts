@@ -1,7 +1,7 @@
 import { compileList } from '../../lib/pattern/compile';
-import { paramsOf, shortcutOf } from '../../lib/pattern/match/list';
-import { readSettings } from '../../lib/pattern/options';
-import { compile } from '../../lib/pattern';
+import { paramsOf, shortcutOf } from '../../lib/pattern/list';
+import { readSettings } from '../../lib/pattern/settings';
+import { compile } from '../../lib/portable';
 
 /** `match`, after it has been held equal to what the general matcher gives with every shortcut off. */
 export function matchBothWays(pattern: string, path: string, options = {}) {

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import fc from 'fast-check';
 import { move, undo } from '../../lib/api';
-import { checksumOf } from '../../lib/state/checksum';
+import { checksumOf } from '../../lib/state/files';
 import { command, COMMAND, node } from '../support/command';
 import { paths, runs, tally, treeOf } from '../support/generators';
 import { has, needs, SECOND_DEVICE } from '../support/system';

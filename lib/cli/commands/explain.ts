@@ -1,19 +1,14 @@
 import fs from 'node:fs';
-import { compileList } from '../../pattern/compile.js';
-import { describeSegments } from '../../pattern/describe.js';
-import { paramsOf } from '../../pattern/match/list.js';
-import type { PatternList } from '../../pattern/match/list.js';
-import { toNormalPath } from '../../pattern/match/normal-path.js';
-import type { ParsedPattern } from '../../pattern/syntax/tree.js';
-import { printable, quote } from '../../printable.js';
-import { tryPattern } from '../../walk/advice/causes.js';
-import { cwdOf, readFindSettings } from '../../walk/options.js';
-import type { FindOptions } from '../../walk/options.js';
-import { inFull } from '../../walk/paths.js';
+import { inFull } from '../../disk/paths.js';
+import { printable, quote } from '../../messages.js';
+import { compileList, describeSegments, paramsOf, toNormalPath } from '../../pattern/index.js';
+import type { ParsedPattern, PatternList } from '../../pattern/index.js';
+import { tryPattern } from '../../search/lazy/no-match.js';
+import { cwdOf, readFindSettings } from '../../search/options.js';
+import type { FindOptions } from '../../search/options.js';
 import type { Invocation } from '../arguments.js';
-import { causeAmong, pathFilter } from '../input.js';
-import { write } from '../output.js';
-import { widthOf } from '../terminal.js';
+import { widthOf, write } from '../output.js';
+import { causeAmong, pathFilter } from './input.js';
 
 interface Verdict {
   path: string;

@@ -1,12 +1,10 @@
-import type { Pair } from '../../pair.js';
-import { createMapping } from '../../pattern/mapping.js';
-import { refuseCounters } from '../../pattern/template.js';
-import { warnOfName } from '../../pattern/template-doubts.js';
-import { pairsOfSync } from '../../transfer/map-paths.js';
-import { readFindSettings } from '../../walk/options.js';
+import type { Pair } from '../../errors.js';
+import { createMapping, refuseCounters, warnOfName } from '../../pattern/index.js';
+import { readFindSettings } from '../../search/options.js';
+import { pairsOfSync } from '../../transfer/transfer.js';
 import type { Invocation } from '../arguments.js';
-import { matchInput } from '../input.js';
 import { PAIRS, writeResults } from '../output.js';
+import { matchInput } from './input.js';
 
 export async function runMap(invocation: Invocation): Promise<number> {
   const { patterns, rest, options, stdin } = invocation;

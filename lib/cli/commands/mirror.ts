@@ -1,15 +1,13 @@
 import { TransferError } from '../../errors.js';
+import type { Pair } from '../../errors.js';
+import { printable } from '../../messages.js';
 import { runMirror } from '../../mirror/mirror.js';
 import type { MirrorOptions, MirrorResult } from '../../mirror/options.js';
-import type { Pair } from '../../pair.js';
-import { printable } from '../../printable.js';
 import type { Invocation } from '../arguments.js';
-import { fail, printError } from '../failure.js';
-import { interruptibly } from '../interrupt.js';
-import { write, writeResults } from '../output.js';
+import { announceWatch, fail, printError, startProgress, write, writeError, writeResults } from '../output.js';
 import type { Layout } from '../output.js';
-import { Program } from '../program.js';
-import { announceWatch, startProgress, writeError } from '../terminal.js';
+import { interruptibly } from './interrupt.js';
+import { Program } from './program.js';
 
 type Line = Pair & { removed?: true; pending?: true };
 

@@ -1,17 +1,14 @@
 import fs from 'node:fs';
 import { TransferError } from '../../errors.js';
-import type { Pair } from '../../pair.js';
-import type { Operation, TransferOptions } from '../../transfer/options.js';
+import type { Pair } from '../../errors.js';
+import { quote } from '../../messages.js';
+import { MoveHistory } from '../../transfer/journal.js';
 import { transfer } from '../../transfer/transfer.js';
-import type { TransferResult } from '../../transfer/transfer.js';
-import { MoveHistory } from '../../transfer/undo/history.js';
-import { undoJournal } from '../../transfer/undo/undo.js';
-import { quote } from '../../printable.js';
+import type { Operation, TransferOptions, TransferResult } from '../../transfer/transfer.js';
+import { undoJournal } from '../../transfer/undo.js';
 import type { Invocation } from '../arguments.js';
-import { fail } from '../failure.js';
-import { interruptibly } from '../interrupt.js';
-import { PAIRS, writeResults } from '../output.js';
-import { printMessage, startProgress, writeError } from '../terminal.js';
+import { fail, PAIRS, printMessage, startProgress, writeError, writeResults } from '../output.js';
+import { interruptibly } from './interrupt.js';
 
 const WORDS = {
   copy: { doing: 'Copying', did: 'Copied', would: 'copy' },

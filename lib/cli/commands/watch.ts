@@ -1,11 +1,10 @@
-import { compile } from '../../pattern/compile.js';
-import { printable } from '../../printable.js';
+import { printable } from '../../messages.js';
+import { compile } from '../../pattern/index.js';
 import { startWatcher } from '../../watch/watch.js';
 import type { Invocation } from '../arguments.js';
-import { interruptibly } from '../interrupt.js';
-import { write } from '../output.js';
-import { announceWatch } from '../terminal.js';
-import { matchLayout } from './find.js';
+import { matchLayout } from '../find.js';
+import { announceWatch, write } from '../output.js';
+import { interruptibly } from './interrupt.js';
 
 export function runWatch({ patterns, options, json }: Invocation): Promise<number> {
   return interruptibly(async ({ signal }) => {

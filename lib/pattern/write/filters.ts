@@ -1,12 +1,10 @@
 // The filters that change a value on its way into a path.
 
 import { PatternError, ValueError } from '../../errors.js';
-import { nearest } from '../../suggest.js';
-import { describe, quote } from '../../printable.js';
-import { checkOption, isRecord, own } from '../arguments.js';
-import { variablesOf } from '../syntax/tree.js';
-import type { FilterCall, ParsedPattern, Variable } from '../syntax/tree.js';
-import { capitalize, encodeSegment, joinWords, slug } from './words.js';
+import { describe, nearest, quote } from '../../messages.js';
+import { checkOption, isRecord, own } from '../../options.js';
+import { variablesOf } from '../tree.js';
+import type { FilterCall, ParsedPattern, Variable } from '../tree.js';
 
 export type Filter = (value: string, ...args: string[]) => string;
 
@@ -75,4 +73,43 @@ function lookUp({ name, args, start }: FilterCall, custom: Record<string, Filter
     throw new PatternError(`These arguments do not fit the filter ${name}.`, source, start, fix);
   }
   return builtIn.run;
+}
+
+// The filters' work on letters. A RegExp with \p is slow to load, so these stand apart and load when they are used.
+
+/** Rewrites each run of words, which `join` gets in lower case. What is between the runs stays. */
+function joinWords(value: string, join: (words: string[], afterDot: boolean) => string): string {
+  const run = /[\p{L}\p{N}][\p{L}\p{N}\p{M}]*(?:[ _-]+[\p{L}\p{N}][\p{L}\p{N}\p{M}]*)*/gu;
+  const boundary = /[ _-]+|(?=\p{Lu})(?<=[\p{Ll}\p{N}]\p{M}*)|(?=\p{Lu}\p{M}*\p{Ll})(?<=\p{Lu}\p{M}*)/u;
+  return value.replace(run, (words, index: number) =>
+    join(
+      words.split(boundary).map((word) => word.toLowerCase()),
+      value[index - 1] === '.',
+    ),
+  );
+}
+
+function capitalize(words: string[], from: number): string {
+  return words
+    .map((word, index) => (index < from ? word : word.replace(/^./u, (first) => first.toUpperCase())))
+    .join('');
+}
+
+// Letters whose stroke is no separate mark in Unicode.
+const STROKED: Record<string, string> = { ø: 'o', ł: 'l', đ: 'd', ħ: 'h' };
+
+function slug(value: string): string {
+  return value
+    .toLowerCase()
+    .normalize('NFD')
+    .replace(/(\p{Script=Latin})\p{M}+/gu, '$1')
+    .replace(/[øłđħ]/g, (letter) => STROKED[letter] as string)
+    .normalize('NFC')
+    .replace(/(?:[^\p{L}\p{N}\p{M}./]\p{M}*)+/gu, '-')
+    .replace(/(?<=^|[./])-|-(?=[./]|$)/g, '');
+}
+
+/** Half of a surrogate pair cannot be encoded, and a disk would store U+FFFD for it. */
+function encodeSegment(segment: string): string {
+  return encodeURIComponent(segment.replace(/\p{Surrogate}/gu, '\ufffd'));
 }

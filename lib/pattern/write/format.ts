@@ -1,12 +1,12 @@
 import { ValueError } from '../../errors.js';
-import { printable, quote } from '../../printable.js';
-import { checkRecord, own, toText } from '../arguments.js';
-import { checkLimit } from '../limits.js';
-import { GlobTests } from '../match/glob-tests.js';
-import type { Where } from '../match/where.js';
-import type { Settings } from '../options.js';
-import { isGlobstar, isSkippable, literalOf, nameOf, namesOf } from '../syntax/tree.js';
-import type { Alternative, ParsedSegment, Part, Takes } from '../syntax/tree.js';
+import { printable, quote } from '../../messages.js';
+import { checkRecord, own, toText } from '../../options.js';
+import { GlobTests } from '../matcher.js';
+import type { Where } from '../matcher.js';
+import { checkLimit } from '../settings.js';
+import type { Settings } from '../settings.js';
+import { isGlobstar, isSkippable, literalOf, nameOf, namesOf } from '../tree.js';
+import type { Alternative, ParsedSegment, Part, Takes } from '../tree.js';
 import { hasDefault } from './filters.js';
 import type { ApplyFilters } from './filters.js';
 

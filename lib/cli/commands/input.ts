@@ -1,0 +1,154 @@
+// Matches paths that are given, with no search.
+
+import { isUtf8 } from 'node:buffer';
+import { quote } from '../../messages.js';
+import { paramsOf, toNormalPath, warnOfWhere } from '../../pattern/index.js';
+import type { PatternList, Split } from '../../pattern/index.js';
+import { Exclusions } from '../../search/filter.js';
+import { findCause } from '../../search/lazy/no-match.js';
+import { cwdOf } from '../../search/options.js';
+import type { FindOptions } from '../../search/options.js';
+import type { Located } from '../../search/searcher.js';
+import { warnOfIgnore } from '../../search/warnings.js';
+import { UsageError } from '../arguments.js';
+import type { Invocation } from '../arguments.js';
+import { printMessage } from '../output.js';
+
+// So many paths are kept for the warnings.
+const SAMPLE = 2_000;
+
+/** Gives a function that keeps the paths that a search would, were they on disk. */
+export function pathFilter(list: PatternList, options: FindOptions): (paths: readonly string[]) => Located[] {
+  const exclusions = Exclusions.read(list, options, cwdOf(options));
+  return (paths) =>
+    paths.flatMap((path) => {
+      const target = toNormalPath(path, list.settings.windows);
+      const split = options.nodir && target.folder ? undefined : list.match(target);
+      return split && !exclusions?.leavesOut(target.path, target.folder) ? { path, split } : [];
+    });
+}
+
+/** The reason that can be found for none of these paths to match. */
+export function causeAmong(paths: readonly string[], list: PatternList, options: FindOptions): string | undefined {
+  return findCause(list, options, (other, changed) => pathFilter(other, changed)(paths));
+}
+
+export async function* matchInput<T>(
+  list: PatternList,
+  { options, nul }: Invocation,
+  make: (split: Split, path: string) => T,
+): AsyncGenerator<T[]> {
+  const { warn } = list.settings;
+  const filter = pathFilter(list, options);
+  const [given, matched]: [string[], Located[]] = [[], []];
+  let padded: string | undefined;
+  for await (const paths of readPaths(process.stdin, nul)) {
+    // A name can end in a space, so none is trimmed. More often it is padding, so the user hears of it, once.
+    if (warn && !nul && !padded && (padded = paths.find((path) => /[ \t]$/.test(path)))) {
+      printMessage('yellow', `${quote(padded)} ends in white space, which counts as part of the name.`);
+    }
+    const found = filter(paths);
+    given.push(...paths.slice(0, SAMPLE - given.length));
+    matched.push(...found.slice(0, SAMPLE - matched.length));
+    yield found.map(({ split, path }) => make(split, path));
+  }
+  if (!warn) return;
+  warnOfWhere(
+    list,
+    matched.map(({ path, split }) => ({ path, params: paramsOf(split) })),
+  );
+  warnOfIgnore({ list, options, cwd: cwdOf(options) }, matched);
+  if (matched.length > 0) return;
+  const message = given[0]
+    ? `Nothing in the input matched. ${causeAmong(given, list, options) ?? `Its first path is ${quote(given[0])}.`}`
+    : 'The input is empty. --stdin reads one path from each line of standard input. To search the disk, leave it out.';
+  warn({ code: 'WARN_NO_MATCH', message });
+}
+
+// Reads the list of paths on standard input, as people and their tools really write it.
+
+const GIT_ESCAPES: Record<string, string> = { a: '\x07', b: '\b', f: '\f', n: '\n', r: '\r', t: '\t', v: '\v' };
+const GIT_QUOTED = /^"((?:[^"\\]|\\[abfnrtv"\\]|\\[0-3][0-7]{2})*)"$/;
+
+/** Gives the paths in batches, as the input arrives. */
+export async function* readPaths(input: AsyncIterable<Buffer>, nul: boolean): AsyncGenerator<string[]> {
+  let encoding: string | undefined;
+  let held = Buffer.alloc(0);
+  let lines = 0;
+
+  /** Decodes the entries in `bytes`, which ends at the end of one. */
+  function decode(bytes: Buffer): string[] {
+    const text = decodeText(bytes, encoding as string, nul, lines);
+    if (!nul && text.includes('\0')) {
+      throw new UsageError(
+        'The input has NUL bytes. If they separate the paths, add -0. If it is UTF-16, save it as UTF-8.',
+      );
+    }
+    const entries = text.split(nul ? '\0' : /\r\n?|\n/);
+    const first = lines + 1;
+    lines += text.split(nul ? '\0' : '\n').length - 1;
+    // Lists that were joined have a byte-order mark at the start of each.
+    return entries
+      .map((entry, index) => (nul && first + index > 1 ? entry : entry.replace(/^\ufeff/, '')))
+      .map((entry, index) => (nul ? entry : unquote(entry, first + index)))
+      .filter((entry) => (nul ? entry : entry.trim()) !== '');
+  }
+
+  for await (const chunk of input) {
+    held = Buffer.concat([held, chunk]);
+    encoding ??= detectEncoding(held, nul, false);
+    const end = encoding ? endOfLastEntry(held, encoding, nul) : 0;
+    if (end === 0) continue;
+    yield decode(held.subarray(0, end));
+    held = held.subarray(end);
+  }
+  encoding ??= detectEncoding(held, nul, true);
+  yield decode(held);
+}
+
+/** Undefined while there are too few bytes to tell. */
+function detectEncoding(bytes: Buffer, nul: boolean, complete: boolean): string | undefined {
+  const head = bytes.toString('hex', 0, 4);
+  if (head.length < 8 && !complete && /^(?:$|ff|fe|00)/.test(head)) return undefined;
+  if (head === '0000feff' || (head === 'fffe0000' && !nul))
+    throw new UsageError('The input is UTF-32. Save the list as UTF-8.');
+  return head.startsWith('fffe') ? 'utf-16le' : head.startsWith('feff') ? 'utf-16be' : 'utf-8';
+}
+
+function endOfLastEntry(bytes: Buffer, encoding: string, nul: boolean): number {
+  const separator = nul ? 0 : 10;
+  if (encoding === 'utf-8') return bytes.lastIndexOf(separator) + 1;
+  let end = bytes.length - (bytes.length % 2);
+  while (end > 0 && (encoding === 'utf-16le' ? bytes.readUInt16LE(end - 2) : bytes.readUInt16BE(end - 2)) !== separator)
+    end -= 2;
+  return end;
+}
+
+function decodeText(bytes: Buffer, encoding: string, nul: boolean, linesBefore: number): string {
+  try {
+    return new TextDecoder(encoding, { fatal: true, ignoreBOM: true }).decode(bytes);
+  } catch {
+    const lossy = new TextDecoder(encoding).decode(bytes).split(nul ? '\0' : '\n');
+    throw notText(encoding, linesBefore + 1 + lossy.findIndex((entry) => entry.includes('\ufffd')));
+  }
+}
+
+/** git puts a path with unusual characters in quotes, and writes its bytes as escapes. */
+function unquote(line: string, number: number): string {
+  const body = line.startsWith('"') && line.includes('\\') ? GIT_QUOTED.exec(line)?.[1] : undefined;
+  if (body === undefined) return line;
+  const unescaped = Buffer.from(body)
+    .toString('latin1')
+    .replace(/\\(\d{3}|.)/g, (_, code: string) =>
+      code.length === 3 ? String.fromCharCode(parseInt(code, 8)) : (GIT_ESCAPES[code] ?? code),
+    );
+  const bytes = Buffer.from(unescaped, 'latin1');
+  if (!isUtf8(bytes)) throw notText('utf-8', number);
+  return bytes.toString();
+}
+
+function notText(encoding: string, line: number): UsageError {
+  return new UsageError(
+    `Line ${line} of the input is not valid ${encoding.toUpperCase()} text. Save the list as UTF-8.`,
+  );
+}

@@ -1,2 +1,0 @@
-/** The command line or the input is wrong. */
-export class UsageError extends Error {}

@@ -1,0 +1,103 @@
+// Paths as text. Outside the calls into `node:path`, this package writes every path with forward slashes.
+
+import { resolve, sep } from 'node:path';
+
+export function withSlashes(path: string): string {
+  return sep === '/' ? path : path.replaceAll(sep, '/');
+}
+
+/** `resolve`, with forward slashes. Only a root ends in one. */
+export function absolutePath(...paths: string[]): string {
+  return withSlashes(resolve(...paths));
+}
+
+/** The absolute path of one that may be relative to `cwd`. It saves the cost of `resolve` where that has nothing to do. */
+export function inFull(cwd: string, path: string): string {
+  return /^$|(?:^|\/)\.{0,2}(?:\/|$)|[\\:]/.test(path) ? absolutePath(cwd, path) : append(cwd, path);
+}
+
+export function append(folder: string, name: string): string {
+  return folder === '' || folder.endsWith('/') ? folder + name : `${folder}/${name}`;
+}
+
+export function lastName(path: string): string {
+  return path.slice(path.lastIndexOf('/') + 1);
+}
+
+/** The folder of a relative path, or `''`. */
+export function parentOf(path: string): string {
+  return path.slice(0, Math.max(0, path.lastIndexOf('/')));
+}
+
+/** The folder of an absolute path. That of a root is the root. */
+export function folderOf(path: string): string {
+  const parent = parentOf(path);
+  const isRoot = parent === '' || (sep !== '/' && /^(?:[a-z]:|\/\/[^/]+\/[^/]+)$/i.test(parent));
+  return isRoot ? `${parent}/` : parent;
+}
+
+/** The folders above an absolute path, from the nearest up. */
+export function* foldersAbove(path: string): Generator<string> {
+  for (let above = folderOf(path); above !== path; above = folderOf(path)) yield (path = above);
+}
+
+/** Whether `path` lies below `folder`. Both are absolute. */
+export function isInside(path: string, folder: string): boolean {
+  return path !== folder && path.startsWith(append(folder, ''));
+}
+
+export function isAtOrInside(path: string, folder: string): boolean {
+  return path === folder || isInside(path, folder);
+}
+
+/** The absolute paths that a search is limited to, each with all that is below it. */
+export class Scope {
+  readonly paths: ReadonlySet<string>;
+  /** For each folder above them, the names in it that lead there. */
+  readonly #ways = new Map<string, Set<string>>();
+
+  constructor(paths: Iterable<string>) {
+    this.paths = new Set(paths);
+    for (let path of this.paths) {
+      for (let folder; (folder = folderOf(path)) !== path; path = folder) {
+        if (this.#ways.get(folder)?.add(lastName(path))) break;
+        this.#ways.set(folder, new Set([lastName(path)]));
+      }
+    }
+  }
+
+  covers(path: string): boolean {
+    return this.paths.has(path) || [...foldersAbove(path)].some((folder) => this.paths.has(folder));
+  }
+
+  /** Whether the path is covered, or lies on the way to one that is. */
+  touches(path: string): boolean {
+    return this.#ways.has(path) || this.covers(path);
+  }
+
+  /** The names that matter in a folder, or undefined if all do. */
+  namesIn(folder: string): ReadonlySet<string> | undefined {
+    return this.covers(folder) ? undefined : (this.#ways.get(folder) ?? new Set());
+  }
+}
+
+/** A map by absolute path, which can tell what it has in a scope. Only a folder in the scope costs a look at all. */
+export class PathMap<T> extends Map<string, T> {
+  readonly #folders = new Set<string>();
+
+  override set(path: string, value: T): this {
+    for (let folder = folderOf(path); !this.#folders.has(folder); folder = folderOf(folder)) this.#folders.add(folder);
+    return super.set(path, value);
+  }
+
+  pathsIn(scope: Scope | undefined): string[] {
+    if (!scope) return [...this.keys()];
+    const paths = [...scope.paths];
+    if (!paths.some((path) => this.#folders.has(path))) return paths.filter((path) => this.has(path));
+    const starts = paths.filter((path) => this.#folders.has(path));
+    // To compare the start first is far quicker, as long as there are few.
+    const isBelow = (path: string): boolean =>
+      (starts.length > 8 || starts.some((start) => path.startsWith(start))) && scope.covers(path);
+    return [...this.keys()].filter((path) => scope.paths.has(path) || isBelow(path));
+  }
+}

@@ -1,0 +1,142 @@
+// The shortcut: a RegExp for a plain matcher, used only on paths so short that its worst case is small.
+// It gives what the general matcher gives, also for a path with repeated slashes, a leading ./ or a trailing slash.
+
+import type { CompiledPart, Matcher } from './matcher.js';
+import { escapeRegExp } from './text.js';
+import { groupOf } from './tree.js';
+import type { Alternative } from './tree.js';
+
+export interface Shortcut {
+  /** Its groups are the slots of the parts. A group of several segments keeps repeated slashes. */
+  regexp: RegExp;
+  /** The longest path that it may be run on. */
+  longest: number;
+}
+
+// The most characters that the RegExp may look at for one path, which takes a few milliseconds.
+const BUDGET = 2 ** 21;
+const LONGEST_PATH = 4096;
+const MOST_PARTS = 64;
+
+const SIMPLE_CLASS = /^\[([!^]?)((?:\w-\w|[\w.,+@=#~ ])+-?|-)\]$/;
+
+/** Undefined unless the shortcut is sure to be right and quick. */
+export function shortcutFor({ alternative: { root }, parts, settings }: Matcher): Shortcut | undefined {
+  if (settings.nocase || settings.normalize || root.length > 1) return undefined;
+  if (parts.length === 0 || parts.length > MOST_PARTS) return undefined;
+  const sources = parts.map((part, index) => writeShortcutPart(part, parts[index + 1], parts, settings.dot));
+  if (sources.includes(undefined)) return undefined;
+
+  // Each open choice multiplies the ways to try by at most the path's length, and each way reads the path once.
+  const choices = parts.filter((_, index) => hasChoice(parts, index)).length;
+  const longest = Math.min(LONGEST_PATH, Math.floor(BUDGET ** (1 / (choices + 1))));
+  const start = root ? '^\\/+' : `^(?:\\.\\/+)*${parts[0]?.shape === 'text' ? '' : '(?=[^/])'}`;
+  return { regexp: new RegExp(`${start}${sources.join('')}$`), longest };
+}
+
+function writeShortcutPart(
+  part: CompiledPart,
+  next: CompiledPart | undefined,
+  parts: CompiledPart[],
+  dot: boolean,
+): string | undefined {
+  // With no `u` flag, only text or a slash after a part keeps it from ending inside a character.
+  if (part.condition || (!part.closes && part.shape !== 'text' && next?.shape !== 'text')) return undefined;
+  const admitted = '(?!\\.{0,2}(?![^/]))';
+  const name = dot ? `${admitted}[^/]+` : '[^/.][^/]*';
+  const end = part.closes ? separatorAfter(part, next) : '';
+  if (part.shape === 'text') {
+    if (part.text.length > LONGEST_PATH || /[\ud800-\udfff]/.test(part.text)) return undefined;
+    return (part.opens && /^\.\.?$/.test(part.text) ? admitted : '') + escapeRegExp(part.text) + end;
+  }
+  if (part.shape === 'run') {
+    const run = writeRun(part, parts);
+    if (part.opens && !dot && run === '[^/]+') return `(${name})${end}`;
+    return run && `${part.opens ? (dot ? admitted : '(?=[^/.])') : ''}(${run})${end}`;
+  }
+  if (part.checked) return undefined;
+  const names = `${name}(?:\\/+${name})*`;
+  if (part.shape === 'optional') return `(?:(${name})${end})?`;
+  if (part.shape === 'any') return `(?:(${names})${end})?`;
+  if (part.shape === 'some') return `(${names})${end}`;
+  return part.shape === 'prefix' && !dot ? `(${names})` : undefined;
+}
+
+/** The path can end here only if all that follows may take nothing. The fewer ways there are, the quicker it runs. */
+function separatorAfter({ reserve }: CompiledPart, next: CompiledPart | undefined): string {
+  if (!next) return '\\/*';
+  return reserve > 0 ? '\\/+' : '(?:\\/+|$)';
+}
+
+function writeRun(part: CompiledPart, parts: CompiledPart[]): string | undefined {
+  const first = parts[part.repeats];
+  if (first) {
+    const implied = !part.globTest || part.globTest === first.globTest;
+    return first.shape === 'run' && implied ? `\\${first.slot}` : undefined;
+  }
+  const char = charOf(part);
+  return char && `${char}${part.globTest || part.least > 0 ? '+' : '*'}`;
+}
+
+/** The class of each character of a run. A constraint must be of the form `+([a-z])`. */
+function charOf({ globTest, source }: CompiledPart): string | undefined {
+  if (!globTest) return '[^/]';
+  const repeat = source.kind === 'variable' ? only(only(groupOf(source)?.choices)) : undefined;
+  const char = repeat?.kind === 'group' && repeat.type === '+' ? only(only(repeat.choices)) : undefined;
+  const [, negated, members] = (char?.kind === 'char' && SIMPLE_CLASS.exec(char.source)) || [];
+  if (!members || [...members.matchAll(/(.)-(.)/g)].some(([, low = '', high = '']) => low > high)) return undefined;
+  return negated ? `[^/${members}]` : `[${members}]`;
+}
+
+/** Whether the rest of the path may be tried after more than one end of the part. */
+function hasChoice(parts: CompiledPart[], index: number): boolean {
+  const part = parts[index] as CompiledPart;
+  const next = parts[index + 1];
+  if (!next || part.shape === 'text' || part.repeats >= 0) return false;
+  if (part.shape !== 'run') return true;
+  if (part.closes || next.closes) return false;
+  return !part.globTest || new RegExp(charOf(part) as string).test(next.text.charAt(0));
+}
+
+function only<T>(items: readonly T[] | undefined): T | undefined {
+  return items?.length === 1 ? items[0] : undefined;
+}
+
+// As many as a small integer has bits.
+const MOST_TEXTS = 30;
+const MOST_REMEMBERED = 4096;
+
+/**
+ * Picks, from many alternatives, those that a path could match: a path that lacks one of an alternative's texts cannot.
+ * Optional parts multiply the alternatives but only add to the texts, so a path costs one search for each text.
+ */
+export function candidatePicker<T>(
+  items: readonly T[],
+  alternativeOf: (item: T) => Alternative,
+  isExact: (text: string) => boolean,
+): (path: string) => readonly T[] {
+  const textsOf = items.map((item) =>
+    alternativeOf(item).segments.flatMap(({ parts }) => parts.map((part) => (part.kind === 'text' ? part.text : ''))),
+  );
+  const counts = new Map<string, number>();
+  for (const text of textsOf.flat()) counts.set(text, (counts.get(text) ?? 0) + 1);
+  const texts = [...counts]
+    .filter(([text]) => text !== '' && isExact(text))
+    .sort(([, a], [, b]) => b - a)
+    .slice(0, MOST_TEXTS)
+    .map(([text]) => text);
+  const bits = new Map(texts.map((text, bit) => [text, 1 << bit]));
+  const needs = textsOf.map((own) => own.reduce((mask, text) => mask | (bits.get(text) ?? 0), 0));
+
+  const remembered = new Map<number, T[]>();
+  return (path) => {
+    let lacks = 0;
+    for (let bit = 0; bit < texts.length; bit++) if (!path.includes(texts[bit] as string)) lacks |= 1 << bit;
+    let candidates = remembered.get(lacks);
+    if (!candidates) {
+      candidates = items.filter((_, index) => ((needs[index] as number) & lacks) === 0);
+      if (remembered.size < MOST_REMEMBERED) remembered.set(lacks, candidates);
+    }
+    return candidates;
+  };
+}

@@ -1,0 +1,251 @@
+// Compiles an alternative into the flat list of parts that a path is split among.
+
+import { Minimatch } from 'minimatch';
+import { OptionError } from '../errors.js';
+import { optionName, quote } from '../messages.js';
+import { checkOption } from '../options.js';
+import { checkLimit, withinLimits } from './settings.js';
+import type { Settings } from './settings.js';
+import { foldCase, hasAccents, textToRegExp } from './text.js';
+import { groupOf, isSkippable, literalOf, nameOf, printParts, spellsDot } from './tree.js';
+import type { Alternative, ParsedSegment, Part, Takes } from './tree.js';
+
+/** What a part takes: exact text, text in any spelling or case, a character, a run inside a segment, or segments. */
+type Shape = 'text' | 'spelled' | 'char' | 'run' | Exclude<Takes, 'one'>;
+
+const SHAPES: Record<Part['kind'], Shape> = { text: 'text', char: 'char', star: 'run', variable: 'run', group: 'run' };
+
+/** All compiled parts have all fields, which keeps matching fast. */
+export interface CompiledPart {
+  source: Part;
+  shape: Shape;
+  text: string;
+  spelled: RegExp | undefined;
+  /** The fewest characters it takes. It is -1 for one that may take no segment, which gives up its slash too. */
+  least: number;
+  /** The fewest characters that must follow it. */
+  reserve: number;
+  /** It starts a segment that has magic, which `.`, `..` and an empty segment never match. */
+  opens: boolean;
+  /** A slash or the end of the path follows it. */
+  closes: boolean;
+  /** It may start at a leading dot. Its glob test, if it has one, decides further. */
+  dot: boolean;
+  /** It has a glob test, a condition or an earlier value to satisfy. */
+  checked: boolean;
+  globTest: GlobTest | undefined;
+  condition: Condition | undefined;
+  name: string | undefined;
+  /** The index of the first part with the same name, or -1. */
+  repeats: number;
+  /** The index of the last part before it whose value is still to be repeated, or -1. */
+  dependsOn: number;
+  /** The index of its segment in the alternative. */
+  segment: number;
+  /** Where a split holds its text, from 1. Exact text needs no place, and has 0. */
+  slot: number;
+}
+
+/** An alternative, ready to match. */
+export interface Matcher {
+  alternative: Alternative;
+  parts: CompiledPart[];
+  settings: Settings;
+  /** No part can reach further by starting earlier, so none ever has to try the same end twice. */
+  linear: boolean;
+}
+
+export function compileAlternative(
+  alternative: Alternative,
+  settings: Settings,
+  where: Where,
+  globTests: GlobTests,
+): Matcher {
+  const parts = alternative.segments.flatMap((segment, index) =>
+    compileSegment(segment, index, settings, where, globTests),
+  );
+  linkRepeats(parts);
+  parts.reduceRight((after, part) => (part.reserve = after + (part.closes ? 1 : 0)) + part.least, -1);
+  let slots = 0;
+  for (const part of parts) if (part.shape !== 'text') part.slot = ++slots;
+  const linear = parts.every(
+    ({ checked, shape, opens, closes, repeats }) =>
+      repeats < 0 && (!checked || shape === 'char' || (shape === 'run' && opens && closes)),
+  );
+  return { alternative, parts, settings, linear };
+}
+
+function compileSegment(
+  segment: ParsedSegment,
+  position: number,
+  settings: Settings,
+  where: Where,
+  globTests: GlobTests,
+): CompiledPart[] {
+  const magic = literalOf(segment) === undefined;
+  const anyCase = settings.nocase || (!magic && !!settings.foldLiterals);
+  const parts = isLeftToMinimatch(segment)
+    ? [{ kind: 'group', type: '', choices: [segment.parts] } satisfies Part]
+    : segment.parts;
+
+  return parts.map((part, index) => {
+    const name = nameOf(part);
+    const takes = index === 0 ? segment.takes : 'one';
+    const normalized = magic && !!settings.normalize && (part.kind === 'text' || part.kind === 'char');
+    const tested = normalized || !!groupOf(part);
+    const globTest = tested || part.kind === 'char' ? globTests.of(part) : undefined;
+    const text = part.kind === 'text' && !tested ? part.text : '';
+    const spelled = text && (anyCase || hasAccents(text)) ? spell(text, anyCase) : undefined;
+    const condition = name === undefined ? undefined : where.get(name);
+
+    let shape = tested ? 'run' : SHAPES[part.kind];
+    if (spelled) shape = 'spelled';
+    if (takes !== 'one') shape = takes;
+    let least = shape === 'run' && (tested || part.kind === 'star') ? 0 : 1;
+    if (shape === 'text') least = text.length;
+    if (isSkippable({ takes })) least = -1;
+
+    return {
+      source: part,
+      shape,
+      text,
+      spelled,
+      least,
+      reserve: 0,
+      opens: index === 0 && magic && takes === 'one',
+      closes: index === parts.length - 1,
+      dot: settings.dot || (!!globTest && shape !== 'some' && (index > 0 || spellsDot(segment.parts))),
+      checked: !!(globTest ?? condition),
+      globTest,
+      condition,
+      name,
+      repeats: -1,
+      dependsOn: -1,
+      segment: position,
+      slot: 0,
+    };
+  });
+}
+
+/** With nothing to capture in it, a segment that is more than text and stars is tested as one glob. */
+function isLeftToMinimatch({ takes, parts }: ParsedSegment): boolean {
+  return (
+    takes === 'one' &&
+    parts.every((part) => nameOf(part) === undefined) &&
+    parts.some(({ kind }) => kind !== 'text' && kind !== 'star')
+  );
+}
+
+/** A RegExp with no repeats, so it cannot backtrack far. V8 would refuse a huge one, and only at its first use. */
+function spell(text: string, anyCase: boolean): RegExp {
+  checkLimit('spelled', text.length);
+  return new RegExp(textToRegExp(text), anyCase ? 'iuy' : 'uy');
+}
+
+function linkRepeats(parts: CompiledPart[]): void {
+  const firsts = new Map<string, number>();
+  parts.forEach((part, index) => {
+    if (part.name === undefined) return;
+    part.repeats = firsts.get(part.name) ?? -1;
+    if (part.repeats < 0) firsts.set(part.name, index);
+    else part.checked = true;
+  });
+  const needed = new Set(parts.map(({ repeats }) => repeats));
+  const lastRepeat = parts.findLastIndex(({ repeats }) => repeats >= 0);
+  let dependsOn = -1;
+  parts.slice(0, lastRepeat + 1).forEach((part, index) => {
+    part.dependsOn = dependsOn;
+    if (needed.has(index)) dependsOn = index;
+  });
+}
+
+/** Tests a stretch of one segment. `hidden` says that the stretch starts a name that has a leading dot. */
+type GlobTest = (text: string, hidden: boolean) => boolean;
+
+// minimatch treats an empty name, `.` and `..` apart, but as stretches of a longer name they are ordinary.
+// The same ending on the glob and on the text keeps them so. Its dot lets minimatch judge an empty stretch
+// at the start of a dot file, where `*` may not even match nothing.
+const ENDING = '.x';
+
+/** Hands the classes, extglobs and constraints of a pattern to minimatch, each once. */
+export class GlobTests {
+  readonly #byGlob = new Map<string, GlobTest>();
+  readonly #byPart = new Map<Part, GlobTest>();
+
+  constructor(private readonly settings: Settings) {}
+
+  of(part: Part): GlobTest {
+    let test = this.#byPart.get(part);
+    if (!test) this.#byPart.set(part, (test = this.#ofGlob(printParts([part]))));
+    return test;
+  }
+
+  #ofGlob(glob: string): GlobTest {
+    let test = this.#byGlob.get(glob);
+    if (!test) {
+      const loose = this.#compile(glob, true);
+      let strict = this.settings.dot ? loose : undefined;
+      test = (text, hidden) => (hidden ? (strict ??= this.#compile(glob, false)) : loose)(text + ENDING);
+      this.#byGlob.set(glob, test);
+    }
+    return test;
+  }
+
+  #compile(glob: string, dot: boolean): (name: string) => boolean {
+    const { nocase, normalize } = this.settings;
+    const plain = { nobrace: true, nonegate: true, nocomment: true, platform: 'linux' } as const;
+    const compiled = withinLimits(() => new Minimatch(glob + ENDING, { dot, nocase, normalize, ...plain })).set[0]?.[0];
+    if (typeof compiled === 'object') return (name) => withinLimits(() => compiled.testUnchecked(name));
+    return (name) => (normalize ? name.normalize(normalize) : name) === compiled;
+  }
+}
+
+/** One entry of the `where` option. */
+interface Condition {
+  accepts(value: string): boolean;
+  /** False only if no accepted value lies below this folder. */
+  continues(folder: string): boolean;
+  /** Every accepted value, where the condition lists them. */
+  values?: readonly string[];
+}
+
+export type Where = ReadonlyMap<string, Condition>;
+
+export function readWhere(settings: Settings, names: readonly string[]): Where {
+  checkNames('where', Object.keys(settings.where), names);
+  const given = Object.entries(settings.where).filter(([, allowed]) => allowed !== undefined);
+  return new Map(given.map(([name, allowed]) => [name, toCondition(name, allowed, settings)]));
+}
+
+export function checkNames(option: string, given: readonly string[], names: readonly string[]): void {
+  const unknown = given.find((name) => !names.includes(name));
+  if (unknown === undefined) return;
+  const known = names.length > 0 ? `Use one of: ${names.join(', ')}.` : 'The pattern has none.';
+  throw new OptionError(`${optionName(option)} names ${quote(unknown)}, which is not a variable. ${known}`);
+}
+
+function toCondition(name: string, allowed: unknown, { nocase, foldLiterals }: Settings): Condition {
+  const continues = (): boolean => true;
+  if (typeof allowed === 'function') return { accepts: (value) => !!allowed(value), continues };
+  // Not instanceof, which fails for a RegExp from another realm.
+  if (Object.prototype.toString.call(allowed) === '[object RegExp]') {
+    const { source, flags } = allowed as RegExp;
+    const whole = new RegExp(`(?<![\\s\\S])(?:${source})(?![\\s\\S])`, flags.replace(/[gy]/g, ''));
+    return { accepts: (value) => whole.test(value), continues };
+  }
+  const items: unknown[] = [allowed].flat();
+  const values = items.filter((item) => typeof item === 'string');
+  const numbers = items.filter((item) => Number.isFinite(item));
+  const expected = 'a string, a number, an array of those, a RegExp or a function';
+  checkOption(`where.${name}`, allowed, values.length + numbers.length === items.length, expected);
+
+  // These are compared as text in a pattern is: in either spelling, and under nocase in either case.
+  const key = (text: string): string => (nocase || foldLiterals ? foldCase(text) : text).normalize();
+  const keys = new Set(values.map(key));
+  const isListedNumber = (value: string): boolean => /^-?\d+(?:\.\d+)?$/.test(value) && numbers.includes(Number(value));
+  return {
+    values: numbers.length === 0 ? values : undefined,
+    accepts: (value) => keys.has(key(value)) || (numbers.length > 0 && isListedNumber(value)),
+    continues: (folder) => [...keys].some((accepted) => accepted.startsWith(`${key(folder)}/`)),
+  };
+}

@@ -1,0 +1,174 @@
+// Parses one segment into its parts.
+
+import { PatternError } from '../errors.js';
+import { expandBraces } from './parse.js';
+import { BANG_CLASS, lexemeAt, opensGroup } from './scan.js';
+import { checkLimit } from './settings.js';
+import type { Settings } from './settings.js';
+import type { Group, ParsedSegment, Part, Takes, Variable, VariablePart } from './tree.js';
+
+/** What all segments of one pattern share while it is parsed. */
+export interface Context {
+  source: string;
+  settings: Settings;
+  /** The part for each variable, by position. All alternatives share it. */
+  variables: Map<number, VariablePart>;
+}
+
+const STAR: Part = { kind: 'star' };
+const ANY_CHAR: Part = { kind: 'char', source: '?' };
+const TAKES = { '*': 'any', '+': 'some', '?': 'optional' } as const;
+
+export function parseVariable(variable: Variable, source: string, settings: Settings): VariablePart {
+  const context: Context = { source, settings, variables: new Map() };
+  const constraint: Group | undefined =
+    variable.constraint === undefined
+      ? undefined
+      : {
+          kind: 'group',
+          type: '@',
+          choices: expandBraces(variable.constraint, settings).flatMap((text) =>
+            build(lex(text, settings), context, true),
+          ),
+        };
+  return { kind: 'variable', name: variable.name, variable, constraint };
+}
+
+/** Parses the marked text of one segment, after brace expansion. */
+export function parseSegment(text: string, writtenAt: number, context: Context): ParsedSegment {
+  const { settings } = context;
+  if (text === '**') return { parts: [STAR], takes: settings.noglobstar ? 'one' : 'any', writtenAt };
+  // minimatch reads an empty extglob as text when it is the whole segment.
+  if (/^[?*+@]\(\)$/.test(text) && !settings.noext) return { parts: [{ kind: 'text', text }], takes: 'one', writtenAt };
+
+  const lexemes = lex(text, settings);
+  const takes = takeModifier(lexemes, context);
+  const parts = asPlainText(lexemes, context) ?? (build(lexemes, context, false)[0] as Part[]);
+  if (settings.template !== 'to') refuseTouching(parts, context.source);
+  return { parts, takes, writtenAt };
+}
+
+/**
+ * A class of one character is the escape that works under windowsPathsNoEscape. It makes the segment plain text,
+ * unless there is other magic: then it stays a class, which cannot match a leading dot.
+ */
+function asPlainText(lexemes: string[], context: Context): Part[] | undefined {
+  if (!lexemes.some((lexeme) => lexeme.startsWith('['))) return undefined;
+  const unwrap = (lexeme: string): string =>
+    lexeme === BANG_CLASS ? '\\!' : lexeme.replace(/^\[(?:\\([^])|([^!^\\]))\]$/u, '\\$1$2');
+  const [parts = []] = build(lexemes.map(unwrap), context, false);
+  return parts.length === 1 && parts[0]?.kind === 'text' ? parts : undefined;
+}
+
+function lex(text: string, settings: Settings): string[] {
+  const lexemes: string[] = [];
+  for (let index = 0; index < text.length;) {
+    const lexeme =
+      text[index] === '\0' ? text.slice(index, text.indexOf('\0', index + 1) + 1) : lexemeAt(text, index, settings);
+    lexemes.push(lexeme);
+    index += lexeme.length;
+  }
+  return lexemes;
+}
+
+function variableOf(lexeme: string | undefined, context: Context): VariablePart | undefined {
+  return lexeme?.startsWith('\0') ? context.variables.get(Number(lexeme.slice(1, -1))) : undefined;
+}
+
+/** Removes the modifier of a leading variable from `lexemes`, and returns the takes that it gives. */
+function takeModifier(lexemes: string[], context: Context): Takes {
+  let takes: Takes = 'one';
+  for (let index = 0; index < lexemes.length; index++) {
+    const variable = variableOf(lexemes[index], context)?.variable;
+    const next = lexemes[index + 1];
+    if (!variable || next !== context.source[variable.end]) continue;
+    const star = next === '*' && variable.constraint === undefined;
+    if (star && index > 0) {
+      const fix = `Give it a segment of its own, or write :${variable.name} for text inside one segment.`;
+      throw new PatternError(
+        `:${variable.name}* takes whole folders, so it must start its segment.`,
+        context.source,
+        variable.start,
+        fix,
+      );
+    }
+    const alone = lexemes.length === 2 && context.source[variable.end + 1] !== '{';
+    if (star || ((next === '+' || next === '?') && alone)) {
+      variable.modifier = next;
+      lexemes.splice(1, 1);
+      takes = lexemes.length > 1 ? 'prefix' : TAKES[next];
+    }
+  }
+  return takes !== 'optional' && context.settings.noglobstar ? 'one' : takes;
+}
+
+/** Builds the parts. Only inside a group does `|` separate choices. */
+function build(lexemes: string[], context: Context, inGroup: boolean): Part[][] {
+  const closers = pairGroups(lexemes);
+  let parts: Part[] = [];
+  const choices = [parts];
+  for (let index = 0; index < lexemes.length; index++) {
+    const lexeme = lexemes[index] as string;
+    const close = closers.get(index);
+    const variable = variableOf(lexeme, context);
+    const last = parts.at(-1);
+    if (variable && inGroup) {
+      const fix = 'Use braces, as in {:name,other}, or a constraint, as in :name(a|b).';
+      throw new PatternError(
+        'A variable cannot stand inside an extglob.',
+        context.source,
+        variable.variable.start,
+        fix,
+      );
+    } else if (variable) {
+      parts.push(variable);
+    } else if (close !== undefined) {
+      const choices = build(lexemes.slice(index + 1, close), context, true);
+      parts.push({ kind: 'group', type: lexeme.charAt(0), choices });
+      index = close;
+    } else if (lexeme === '|' && inGroup) {
+      choices.push((parts = []));
+    } else if (lexeme === '*') {
+      if (last !== STAR) parts.push(STAR);
+    } else if (lexeme === '?' && !context.settings.noclass) {
+      parts.push(ANY_CHAR);
+    } else if (lexeme.startsWith('[') && lexeme.length > 1) {
+      parts.push({ kind: 'char', source: lexeme });
+    } else {
+      const text = lexeme.startsWith('\\') && lexeme.length > 1 ? lexeme.slice(1) : lexeme;
+      if (last?.kind === 'text') last.text += text;
+      else parts.push({ kind: 'text', text });
+    }
+  }
+  return choices;
+}
+
+/** Maps each opener to its `)`. One that is never closed is text. */
+function pairGroups(lexemes: string[]): Map<number, number> {
+  const closers = new Map<number, number>();
+  const open: number[] = [];
+  lexemes.forEach((lexeme, index) => {
+    if (opensGroup(lexeme)) checkLimit('nesting', open.push(index));
+    else if (lexeme === ')' && open.length > 0) closers.set(open.pop() as number, index);
+  });
+  return closers;
+}
+
+function refuseTouching(parts: Part[], source: string): void {
+  parts.forEach((second, index) => {
+    const first = parts[index - 1];
+    if (first?.kind !== 'variable' || second.kind !== 'variable' || first.constraint || second.constraint) return;
+    // Only a template has filters, and there the braces say where the first ends.
+    if (first.variable.filters.length > 0) return;
+    const [, stem, underscores] = /^(.*[^_])(_+)$/.exec(first.name) ?? [];
+    const fix = stem
+      ? `If the underscore is a separator, write :{${stem}}${underscores}:${second.name}`
+      : `Put text between them, or give one a constraint, as in :${first.name}(??):${second.name}`;
+    throw new PatternError(
+      'Two variables touch, so there is no telling where the first ends.',
+      source,
+      second.variable.start,
+      fix,
+    );
+  });
+}

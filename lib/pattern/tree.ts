@@ -1,0 +1,222 @@
+// What the parser makes of a pattern. Matching, formatting, RegExps and the walk all read this one tree.
+
+import { hasAccents, writeSpellings } from './text.js';
+
+/** One `|name(args)` of a variable in a template. */
+export interface FilterCall {
+  name: string;
+  args: string[];
+  start: number;
+}
+
+/** A variable as it stands in the source, from its colon up to any modifier. */
+export interface Variable {
+  name: string;
+  start: number;
+  end: number;
+  /** The text between its parentheses. */
+  constraint: string | undefined;
+  filters: FilterCall[];
+  /** Set by the parser, because only the expanded segment shows whether a `*`, `+` or `?` is one. */
+  modifier: '' | '*' | '+' | '?';
+}
+
+/** An extglob, or a constraint. */
+export interface Group {
+  kind: 'group';
+  /** The character before its parenthesis, or `''` for a whole segment that the matcher hands to minimatch. */
+  type: string;
+  choices: Part[][];
+  name?: string;
+}
+
+export interface VariablePart {
+  kind: 'variable';
+  name: string;
+  variable: Variable;
+  constraint: Group | undefined;
+}
+
+/** A part of one segment. A `char` is `?` or a class. A star or a group has a name where `to` takes its text. */
+export type Part =
+  | { kind: 'text'; text: string }
+  | { kind: 'char'; source: string }
+  | { kind: 'star'; name?: string }
+  | VariablePart
+  | Group;
+
+/**
+ * How many segments of a path a segment takes: exactly one, `:name?`, `:name*` or `**`, `:name+`,
+ * or (`prefix`) any folders and then one more, as in `:name*.txt`.
+ */
+export type Takes = 'one' | 'optional' | 'any' | 'some' | 'prefix';
+
+const COUNTS: Record<Takes, { least: number; most: number }> = {
+  one: { least: 1, most: 1 },
+  optional: { least: 0, most: 1 },
+  any: { least: 0, most: Infinity },
+  some: { least: 1, most: Infinity },
+  prefix: { least: 1, most: Infinity },
+};
+
+/** One segment of an alternative. Where it takes several, they go to its first part. */
+export interface ParsedSegment {
+  parts: Part[];
+  takes: Takes;
+  /** The index of the written segment that it came from, or -1 if it was added, as by matchBase. */
+  writtenAt: number;
+}
+
+/** One alternative of a pattern after brace expansion, with `.`, `..` and repeated slashes resolved. */
+export interface Alternative {
+  /** `''`, `/`, `C:/` or `//host/share/`. */
+  root: string;
+  segments: ParsedSegment[];
+  /** It starts with `./`. */
+  dotSlash: boolean;
+  /** It ends with a slash. */
+  folder: boolean;
+  /** The slashes after the first segment, which are several in a URL. */
+  firstSlashes: string;
+  /** Under `noteChoices`: the text of each outermost brace set, and what this alternative took from it. */
+  choices?: Map<string, string>;
+}
+
+/** The text between two slashes that are outside every brace set. */
+export interface WrittenSegment {
+  text: string;
+  start: number;
+  variables: Variable[];
+  /** It has a wildcard or a brace set, so its variables alone do not make it plain text. */
+  wild: boolean;
+  globstar: boolean;
+}
+
+export interface ParsedPattern {
+  source: string;
+  /** It is a `!` pattern of a list. */
+  excludes: boolean;
+  written: WrittenSegment[];
+  alternatives: Alternative[];
+  /** Every variable's name, once, in order. */
+  names: string[];
+}
+
+export function isMagic(segment: WrittenSegment): boolean {
+  return segment.wild || segment.variables.length > 0;
+}
+
+export function variablesOf({ written }: ParsedPattern): Variable[] {
+  return written.flatMap(({ variables }) => variables);
+}
+
+/** The key of a variable in the values of a search object. */
+export function keyOf(variable: Variable): string {
+  return `:${variable.name}${variable.modifier}`;
+}
+
+export function nameOf(part: Part): string | undefined {
+  return 'name' in part ? part.name : undefined;
+}
+
+export function namesOf({ segments }: Pick<Alternative, 'segments'>): string[] {
+  const names = new Set(segments.flatMap(({ parts }) => parts.map(nameOf)));
+  return [...names].filter((name) => name !== undefined);
+}
+
+export function literalSegment(text: string): ParsedSegment {
+  return { parts: [{ kind: 'text', text }], takes: 'one', writtenAt: -1 };
+}
+
+/** The text of a segment that has nothing else. */
+export function literalOf({ parts }: Pick<ParsedSegment, 'parts'>): string | undefined {
+  const first = parts[0];
+  return first?.kind === 'text' && parts.length === 1 ? first.text : undefined;
+}
+
+export function isGlobstar({ takes }: Pick<ParsedSegment, 'takes'>): boolean {
+  return COUNTS[takes].most > 1;
+}
+
+/** It may take no segment at all. */
+export function isSkippable({ takes }: Pick<ParsedSegment, 'takes'>): boolean {
+  return COUNTS[takes].least === 0;
+}
+
+/** The extglob or constraint that a part stands for. */
+export function groupOf(part: Part): Group | undefined {
+  return part.kind === 'group' ? part : part.kind === 'variable' ? part.constraint : undefined;
+}
+
+/** Whether the parts can start with a dot that is written out. As in bash, none counts that follows `*` or `!(…)`. */
+export function spellsDot(parts: readonly Part[]): boolean {
+  for (const part of parts) {
+    if (part.kind === 'text') return part.text.startsWith('.');
+    const group = groupOf(part);
+    if (!group || group.type === '!') return false;
+    if (group.choices.some(spellsDot)) return true;
+    if (!mayBeLeftOut(part)) return false;
+  }
+  return false;
+}
+
+function mayBeLeftOut(part: Part): boolean {
+  const group = groupOf(part);
+  if (!group || group.type === '!') return false;
+  return group.type === '?' || group.type === '*' || group.choices.some((choice) => choice.every(mayBeLeftOut));
+}
+
+/** The fixed folder that all matches of the alternatives lie under, or `.`. With `inside`, `dist/` is such a folder. */
+export function baseOf(alternatives: readonly Alternative[], inside = false): string {
+  const root = alternatives[0]?.root ?? '';
+  if (alternatives.some((alternative) => alternative.root !== root)) return '.';
+  const folders = alternatives.map((one) => (inside && one.folder ? leadingLiterals(one) : fixedFolders(one)));
+  const [first = []] = folders;
+  const differ = first.findIndex((name, index) => folders.some((other) => other[index] !== name));
+  const shared = differ < 0 ? first : first.slice(0, differ);
+  // Alternatives that climb to different heights meet at the highest.
+  const climb = folders.reduce((most, names) => Math.max(most, names.lastIndexOf('..') + 1), 0);
+  return root + (climb > shared.length ? Array(climb).fill('..') : shared).join('/') || '.';
+}
+
+/** The literal segments that an alternative starts with. */
+export function leadingLiterals({ segments }: Alternative): string[] {
+  const literals = segments.map(literalOf);
+  const magic = literals.indexOf(undefined);
+  return literals.slice(0, magic < 0 ? undefined : magic) as string[];
+}
+
+function fixedFolders(alternative: Alternative): string[] {
+  const literals = leadingLiterals(alternative);
+  return literals.length === alternative.segments.length && literals.at(-1) !== '..' ? literals.slice(0, -1) : literals;
+}
+
+/**
+ * Writes parts as a glob for minimatch, to be read with extglobs on and braces off.
+ * A variable becomes its constraint or `*`, and accented text becomes a choice of spellings.
+ */
+export function printParts(parts: readonly Part[]): string {
+  const glob = parts.map(printPart).join('');
+  return glob === '**' ? '*' : glob;
+}
+
+function printPart(part: Part): string {
+  switch (part.kind) {
+    case 'text':
+      return hasAccents(part.text) ? writeSpellings(part.text, '@(', escapeGlob) : escapeGlob(part.text);
+    case 'char':
+      return part.source;
+    case 'star':
+      return '*';
+    case 'variable':
+      return part.constraint ? printPart(part.constraint) : '*';
+    case 'group':
+      if (part.type === '') return printParts(part.choices.flat());
+      // The bar keeps an empty group from being read as text.
+      return `${part.type}(${part.choices.map(printParts).join('|') || '|'})`;
+  }
+}
+
+export function escapeGlob(text: string): string {
+  return text.replace(/[\\*?[\]()|]/g, '\\$&');
+}

@@ -1,0 +1,88 @@
+// The warnings about a `to` that is allowed, and probably does not say what was meant.
+
+import { printable, quote } from '../../messages.js';
+import type { PatternList, Split } from '../list.js';
+import { literalOf } from '../tree.js';
+import type { Alternative, ParsedPattern } from '../tree.js';
+import { wildcardKinds } from './template.js';
+import type { Mapping } from './template.js';
+
+type Ends = { from: string; to: string };
+
+const STAR = /(?<![*\\]|:\w+|:\{[^{}]*\})\*(?![*(])/g;
+const EXTENSION = /(?<=[^/])\.\w*[a-z]\w*$/i;
+
+/** WARN_SYNTAX, for the placeholders of other tools, which are plain text here. */
+export function warnOfOtherSyntax({ source }: ParsedPattern, { names, alternatives, settings }: PatternList): void {
+  if (!settings.warn) return;
+  for (const [text, ...groups] of source.matchAll(
+    /(?<![:\\])(?:\$?\{(\w+)\}|<(\w+)>|\$([a-z]\w*)|[$#]([1-9])(?!\d))/gi,
+  )) {
+    const name = groups.find(Boolean) as string;
+    const isCount =
+      /^\d$/.test(name) && alternatives.some(({ segments }) => segments.some((one) => literalOf(one) === undefined));
+    if (!isCount && !names.includes(name)) continue;
+    const meant = isCount ? (names[Number(name) - 1] ?? 'name') : name;
+    const how = names.includes(meant) ? `write :{${meant}}` : 'write :name in both patterns';
+    const message = `${text} in ${quote(source)} is plain text. For a value, ${how}. To keep the text, write \\${text}`;
+    return settings.warn({ code: 'WARN_SYNTAX', message });
+  }
+}
+
+/** WARN_NAME. It says if it warned. Only where files are written is a plain `to` likely to be meant as a folder. */
+export function warnOfName(
+  mapping: Mapping,
+  split: Split,
+  pair: Ends,
+  isFolder: () => boolean,
+  writes = false,
+): boolean {
+  const { list, template } = mapping;
+  if (!list.settings.warn || !template) return false;
+  const message =
+    (writes && template.source.endsWith('/') ? undefined : unusedStars(template, split, pair)) ??
+    lostExtension(template, split, pair, writes, isFolder);
+  if (message) list.settings.warn({ code: 'WARN_NAME', message });
+  return !!message;
+}
+
+function unusedStars(template: ParsedPattern, { matcher }: Split, { from, to }: Ends): string | undefined {
+  const taken = Math.max(...template.alternatives.map(countStars));
+  const given = taken > 0 ? countStars(matcher.alternative) : 0;
+  if (taken >= given) return undefined;
+  // The last stars are the likelier ones, since they hold the file's name.
+  return (
+    `The destination takes only the first ${taken} of the ${given} * in the source, so ${quote(from)} goes to ` +
+    `${quote(to)}. Name what you mean, as in ${withNames(matcher.pattern.source, 0)} to ${withNames(template.source, given - taken)}`
+  );
+}
+
+function lostExtension(
+  { source, written }: ParsedPattern,
+  { matcher }: Split,
+  { from, to }: Ends,
+  writes: boolean,
+  isFolder: () => boolean,
+): string | undefined {
+  const last = written.at(-1);
+  const isPlain = writes && !!last?.text && !last.wild && last.variables.length === 0;
+  const extension = last?.text === '*' || isPlain ? EXTENSION.exec(from)?.[0] : undefined;
+  if (!extension || /\.[^/]*$/.test(to) || isFolder()) return undefined;
+  const loses = `${quote(from)} goes to the file ${quote(to)}, without its ${extension}.`;
+  if (!isPlain) {
+    const drop = `${withNames(matcher.pattern.source, 0)} to ${withNames(source, 0)}`;
+    return `${loses} To keep it, write ${printable(source + extension)}. To drop it, name the stars: ${drop}`;
+  }
+  // To keep the stem, or to match the ending with a variable, shows that the name is meant.
+  const keepsStem = `/${from}`.endsWith(`/${to.split('/').at(-1)}${extension}`);
+  if (keepsStem || matcher.alternative.segments.at(-1)?.parts.slice(1).at(-1)?.kind === 'variable') return undefined;
+  return `${loses} For a folder, write ${printable(source)}/ with a slash. For a file, write .:ext in place of ${extension}`;
+}
+
+function withNames(source: string, first: number): string {
+  return printable(source.replace(STAR, () => `:{${String.fromCharCode(97 + (first++ % 26))}}`));
+}
+
+function countStars(alternative: Alternative): number {
+  return wildcardKinds([alternative]).filter((kind) => kind === '*').length;
+}

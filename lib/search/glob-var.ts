@@ -1,0 +1,115 @@
+// `extractValues` and `glob`: the search object of glob-var, filled from the disk.
+
+import { checkOption, checkPattern, checkRecord, withoutMistyped } from '../options.js';
+import { describePattern, parse, PatternList, searchValuesReader, warnOfSyntax } from '../pattern/index.js';
+import type { Matcher, ParsedPattern, SearchVars, Values, ValuesReader } from '../pattern/index.js';
+import { readFindSettings } from './options.js';
+import type { FindOptions } from './options.js';
+import { Searcher } from './searcher.js';
+
+/** The result of a search. `values[i]` belongs to `paths[i]`. It is plain data, and can be stored as JSON. */
+export interface Search<P extends string = string> extends SearchVars<P> {
+  paths: string[];
+  values: Values<P>[];
+}
+
+/** Options that are not known here are ignored, so that a caller can pass its own through. */
+export type SearchOptions<P extends string> =
+  FindOptions<NoInfer<P>> | (FindOptions<NoInfer<P>> & Record<string, unknown>) | null;
+
+interface Result {
+  path: string;
+  values: Record<string, string>;
+}
+
+/** Searches the disk for the pattern of a search object, and adds `paths` and `values` to that object. */
+export function extractValues<P extends string>(search: SearchVars<P>, callback: Callback<Search<P>>): void;
+export function extractValues<P extends string>(
+  search: SearchVars<P>,
+  options: SearchOptions<P> | undefined,
+  callback: Callback<Search<P>>,
+): void;
+export function extractValues<P extends string>(search: SearchVars<P>, options?: SearchOptions<P>): Promise<Search<P>>;
+export function extractValues(search: SearchVars, second?: unknown, third?: unknown): Promise<Search> | undefined {
+  return callBack(second, third, async (options) =>
+    fill(search, await prepareSearch(patternOf(search), options).searcher.all()),
+  );
+}
+
+/** Like `extractValues`, but blocks, and returns the same object, filled. */
+export function extractValuesSync<P extends string>(search: SearchVars<P>, options?: SearchOptions<P>): Search<P> {
+  return fill(search, prepareSearch(patternOf(search), options ?? {}).searcher.allSync()) as Search<P>;
+}
+
+// Only `pattern` is read, so a stored search object keeps working whatever else it holds.
+function patternOf(search: SearchVars): string {
+  checkRecord(search, 'search');
+  checkPattern(search.pattern, 'search.pattern');
+  return search.pattern;
+}
+
+/** This is one pattern and not a list, so a leading `!` is text. */
+function prepareSearch(pattern: string, given: FindOptions): { parsed: ParsedPattern; searcher: Searcher<Result> } {
+  const options = withoutMistyped(given);
+  const settings = readFindSettings(options);
+  const parsed = parse(pattern, settings);
+  warnOfSyntax(parsed, settings);
+  const readers = new Map<Matcher, ValuesReader>();
+  const searcher = new Searcher<Result>({
+    list: new PatternList([parsed], settings),
+    options,
+    make({ matcher, texts }, path) {
+      let read = readers.get(matcher);
+      if (!read) readers.set(matcher, (read = searchValuesReader(matcher, parsed)));
+      return { path, values: read(texts) };
+    },
+  });
+  return { parsed, searcher };
+}
+
+function fill(search: SearchVars, results: Result[]): Search {
+  return Object.assign(search, { paths: results.map(({ path }) => path), values: results.map(({ values }) => values) });
+}
+
+/** Searches the disk, and gives the paths with what each variable matched: to the callback, or as a promise. */
+export function glob<P extends string>(pattern: P, callback: Callback<Search<P>>): void;
+export function glob<P extends string>(
+  pattern: P,
+  options: SearchOptions<P> | undefined,
+  callback: Callback<Search<P>>,
+): void;
+export function glob<P extends string>(pattern: P, options?: SearchOptions<P>): Promise<Search<P>>;
+export function glob(pattern: string, second?: unknown, third?: unknown): Promise<Search> | undefined {
+  return callBack(second, third, async (options) => {
+    const { parsed, searcher } = prepareSearch(pattern, options);
+    return fill(describePattern(parsed), await searcher.all());
+  });
+}
+
+/** Like `glob`, but blocks, and returns the search object. */
+export function sync<P extends string>(pattern: P, options?: SearchOptions<P>): Search<P> {
+  const { parsed, searcher } = prepareSearch(pattern, options ?? {});
+  return fill(describePattern(parsed), searcher.allSync()) as Search<P>;
+}
+
+/** Called once, and never before the call that was given it has returned. `result` is there only if `error` is null. */
+export type Callback<T> = (error: NodeJS.ErrnoException | null, result: T) => void;
+
+/** Sorts out the arguments `(options?, callback?)`. The outcome goes to the callback, or with none into a promise. */
+function callBack<T>(
+  second: unknown,
+  third: unknown,
+  run: (options: FindOptions) => Promise<T>,
+): Promise<T> | undefined {
+  const [options, callback] =
+    typeof second === 'function' ? [undefined, second] : [second ?? undefined, third ?? undefined];
+  checkOption('callback', callback, typeof callback === 'function', 'a function');
+  const outcome = run((options ?? {}) as FindOptions);
+  if (typeof callback !== 'function') return outcome;
+  // Outside the promise, so that what the callback throws is an uncaught exception, as with Node's own callbacks.
+  outcome.then(
+    (result) => process.nextTick(callback, null, result),
+    (error: unknown) => process.nextTick(callback, error),
+  );
+  return undefined;
+}

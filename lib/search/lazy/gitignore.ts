@@ -1,0 +1,169 @@
+// Rules in the syntax of `.gitignore`, read by the `ignore` package. All paths here are absolute.
+
+import fs from 'node:fs';
+import ignore from 'ignore';
+import type { Ignore } from 'ignore';
+import { absolutePath, append, folderOf, foldersAbove, isAtOrInside, isInside, lastName } from '../../disk/paths.js';
+import { leadsNowhere } from '../../disk/stat.js';
+import { expandBraces, foldCase } from '../../pattern/index.js';
+import type { Settings } from '../../pattern/index.js';
+
+/** The rules of one file, which hold below one folder. */
+class Rules {
+  readonly #byDepth: Ignore[] = [];
+
+  constructor(
+    private readonly text: string,
+    readonly folder: string,
+    private readonly anyCase: boolean,
+  ) {}
+
+  /** Whether the last rule that matches the path itself excludes it, or undefined if none matches. */
+  verdict(path: string, isFolder: boolean): boolean | undefined {
+    const inside = path.slice(append(this.folder, '').length).normalize();
+    const { ignored, unignored } = this.#forDepth(inside.split('/').length).test(isFolder ? `${inside}/` : inside);
+    return ignored || (unignored ? false : undefined);
+  }
+
+  /** `ignore` excludes a path whose folder it excludes, though a deeper file may have let that in. So all are let in. */
+  #forDepth(depth: number): Ignore {
+    return (this.#byDepth[depth] ??=
+      depth > 1
+        ? this.#create()
+            .add(this.#forDepth(depth - 1))
+            .add(`!/${'*/'.repeat(depth - 1)}`)
+        : this.#create().add(this.text.normalize()));
+  }
+
+  #create(): Ignore {
+    return ignore({ ignorecase: this.anyCase, allowRelativePaths: true });
+  }
+}
+
+/** What holds inside a folder: the rules from the deepest up, or `true` if all of it is left out. */
+type Inside = Rules[] | true;
+
+/** As in git, a path is left out if a folder above it is, and else the deepest rules that match it decide. */
+abstract class RulesByFolder {
+  protected readonly anyCase: boolean;
+  readonly #folders = new Map<string, Inside>();
+
+  constructor({ nocase, foldLiterals }: Settings) {
+    this.anyCase = nocase || !!foldLiterals;
+  }
+
+  leavesOut(path: string, isFolder: boolean): boolean {
+    const folder = folderOf(path);
+    if (folder === path) return false;
+    const inside = this.#inside(folder);
+    if (inside === true || this.isAlwaysOut(path)) return true;
+    for (const rules of inside) {
+      const verdict = rules.verdict(path, isFolder);
+      if (verdict !== undefined) return verdict;
+    }
+    return false;
+  }
+
+  /** The rules that hold inside a folder, given those from above it. */
+  protected abstract enter(folder: string, above: Inside): Inside;
+
+  protected abstract isAlwaysOut(path: string): boolean;
+
+  protected isSame(a: string, b: string): boolean {
+    return a === b || (this.anyCase && foldCase(a) === foldCase(b));
+  }
+
+  #inside(folder: string): Inside {
+    if (!this.#folders.has(folder)) {
+      const unknown = [folder, ...foldersAbove(folder)].filter((one) => !this.#folders.has(one));
+      for (const one of unknown.reverse()) {
+        const above = folderOf(one) === one ? [] : this.leavesOut(one, true) || this.#inside(folderOf(one));
+        this.#folders.set(one, this.enter(one, above));
+      }
+    }
+    return this.#folders.get(folder) as Inside;
+  }
+}
+
+/** The `exclude` option. Its rules start at the cwd, and those with no anchor also at each folder outside. */
+export class ExcludeRules extends RulesByFolder {
+  readonly #lines: string[];
+
+  constructor(
+    rules: string[],
+    settings: Settings,
+    private readonly cwd: string,
+    private readonly outside: string[],
+  ) {
+    super(settings);
+    this.#lines = rules
+      .flatMap((text) => (settings.noEscape ? text.replaceAll('\\', '/') : text).split(/\r?\n/))
+      .flatMap((line) => expandBraces(line, settings))
+      // People write ./dist for /dist, and a shell completes a full path. To git, either would match nothing.
+      .map((line) => line.replace(/^(!?)\.\/+/, '$1/'))
+      .flatMap((line) => (isInside(line, cwd) && cwd.length > 1 ? [line, line.slice(cwd.length)] : line));
+  }
+
+  protected enter(folder: string, above: Inside): Inside {
+    if (this.isSame(folder, this.cwd)) return [new Rules(this.#lines.join('\n'), folder, this.anyCase)];
+    if (isInside(folder, this.cwd) || !this.outside.some((one) => this.isSame(one, folder))) return above;
+    // Here an anchored rule has no meaning.
+    const floating = this.#lines.filter((line) => /^!?(?:\*\*\/|[^/]*\/?\s*$)/.test(line));
+    return [new Rules(floating.join('\n'), folder, this.anyCase)];
+  }
+
+  protected isAlwaysOut(): boolean {
+    return false;
+  }
+}
+
+/** The `gitignore` option. Outside a repository, the files count from the folders that the search starts in. */
+export class GitignoreFiles extends RulesByFolder {
+  readonly #tops: string[];
+
+  constructor(settings: Settings, starts: string[]) {
+    super(settings);
+    this.#tops = starts.map((start) => [start, ...foldersAbove(start)].find(isRepository) ?? start);
+  }
+
+  protected enter(folder: string, above: Inside): Inside {
+    const isTop = this.#tops.some((top) => this.isSame(top, folder));
+    if (!isTop && (above === true || !this.#tops.some((top) => this.#isIn(folder, top)))) return above;
+    const read = (file: string): Rules[] => {
+      const text = readText(file);
+      return text ? [new Rules(text, folder, this.anyCase)] : [];
+    };
+    // A repository inside another has only its own rules.
+    const inherited = isRepository(folder) ? read(append(gitFolderOf(folder), 'info/exclude')) : above;
+    return inherited === true || [...read(append(folder, '.gitignore')), ...inherited];
+  }
+
+  protected isAlwaysOut(path: string): boolean {
+    return lastName(path) === '.git';
+  }
+
+  #isIn(folder: string, top: string): boolean {
+    return this.anyCase ? isAtOrInside(foldCase(folder), foldCase(top)) : isAtOrInside(folder, top);
+  }
+}
+
+function isRepository(folder: string): boolean {
+  return fs.existsSync(append(folder, '.git'));
+}
+
+/** In a worktree or a submodule, `.git` is a file that says where the folder is. */
+function gitFolderOf(top: string): string {
+  const named = /^gitdir: (.+)/.exec(readText(append(top, '.git')))?.[1] ?? '.git';
+  const own = absolutePath(top, named);
+  return absolutePath(own, readText(append(own, 'commondir')).trim());
+}
+
+function readText(file: string): string {
+  try {
+    const isFile = fs.statSync(file, { throwIfNoEntry: false })?.isFile();
+    return isFile ? fs.readFileSync(file, 'utf8').replace(/^\ufeff/, '') : '';
+  } catch (error) {
+    if (leadsNowhere(error)) return '';
+    throw error;
+  }
+}

@@ -1,0 +1,63 @@
+// The order of results, which is the same on every host: that of Intl.Collator('en'), and then by code units.
+
+import { rootOf, textsOf } from '../pattern/index.js';
+import type { PatternList, Split } from '../pattern/index.js';
+import type { FindOptions } from './options.js';
+
+// Printable ASCII in that order, up to the letters. A capital ranks with its small letter, and comes second in a tie.
+const BEFORE_LETTERS = ' _-,;:!?.\'"()[]{}@*/\\&#%`^+<=>|~$0123456789';
+
+// Starting the collator takes several milliseconds. Up to this many paths, doing without it is quicker.
+const FEW = 1_000;
+
+let natural: Intl.Collator | undefined;
+
+/** Sorts in place. */
+export function sortByPath<T extends { path: string }>(results: T[]): T[] {
+  const plain = results.length <= FEW && results.every(({ path }) => /^[ -~]*$/.test(path));
+  if (!plain) return results.sort((a, b) => collate(a.path, b.path));
+  const keyed = results.map((result) => ({ result, key: keyOf(result.path) }));
+  keyed.sort((a, b) => ((a.key === b.key ? a.result.path > b.result.path : a.key < b.key) ? -1 : 1));
+  keyed.forEach(({ result }, index) => (results[index] = result));
+  return results;
+}
+
+/** Like `sortByPath`, with runs of digits compared as numbers. */
+export function sortNaturally<T extends { path: string }>(results: T[]): T[] {
+  const { compare } = (natural ??= new Intl.Collator('en', { numeric: true }));
+  return results.sort((a, b) => compare(a.path, b.path) || collate(a.path, b.path));
+}
+
+function collate(a: string, b: string): number {
+  // V8 has a fast path for this that a collator object lacks.
+  return a.localeCompare(b, 'en') || (a < b ? -1 : 1);
+}
+
+/** A text whose code units are in the collator's order, apart from letter case. */
+function keyOf(ascii: string): string {
+  return ascii.toLowerCase().replace(/[^a-z]/g, (char) => String.fromCharCode(BEFORE_LETTERS.indexOf(char)));
+}
+
+/** Puts results in the order that the options ask for. `located` has the split of each, for the order by patterns. */
+export function sortResults<T extends { path: string }>(
+  results: T[],
+  located: readonly { path: string; split: Split }[],
+  list: PatternList,
+  { sort, nosort }: FindOptions,
+): T[] {
+  if (nosort && !sort) return results;
+  if (sort === 'natural') return sortNaturally(results);
+  sortByPath(results);
+  if (sort !== 'patterns') return results;
+  const ranks = new Map(located.map(({ path, split }) => [path, firstPattern(list, split)]));
+  return results.sort((a, b) => (ranks.get(a.path) as number) - (ranks.get(b.path) as number));
+}
+
+/** The place in the list of the first pattern that matches. The split is by the last one. */
+function firstPattern(list: PatternList, { path, matcher }: Split): number {
+  const target = { path, root: rootOf(path, list.settings.windows), folder: matcher.alternative.folder, work: 0 };
+  const first = list.matchers.findLast(
+    (one) => !one.pattern.excludes && (target.folder || !one.alternative.folder) && textsOf(one, target),
+  );
+  return list.patterns.indexOf((first ?? matcher).pattern);
+}

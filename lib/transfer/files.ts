@@ -1,0 +1,184 @@
+// Writes under a temporary name, so that a final name never shows a part, and nothing is replaced unless it may be.
+
+import fs from 'node:fs';
+import { relative } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { append, folderOf, lastName } from '../disk/paths.js';
+import { exactStatOf, findBadName, leadsToFolder, statOf } from '../disk/stat.js';
+import type { Stat } from '../disk/stat.js';
+import { codeOf, systemError } from '../errors.js';
+import { ON_WINDOWS } from '../pattern/index.js';
+import type { Action } from './plan.js';
+import { placeBeside, symlink, unlink } from './system.js';
+
+export class Files {
+  /** What went wrong beside the work, which is done all the same: a note for the user, and its error. */
+  readonly troubles = new Map<string, unknown>();
+  readonly #folders = new Map<string, Promise<unknown>>();
+
+  constructor(readonly tag: string) {}
+
+  ensureFolder(path: string): Promise<unknown> {
+    let made = this.#folders.get(path);
+    if (!made) this.#folders.set(path, (made = fs.promises.mkdir(path, { recursive: true })));
+    return made;
+  }
+
+  /** `isWhole` hears of the copy just before it gets its final name. */
+  copy(action: Action, isWhole?: (part: string) => void): Promise<void> {
+    const { source, stat } = action;
+    return this.build(action, stat.kind, async (part) => {
+      // The source is a link that is to be followed, if the plan has the stat of a file for it.
+      await duplicate(source, part, statNow(source, stat.kind === 'file'), false);
+      isWhole?.(part);
+    });
+  }
+
+  link(action: Action): Promise<void> {
+    const { source, target, stat, replaces } = action;
+    const make = (path: string): Promise<void> =>
+      symlink(relative(folderOf(target), source) || '.', path, leadsToFolder(source, stat));
+    return replaces ? this.build(action, 'link', make) : make(target);
+  }
+
+  async build(
+    { target, id, replaces }: Action,
+    kind: Stat['kind'],
+    write: (part: string) => Promise<void>,
+  ): Promise<void> {
+    const part = partOf(target, this.tag, id);
+    let remains = true;
+    try {
+      await write(part);
+      remains = await placeBeside(part, target, kind, !!replaces);
+    } finally {
+      if (remains) await this.discard(part);
+    }
+  }
+
+  /** Removes a temporary name whose content is safe elsewhere. */
+  async discard(path: string): Promise<void> {
+    await unlink(path)
+      .catch(() => removeTree(path, () => true))
+      .catch((error: unknown) => this.troubles.set(`${path} is a spare copy that could not be removed`, error));
+  }
+}
+
+// The names that work in progress has. They follow from a run's tag and an action's id, so a later run can find them.
+
+export function newTag(): string {
+  // It keeps runs apart, and is no secret: every temporary name is made by a call that fails where one exists.
+  return Math.floor((1 + Math.random()) * 2 ** 32)
+    .toString(16)
+    .slice(1);
+}
+
+/** Where a source is while it is moved. The name starts with the old one. */
+export function asideOf(source: string, tag: string, id: number | 'case'): string {
+  let name = lastName(source);
+  while (name.length > 70 && Buffer.byteLength(name) > 220) name = [...name].slice(0, -1).join('');
+  return append(folderOf(source), `${name}.named-glob-${tag}-${id}`);
+}
+
+/** Where a copy is until it is whole. */
+export function partOf(target: string, tag: string, id: number): string {
+  return append(folderOf(target), `${partPrefix(tag)}${id}.part`);
+}
+
+export function partPrefix(tag: string): string {
+  return `.named-glob-${tag}-`;
+}
+
+// Copies one file or link, and gives copies the attributes of their sources.
+
+const SET_ID = 0o6000;
+const SET_GROUP_ID = 0o2000;
+
+/** What a source is now, which may differ from what the plan saw. */
+export function statNow(source: string, follow = false): Stat {
+  const stat = exactStatOf(source, follow);
+  if (stat) return stat;
+  throw findBadName(source) ?? systemError('ENOENT', 'no such file or directory', source);
+}
+
+/** Copies to a path that is free. */
+export async function duplicate(source: string, target: string, stat: Stat, keepsOwner: boolean): Promise<void> {
+  if (stat.kind === 'link') {
+    await symlink(await fs.promises.readlink(source, 'buffer'), target, ON_WINDOWS && leadsToFolder(source, stat));
+  } else if (stat.kind !== 'file') {
+    throw systemError('ENOTSUP', 'this is no file or link, and cannot be copied', source);
+  } else if (stat.mode & SET_ID) {
+    // copyFile would set these bits at once, on a file that is not yet its owner's.
+    await pipeline(fs.createReadStream(source), fs.createWriteStream(target, { flags: 'wx', mode: 0o600 }));
+  } else {
+    await fs.promises.copyFile(source, target, fs.constants.COPYFILE_EXCL);
+  }
+  await keepAttributes(target, stat, keepsOwner);
+}
+
+export async function keepAttributes(path: string, stat: Stat, keepsOwner: boolean): Promise<void> {
+  const { kind, mode, owner, group } = stat;
+  if (keepsOwner && !ON_WINDOWS && !(await mayChown(path, owner, group))) await mayChown(path, -1, group);
+  await setTimes(path, stat);
+  if (kind === 'folder') await fs.promises.chmod(path, mode);
+  // copyFile has set any other mode already.
+  if (kind !== 'file' || !(mode & SET_ID)) return;
+  const copy = statOf(path);
+  const lost = copy?.owner !== owner ? SET_ID : copy.group !== group ? SET_GROUP_ID : 0;
+  await fs.promises.chmod(path, mode & ~lost);
+}
+
+export function setTimes(path: string, { accessed, modified }: Pick<Stat, 'accessed' | 'modified'>): Promise<void> {
+  // A fraction of a second may be rounded down on the way, so it gets half a microsecond more.
+  // As text, Node also takes a time before 1970.
+  const seconds = (microseconds: number): string => String((microseconds + (microseconds % 1e6 ? 0.5 : 0)) / 1e6);
+  return fs.promises.lutimes(path, seconds(accessed), seconds(modified));
+}
+
+async function mayChown(path: string, owner: number, group: number): Promise<boolean> {
+  try {
+    await fs.promises.lchown(path, owner, group);
+    return true;
+  } catch (error) {
+    if (['EPERM', 'EINVAL', 'ENOTSUP', 'EOPNOTSUPP', 'ENOSYS'].includes(codeOf(error) ?? '')) return false;
+    throw error;
+  }
+}
+
+/** It gets the path below the top, which is `''` or starts with a slash. */
+type MayRemove = (below: string, stat: Stat) => boolean;
+
+/** Removes what it may of a file or a tree, and returns what it had to leave, as paths below the top. */
+export async function removeTree(top: string, mayRemove: MayRemove, below = ''): Promise<string[]> {
+  const path = top + below;
+  const stat = exactStatOf(path);
+  if (!stat) return [];
+  if (!mayRemove(below, stat)) return [below];
+  if (stat.kind !== 'folder') return unlink(path).then(() => []);
+
+  const isLocked = (stat.mode & 0o700) !== 0o700 && stat.owner === process.geteuid?.();
+  if (isLocked) await fs.promises.chmod(path, stat.mode | 0o700);
+  const left: string[][] = [];
+  for (const name of await fs.promises.readdir(path))
+    left.push(await removeTree(top, mayRemove, append(below || '/', name)));
+  if (await removeIfEmpty(path)) return [];
+  if (isLocked) await fs.promises.chmod(path, stat.mode);
+  return left.some((paths) => paths.length > 0) ? left.flat() : [below];
+}
+
+/** Takes the deepest first, so that a folder that holds only empty ones goes too. */
+export async function removeEmptyFolders(folders: readonly string[]): Promise<void> {
+  for (const folder of folders.toSorted((a, b) => b.length - a.length)) await removeIfEmpty(folder);
+}
+
+/** Whether the folder is gone. */
+export async function removeIfEmpty(folder: string): Promise<boolean> {
+  try {
+    await fs.promises.rmdir(folder);
+    return true;
+  } catch (error) {
+    if (['ENOTEMPTY', 'EEXIST', 'ENOTDIR', 'EBUSY'].includes(codeOf(error) ?? '')) return false;
+    if (codeOf(error) === 'ENOENT') return !exactStatOf(folder);
+    throw error;
+  }
+}

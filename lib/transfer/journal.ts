@@ -1,0 +1,173 @@
+// The journal of a move: its plan, written before it acts, and then a line for each thing that the plan cannot foretell.
+// Which files have gone is not written down. Their inodes show that, at no cost to the move.
+
+import fs from 'node:fs';
+import { absolutePath, append, inFull, isAtOrInside } from '../disk/paths.js';
+import { isMissing, statOf } from '../disk/stat.js';
+import type { Stat } from '../disk/stat.js';
+import { OptionError, ValueError } from '../errors.js';
+import type { Pair } from '../errors.js';
+import { optionName, quote } from '../messages.js';
+import { cwdOf } from '../search/options.js';
+import { isStored, readLines, stateFolder, statePath, StoredFile, warnOfState } from '../state/files.js';
+import { apply } from './apply.js';
+import type { Witness } from './apply.js';
+import { newTag } from './files.js';
+import { Places } from './places.js';
+import type { Plan } from './plan.js';
+import type { History, TransferOptions } from './transfer.js';
+
+const FORMAT = { kind: 'journal', version: 1 };
+
+type Inode = Stat['inode'];
+
+/** What holds for a move and for each attempt to undo it. */
+interface Heading {
+  cwd: string;
+  /** Whether the moves are those of an undo. */
+  undoing: boolean;
+  newFolders: string[];
+  respelled: Plan['respelled'];
+}
+
+/** A move as it is stored. A real path is `''` where it follows from the cwd, and an action with no file is null. */
+type Stored =
+  | [from: string, to: string, params: Pair['params'], inode: Inode, source: string, target: string, replaced?: Inode]
+  | null;
+
+export interface JournalledMove {
+  id: number;
+  pair: Pair;
+  source: string;
+  target: string;
+  /** Its own, and then that of each copy on another device. */
+  inodes: Inode[];
+  replaced: Inode | undefined;
+}
+
+export interface JournalContent extends Heading {
+  tag: string;
+  moves: JournalledMove[];
+  /** Every move was made. */
+  ended: boolean;
+}
+
+export class Journal implements Witness {
+  readonly tag = newTag();
+  readonly #file: StoredFile;
+
+  static ofMove(path: string, plan: Plan, cwd: string): Journal {
+    const real = new Places().find(absolutePath(path));
+    const refuse = (problem: string): never => {
+      throw new OptionError(`${optionName('journal')} ${quote(path)} ${problem}. Choose another path.`);
+    };
+    if (real.stat && (real.stat.kind !== 'file' || (real.stat.size > 0 && !isStored(real.path, FORMAT)))) {
+      refuse('exists and is no journal, so it would be lost');
+    }
+    const isInTheWay = (end: string): boolean => real.path.startsWith(end) && isAtOrInside(real.path, end);
+    if (plan.actions.some(({ source, target }) => isInTheWay(source) || isInTheWay(target)))
+      refuse('is among what is moved');
+    return new Journal(real.path, plan, {
+      cwd,
+      undoing: false,
+      newFolders: plan.newFolders,
+      respelled: plan.respelled,
+    });
+  }
+
+  constructor(path: string, { actions }: Plan, heading: Heading) {
+    const unlessPlain = (real: string, shown: string): string => (real === inFull(heading.cwd, shown) ? '' : real);
+    const moves = actions.map(({ pair: { from, to, params }, stat, source, target, replaces, isEmpty }): Stored => {
+      const move: Stored = [from, to, params, stat.inode, unlessPlain(source, from), unlessPlain(target, to)];
+      if (replaces) move.push(replaces.inode);
+      return isEmpty ? null : move;
+    });
+    this.#file = StoredFile.create(path, FORMAT, [{ ...heading, tag: this.tag, moves }]);
+  }
+
+  onCopy(id: number, { inode }: Stat): void {
+    this.#file.append({ copied: id, inode });
+  }
+
+  close(ended: boolean): void {
+    try {
+      if (ended) this.#file.append({ ended });
+    } catch {
+      // The move is made. Without this line an undo finds that out from the disk.
+    }
+    this.#file.close();
+  }
+}
+
+export async function applyWithJournal(plan: Plan, options: TransferOptions, journal: Journal): Promise<void> {
+  let ended = false;
+  try {
+    await apply(plan, options, journal);
+    ended = true;
+  } finally {
+    journal.close(ended);
+  }
+}
+
+export function readJournal(path: string): JournalContent {
+  if (statOf(path, true)?.kind === 'folder')
+    throw new ValueError(`${quote(path)} is a folder. Give the file that the move wrote.`);
+  const [first, ...events] = readLines(fs.readFileSync(path, 'utf8'), path, FORMAT) as [
+    (Heading & { tag: string; moves: Stored[] })?,
+    ...{ copied?: number; inode?: Inode; ended?: true }[],
+  ];
+  if (!first)
+    throw new ValueError(`The journal ${quote(path)} is cut short, so nothing was moved. Use a whole copy of it.`);
+  const moves = first.moves.map((move, id): JournalledMove | undefined => {
+    if (!move) return undefined;
+    const [from, to, params, inode, source, target, replaced] = move;
+    const real = { source: source || inFull(first.cwd, from), target: target || inFull(first.cwd, to) };
+    return { id, pair: { from, to, params }, ...real, inodes: [inode], replaced };
+  });
+  for (const { copied = -1, inode } of events) moves[copied]?.inodes.push(inode as Inode);
+  return { ...first, moves: moves.filter((move) => move !== undefined), ended: events.some(({ ended }) => ended) };
+}
+
+// The journals that the command keeps, for each folder that moves were made in.
+
+const KEPT = 20;
+
+export class MoveHistory implements History {
+  readonly state: string;
+  readonly #folder: string;
+
+  constructor(private readonly options: TransferOptions) {
+    this.state = stateFolder(options.stateDir);
+    this.#folder = statePath(this.state, 'journals', cwdOf(options));
+  }
+
+  /** The paths of the journals, the latest last. */
+  list(): string[] {
+    try {
+      const names = fs.readdirSync(this.#folder).filter((name) => /^\d+-\d+\.journal$/.test(name));
+      return names.sort().map((name) => append(this.#folder, name));
+    } catch (error) {
+      if (isMissing(error, this.#folder)) return [];
+      throw error;
+    }
+  }
+
+  start(plan: Plan, cwd: string): Journal | undefined {
+    if (plan.actions.length === 0) return undefined;
+    try {
+      const earlier = this.list();
+      // A count keeps the order, which a clock that is set back would not.
+      const count = Number(/(\d+)-\d+\.journal$/.exec(earlier.at(-1) ?? '')?.[1] ?? 0) + 1;
+      const journal = Journal.ofMove(
+        append(this.#folder, `${String(count).padStart(9, '0')}-${process.pid}.journal`),
+        plan,
+        cwd,
+      );
+      for (const old of earlier.slice(0, 1 - KEPT)) fs.rmSync(old, { force: true });
+      return journal;
+    } catch (error) {
+      warnOfState(this.options.onWarning, 'No journal can be kept, so undo cannot take this move back', error);
+      return undefined;
+    }
+  }
+}
