@@ -2,7 +2,7 @@
 
 export * from './portable.js';
 export { copy, link, mapPaths, mapPathsSync, mirror, move, undo, watch } from './calls.js';
-export type { MirrorOptions, MirrorResult } from './mirror/options.js';
+export type { Build, MirrorConfig, MirrorOptions, MirrorResult, MirrorRule } from './mirror/config.js';
 export { find, findSync, Glob } from './search/find.js';
 export type { Found } from './search/find.js';
 export { extractValues, extractValuesSync, glob, sync } from './search/glob-var.js';

@@ -1,8 +1,10 @@
 // The typed fronts of the calls that map, write and watch. What is behind each is loaded when it is first called.
 
 import type { Pair } from './errors.js';
-import { runMirror } from './mirror/mirror.js';
-import type { MirrorOptions, MirrorResult } from './mirror/options.js';
+import type { MirrorConfig, MirrorOptions, MirrorResult } from './mirror/config.js';
+import { runConfig, runMirror } from './mirror/mirror.js';
+import { isRecord } from './options.js';
+import type { OPTIONS } from './options.js';
 import type { Params, Patterns, Target } from './pattern/index.js';
 import { pairsOf, pairsOfSync, transfer } from './transfer/transfer.js';
 import type { MapOptions, TransferOptions, TransferResult } from './transfer/transfer.js';
@@ -66,11 +68,19 @@ export function mirror<const P extends Patterns>(
   from: P,
   to: Target<NoInfer<P>>,
   options?: MirrorOptions<NoInfer<P>>,
-): Promise<MirrorResult<P>> {
-  return runMirror(from, to as Target, options as MirrorOptions) as Promise<MirrorResult<P>>;
+): Promise<MirrorResult<P>>;
+/** Does so for several rules, as one batch. */
+export function mirror<const From extends readonly Patterns[]>(config: MirrorConfig<From>): Promise<MirrorResult>;
+export function mirror(first: Patterns | MirrorConfig, to?: Target, options?: MirrorOptions): Promise<MirrorResult> {
+  return isRecord(first) && to === undefined
+    ? runConfig(first as unknown as MirrorConfig)
+    : runMirror(first as Patterns, to as Target, options);
 }
 
 /** Reports each match that comes, changes or goes. */
 export function watch<const P extends Patterns>(patterns: P, options?: WatchOptions<NoInfer<P>>): Watcher<P> {
   return startWatcher(patterns, options) as Watcher<P>;
 }
+
+// The compiler holds the table of options to the types: each option that they have needs its row.
+true satisfies keyof (TransferOptions & MirrorOptions & WatchOptions) extends keyof typeof OPTIONS ? true : false;

@@ -25,6 +25,8 @@ export interface Warning {
     | 'WARN_NAME'
     | 'WARN_NO_MATCH'
     | 'WARN_OPTION'
+    | 'WARN_REPLACED'
+    | 'WARN_SPLIT'
     | 'WARN_STATE'
     | 'WARN_SYNTAX'
     | 'WARN_WHERE';
@@ -105,8 +107,8 @@ export class TransferError extends NamedGlobError {
     readonly pending: Pair[],
     notes: string[] = [],
   ) {
-    const reason = cause instanceof Object && 'message' in cause ? cause.message : cause;
-    const lines = [`Stopped with ${done.length} done and ${pending.length} pending: ${String(reason)}`, ...notes];
+    const [reason, ...more] = linesOfError(cause);
+    const lines = [`Stopped with ${done.length} done and ${pending.length} pending: ${reason}`, ...more, ...notes];
     super(lines.map(printable).join('\n'), { cause });
   }
 }
@@ -118,6 +120,23 @@ export function systemError(code: string, problem: string, path: string): Error 
 
 export function codeOf(error: unknown): string | undefined {
   return (error as { code?: string } | undefined)?.code;
+}
+
+/** A compiler's message keeps its lines, and loses its colours. In that of the system, a line break is part of a name. */
+export function linesOfError(error: unknown): string[] {
+  const { message = error, syscall, path } = Object(error) as { message?: unknown; syscall?: string; path?: string };
+  if (syscall ?? path) return [String(message)];
+  return String(message)
+    .replace(/\x1b\[[\d;]*m/g, '')
+    .replaceAll('\t', ' ')
+    .trimEnd()
+    .split(/\r?\n/);
+}
+
+/** A handler that passes each message on once. */
+export function onceEach(warn: Warn | undefined): Warn | undefined {
+  const told = new Set<string>();
+  return warn && ((warning) => void (told.has(warning.message) || (told.add(warning.message), warn(warning))));
 }
 
 function listConflicts(conflicts: Conflict[]): string[] {

@@ -34,7 +34,11 @@ export function nameOptionsAsFlags(): void {
   asFlags = true;
 }
 
-function flagOf(option: string): string {
+export function namesFlags(): boolean {
+  return asFlags;
+}
+
+export function flagOf(option: string): string {
   return option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 }
 

@@ -1,8 +1,9 @@
 import { own } from '../options.js';
-import { compileList, paramsOf } from '../pattern/index.js';
-import type { Match, Split } from '../pattern/index.js';
+import { compileList } from '../pattern/index.js';
+import type { Match, PathMatch } from '../pattern/index.js';
 import { readFindSettings } from '../search/options.js';
 import { Searcher } from '../search/searcher.js';
+import { warnOfSearch } from '../search/warnings.js';
 import type { Invocation } from './arguments.js';
 import { matchInput } from './commands/input.js';
 import { writeResults } from './output.js';
@@ -11,9 +12,11 @@ import type { Layout } from './output.js';
 export async function runFind(invocation: Invocation): Promise<number> {
   const { patterns, options, stdin } = invocation;
   const list = compileList(patterns, readFindSettings(options));
-  const make = (split: Split, path: string): Match => ({ path, params: paramsOf(split) });
-  const batches = stdin ? matchInput(list, invocation, make) : [new Searcher({ list, options, make }).allSync()];
-  return (await writeResults(batches, matchLayout(list.names), invocation)) > 0 ? 0 : 1;
+  const make = (match: PathMatch): Match => ({ path: match.path, params: match.params() });
+  const batches = stdin
+    ? matchInput(list, invocation, make)
+    : [new Searcher({ list, options, make, review: warnOfSearch }).allSync()];
+  return (await writeResults(batches, matchLayout(list.names), invocation)) > 0 || options.allowEmpty ? 0 : 1;
 }
 
 export function matchLayout(names: readonly string[]): Layout<Match> {

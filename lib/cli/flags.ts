@@ -1,54 +1,132 @@
-// Every flag, once. Parsing, the help and the check of the docs all read this table.
+// Reads the flags of a command line into options, by the table of options.
 
-export const COMMANDS = ['find', 'explain', 'map', 'copy', 'move', 'link', 'undo', 'mirror', 'watch'] as const;
-export type Command = (typeof COMMANDS)[number];
+import { parseArgs } from 'node:util';
+import { flagOf, nearest, quote } from '../messages.js';
+import { COMMANDS, ROWS } from '../options.js';
+import { readPath, readPattern, UsageError, withSeparators } from './arguments.js';
 
-/** Unless the command reads it itself, a flag sets the option of the same name. */
 export interface Flag {
   name: string;
-  short?: string;
-  /** What the help calls its value. A GLOB is spelled as a pattern, and a FOLDER or a FILE as a path. */
-  value?: string;
-  repeats?: true;
-  commands: readonly Command[];
+  option: string;
+  short: string | undefined;
+  /** What the help calls its value, or `''`. */
+  value: string;
+  repeats: boolean;
+  reads: string | readonly string[] | undefined;
+  /** The command reads it itself, and the library has no such option. */
+  isOwn: boolean;
+  commands: readonly string[];
   help: string;
 }
 
-const WRITING = ['copy', 'move', 'link', 'undo', 'mirror'] as const;
-const SEARCHING = COMMANDS.filter((command) => command !== 'undo');
+export const FLAGS: Flag[] = ROWS.flatMap(([option, { flag, short, check, calls, commands, help = '' }]) =>
+  flag === undefined
+    ? []
+    : {
+        ...{ name: flagOf(option), option, short, help, reads: check?.reads, isOwn: calls.length === 0 },
+        ...{ value: flag.replace('…', ''), repeats: flag.endsWith('…') },
+        commands: commands ?? COMMANDS.filter((command) => calls.includes(command)),
+      },
+);
 
-// prettier-ignore
-export const FLAGS: readonly Flag[] = [
-  { name: 'stdin', commands: ['find', 'map'], help: 'match the paths on standard input, not the disk' },
-  { name: 'null', short: '0', commands: ['find', 'map'], help: 'NUL ends each path, in the input and the output' },
-  { name: 'dry-run', short: 'n', commands: WRITING, help: 'show the plan and change nothing' },
-  { name: 'if-exists', value: 'MODE', commands: ['copy', 'move', 'link', 'undo'], help: 'error (the default), skip, overwrite or update' },
-  { name: 'force', short: 'f', commands: ['copy', 'move', 'link', 'undo'], help: 'the same as --if-exists overwrite' },
-  { name: 'dereference', short: 'L', commands: ['copy', 'mirror'], help: 'copy what each link leads to' },
-  { name: 'quiet', short: 'q', commands: WRITING, help: 'print no list and no summary' },
-  { name: 'journal', value: 'FILE', commands: ['move', 'undo'], help: 'use this journal, and not the kept ones' },
-  { name: 'state-dir', value: 'FOLDER', commands: WRITING, help: 'keep journals and records here' },
-  { name: 'watch', commands: ['mirror'], help: 'go on until Ctrl-C' },
-  { name: 'depends', value: 'GLOB', repeats: true, commands: ['mirror'], help: 'further inputs of the outputs' },
-  { name: 'exec', value: 'PROGRAM...', commands: ['mirror'], help: 'make each output with the rest of the line' },
-  { name: 'concurrency', value: 'N', commands: ['mirror'], help: 'outputs at once; with --exec, one for each core' },
-  { name: 'key', value: 'TEXT', commands: ['mirror'], help: 'make all outputs again when this changes' },
-  { name: 'initial', commands: ['watch'], help: 'start with an add for each match' },
-  { name: 'poll', commands: ['mirror', 'watch'], help: 'for mounts with no events; --poll=MS sets the pause' },
-  { name: 'cwd', value: 'FOLDER', commands: COMMANDS, help: 'start from this folder' },
-  { name: 'where', value: 'NAME=VALUE', repeats: true, commands: SEARCHING, help: 'only this value for a variable' },
-  { name: 'has', value: 'NAME', repeats: true, commands: SEARCHING, help: 'only matches that have this variable' },
-  { name: 'exclude', value: 'RULE', repeats: true, commands: SEARCHING, help: 'leave out as a line of .gitignore does' },
-  { name: 'gitignore', commands: SEARCHING, help: 'obey .gitignore files, and leave out .git' },
-  { name: 'ignore', value: 'GLOB', repeats: true, commands: SEARCHING, help: 'leave out the paths that match' },
-  { name: 'dot', commands: SEARCHING, help: 'match names that start with a dot' },
-  { name: 'no-dot', commands: SEARCHING, help: 'leave them out, and do not warn of that' },
-  { name: 'nocase', commands: SEARCHING, help: 'ignore letter case' },
-  { name: 'nodir', commands: SEARCHING, help: 'leave out folders' },
-  { name: 'follow', commands: SEARCHING, help: 'let ** and :name* go through symbolic links' },
-  { name: 'sort', value: 'ORDER', commands: SEARCHING, help: 'path (the default), natural or patterns' },
-  { name: 'json', commands: COMMANDS, help: 'print JSON' },
-  { name: 'no-warnings', commands: COMMANDS, help: 'print no warnings' },
-  { name: 'help', short: 'h', commands: COMMANDS, help: 'the help; after a command, all options of that one' },
-  { name: 'version', short: 'v', commands: [], help: 'the version' },
+/** The value of each flag that was given, by the name of its option. */
+export function readFlags(given: readonly Given[]): Record<string, unknown> {
+  return Object.fromEntries(
+    [...new Set(given.map(({ flag }) => flag))].map((flag) => {
+      const texts = given.filter((one) => one.flag === flag).map(({ value }) => value);
+      if (flag.option === 'where') return [flag.option, readWhereFlags(texts)];
+      const values = texts.map((text) => readValue(flag, text));
+      return [flag.option, flag.repeats ? values : values.at(-1)];
+    }),
+  );
+}
+
+function readValue({ name, value, reads }: Flag, text: string): unknown {
+  if (!value && text === '') return true;
+  if (name === 'has') return text.replace(/^:/, '');
+  if (name === 'exclude') return withSeparators(text);
+  if (reads === 'path') return readPath(text);
+  if (reads === 'pattern') return readPattern(text);
+  if (reads === 'count') {
+    if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);
+    throw new UsageError(`--${name} takes a whole number above 0, not ${quote(text)}.`);
+  }
+  if (!Array.isArray(reads) || reads.includes(text)) return text;
+  throw new UsageError(`--${name} takes one of ${reads.join(', ')}, not ${quote(text)}.`);
+}
+
+function readWhereFlags(conditions: string[]): Record<string, string[]> {
+  const where = new Map<string, string[]>();
+  for (const condition of conditions) {
+    const [, name, value = ''] = /^:?([^=]+)=([^]*)$/.exec(condition) ?? [];
+    if (!name) throw new UsageError(`--where takes NAME=VALUE, as in --where module=shop, not ${quote(condition)}.`);
+    where.set(name, [...(where.get(name) ?? []), value]);
+  }
+  return Object.fromEntries(where);
+}
+
+/** A flag as it was typed. One that takes no value has `''`. */
+interface Given {
+  flag: Flag;
+  typed: string;
+  value: string;
+}
+
+/** What to do in place of the flags of other tools. */
+const ELSEWHERE: [flags: RegExp, advice: string][] = [
+  [/^(-[rRa]|--recursive|--archive)$/, 'A folder that matches goes whole with no flag.'],
+  [/^(-p|--parents|--preserve)$/, 'Folders are made, and modes and times are kept, with no flag.'],
+  [/^(-u|--update)$/, 'Write --if-exists update.'],
+  [/^(--no-clobber)$/, 'Write --if-exists skip.'],
+  [/^(--overwrite)$/, 'Write --force.'],
+  [/^(-i|--interactive)$/, 'Nothing is overwritten without --force. To see the plan first, write --dry-run.'],
+  [/^(--verbose)$/, 'All that is done is listed, unless you write --quiet.'],
+  [/^(--delete|--clean)$/, 'The mirror command removes the outputs whose source is gone.'],
+  [/^(--hidden|--all)$/, 'Write --dot.'],
+  [/^(--ignore-case)$/, 'Write --nocase.'],
+  [/^(-w)$/, 'Write --watch, with the mirror command.'],
 ];
+
+export function parseFlags(all: string[]): { given: Given[]; words: string[]; program: string[] | undefined } {
+  const split = all.findIndex((arg) => arg === '--' || /^--exec(=|$)/.test(arg));
+  const hasProgram = split >= 0 && all[split] !== '--';
+  const args = hasProgram ? [...all.slice(0, split), '--exec='] : all;
+  const program = hasProgram ? [all[split]?.slice('--exec='.length) || [], all.slice(split + 1)].flat() : undefined;
+
+  const options = Object.fromEntries(
+    FLAGS.map(({ name, short, value }) => [
+      name,
+      { type: value ? 'string' : 'boolean', ...(short && { short }) } as const,
+    ]),
+  );
+  const { tokens, positionals } = parseArgs({ args, options, strict: false, tokens: true });
+  const given = tokens.flatMap((token) => {
+    if (token.kind !== 'option') return [];
+    const { rawName: typed, value, inlineValue, index } = token;
+    const flag = FLAGS.find(({ name, short }) => typed === `--${name}` || typed === `-${short}`);
+    if (!flag) throw unknown(typed, args[index] as string);
+    if (flag.value && (value === undefined || (!inlineValue && /^-./.test(value)))) {
+      throw new UsageError(
+        `${typed} needs a value, as in ${typed} ${flag.value}. If it starts with a dash, write ${typed}=-…`,
+      );
+    }
+    if (!flag.value && value !== undefined && flag.name !== 'poll')
+      throw new UsageError(`${typed} takes no value. Write it alone.`);
+    return { flag, typed, value: value ?? '' };
+  });
+  return { given, words: positionals, program };
+}
+
+function unknown(typed: string, argument: string): UsageError {
+  const meant = nearest(
+    argument.replace(/^-+|=[^]*/g, ''),
+    FLAGS.map(({ name }) => name),
+  );
+  const isPattern = /^[^=]*[*:/.]/.test(argument);
+  const known = ELSEWHERE.find(([flags]) => flags.test(typed))?.[1];
+  let advice = meant ? `Did you mean --${meant}?` : known;
+  if (known && (typed === argument || !meant)) advice = known;
+  if (isPattern) advice = 'Put -- before a pattern that starts with a dash.';
+  const shown = isPattern || (meant && !typed.startsWith('--')) ? argument : typed;
+  return new UsageError(`${quote(shown)} is not an option. ${advice ?? 'See named-glob --help.'}`);
+}

@@ -24,6 +24,13 @@ export function lastName(path: string): string {
   return path.slice(path.lastIndexOf('/') + 1);
 }
 
+/** How many segments a relative path has. */
+export function depthOf(path: string): number {
+  let depth = path === '' ? 0 : 1;
+  for (let index = -1; (index = path.indexOf('/', index + 1)) >= 0;) depth++;
+  return depth;
+}
+
 /** The folder of a relative path, or `''`. */
 export function parentOf(path: string): string {
   return path.slice(0, Math.max(0, path.lastIndexOf('/')));
@@ -43,7 +50,9 @@ export function* foldersAbove(path: string): Generator<string> {
 
 /** Whether `path` lies below `folder`. Both are absolute. */
 export function isInside(path: string, folder: string): boolean {
-  return path !== folder && path.startsWith(append(folder, ''));
+  return (
+    path.length > folder.length && (path[folder.length] === '/' || folder.endsWith('/')) && path.startsWith(folder)
+  );
 }
 
 export function isAtOrInside(path: string, folder: string): boolean {
@@ -67,7 +76,8 @@ export class Scope {
   }
 
   covers(path: string): boolean {
-    return this.paths.has(path) || [...foldersAbove(path)].some((folder) => this.paths.has(folder));
+    for (let below = ''; below !== path; path = folderOf((below = path))) if (this.paths.has(path)) return true;
+    return false;
   }
 
   /** Whether the path is covered, or lies on the way to one that is. */
@@ -83,21 +93,35 @@ export class Scope {
 
 /** A map by absolute path, which can tell what it has in a scope. Only a folder in the scope costs a look at all. */
 export class PathMap<T> extends Map<string, T> {
-  readonly #folders = new Set<string>();
+  #folders: Set<string> | undefined;
 
   override set(path: string, value: T): this {
-    for (let folder = folderOf(path); !this.#folders.has(folder); folder = folderOf(folder)) this.#folders.add(folder);
+    if (this.#folders) noteFolders(path, this.#folders);
     return super.set(path, value);
   }
 
   pathsIn(scope: Scope | undefined): string[] {
     if (!scope) return [...this.keys()];
     const paths = [...scope.paths];
-    if (!paths.some((path) => this.#folders.has(path))) return paths.filter((path) => this.has(path));
-    const starts = paths.filter((path) => this.#folders.has(path));
+    const folders = this.index();
+    const starts = paths.filter((path) => folders.has(path));
+    if (starts.length === 0) return paths.filter((path) => this.has(path));
     // To compare the start first is far quicker, as long as there are few.
     const isBelow = (path: string): boolean =>
       (starts.length > 8 || starts.some((start) => path.startsWith(start))) && scope.covers(path);
     return [...this.keys()].filter((path) => scope.paths.has(path) || isBelow(path));
   }
+
+  /** The folders above its paths. They are noted from the first call on, which only a watch makes. */
+  index(): ReadonlySet<string> {
+    if (this.#folders) return this.#folders;
+    const folders = (this.#folders = new Set<string>());
+    for (const path of this.keys()) noteFolders(path, folders);
+    return folders;
+  }
+}
+
+/** Adds the folders above a path to a set that has the folders above each of its own. */
+export function noteFolders(path: string, folders: Set<string>): void {
+  while (!folders.has((path = folderOf(path)))) folders.add(path);
 }

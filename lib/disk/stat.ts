@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import type { BigIntStats, Stats } from 'node:fs';
 import { codeOf } from '../errors.js';
 import { printable } from '../messages.js';
-import { append, folderOf, lastName } from './paths.js';
+import { append, folderOf, lastName, withSlashes } from './paths.js';
 
 /** What is at a path. */
 export interface Stat {
@@ -22,6 +22,9 @@ export interface Stat {
   /** In microseconds, which is as fine as Node can set them. */
   accessed: number;
   modified: number;
+  /** When anything about it last changed, and when it was made, in milliseconds. Some disks give 0 for the second. */
+  changed: number;
+  born: number;
 }
 
 /** The clocks that give files their times move in steps of up to this much. */
@@ -29,6 +32,9 @@ export const TICK_MS = 20;
 
 const QUICK = { throwIfNoEntry: false } as const;
 const EXACT = { throwIfNoEntry: false, bigint: true } as const;
+
+/** By the highest bits of the mode. */
+const KINDS: Record<number, Stat['kind']> = { 0o10: 'file', 0o4: 'folder', 0o12: 'link' };
 
 /** It blocks, because a lookup takes a tenth of the time that way. Its times may be off by a microsecond. */
 export function statOf(path: string, follow = false): Stat | undefined {
@@ -51,18 +57,32 @@ export function exactStatOf(path: string, follow = false): Stat | undefined {
   }
 }
 
+/** Undefined also where it may not be looked at. */
+export function mayStat(path: string, follow = false): Stat | undefined {
+  try {
+    return statOf(path, follow);
+  } catch {
+    return undefined;
+  }
+}
+
 export function identityOf({ device, inode }: Stat): string {
   return `${device}:${inode}`;
 }
 
-/** A text that changes with any write to a file, and when another file takes its place. */
-export function stampOf({ size, modified, inode, mode }: Stat): string {
-  return `${size}:${modified}:${inode}:${mode}`;
+/** Tells a file from one that has taken its place, even with the same inode. A rename leaves it as it is. */
+export function birthOf({ inode, born }: Stat): string {
+  return [inode, born].join(':');
 }
 
-/** Whether it was written within the present tick of the file system's clock. */
-export function isFresh({ modified }: Stat): boolean {
-  return Math.abs(Date.now() - modified / 1000) < TICK_MS;
+/** A text that changes with any write to a file, and when another file takes its place. */
+export function stampOf({ size, modified, inode, mode, changed }: Stat): string {
+  return [size, modified, inode, mode, changed].join(':');
+}
+
+/** Whether it changed within the present tick of the file system's clock. */
+export function isFresh({ changed }: Stat): boolean {
+  return Math.abs(Date.now() - changed) < TICK_MS;
 }
 
 /** Whether a copy that kept the attributes of one would look like the other. */
@@ -76,19 +96,31 @@ export function leadsToFolder(path: string, { kind }: Stat): boolean {
   return fs.existsSync(path) && statOf(path, true)?.kind === 'folder';
 }
 
+/** An absolute path with no links in it. What does not exist of it stays as it is. */
+export function realPathOf(path: string): string {
+  try {
+    return withSlashes(fs.realpathSync.native(path));
+  } catch {
+    return folderOf(path) === path ? path : append(realPathOf(folderOf(path)), lastName(path));
+  }
+}
+
 function toStat(stats: Stats | BigIntStats, accessed: number, modified: number): Stat {
-  const kind = stats.isFile() ? 'file' : stats.isDirectory() ? 'folder' : stats.isSymbolicLink() ? 'link' : 'special';
+  const mode = Number(stats.mode);
+  const kind = KINDS[mode >> 12] ?? 'special';
   return {
     kind,
     device: Number(stats.dev),
     inode: stats.ino > Number.MAX_SAFE_INTEGER ? String(stats.ino) : Number(stats.ino),
     shared: kind !== 'folder' && stats.nlink > 1,
     size: Number(stats.size),
-    mode: Number(stats.mode) & 0o7777,
+    mode: mode & 0o7777,
     owner: Number(stats.uid),
     group: Number(stats.gid),
     accessed,
     modified,
+    changed: Number(stats.ctimeMs),
+    born: Number(stats.birthtimeMs),
   };
 }
 
@@ -199,4 +231,21 @@ export function leadsNowhere(error: unknown): boolean {
 export function isMissing(error: unknown, path: string): boolean {
   if (codeOf(error) !== 'ENAMETOOLONG') return leadsNowhere(error);
   return path.split(/[\\/]/).some((name) => Buffer.byteLength(name) > 255);
+}
+
+export function mayList(folder: string): string[] | undefined {
+  try {
+    return fs.readdirSync(folder);
+  } catch {
+    return undefined;
+  }
+}
+
+/** `''` if it cannot be read. */
+export function mayRead(file: string): string {
+  try {
+    return fs.readFileSync(file, 'utf8');
+  } catch {
+    return '';
+  }
 }

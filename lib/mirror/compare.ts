@@ -1,141 +1,300 @@
-// Compares the sources with the record and with the outputs on disk, and says what has to be done.
+// The first half of a pass, which changes nothing: it searches, and says which outputs are out of date and which are stale.
 
-import fs from 'node:fs';
+import { inTurns, runInSlices } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
-import { append, folderOf, foldersAbove, inFull, isInside } from '../disk/paths.js';
+import { folderOf, inFull, isInside } from '../disk/paths.js';
 import type { Scope } from '../disk/paths.js';
-import { stampOf, statOf } from '../disk/stat.js';
+import { birthOf, mayStat, statOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
-import type { Pair } from '../errors.js';
-import { quote } from '../messages.js';
-import type { Batch } from '../transfer/plan.js';
-import type { Entry } from '../transfer/select.js';
-import type { Sources } from '../transfer/sources.js';
-import type { MirrorRecord, Output } from './record.js';
+import { systemError } from '../errors.js';
+import type { Conflict } from '../errors.js';
+import { quote, setting } from '../messages.js';
+import type { Run } from '../search/selector.js';
+import { GONE, select } from '../transfer/select.js';
+import type { FoundBatch, Step } from '../transfer/select.js';
+import { Listings, warnOfSelection } from '../transfer/warnings.js';
+import { stampOfInput } from './depends.js';
+import type { Mirror } from './mirror.js';
+import { nameOfStep } from './outputs.js';
+import type { Output } from './outputs.js';
+import type { Ownership } from './ownership.js';
+import type { Details, Entry, MirrorRecord } from './record.js';
+import type { Rule } from './rule.js';
 
-interface Difference {
-  /** What must be written, with the text that stands for its inputs. */
-  changed: Map<Entry, string>;
-  current: Pair[];
-  /** Outputs that no source leads to any more. */
-  stale: Output[];
+export interface Stale {
+  entry: Entry;
+  record: MirrorRecord;
 }
 
-interface Comparison {
-  sources: Sources;
-  record: MirrorRecord;
-  scope: Scope | undefined;
-  /** Whether a source that is a link is read, and so counts as what it leads to. */
-  readsLinks: boolean;
-  /** What an output depends on, besides its source. */
-  otherInputs(pair: Pair): string;
+interface Difference {
+  changed: Output[];
+  /** They are up to date unless `outputOf` comes to give another answer. */
+  unsure: Output[];
+  current: Output[];
+  /** Entries that no output holds, and that the rules have left behind. */
+  stale: Stale[];
+}
+
+export class Comparison {
+  readonly batches = new Map<Rule, FoundBatch>();
+  readonly conflicts: Conflict[] = [];
+  /** Entries that are right, but are of another `from` or of a file that was restored, and so are to be noted again. */
+  readonly adopted: Output[] = [];
+  /** The device of each source folder that has sources, where the record has another. */
+  readonly devices: [MirrorRecord, string, number][] = [];
+  #scope: Scope | undefined;
+  #touched = new Set<Output>();
+  #hashed: Map<string, Entry> | undefined;
+
+  constructor(
+    private readonly mirror: Mirror,
+    private readonly ownership: Ownership,
+    private readonly isFirst: boolean,
+  ) {}
+
+  /** Brings the wanted outputs up to date. */
+  async search(given: Run): Promise<void> {
+    const { rules, outputs, events, signal, options, manifest } = this.mirror;
+    // A number depends on all other sources, and where the outputs were wiped, all must come back.
+    const isWiped = ({ sources, outputs: own }: Rule): boolean =>
+      own.size > 0 && !!sources.fixed && !mayStat(sources.fixed);
+    const isWhole =
+      !given.scope ||
+      manifest?.isLost ||
+      rules.some((rule) => isWiped(rule) || rule.sources.mapping.numbers.length > 0);
+    const run = { ...given, scope: (this.#scope = isWhole ? undefined : given.scope) };
+    const warnings: (() => void)[] = [];
+    for (const rule of rules) {
+      const listings = this.isFirst && options.onWarning ? new Listings() : undefined;
+      const batch = await select('copy', rule.sources, { ...run, onListing: listings?.note });
+      const steps = await runInSlices(filesOf(batch), signal);
+      this.batches.set(rule, batch);
+      rule.useFilter(batch.filter);
+      this.#checkFolders(rule, steps);
+      if (listings && rule.missing.length === 0) warnings.push(() => warnOfSelection(batch, listings));
+      // One that has gone since the search is as good as never found.
+      const problems = batch.conflicts.splice(0).filter(({ reason }) => reason !== GONE);
+      for (const problem of problems) this.conflicts.push(problem);
+      const refused = new Set(problems.map(({ from }) => inFull(rule.cwd, from)));
+      const stays = (origin: string): boolean =>
+        refused.has(origin) ||
+        rule.missing.some((folder) => isInside(origin, folder)) ||
+        !!events?.isUnreadable(origin);
+      await runInSlices(outputs.update(rule, steps, run.scope, this.#touched, stays), signal);
+    }
+    for (const warn of warnings) warn();
+    for (const rule of rules) {
+      const isAffected = await rule.depends?.refresh(run);
+      for (const output of isAffected && run.scope ? rule.outputs.values() : []) {
+        if (isAffected?.(output.step.pair.params)) this.#touched.add(output);
+      }
+    }
+    await runInSlices(this.#settleTouched(), signal);
+  }
+
+  *difference(): Pausable<Difference> {
+    const { outputs, records } = this.mirror;
+    const difference: Difference = { changed: [], unsure: [], current: [], stale: [] };
+    const { changed, unsure } = difference;
+    let askers: Output[] = [];
+    yield* inTurns(this.#touched, (output) => {
+      const verdict = this.isFirst ? this.#judgeByRecord(output) : this.#judgeByMemory(output);
+      if (verdict === 'changed' && !this.#isSettling(output)) changed.push(output);
+      if (verdict === 'current') (this.#asksOf(output) ? askers : difference.current).push(output);
+    });
+    // What asks for an output that is to be made is unsure, and so is what asks for that.
+    const pending = new Set(askers.length > 0 ? changed : []);
+    const isPending = (output: Output | undefined): boolean => !!output && (pending.has(output) || !!output.job);
+    for (let count = -1; count !== (count = pending.size);) {
+      askers = askers.filter((output) => {
+        const asks = this.#asksOf(output) ?? [];
+        const waits = asks.some(([source]) => isPending(outputs.of(source)));
+        if (!waits && asks.every(([source, answer]) => (outputs.of(source)?.entry?.path ?? null) === answer))
+          return true;
+        (waits ? unsure : changed).push(output);
+        return !pending.add(output);
+      });
+    }
+    for (const output of askers) difference.current.push(output);
+    difference.current = difference.current.filter(({ failure }) => !failure);
+    for (const record of records.values()) {
+      yield* inTurns(record.entriesIn(this.#scope), (entry) => {
+        const holder = outputs.at(entry.path);
+        // Where a disk ignores letter case, an output that is now spelled otherwise must go, or it may keep its old name.
+        const isRespelled =
+          holder?.step.destination !== entry.path && !!holder && !entry.details?.name && !entry.details?.main;
+        if (holder ? isRespelled : this.ownership.isStale(entry, record)) difference.stale.push({ entry, record });
+      });
+    }
+    return difference;
+  }
+
+  /** Throws if a fixed folder of `from` is missing, or is the empty one that an unmounted disk leaves. A watch waits for it. */
+  #checkFolders(rule: Rule, steps: readonly Step[]): void {
+    const { record, options } = rule;
+    const { fixed, named } = rule.sourceFolders();
+    const hadSources = (folder: string): boolean =>
+      [...record.entries.values()].some(({ origin }) => isInside(origin, folder));
+    const before = rule.missing;
+    rule.missing = [];
+    for (const folder of new Set([...fixed, ...named])) {
+      const stat = mayStat(folder, true);
+      const known = record.devices.get(folder);
+      if (stat && (stat.kind !== 'folder' || stat.device === known)) continue;
+      if (stat && steps.some(({ origin }) => isInside(origin, folder)))
+        this.devices.push([record, folder, stat.device]);
+      else if (
+        !options.allowEmpty &&
+        (stat ? known !== undefined && hadSources(folder) : fixed.includes(folder) || hadSources(folder))
+      ) {
+        const cause = stat
+          ? 'has no source left, and is on another device than before. Mount its disk'
+          : 'is missing. Restore it, correct the pattern';
+        const problem = `the source folder ${cause}, or add ${setting('allowEmpty')} to go on without it`;
+        const error = systemError(
+          'ENOENT',
+          this.mirror.events ? `its outputs stay, because ${problem}` : `nothing was changed, because ${problem}`,
+          folder,
+        );
+        if (!this.mirror.events) throw error;
+        rule.missing.push(folder);
+        if (this.isFirst)
+          options.onWarning?.({ code: 'WARN_NO_MATCH', message: `Waiting for ${quote(folder)}: ${problem}.` });
+        else if (!before.includes(folder)) this.mirror.onError(error);
+      }
+    }
+  }
+
+  /** Leaves only outputs that have a source to be made from, and adds those that read what has changed. */
+  *#settleTouched(): Pausable<void> {
+    const { outputs, events } = this.mirror;
+    const touched = this.#touched;
+    const addReaders = (path: string): void => {
+      const readers = outputs.readers.get(path);
+      for (const reader of readers ?? []) {
+        if (outputs.isWanted(reader)) touched.add(reader);
+        else if (readers?.delete(reader) && readers.size === 0) outputs.readers.delete(path);
+      }
+    };
+    for (const path of outputs.readers.pathsIn(this.#scope)) {
+      addReaders(path);
+      events?.enter(folderOf(path));
+    }
+    // A folder that was named to `depend` has changed where a name in it has.
+    for (const path of this.#scope?.paths ?? []) addReaders(`${folderOf(path)}/.`);
+    const left: Output[] = [];
+    yield* inTurns(touched, (output) => {
+      if (outputs.readers.size > 0) for (const { step } of output.choices()) addReaders(step.origin);
+      if (!outputs.isWanted(output)) {
+        output.job?.cancel();
+        outputs.failed.delete(output);
+        outputs.stand(output, undefined);
+        return left.push(output);
+      }
+      const conflicts = outputs.choose(output);
+      for (const conflict of conflicts) this.conflicts.push(conflict);
+      return conflicts.length > 0 && left.push(output);
+    });
+    for (const output of left) touched.delete(output);
+  }
+
+  /** The first pass goes by the record, and takes no file for granted. */
+  #judgeByRecord(output: Output): 'changed' | 'current' {
+    const { rule, step } = output;
+    const { record } = rule;
+    const entry = rule.sources.mapping.hashes ? this.#hashedEntryOf(output) : record.get(step.destination);
+    output.isNew = !entry;
+    const there = entry && statOf(entry.path);
+    if (!there) return 'changed';
+    const { details } = entry;
+    const emitted = details?.emits?.flatMap((path) => (statOf(path) && record.get(path)) || []);
+    this.mirror.outputs.stand(output, entry, emitted);
+    const isOwn = (one: Entry, stat = statOf(one.path) as Stat): boolean =>
+      this.ownership.ownerOf(one, stat, record) === 'own';
+    const isCurrent =
+      !rule.options.force &&
+      this.#hasInputsOf(output, entry.inputs, details) &&
+      this.#isFor(entry, output) &&
+      (!details || record.get(entry.path) === entry) &&
+      isOwn(entry, there) &&
+      emitted?.length === details?.emits?.length &&
+      (emitted?.every((one) => one.origin === entry.origin && isOwn(one)) ?? true);
+    if (!isCurrent) return 'changed';
+    if (details?.hash) nameWithHash(step, rule, details.hash);
+    if (entry.author.id !== rule.author.id || entry.birth !== birthOf(there)) this.adopted.push(output);
+    return 'current';
+  }
+
+  /** A later pass replaces a file only where its inputs have changed, so two writers never fight. */
+  #judgeByMemory(output: Output): 'changed' | 'current' | 'busy' {
+    const { rule, step, entry, failure, job } = output;
+    if (job) return job.isFor(output) ? 'busy' : 'changed';
+    if (failure) return !failure.due && this.#hasInputsOf(output, failure.inputs, failure) ? 'current' : 'changed';
+    output.isNew = !entry && !rule.record.get(step.destination);
+    if (!entry || !this.#isFor(entry, output) || !this.#hasInputsOf(output, entry.inputs, entry.details))
+      return 'changed';
+    if (!mayStat(entry.path) || output.emitted?.some(({ path }) => !mayStat(path))) return 'changed';
+    if (entry.details?.hash) nameWithHash(step, rule, entry.details.hash);
+    return 'current';
+  }
+
+  #isFor({ origin, path, details }: Entry, { step, rule }: Output): boolean {
+    return origin === step.origin && (details?.name ?? path) === nameOfStep(step, rule);
+  }
+
+  #hasInputsOf(output: Output, inputs: string, read: Details | undefined): boolean {
+    if (read && this.isFirst)
+      for (const [path] of [...(read.depends ?? []), ...(read.asks ?? [])]) this.mirror.outputs.listen(output, path);
+    return (
+      inputs === output.rule.inputsOf(output.step) &&
+      (read?.depends?.every(([path, stamp]) => stampOfInput(path) === stamp) ?? true)
+    );
+  }
+
+  #asksOf({ failure, entry }: Output): Details['asks'] {
+    return (failure ?? entry?.details)?.asks;
+  }
+
+  #isSettling({ step, rule, failure, entry }: Output): boolean {
+    const { events, options } = this.mirror;
+    if (!options.settle || !events) return false;
+    const inputs = ((failure ?? entry?.details)?.depends ?? []).map(([path]) => [path, mayStat(path, true)] as const);
+    return [[step.origin, rule.statOf(step)] as const, ...inputs].some(
+      ([path, stat]) => stat && events.holdsBack(path, stat),
+    );
+  }
+
+  /** The latest entry with the key of an output that has a hash. Under `overlay` it may be of another source. */
+  #hashedEntryOf({ key }: Output): Entry | undefined {
+    const { records, outputs } = this.mirror;
+    if (!this.#hashed) {
+      const entries = [...records.values()]
+        .flatMap((record) => [...record.entries.values()])
+        .filter(({ details }) => details?.name && !details.main);
+      entries.sort((a, b) => a.written - b.written);
+      this.#hashed = new Map(
+        entries.map((entry) => [outputs.keyOf(entry.details?.name as string, entry.origin), entry]),
+      );
+    }
+    return this.#hashed.get(key);
+  }
+}
+
+/** Gives a step the path that it has with this hash. */
+export function nameWithHash(step: Step, { sources, cwd }: Rule, hash: string): void {
+  step.pair = { ...step.pair, to: sources.pathFor(step, hash) };
+  step.destination = inFull(cwd, step.pair.to);
+  step.counters = { ...step.counters, '@hash': hash };
 }
 
 /** Every file and link of a batch, with whole folders opened. */
-export function* filesOf({ entries, contents }: Batch): Pausable<Entry[]> {
-  const files: Entry[] = [];
-  for (let stack = entries.toReversed(), entry; (entry = stack.pop());) {
-    if (entry.stat?.kind !== 'folder') {
-      // One that has gone since the search is as good as never found.
-      if (entry.stat || entry.problem) files.push(entry);
-      continue;
-    }
-    for (const inner of contents?.of(entry).reverse() ?? []) stack.push(inner);
+function* filesOf({ steps, contents }: FoundBatch): Pausable<Step[]> {
+  if (!steps.some(({ stat }) => stat.kind === 'folder')) return steps;
+  const files: Step[] = [];
+  for (let stack = steps.toReversed(), step; (step = stack.pop());) {
+    if (step.stat.kind !== 'folder') files.push(step);
+    else for (const inner of (yield* contents.of(step)).reverse()) stack.push(inner);
     yield;
   }
   return files;
-}
-
-/** Only size and time, so that outputs are still known after they were restored from a cache. */
-export function outputStampOf({ kind, size, modified }: Stat): string {
-  return `${kind === 'file' ? '' : kind}${size}:${modified}`;
-}
-
-export function* compare(files: readonly Entry[], batch: Batch, comparison: Comparison): Pausable<Difference> {
-  const { sources, record, scope, readsLinks } = comparison;
-  const { cwd } = sources;
-  const changed = new Map<Entry, string>();
-  const claimed = new Map<string, Entry>();
-  for (const entry of files) {
-    const { pair, origin } = entry;
-    const stat = readsLinks && entry.stat?.kind === 'link' ? statOf(origin, true) : entry.stat;
-    const inputs = (stat ? stampOf(stat) : '') + comparison.otherInputs(pair);
-    const destination = inFull(cwd, pair.to);
-    const key = sources.comparable(destination);
-    const [output, rival] = [record.get(key), claimed.get(key)];
-    if (claimed.set(key, entry).size % 64 === 0) yield;
-    // The plan refuses two sources with one destination, if it gets both.
-    if (rival) changed.set(rival, '');
-    if (
-      output &&
-      scope &&
-      !scope.covers(inFull(cwd, output[0])) &&
-      output[0] !== pair.from &&
-      isThere(inFull(cwd, output[0]))
-    ) {
-      batch.conflicts.push({
-        from: pair.from,
-        to: pair.to,
-        reason: `${quote(output[0])} has the same destination; add a variable that tells them apart`,
-      });
-    }
-    const isSamePair = output?.[0] === pair.from && output[1] === pair.to;
-    const there = !rival && isSamePair && output[3] === inputs ? statOf(destination) : undefined;
-    if (!there || outputStampOf(there) !== output?.[4]) changed.set(entry, inputs);
-  }
-
-  // Where a disk ignores letter case, an output that is now spelled otherwise must go, or it may keep its old name.
-  const unclaimed = record
-    .keysIn(scope)
-    .filter((key) => claimed.get(key)?.pair.to !== record.get(key)?.[1])
-    .map((key) => record.get(key) as Output);
-  const matched = new Set(unclaimed.length > 0 ? files.map(({ origin }) => sources.comparable(origin)) : []);
-  // A source that is there but was not matched may only be left out of this run, as by `where`. Its output stays.
-  const isStale = (origin: string): boolean => matched.has(sources.comparable(origin)) || !isThere(origin);
-  return {
-    changed,
-    current: files.filter((entry) => !changed.has(entry)).map(({ pair }) => pair),
-    stale: unclaimed.filter(([from]) => isStale(inFull(cwd, from))),
-  };
-}
-
-/** An output is `untouched` if it is still as the mirror wrote it, and where it wrote it. */
-export function stateOf(
-  [, to, , , stamp, earlier]: Output,
-  { places, cwd, fixed, options }: Batch,
-): 'untouched' | 'changed' | 'gone' {
-  const { stat, folder } = places.find(inFull(cwd, to));
-  if (folder.link && fixed && !options.follow && isInside(folder.link, fixed)) return 'changed';
-  if (!stat) return 'gone';
-  return [stamp, earlier].includes(outputStampOf(stat)) ? 'untouched' : 'changed';
-}
-
-/** A test for the paths that will be free once these files are removed, with the folders that this empties. */
-export function vacatedBy(pairs: readonly Pair[], sources: Sources): (path: string) => boolean {
-  const files = pairs.map(({ to }) => sources.comparable(inFull(sources.cwd, to)));
-  const removed = new Set(files);
-  const holders = new Set([...new Set(files.map(folderOf))].flatMap((folder) => [folder, ...foldersAbove(folder)]));
-  const isVacated = (path: string): boolean =>
-    removed.has(sources.comparable(path)) ||
-    (holders.has(sources.comparable(path)) &&
-      statOf(path)?.kind === 'folder' &&
-      mayList(path)?.every((name) => isVacated(append(path, name))) === true);
-  return isVacated;
-}
-
-export function mayList(folder: string): string[] | undefined {
-  try {
-    return fs.readdirSync(folder);
-  } catch {
-    return undefined;
-  }
-}
-
-function isThere(source: string): boolean {
-  try {
-    return (statOf(source)?.kind ?? 'folder') !== 'folder';
-  } catch {
-    // What cannot be seen is not known to be gone.
-    return true;
-  }
 }

@@ -1,12 +1,23 @@
-import { compileList } from '../pattern/index.js';
-import type { Patterns } from '../pattern/index.js';
-import { locator } from '../search/searcher.js';
-import type { Located, Run, Searcher } from '../search/searcher.js';
-import { checksumOf } from '../state/files.js';
-import type { Sources } from '../transfer/sources.js';
-import { Tracker } from '../watch/tracker.js';
+// The further inputs of an output: those that `depends` matches, and those that a transform names.
 
-type Values = Record<string, string>;
+import { runInSlices } from '../disk/pace.js';
+import type { Pausable } from '../disk/pace.js';
+import { inFull, isAtOrInside } from '../disk/paths.js';
+import { leadsNowhere, mayList, mayStat, stampOf } from '../disk/stat.js';
+import { compileList } from '../pattern/index.js';
+import type { PathMatch, Patterns } from '../pattern/index.js';
+import { literalStartOf } from '../search/options.js';
+import { matchSearcher } from '../search/searcher.js';
+import type { Searcher } from '../search/searcher.js';
+import type { Run } from '../search/selector.js';
+import { Disk } from '../search/walk.js';
+import { checksumOf } from '../state/files.js';
+import { endsInGlobstar } from '../transfer/warnings.js';
+import { Tracker } from '../watch/watch.js';
+import type { Mirror } from './mirror.js';
+import type { Rule } from './rule.js';
+
+type ByName = Record<string, string>;
 
 /** The inputs, for sources with certain names: which of those names an input can have, and a checksum for each choice of values. */
 interface Groups {
@@ -16,26 +27,32 @@ interface Groups {
 
 /** The further inputs of a mirror. What is excluded as a source, such as a partial, still counts as an input. */
 export class Depends {
-  readonly searcher: Searcher<Located>;
+  readonly #searcher: Searcher<PathMatch>;
   readonly #tracker: Tracker;
   readonly #groups = new Map<string, Groups>();
+  #isFirst = true;
 
-  /** An output is no input, or a watch would set itself off. */
-  constructor(patterns: Patterns, { mapping, options }: Sources, isOutput: (path: string) => boolean) {
-    const { cwd, root, follow, strict, signal } = options;
-    this.searcher = locator(compileList(patterns, { ...mapping.list.settings, where: {}, has: [] }), {
-      cwd,
-      root,
-      follow,
-      strict,
-      signal,
-    });
-    this.#tracker = new Tracker(this.searcher, (path) => !isOutput(path));
+  constructor(
+    patterns: Patterns,
+    private readonly rule: Rule,
+    private readonly mirror: Mirror,
+  ) {
+    const { cwd, root, follow, strict, signal } = rule.options;
+    const list = compileList(patterns, { ...rule.sources.mapping.list.settings, where: {}, has: [] });
+    this.#searcher = matchSearcher(list, { cwd, root, follow, strict, signal });
+    this.#tracker = new Tracker(this.#searcher, mirror.events);
+  }
+
+  /** The absolute path of each input. */
+  get paths(): string[] {
+    return [...this.#tracker.matches.keys()];
   }
 
   /** Looks again, and returns a test for the values of the sources that must be made again, if there can be any. */
-  async refresh(run: Run): Promise<((params: Values) => boolean) | undefined> {
-    const changes = await this.#tracker.refresh(run);
+  async refresh(run: Run): Promise<((params: ByName) => boolean) | undefined> {
+    const inputs = await runInSlices(this.#inputsAmong(await this.#searcher.all(run), run), this.mirror.signal);
+    const changes = await runInSlices(this.#tracker.update(inputs, run, !this.#isFirst), this.mirror.signal);
+    this.#isFirst = false;
     if (changes.length === 0) return undefined;
     this.#groups.clear();
     return (params) =>
@@ -45,7 +62,7 @@ export class Depends {
   }
 
   /** A text that changes whenever an input that agrees with these values changes, comes or goes. */
-  stampFor(params: Values): string {
+  stampFor(params: ByName): string {
     const names = Object.keys(params).join();
     if (!this.#groups.has(names)) this.#groups.set(names, this.#groupBy(params));
     const { shapes, checksums } = this.#groups.get(names) as Groups;
@@ -55,7 +72,44 @@ export class Depends {
       .join();
   }
 
-  #groupBy(like: Values): Groups {
+  /** A folder stands for all that is in it, unless a globstar goes through that anyway. */
+  *#inputsAmong(found: PathMatch[], run: Run): Pausable<PathMatch[]> {
+    const { cwd, options } = this.#searcher;
+    const disk = new Disk({ scope: run.scope, ignoresCase: this.#searcher.list.settings.foldLiterals });
+    const inputs: PathMatch[] = [];
+    const starts = new Map(this.#searcher.list.alternatives.map((one) => [one, literalStartOf(one, options, cwd)]));
+    const matched = new Set(found);
+    for (let match; (match = found.pop()); yield) {
+      const path = inFull(cwd, match.path);
+      if (this.#isOutput(path, starts.get(match.alternative) ?? cwd)) continue;
+      const isFolder = mayStat(path, matched.has(match))?.kind === 'folder';
+      if (!isFolder) inputs.push(match);
+      if (!isFolder || endsInGlobstar(match.alternative)) continue;
+      run.onFolder?.(path);
+      try {
+        for (const { name } of disk.listSync(path)) found.push(match.inside(name));
+      } catch (error) {
+        if (!run.onUnreadable) throw error;
+        if (!leadsNowhere(error)) run.onUnreadable(path, error as Error);
+      }
+    }
+    return inputs;
+  }
+
+  /** An output is no input, or a watch would set itself off. In a folder of outputs, only what is asked for there counts. */
+  #isOutput(path: string, start: string): boolean {
+    const { mirror } = this;
+    const isIn = (one: string, folder: string): boolean =>
+      isAtOrInside(mirror.comparable(one), mirror.comparable(folder));
+    return (
+      mirror.isOwn(path) ||
+      mirror.rules.some(
+        ({ sources: { fixed } }) => fixed && isIn(path, fixed) && !isIn(start, fixed) && !isIn(this.rule.cwd, fixed),
+      )
+    );
+  }
+
+  #groupBy(like: ByName): Groups {
     const shapes = new Map<string, string[]>();
     const members = new Map<string, string[]>();
     for (const [path, { params, stamp }] of this.#tracker.matches) {
@@ -71,10 +125,16 @@ export class Depends {
   }
 }
 
-function sharedNames(a: Values, b: Values): string[] {
+function sharedNames(a: ByName, b: ByName): string[] {
   return Object.keys(a).filter((name) => Object.hasOwn(b, name));
 }
 
-function keyOf(names: string[], params: Values): string {
+function keyOf(names: string[], params: ByName): string {
   return JSON.stringify(names.map((name) => [name, params[name]]));
+}
+
+/** The stamp of a file that a transform has named, or `''` while it is missing. A folder stands for the names in it. */
+export function stampOfInput(path: string): string {
+  const stat = mayStat(path, true);
+  return !stat ? '' : stat.kind === 'folder' ? checksumOf((mayList(path) ?? []).sort().join('/')) : stampOf(stat);
 }

@@ -1,171 +1,274 @@
-// One pass of a mirror: search, compare with the record, plan the difference as a copy, and write it.
+// One pass of a mirror: compare, plan the difference as a copy, write it, and last remove what is stale.
 
-import { runInSlices } from '../disk/pace.js';
-import { inFull, isAtOrInside, lastName, Scope } from '../disk/paths.js';
-import { statOf } from '../disk/stat.js';
-import { ConflictError, OptionError } from '../errors.js';
-import type { Pair } from '../errors.js';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { inTurns, runInSlices } from '../disk/pace.js';
+import type { Pausable } from '../disk/pace.js';
+import { folderOf, foldersAbove, noteFolders } from '../disk/paths.js';
+import { isFresh, TICK_MS } from '../disk/stat.js';
+import { ConflictError } from '../errors.js';
+import type { Conflict, Pair } from '../errors.js';
 import { quote } from '../messages.js';
-import type { Patterns, Target } from '../pattern/index.js';
-import type { Run } from '../search/searcher.js';
-import { checksumOf, stateFolder, statePath } from '../state/files.js';
+import { UNKNOWN_HASH } from '../pattern/index.js';
+import type { Run } from '../search/selector.js';
+import { statePath } from '../state/files.js';
+import { hashOfFile } from '../state/saved.js';
+import { refuse, SPECIAL } from '../transfer/conflicts.js';
 import { Places } from '../transfer/places.js';
-import type { Batch, Plan } from '../transfer/plan.js';
-import type { Entry } from '../transfer/select.js';
-import { Sources } from '../transfer/sources.js';
-import { gather, planBatch } from '../transfer/transfer.js';
-import { compare, filesOf, stateOf, vacatedBy } from './compare.js';
-import { Depends } from './depends.js';
-import { checkFixedFolders, selfMatchTest } from './guards.js';
-import type { Maker } from './maker.js';
-import type { MirrorOptions, MirrorResult } from './options.js';
-import { MirrorRecord } from './record.js';
-import type { Output } from './record.js';
-import { Writer } from './writer.js';
+import { planWhatCanGo } from '../transfer/plan.js';
+import type { FoundBatch, Step } from '../transfer/select.js';
+import { HASH_DIGITS } from '../transfer/sources.js';
+import { warnOfPlan } from '../transfer/warnings.js';
+import { findUnclean } from './clean.js';
+import type { Unclean } from './clean.js';
+import { Comparison, nameWithHash } from './compare.js';
+import type { Stale } from './compare.js';
+import type { MirrorResult } from './config.js';
+import { Job } from './make.js';
+import type { Mirror } from './mirror.js';
+import { shownPath } from './outputs.js';
+import type { Output } from './outputs.js';
+import { Ownership, vacatedBy } from './ownership.js';
+import type { Entry } from './record.js';
+import type { Rule } from './rule.js';
+import { Writer } from './write.js';
 
-export interface Outcome {
+interface Outcome {
   result: MirrorResult;
   errors: Error[];
-  /** The absolute paths of the sources that are still to be done. */
-  failed: string[];
+  /** Under `watch`, programs that take very long are left for a further call of `end`. */
+  isOver: boolean;
 }
 
-export class Mirror {
-  readonly #sources: Sources;
-  readonly #record: MirrorRecord;
-  readonly #depends: Depends | undefined;
-  readonly #key: string;
-  /** The values of each source, to tell under `watch` which ones an input is for. */
-  readonly #values = new Map<string, Pair['params']>();
+export class Pass {
+  readonly writer: Writer;
+  readonly #ownership: Ownership;
+  #holds = false;
+  #conflicts: Conflict[] = [];
+  #jobs: Job[] = [];
+  /** All that is to be written, and what is up to date. */
+  #going: Output[] = [];
+  #skipped: Pair[] = [];
+  /** What is to be removed at the end: entries, and under `clean` other files. */
+  #stale: Stale[] = [];
+  #unclean: Unclean[] = [];
 
   constructor(
-    from: Patterns,
-    to: Target,
-    private readonly options: MirrorOptions,
-    private readonly maker: Maker | undefined,
+    private readonly mirror: Mirror,
+    private readonly run: Run,
+    private readonly isFirst: boolean,
   ) {
-    const state = stateFolder(options.stateDir);
-    const sources = (this.#sources = new Sources(
-      from,
-      to,
-      { ...options, realpath: false, ifExists: 'overwrite' },
-      true,
-      state,
-    ));
-    if (maker && sources.mapping.counters.includes('@hash')) {
-      throw new OptionError(
-        `:{@hash} is the hash of the source, and not of what is made from it. Make the outputs first, and then mirror those.`,
-      );
+    this.#ownership = new Ownership(mirror);
+    this.writer = new Writer(mirror, this.#ownership);
+  }
+
+  /** Resolves once the copies are written and the other outputs are under way. The first pass throws at any conflict. */
+  async start(): Promise<void> {
+    const { mirror, isFirst } = this;
+    const { signal, options, manifest } = mirror;
+    try {
+      if (isFirst) await this.#hold();
+      const comparison = new Comparison(mirror, this.#ownership, isFirst);
+      await comparison.search(this.run);
+      let difference = await runInSlices(comparison.difference(), signal);
+      mirror.events?.searched();
+      this.#conflicts = comparison.conflicts;
+      const hasWork =
+        difference.changed.length + difference.unsure.length + difference.stale.length + comparison.devices.length > 0;
+      // A pass with nothing to do takes no lock, and so writes nothing at all.
+      if (!isFirst && (hasWork || manifest?.needsWriting) && (await this.#hold()))
+        difference = await runInSlices(comparison.difference(), signal);
+      if (!this.#holds) return;
+      this.#skipped = difference.current.map(({ step }) => step.pair);
+      this.#stale = difference.stale;
+      const unsure = options.dryRun ? difference.unsure.filter(({ entry }) => this.#mayChange(entry)) : [];
+      const early = await runInSlices(this.#plan([...difference.changed, ...unsure], comparison), signal);
+      if (isFirst && this.#conflicts.length > 0) throw new ConflictError(this.#conflicts);
+      if (options.dryRun) {
+        for (const { step } of difference.unsure.filter((one) => !unsure.includes(one))) this.#skipped.push(step.pair);
+        return await this.writer.foretell(this.#going, early, this.#stale, this.#unclean);
+      }
+      for (const [record, ...device] of comparison.devices) record.note({ device });
+      for (const output of comparison.adopted) this.writer.adopt(output);
+      await this.#write(early, difference.unsure);
+    } catch (error) {
+      this.#release();
+      throw error;
     }
-    this.#record = new MirrorRecord(
-      statePath(state, 'mirrors', sources.cwd, [from].flat(), String(to), options.root),
-      sources,
-    );
-    const key = options.key ?? maker?.key;
-    this.#key = key === undefined ? '' : ` ${checksumOf(key)}`;
-    const isOwn = (path: string): boolean =>
-      isAtOrInside(path, state) ||
-      sources.isOwnOutput(path) ||
-      !!this.#record.get(sources.comparable(path)) ||
-      lastName(path).startsWith('.named-glob-');
-    if (options.depends?.length) this.#depends = new Depends(options.depends, sources, isOwn);
   }
 
-  /** Enters the folders that a pass would, and does nothing else. */
-  async survey(run: Run): Promise<void> {
-    await this.#depends?.searcher.all(run);
-    await runInSlices(filesOf(await gather('copy', this.#sources, run)), this.options.signal);
-  }
-
-  /** With `lenient`, the pairs that have a conflict are left out and the others go. */
-  pass(given: Run, lenient = false): Promise<Outcome> {
-    return this.#record.use(async () => {
-      const [sources, record, depends] = [this.#sources, this.#record, this.#depends];
-      const { signal, dryRun, watch } = this.options;
-      const run = { ...given, scope: this.#widen(given.scope, await depends?.refresh(given)) };
-      checkFixedFolders(sources, []);
-      const batch = await gather('copy', sources, run);
-      const files = await runInSlices(filesOf(batch), signal);
-      if (watch && depends) for (const { origin, pair } of files) this.#values.set(origin, pair.params);
-      const otherInputs = ({ params }: Pair): string =>
-        depends ? `${this.#key} ${depends.stampFor(params)}` : this.#key;
-      const comparison = { sources, record, scope: run.scope, readsLinks: !!this.maker, otherInputs };
-      const { changed, current, stale } = await runInSlices(compare(files, batch, comparison), signal);
-      checkFixedFolders(sources, stale);
-
-      const old = { untouched: [] as Pair[], changed: [] as Pair[], gone: [] as Pair[] };
-      for (const output of stale) old[stateOf(output, batch)].push(toPair(output));
-      const removed = old.untouched;
-      const { planned, refusal } = await this.#plan([...changed.keys()], [...removed, ...old.gone], batch, lenient);
-      const done = planned.actions.map(({ pair }) => pair);
-      const skipped = current.concat(planned.skipped);
-      for (const pair of old.changed) this.#disown(pair);
-      if (dryRun) return { result: { done, skipped, removed }, errors: refusal ? [refusal] : [], failed: [] };
-
-      const writer = new Writer(sources, record, this.maker, this.options);
-      await writer.sweep(() => [
-        ...files.map(({ pair }) => pair.to),
-        ...record.keysIn(undefined),
-        ...stale.map(([, to]) => to),
-      ]);
-      await writer.remove(removed, old.gone);
-      await writer.write(planned, new Map([...changed].map(([{ pair }, inputs]) => [pair, inputs])));
-      const failure = !watch || writer.hasFailures ? writer.failure(done, removed) : undefined;
-      return {
-        result: { done: writer.finished(done), skipped, removed: writer.finished(removed) },
-        errors: [refusal, failure].filter((error) => error !== undefined),
-        failed: [...(refusal?.conflicts ?? []), ...(failure?.pending ?? [])].map(({ from }) =>
-          inFull(sources.cwd, from),
-        ),
-      };
+  /** Waits for the outputs, and then replaces the manifest and removes what is stale. */
+  async end(): Promise<Outcome> {
+    const { mirror, writer } = this;
+    const { events, options } = mirror;
+    const all = this.#jobs;
+    await (all.some(({ isOverdue }) => !isOverdue)
+      ? Promise.all(all.map(({ awaited }) => awaited))
+      : all[0] && Promise.race(all.map(({ done }) => done)));
+    return mirror.inTurn(async () => {
+      this.#jobs = all.filter(({ isDone }) => !isDone);
+      const isOver = this.#jobs.length === 0;
+      const errors: Error[] = [];
+      try {
+        if (this.#holds && !options.dryRun) await writer.finish(this.#stale.splice(0), this.#unclean.splice(0), isOver);
+      } catch (error) {
+        errors.push(error as Error);
+      } finally {
+        if (isOver) this.#release();
+      }
+      const busy = new Set(this.#jobs.map(({ output }) => output));
+      const { done, same, removed, failure } = writer.report(this.#going.filter((output) => !busy.has(output)));
+      this.#going = [...busy];
+      const conflicts = mirror.newsAmong(this.#conflicts.splice(0), !this.run.scope);
+      if (conflicts.length > 0) errors.unshift(new ConflictError(conflicts));
+      if (failure) errors.unshift(failure);
+      // What a transform has read was not watched at that time.
+      for (const { output, isDone, hasRead } of all) if (isDone && hasRead) events?.hint(output.step.origin);
+      // Only real work brings a new try. The events of a failed try must not, or it would set itself off.
+      for (const output of events && done.length + removed.length > 0 ? mirror.outputs.failed : []) {
+        if (!output.failure || writer.hasTried(output)) continue;
+        output.failure.due = true;
+        events?.hint(output.step.origin);
+      }
+      return { result: { done, skipped: this.#skipped.splice(0).concat(same), removed }, errors, isOver };
     });
   }
 
-  /** A number depends on all other sources, and a changed input brings in the sources that it is for. */
-  #widen(scope: Scope | undefined, isAffected: ((params: Pair['params']) => boolean) | undefined): Scope | undefined {
-    if (!scope || this.#sources.mapping.counters.includes('@n')) return undefined;
-    if (!isAffected) return scope;
-    return new Scope([
-      ...scope.paths,
-      ...[...this.#values].filter(([, params]) => isAffected(params)).map(([origin]) => origin),
-    ]);
+  /** Says whether the records had to be read. */
+  async #hold(): Promise<boolean> {
+    const { mirror } = this;
+    this.#holds = true;
+    if (!(await mirror.hold())) return false;
+    for (const record of mirror.records.values()) await runInSlices(record.load(), mirror.signal);
+    for (const { record, author, from, to, cwd, options } of this.isFirst ? mirror.rules : []) {
+      const old = statePath(mirror.state, 'mirrors', cwd, [from].flat(), String(to), options.root);
+      await runInSlices(record.carryOver(old, author), mirror.signal);
+    }
+    if (!mirror.options.dryRun) await this.writer.recover();
+    return true;
   }
 
-  async #plan(
-    entries: Entry[],
-    removed: Pair[],
-    batch: Batch,
-    lenient: boolean,
-  ): Promise<{ planned: Plan; refusal?: ConflictError }> {
-    const { cwd } = batch;
-    const conflicts = [...batch.conflicts];
-    const whyRefused = selfMatchTest(this.#sources);
-    for (const {
-      pair: { from, to },
-    } of entries) {
-      const reason = whyRefused(inFull(cwd, to));
-      if (reason) conflicts.push({ from, to, reason });
-    }
-    const places = new Places(vacatedBy(removed, this.#sources));
-    try {
-      return { planned: await planBatch(this.#sources, { ...batch, entries, conflicts, places, contents: undefined }) };
-    } catch (error) {
-      if (!lenient || !(error instanceof ConflictError)) throw error;
-      const refused = new Set(error.conflicts.map(({ from }) => from));
-      const rest = entries.filter(({ pair }) => !refused.has(pair.from));
-      return { ...(await this.#plan(rest, removed, { ...batch, conflicts: [] }, true)), refusal: error };
-    }
+  #release(): void {
+    if (this.#holds) this.mirror.release();
+    this.#holds = false;
   }
 
-  /** An output whose source is gone, and that someone has changed, is no longer the mirror's. */
-  #disown({ from, to }: Pair): void {
-    this.#record.note({ forget: to });
-    if (!statOf(inFull(this.#sources.cwd, to))) return;
-    const message = `${quote(to)} was changed since it was written, so it stays although ${quote(from)} is gone. Remove it if it is not needed.`;
-    this.options.onWarning?.({ code: 'WARN_STATE', message });
+  /** In a dry run: whether an answer of `outputOf` has a hash, and so may be another next time. */
+  #mayChange(entry: Entry | undefined): boolean {
+    return !!entry?.details?.asks?.some(
+      ([source]) => this.mirror.outputs.of(source)?.rule.sources.mapping.hashes ?? true,
+    );
+  }
+
+  /** Checks the outputs as one batch. It returns the stale files that are in their way, and so must go first. */
+  *#plan(changed: Output[], { batches }: Comparison): Pausable<{ stale: Stale[]; unclean: Unclean[] }> {
+    const { mirror } = this;
+    const { outputs, comparable, options } = mirror;
+    const conflicts = this.#conflicts;
+    for (const output of changed) {
+      const { rule, step } = output;
+      output.job?.cancel();
+      if (!rule.sources.mapping.hashes) continue;
+      const hash = rule.makes ? undefined : yield* hashOfSource(step);
+      nameWithHash(step, rule, hash ?? UNKNOWN_HASH);
+    }
+    const parents = new Map<string, Output | undefined>();
+    const parentOf = (folder: string): Output | undefined => {
+      if (!parents.has(folder))
+        parents.set(
+          folder,
+          outputs.at(folder) ?? (folder === folderOf(folder) ? undefined : parentOf(folderOf(folder))),
+        );
+      return parents.get(folder);
+    };
+    const steps = new Map(mirror.rules.map((rule): [Rule, Step[]] => [rule, []]));
+    yield* inTurns(changed, (output) => {
+      const { rule, step } = output;
+      const { destination } = step;
+      const isOpen = destination.includes(UNKNOWN_HASH);
+      const [parent, rival] = [parentOf(folderOf(destination)), isOpen ? output : (outputs.at(destination) ?? output)];
+      const reason =
+        outputs.whyRefused(destination) ??
+        (parent &&
+          `its folder ${quote(parent.step.pair.to)} is also the destination of ${quote(parent.step.pair.from)}`) ??
+        (rival === output
+          ? undefined
+          : `${quote(rival.step.pair.from)} has the same destination; add a variable that tells them apart`) ??
+        (rule.statOf(step)?.kind === 'special' ? SPECIAL : undefined);
+      step.action = 'go';
+      if (reason) return refuse(step, reason, { conflicts });
+      if (rule.sources.mapping.hashes && !isOpen) outputs.claim(output, destination);
+      // A path with a hash that is not known is checked once it is.
+      return isOpen || steps.get(rule)?.push(step);
+    });
+    if (this.isFirst) this.#unclean = yield* findUnclean(mirror, batches, this.#stale);
+    const early = this.#takeWhatIsInTheWay(changed);
+    const vacated = [...early.stale.map(({ entry }) => entry.path), ...early.unclean.map(({ path }) => path)];
+    const places = new Places(vacated.length > 0 ? vacatedBy(vacated, comparable) : undefined);
+    for (const [rule, own] of steps) {
+      const batch = { ...(batches.get(rule) as FoundBatch), steps: own, places, conflicts };
+      const planned = yield* planWhatCanGo({ ...batch, contents: undefined });
+      for (const step of rule.makes ? planned.skipped : []) {
+        // A hard link to the source can be replaced, but the source itself under another path cannot.
+        if (step.stat.kind === 'file' && step.source.comparable !== step.target.comparable && step.target.stat?.shared)
+          step.action = 'replace';
+        else refuse(step, 'the destination is the source itself, and would be lost', batch);
+      }
+      const warned = rule.makes
+        ? { opened: [], steps: planned.steps.filter(({ stat }) => stat.kind === 'file') }
+        : planned;
+      if (options.onWarning && !(this.isFirst && conflicts.length > 0)) yield* warnOfPlan(batch, warned);
+    }
+    for (const conflict of conflicts) conflict.to = shownPath(conflict.to);
+    yield* inTurns(changed, (output) => {
+      const { action, pair } = output.step;
+      if (action === 'refuse') return this.writer.hold(output);
+      if (action !== 'skip') return this.#going.push(output);
+      this.writer.leave(output);
+      return this.#skipped.push(pair);
+    });
+    return early;
+  }
+
+  /** A file is in the way if it is at a destination, above one or below one. Only the mirror's own may go. */
+  #takeWhatIsInTheWay(changed: readonly Output[]): { stale: Stale[]; unclean: Unclean[] } {
+    const { comparable, outputs } = this.mirror;
+    const folders = new Set<string>();
+    if (this.#stale.length + this.#unclean.length > 0)
+      for (const { step } of changed) noteFolders(comparable(step.destination), folders);
+    const blocks = (path: string): boolean =>
+      folders.has(comparable(path)) || [path, ...foldersAbove(path)].some((one) => outputs.at(one));
+    const stale = this.#stale.filter((one) => blocks(one.entry.path) && this.writer.mayRemove(one));
+    const unclean = this.#unclean.filter(({ path }) => blocks(path));
+    const taken = new Set<unknown>([...stale, ...unclean]);
+    this.#stale = this.#stale.filter((one) => !taken.has(one));
+    this.#unclean = this.#unclean.filter((one) => !taken.has(one));
+    return { stale, unclean };
+  }
+
+  async #write(early: { stale: Stale[]; unclean: Unclean[] }, unsure: Output[]): Promise<void> {
+    const { mirror, writer } = this;
+    const made = this.#going.filter(({ rule }) => rule.makes);
+    writer.begin([...this.#going, ...unsure]);
+    await writer.clearTheWay(early.stale, early.unclean);
+    // A second write in the same tick of the clock leaves a file's stamp as it is. After the tick, a read has it.
+    const waits =
+      (this.isFirst && made.length + unsure.length > 0) || this.#going.some(({ step }) => isFresh(step.stat));
+    if (waits) await sleep(TICK_MS);
+    await writer.copy(made.length > 0 ? this.#going.filter(({ rule }) => !rule.makes) : this.#going);
+    this.#jobs = [
+      ...made.map((output) => new Job(output, writer, mirror, false)),
+      ...unsure.map((output) => new Job(output, writer, mirror, true)),
+    ];
+    this.#going = this.#going.concat(unsure);
   }
 }
 
-function toPair([from, to, params]: Output): Pair {
-  return { from, to, params };
+/** Undefined for a source that cannot be read. Its copy then fails with the cause. */
+function* hashOfSource({ origin }: Step): Pausable<string | undefined> {
+  try {
+    return (yield* hashOfFile(origin)).slice(0, HASH_DIGITS);
+  } catch (error) {
+    if (!(error as NodeJS.ErrnoException).syscall) throw error;
+    return undefined;
+  }
 }

@@ -3,7 +3,8 @@
 import { ValueError } from '../errors.js';
 import { describe } from '../messages.js';
 import { checkString } from '../options.js';
-import { couldContain, paramsOf, paramsReader, PatternList, shortcutOf } from './list.js';
+import { paramsReader, PatternList, shortcutOf } from './list.js';
+import type { PathMatch } from './list.js';
 import { parseList } from './parse.js';
 import { readSettings } from './settings.js';
 import type { MatchOptions, Settings } from './settings.js';
@@ -71,12 +72,16 @@ export function compile<const P extends Patterns>(patterns: P, options?: MatchOp
         const params = match(path);
         if (params) matches.push({ path, params });
       }
-      warnOfWhere(list, matches);
+      if (list.settings.warn)
+        warnOfWhere(
+          list,
+          matches.map(({ path }) => list.matchPath(path) as PathMatch),
+        );
       return matches;
     },
     couldContain(folder) {
       checkString(folder, 'folder');
-      return couldContain(list, toNormalPath(folder, list.settings.windows));
+      return list.couldContain(toNormalPath(folder, list.settings.windows));
     },
     format: (params) => getFormatter().format(params),
     expand: (values) => getFormatter().expand(values, list.names),
@@ -92,8 +97,7 @@ export function compileList(patterns: Patterns, settings: Settings): PatternList
 function matchFunction(list: PatternList): (path: string) => Record<string, string> | null {
   const general = (path: string): Record<string, string> | null => {
     checkString(path, 'path');
-    const split = list.matchPath(path);
-    return split ? paramsOf(split) : null;
+    return list.matchPath(path)?.params() ?? null;
   };
   // A lone alternative can run its shortcut on the path as it is given, which saves half of the time.
   const [matcher, second] = list.matchers;
@@ -131,10 +135,10 @@ export function rewrite<const P extends Patterns>(
   let warned = false;
   return (path) => {
     checkString(path, 'path');
-    const split = mapping.list.matchPath(path);
-    if (!split) return null;
-    const result = mapping.map(split, path).to;
-    warned ||= warnOfName(mapping, split, { from: path, to: result }, () => false);
+    const match = mapping.list.matchPath(path);
+    if (!match) return null;
+    const result = mapping.map(match).to;
+    warned ||= warnOfName(mapping, match, { from: path, to: result }, () => false);
     return result;
   };
 }

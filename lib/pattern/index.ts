@@ -6,18 +6,17 @@ export {
   anchorAt,
   below,
   copiesBelow,
-  couldContain,
-  namesBySegment,
+  listOf,
+  listOfSegment,
   outsideFolders,
-  paramsOf,
+  PathMatch,
   PatternList,
-  searchValuesReader,
   startOf,
-  textsOf,
 } from './list.js';
-export type { Anchor, ListedMatcher, Split, ValuesReader } from './list.js';
-export type { CompiledPart, Matcher, Where } from './matcher.js';
-export { expandBraces, parse } from './parse.js';
+export type { Anchor } from './list.js';
+export { checkNames } from './matcher.js';
+export type { Where } from './matcher.js';
+export { expandBraces, parse, parseList } from './parse.js';
 export { asLimitError, checkLimit, ON_WINDOWS, readSettings } from './settings.js';
 export type { MatchOptions, Settings, SyntaxOptions } from './settings.js';
 export { escape, foldCase, hasAccents, rootOf, shortenWindowsRoot, toNormalPath, unescape } from './text.js';
@@ -32,8 +31,10 @@ export {
   isMagic,
   leadingLiterals,
   literalOf,
+  nameOf,
   namesOf,
   printParts,
+  variablesOf,
 } from './tree.js';
 export type { Alternative, ParsedPattern, ParsedSegment, Part } from './tree.js';
 export type { Params, Patterns, Values } from './types.js';
@@ -42,6 +43,6 @@ export type { SearchVars, Segment } from './vars.js';
 export { warnOfSyntax, warnOfWhere } from './warnings.js';
 export { describeSegments } from './write/describe.js';
 export type { Filter, FilterOptions } from './write/filters.js';
-export { createMapping, refuseCounters } from './write/template.js';
+export { alternativesFor, createMapping, refuseCounters, UNKNOWN_HASH } from './write/template.js';
 export type { Mapping, Target } from './write/template.js';
 export { warnOfName } from './write/warnings.js';

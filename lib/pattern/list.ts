@@ -9,24 +9,75 @@ import type { CompiledPart, Matcher, Where } from './matcher.js';
 import type { Settings } from './settings.js';
 import { hasAccents, toNormalPath } from './text.js';
 import type { NormalPath } from './text.js';
-import { baseOf, isGlobstar, isMagic, keyOf, literalOf, literalSegment, spellsDot } from './tree.js';
-import type { Alternative, ParsedPattern } from './tree.js';
+import { baseOf, isGlobstar, isMagic, keyOf, literalOf, literalSegment, namesOf, spellsDot } from './tree.js';
+import type { Alternative, ParsedPattern, Part } from './tree.js';
 
 // With fewer alternatives than this, to try each costs less than to pick among them.
 const MANY = 5;
 
-/** A matcher with its place in a list. It makes its shortcut and its reader when they are first needed. */
-export interface ListedMatcher extends Matcher {
+/** A matcher with its place in a list. It makes its shortcut and its readers when they are first needed. */
+interface ListedMatcher extends Matcher {
   pattern: ParsedPattern;
   shortcut: Shortcut | undefined | null;
   readParams: ValuesReader | null;
+  readValues: ValuesReader | null;
 }
 
-/** How a path matched: by which alternative, and what each part of that took. */
-export interface Split {
-  matcher: ListedMatcher;
-  path: string;
-  texts: Texts;
+/** A path that matched: by which alternative, and what each part of that took. */
+export class PathMatch {
+  /** The path as it is shown. */
+  declare path: string;
+  /** The path as the patterns see it. */
+  declare readonly normal: string;
+  declare readonly matcher: ListedMatcher;
+  declare readonly texts: Texts;
+
+  constructor(matcher: ListedMatcher, normal: string, texts: Texts) {
+    this.path = this.normal = normal;
+    this.matcher = matcher;
+    this.texts = texts;
+  }
+
+  get pattern(): ParsedPattern {
+    return this.matcher.pattern;
+  }
+
+  get alternative(): Alternative {
+    return this.matcher.alternative;
+  }
+
+  /** A new object with the value of each variable. */
+  params(): Record<string, string> {
+    return (this.matcher.readParams ??= paramsReader(this.matcher))(this.texts);
+  }
+
+  /** The values of a search object: one for each magic segment, and one for each variable. */
+  values(): Record<string, string> {
+    return (this.matcher.readValues ??= valuesReader(this.matcher))(this.texts);
+  }
+
+  /** The names in the path that each segment of the alternative took. */
+  namesBySegment(): string[][] {
+    const { alternative, parts } = this.matcher;
+    const names = this.normal.split('/');
+    const taken = alternative.segments.map(() => 0);
+    for (const { slot, text, segment } of parts) {
+      const own = slot > 0 ? this.texts[slot] : text;
+      if (own) taken[segment] = Math.max(taken[segment] as number, own.includes('/') ? own.split('/').length : 1);
+    }
+    // The path has the spelling on disk, which a literal part may not. Its start, if it is absolute, is no segment's.
+    return taken
+      .reverse()
+      .map((count) => (count === 0 ? [] : names.splice(-count)))
+      .reverse();
+  }
+
+  /** The same match, standing for a path inside the folder that matched. */
+  inside(name: string): PathMatch {
+    const match = new PathMatch(this.matcher, `${this.normal}/${name}`, this.texts);
+    match.path = this.path.endsWith('/') ? this.path + name : `${this.path}/${name}`;
+    return match;
+  }
 }
 
 /** One pattern or several, compiled. Every entry point matches through this. */
@@ -62,6 +113,7 @@ export class PatternList {
         pattern,
         shortcut: null,
         readParams: null,
+        readValues: null,
       }));
     });
     const { nocase, foldLiterals, normalize } = settings;
@@ -77,25 +129,54 @@ export class PatternList {
     return new PatternList(this.patterns, { ...this.settings, ...changes });
   }
 
+  get hasExclusions(): boolean {
+    return this.patterns.length > this.positive.length;
+  }
+
+  /** Whether a pattern ends in a slash, so that it matters if a path is a folder. */
+  get tellsFolders(): boolean {
+    return this.matchers.some(({ alternative }) => alternative.folder);
+  }
+
+  /** Whether `couldContain` can rule out a folder that each segment, taken alone, lets through. */
+  get prunes(): boolean {
+    return this.where.size > 0 || this.hasExclusions || this.matchers.some(({ parts }) => parts.some(repeatsInFolder));
+  }
+
   /** Matches a path as people and other programs write it. */
-  matchPath(path: string): Split | undefined {
-    return this.match(toNormalPath(path, this.settings.windows));
+  matchPath(path: string): PathMatch | undefined {
+    const match = this.match(toNormalPath(path, this.settings.windows));
+    if (match) match.path = path;
+    return match;
   }
 
-  match(target: NormalPath): Split | undefined {
-    const split = this.decide(target);
-    if (!split || split.matcher.pattern.excludes) return undefined;
+  /** The last pattern that matches decides. */
+  match(target: NormalPath): PathMatch | undefined {
     const { has } = this.settings;
-    return has.length === 0 || hasValues(paramsOf(split), has) ? split : undefined;
-  }
-
-  /** The split by the last pattern that matches, which may be an exclusion. */
-  decide(target: NormalPath): Split | undefined {
     for (const matcher of this.#candidates?.(target.path) ?? this.matchers) {
-      const texts = matcher.alternative.folder && !target.folder ? undefined : textsOf(matcher, target);
-      if (texts) return { matcher, path: target.path, texts };
+      const match = matchBy(matcher, target);
+      if (!match) continue;
+      return !matcher.pattern.excludes && (has.length === 0 || hasValues(match.params(), has)) ? match : undefined;
     }
     return undefined;
+  }
+
+  /** The match by each alternative that has one, exclusions included, in the order in which they decide. */
+  everyMatch(target: NormalPath): PathMatch[] {
+    return this.matchers.flatMap((matcher) => matchBy(matcher, target) ?? []);
+  }
+
+  /** False only if nothing below the folder can match. */
+  couldContain(folder: NormalPath): boolean {
+    let excluded = false;
+    for (const matcher of this.matchers) {
+      if (matcher.pattern.excludes) excluded ||= coversAllBelow(matcher, folder);
+      else if (leadsInto(matcher, folder)) {
+        // Without `dot`, an exclusion passes over dot files, and a pattern that spells out the dot still finds them.
+        if (!excluded || (!this.settings.dot && spellsDotBelow(matcher.alternative, folder))) return true;
+      }
+    }
+    return false;
   }
 }
 
@@ -104,15 +185,35 @@ export function shortcutOf(matcher: ListedMatcher): Shortcut | undefined {
 }
 
 /** Splits by the shortcut where that applies, and else by the general matcher. */
-export function textsOf(matcher: ListedMatcher, target: NormalPath): Texts | undefined {
+function textsOf(matcher: ListedMatcher, target: NormalPath): Texts | undefined {
   const shortcut = shortcutOf(matcher);
   const { path, root } = target;
   if (!shortcut || path === '' || path.length > shortcut.longest || root.length > 1) return splitPath(matcher, target);
   return shortcut.regexp.exec(path) ?? undefined;
 }
 
-export function paramsOf({ matcher, texts }: Split): Record<string, string> {
-  return (matcher.readParams ??= paramsReader(matcher))(texts);
+function matchBy(matcher: ListedMatcher, target: NormalPath): PathMatch | undefined {
+  const texts = matcher.alternative.folder && !target.folder ? undefined : textsOf(matcher, target);
+  return texts && new PathMatch(matcher, target.path, texts);
+}
+
+/** A list of one segment, to test a name with. */
+export function listOfSegment(parts: Part[], settings: Settings): PatternList {
+  const segments = [{ parts, takes: 'one' as const, writtenAt: 0 }];
+  return listOf([{ root: '', segments, dotSlash: false, folder: false, firstSlashes: '/' }], settings);
+}
+
+/** A list of alternatives that were built and not parsed. Conditions hold for the names that they have. */
+export function listOf(alternatives: Alternative[], settings: Settings): PatternList {
+  const names = [...new Set(alternatives.flatMap(namesOf))];
+  const where = Object.fromEntries(Object.entries(settings.where).filter(([name]) => names.includes(name)));
+  const pattern = { source: '', excludes: false, written: [], alternatives, names };
+  return new PatternList([pattern], { ...settings, where, has: [] });
+}
+
+/** A repeated name can rule out a folder, unless it is in the last segment. */
+function repeatsInFolder(part: CompiledPart, _: number, parts: CompiledPart[]): boolean {
+  return part.repeats >= 0 && (part.shape !== 'run' || part.segment !== parts.at(-1)?.segment);
 }
 
 function hasValues(params: Record<string, string>, names: readonly string[]): boolean {
@@ -123,9 +224,7 @@ function spelledTexts({ parts }: Matcher): string[] {
   return parts.filter(({ shape }) => shape === 'spelled').map(({ text }) => text);
 }
 
-// Turns the texts that the parts took into objects of values.
-
-export type ValuesReader = (texts: Texts) => Record<string, string>;
+type ValuesReader = (texts: Texts) => Record<string, string>;
 
 /** Reads `{ name: value }`. */
 export function paramsReader({ parts }: Matcher): ValuesReader {
@@ -150,8 +249,7 @@ export function paramsReader({ parts }: Matcher): ValuesReader {
   };
 }
 
-/** Reads the values of a search object: one key for each magic segment, and one for each variable. */
-export function searchValuesReader({ parts, alternative }: Matcher, { written }: ParsedPattern): ValuesReader {
+function valuesReader({ parts, alternative, pattern: { written } }: ListedMatcher): ValuesReader {
   const named = firstUses(parts);
   const byWritten = written.map((): CompiledPart[] => []);
   for (const part of parts) byWritten[alternative.segments[part.segment]?.writtenAt ?? -1]?.push(part);
@@ -185,37 +283,8 @@ function joinTexts(parts: readonly CompiledPart[], texts: Texts): string {
   return joined;
 }
 
-/** The names in the path that each segment of the alternative took. */
-export function namesBySegment({ matcher: { alternative, parts }, texts, path }: Split): string[][] {
-  const names = path.split('/');
-  const taken = alternative.segments.map((_, index) =>
-    joinTexts(
-      parts.filter(({ segment }) => segment === index),
-      texts,
-    ),
-  );
-  // The path has the spelling on disk, which a literal part may not. Its start, if it is absolute, is no segment's.
-  return taken
-    .reverse()
-    .map((text) => (text === '' ? [] : names.splice(-text.split('/').length)))
-    .reverse();
-}
-
 function firstUses(parts: CompiledPart[]): Map<string, CompiledPart> {
   return new Map(parts.flatMap((part) => (part.name !== undefined && part.repeats < 0 ? [[part.name, part]] : [])));
-}
-
-/** False only if nothing below the folder can match. */
-export function couldContain(list: PatternList, folder: NormalPath): boolean {
-  let excluded = false;
-  for (const matcher of list.matchers) {
-    if (matcher.pattern.excludes) excluded ||= coversAllBelow(matcher, folder);
-    else if (leadsInto(matcher, folder)) {
-      // Without `dot`, an exclusion passes over dot files, and a pattern that spells out the dot still finds them.
-      if (!excluded || (!list.settings.dot && spellsDotBelow(matcher.alternative, folder))) return true;
-    }
-  }
-  return false;
 }
 
 /** True only if it matches every path below the folder, dot files aside. It must end in `**`, or in `**` and `*`. */

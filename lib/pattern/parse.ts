@@ -177,8 +177,8 @@ function takeChoices(
   expanded: string,
   sets: ReadonlyMap<number, string>,
   variables: ReadonlyMap<number, Variable>,
-): { text: string; choices: Map<string, string> } {
-  const choices = new Map<string, string>();
+): { text: string; choices: Alternative['choices'] } {
+  const choices: Alternative['choices'] = [];
   let text = '';
   let choice = '';
   let set: string | undefined;
@@ -190,13 +190,11 @@ function takeChoices(
     } else if (chunk.startsWith('<')) {
       [set, choice] = [sets.get(Number(chunk.slice(1))), ''];
     } else if (chunk === '>') {
-      // A set that is written again is told from the first by a NUL at its end.
-      while (set !== undefined && choices.has(set)) set += '\0';
-      if (set !== undefined) choices.set(set, choice);
+      if (set !== undefined) choices.push({ set, choice });
       set = undefined;
     } else {
       text += `\0${chunk}\0`;
-      choice += `\0${variables.get(Number(chunk))?.name ?? ''}\0`;
+      choice += variables.has(Number(chunk)) ? `:{${variables.get(Number(chunk))?.name}}` : '';
     }
   });
   return { text, choices };

@@ -4,7 +4,7 @@ import { PatternError } from '../errors.js';
 import { optionName, printable } from '../messages.js';
 import { checkLimit } from './settings.js';
 import type { Settings } from './settings.js';
-import type { FilterCall, Variable } from './tree.js';
+import type { FilterCall, Numbering, Variable } from './tree.js';
 
 interface Scanned {
   /**
@@ -127,7 +127,7 @@ function suggestGlob(head: string, rest: string): string {
   return `${write}, or give the library a RegExp in its where option.`;
 }
 
-const FILTERED_HEAD = /:\{(?:@\w*(?=[|}])|[A-Za-z_]\w*(?=\|))/y;
+const FILTERED_HEAD = /:\{(?:@n\([^()]*\)|@\w*(?=[|}])|[A-Za-z_]\w*(?=\|))/y;
 const CALL = /\|\s*([A-Za-z_]\w*)(?:\(((?:\\[^]|[^\\)])*)\))?\s*/y;
 const ARGUMENT = /,((?:\\[^]|[^\\,])*)/g;
 
@@ -135,7 +135,7 @@ const ARGUMENT = /,((?:\\[^]|[^\\,])*)/g;
 function readFiltered(source: string, start: number, settings: Settings): Variable | undefined {
   const head = readAt(FILTERED_HEAD, source, start);
   if (!head) return undefined;
-  const name = head.slice(2);
+  const name = head.slice(2).replace(/\s/g, '');
   const filters: FilterCall[] = [];
   let index = start + head.length;
   for (let call; (CALL.lastIndex = index), (call = CALL.exec(source)); index = CALL.lastIndex) {
@@ -152,7 +152,25 @@ function readFiltered(source: string, start: number, settings: Settings): Variab
     const fix = `Use it in the destination. To match one of several texts, write :name(a|b)`;
     throw new PatternError(cause, source, start, fix);
   }
-  return { name, start, end: index + 1, constraint: undefined, filters, modifier: '' };
+  const numbering = /^@n\b/.test(name) ? readNumbering(name, source, start) : undefined;
+  return { name, start, end: index + 1, constraint: undefined, filters, numbering, modifier: '' };
+}
+
+function readNumbering(name: string, source: string, start: number): Numbering {
+  const numbering: Numbering = { name, of: [], per: [] };
+  for (const argument of name === '@n' ? [] : name.slice(3, -1).split(',')) {
+    const [, key, variable] = /^(of|per)=:?(\w+)$/.exec(argument) ?? [];
+    if (!variable) {
+      throw new PatternError(
+        'These arguments do not fit :{@n}.',
+        source,
+        start,
+        'Write :{@n(per=dir)}, :{@n(of=name)} or :{@n(of=name,per=dir)}',
+      );
+    }
+    numbering[key as 'of' | 'per'].push(variable);
+  }
+  return numbering;
 }
 
 function splitArguments(text: string): string[] {

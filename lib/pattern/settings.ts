@@ -3,7 +3,7 @@
 import type { Form, Platform } from 'minimatch';
 import { LimitError, OptionError } from '../errors.js';
 import type { Warn } from '../errors.js';
-import { checkOption, isRecord, isStrings } from '../options.js';
+import { checkOptions } from '../options.js';
 import type { Names, Patterns } from './types.js';
 
 /** What a variable may be: this text or number, one of several, a whole match of a RegExp, or what a function accepts. */
@@ -76,18 +76,8 @@ export interface Settings {
 }
 
 export function readSettings(options: MatchOptions & { allowWindowsEscape?: boolean } = {}): Settings {
-  checkOption('options', options, isRecord(options), 'an object');
+  checkOptions('compile', options);
   const { where, has, onWarning, normalize, platform, braceExpandMax: most } = options;
-  checkOption('where', where, isRecord(where), 'an object with a condition for each name');
-  checkOption(
-    'normalize',
-    normalize,
-    /^(true|false|NFK?[CD])$/.test(String(normalize)),
-    'a boolean or a form like "NFC"',
-  );
-  checkOption('braceExpandMax', most, Number.isInteger(most) && Number(most) > 0, 'a whole number above 0');
-  checkOption('has', has, isStrings(has), 'an array of names');
-  checkOption('onWarning', onWarning, typeof onWarning === 'function', 'a function');
   if (options.matchBase && options.noglobstar) {
     throw new OptionError('matchBase looks in every folder, which noglobstar rules out. Leave one of them out.');
   }

@@ -9,6 +9,13 @@ export interface FilterCall {
   start: number;
 }
 
+/** One form of `:{@n}`. It counts the values of the variables in `of`, or else sources, and starts again for each of `per`. */
+export interface Numbering {
+  name: string;
+  of: string[];
+  per: string[];
+}
+
 /** A variable as it stands in the source, from its colon up to any modifier. */
 export interface Variable {
   name: string;
@@ -17,6 +24,7 @@ export interface Variable {
   /** The text between its parentheses. */
   constraint: string | undefined;
   filters: FilterCall[];
+  numbering?: Numbering;
   /** Set by the parser, because only the expanded segment shows whether a `*`, `+` or `?` is one. */
   modifier: '' | '*' | '+' | '?';
 }
@@ -47,9 +55,9 @@ export type Part =
 
 /**
  * How many segments of a path a segment takes: exactly one, `:name?`, `:name*` or `**`, `:name+`,
- * or (`prefix`) any folders and then one more, as in `:name*.txt`.
+ * any folders and then one more (`prefix`, as in `:name*.txt`), or as many as a constraint with slashes has (`path`).
  */
-export type Takes = 'one' | 'optional' | 'any' | 'some' | 'prefix';
+export type Takes = 'one' | 'optional' | 'any' | 'some' | 'prefix' | 'path';
 
 const COUNTS: Record<Takes, { least: number; most: number }> = {
   one: { least: 1, most: 1 },
@@ -57,6 +65,7 @@ const COUNTS: Record<Takes, { least: number; most: number }> = {
   any: { least: 0, most: Infinity },
   some: { least: 1, most: Infinity },
   prefix: { least: 1, most: Infinity },
+  path: { least: 1, most: 4096 },
 };
 
 /** One segment of an alternative. Where it takes several, they go to its first part. */
@@ -78,8 +87,8 @@ export interface Alternative {
   folder: boolean;
   /** The slashes after the first segment, which are several in a URL. */
   firstSlashes: string;
-  /** Under `noteChoices`: the text of each outermost brace set, and what this alternative took from it. */
-  choices?: Map<string, string>;
+  /** Under `noteChoices`: the text of each outermost brace set, in order, and what this alternative took from it. */
+  choices?: { set: string; choice: string }[];
 }
 
 /** The text between two slashes that are outside every brace set. */
@@ -135,7 +144,7 @@ export function literalOf({ parts }: Pick<ParsedSegment, 'parts'>): string | und
 }
 
 export function isGlobstar({ takes }: Pick<ParsedSegment, 'takes'>): boolean {
-  return COUNTS[takes].most > 1;
+  return COUNTS[takes].most === Infinity;
 }
 
 /** It may take no segment at all. */

@@ -1,7 +1,7 @@
 // The warnings about patterns, and about the values that they gave.
 
 import { optionName, printable, quote, setting } from '../messages.js';
-import type { PatternList } from './list.js';
+import type { PathMatch, PatternList } from './list.js';
 import type { Settings } from './settings.js';
 import { variablesOf } from './tree.js';
 import type { ParsedPattern } from './tree.js';
@@ -23,11 +23,11 @@ export function warnOfSyntax(pattern: ParsedPattern, { warn }: Settings): void {
 }
 
 /** WARN_WHERE, for results whose alternative lacks a variable that `where` names. */
-export function warnOfWhere(list: PatternList, results: readonly { path: string; params?: object }[]): void {
+export function warnOfWhere(list: PatternList, matches: readonly PathMatch[]): void {
   const { warn } = list.settings;
   if (!warn) return;
   for (const name of list.where.keys()) {
-    const lacking = results.find(({ params }) => params && !Object.hasOwn(params, name));
+    const lacking = matches.find((match) => !Object.hasOwn(match.params(), name));
     if (!lacking) continue;
     const message =
       `${quote(lacking.path)} has no :${name}, so ${optionName('where')} lets it through. ` +

@@ -1,73 +1,173 @@
-// What the options `ignore`, `exclude` and `gitignore` leave out. Paths are absolute, or relative to the cwd.
+// The one answer to "is this path in?": for a walk, for what is inside a whole folder, and for a path that is only given.
 
 import { isAbsolute, relative } from 'node:path';
-import { inFull, withSlashes } from '../disk/paths.js';
-import { isStrings } from '../options.js';
+import { Glob as PackageGlob } from 'glob';
+import type { IgnoreLike, Path } from 'glob';
+import { append, inFull, isAtOrInside, isInside, withSlashes } from '../disk/paths.js';
+import { isRecord, isStrings } from '../options.js';
 import {
   anchorAt,
   below,
   copiesBelow,
+  foldCase,
   literalOf,
   outsideFolders,
   parse,
   PatternList,
   rootOf,
-  textsOf,
+  toNormalPath,
 } from '../pattern/index.js';
-import type { Alternative, Anchor, NormalPath, Settings, Split } from '../pattern/index.js';
+import type { Alternative, Anchor, NormalPath, PathMatch, Settings } from '../pattern/index.js';
 import { ExcludeRules, GitignoreFiles } from './lazy/gitignore.js';
-import { locate } from './options.js';
+import { fixedFoldersOf, literalStartOf, locate } from './options.js';
 import type { FindOptions } from './options.js';
 
-export class Exclusions {
-  readonly globs: IgnoreGlobs | undefined;
-  readonly #rules: (ExcludeRules | GitignoreFiles)[] = [];
-  readonly #cwd: string;
+/** What a call writes to, and so must not search. Paths are absolute. */
+export interface Reserved {
+  /** A folder of outputs is left out for the patterns that start above it. */
+  outputs: readonly string[];
+  /** These are left out for every pattern, with all that is in them. */
+  own: readonly string[];
+}
 
-  /** Undefined if the options leave nothing out. */
-  static read(list: PatternList, options: FindOptions, cwd: string): Exclusions | undefined {
+/** It remembers the rules that it has read, so each search makes its own. Paths are absolute, or relative to the cwd. */
+export class PathFilter {
+  readonly globs: IgnoreGlobs | undefined;
+  /** Whether it leaves out anything that the patterns and `nodir` let through. */
+  readonly narrows: boolean;
+  readonly #rules: (ExcludeRules | GitignoreFiles)[] = [];
+  readonly #own: string[] = [];
+  /** Each folder of outputs, with the alternatives that would come upon it. */
+  readonly #outputs: { folder: string; above: Set<Alternative>; holdsNoSource: boolean }[] = [];
+  #withDots: PatternList | undefined;
+  #top: Path | undefined;
+
+  constructor(
+    readonly list: PatternList,
+    private readonly options: FindOptions,
+    private readonly cwd: string,
+    reserved?: Reserved,
+  ) {
+    const { settings } = list;
     const given = (value: unknown): string[] => (isStrings(value) ? [value].flat().filter(Boolean) : []);
     const [globs, rules] = [given(options.ignore), given(options.exclude)];
-    if (globs.length + rules.length === 0 && !options.gitignore) return undefined;
-    return new Exclusions(globs, rules, list, options, cwd);
+    const outside = (): string[] =>
+      list.positive
+        .flatMap(({ alternatives }) => outsideFolders(alternatives))
+        .map(({ root, segments }) => locate(root + segments.map(literalOf).join('/'), options, cwd));
+    if (globs.length > 0) this.globs = new IgnoreGlobs(globs, settings, locate('/', options, cwd), outside());
+    if (rules.length > 0) this.#rules.push(new ExcludeRules(rules, settings, cwd, outside()));
+    if (options.gitignore) {
+      const inside = fixedFoldersOf(list, options, cwd).filter((folder) => isInside(folder, cwd));
+      this.#rules.push(new GitignoreFiles(settings, cwd, [...outside(), ...inside]));
+    }
+    if (reserved) this.#reserve(reserved);
+    this.narrows = !!this.globs || this.#rules.length + this.#own.length + this.#outputs.length > 0;
   }
 
-  private constructor(globs: string[], rules: string[], list: PatternList, options: FindOptions, cwd: string) {
-    this.#cwd = cwd;
-    const { settings } = list;
-    const outside = list.positive
-      .flatMap(({ alternatives }) => outsideFolders(alternatives))
-      .map(({ root, segments }) => locate(root + segments.map(literalOf).join('/'), options, cwd));
-    if (globs.length > 0) this.globs = new IgnoreGlobs(globs, settings, locate('/', options, cwd), outside);
-    if (rules.length > 0) this.#rules.push(new ExcludeRules(rules, settings, cwd, outside));
-    if (options.gitignore) this.#rules.push(new GitignoreFiles(settings, [cwd, ...outside]));
+  /** Whether a path that the patterns matched is a result. */
+  takes(match: PathMatch, path: string, isFolder: boolean): boolean {
+    if (this.options.nodir && (isFolder || match.alternative.folder)) return false;
+    if (!this.narrows) return true;
+    const isOutput = this.#outputs.some(
+      ({ folder, above }) => above.has(match.alternative) && this.#isIn(path, folder),
+    );
+    return !isOutput && !this.leavesOut(path, isFolder);
   }
 
+  /** The match of a path that is given as text. It counts as a folder if it ends in a slash. */
+  matchPath(path: string): PathMatch | undefined {
+    const match = this.list.matchPath(path);
+    return match && this.takes(match, match.normal, toNormalPath(path, this.list.settings.windows).folder)
+      ? match
+      : undefined;
+  }
+
+  /** The match that a search would give for an absolute path, were that on disk. */
+  wouldFind(path: string, isFolder: boolean): PathMatch | undefined {
+    const root = typeof this.options.root === 'string' ? locate('/', this.options, this.cwd) : undefined;
+    for (const seen of [this.fromCwd(path), root && isInside(path, root) ? path.slice(root.length) : path]) {
+      const match = this.list.match({ ...toNormalPath(seen, this.list.settings.windows), folder: isFolder });
+      if (match && this.takes(match, path, isFolder)) return match;
+    }
+    return undefined;
+  }
+
+  /** Whether an option leaves the path out, whatever the patterns say. */
   leavesOut(path: string, isFolder: boolean): boolean {
     return !!this.globs?.match(this.fromCwd(path), () => this.inFull(path)) || this.#isRuledOut(path, isFolder);
   }
 
   leavesOutAllBelow(folder: string): boolean {
     return (
-      !!this.globs?.matchAllBelow(this.fromCwd(folder), () => this.inFull(folder)) || this.#isRuledOut(folder, true)
+      this.#outputs.some((output) => output.holdsNoSource && this.#isIn(folder, output.folder)) ||
+      !!this.globs?.matchAllBelow(this.fromCwd(folder), () => this.inFull(folder)) ||
+      this.#isRuledOut(folder, true)
     );
   }
 
+  /** Whether anything can be kept from going along with a whole folder. */
+  get narrowsFolders(): boolean {
+    return (
+      !!this.globs ||
+      this.#rules.length + this.#own.length > 0 ||
+      this.list.hasExclusions ||
+      isRecord(this.options.ignore)
+    );
+  }
+
+  /** Whether something inside a whole folder stays behind. `normal` is its path as the patterns would see it. */
+  staysBehind(path: string, normal: string, isFolder: boolean): boolean {
+    const { list, options } = this;
+    if (this.narrows && this.leavesOut(path, isFolder)) return true;
+    if (list.hasExclusions) {
+      // A whole folder takes its dot files along, so its exclusions must see them.
+      const target = { ...toNormalPath(normal, list.settings.windows), folder: isFolder };
+      if ((this.#withDots ??= list.with({ dot: true })).everyMatch(target).some(({ pattern }) => pattern.excludes))
+        return true;
+    }
+    if (!isRecord(options.ignore)) return false;
+    const custom = options.ignore as IgnoreLike;
+    const entry = (this.#top ??= (options.scurry ?? new PackageGlob([], { cwd: this.cwd }).scurry).cwd).resolve(path);
+    entry.lstatSync();
+    return !!(custom.ignored?.(entry) || (entry.parent && custom.childrenIgnored?.(entry.parent)));
+  }
+
   fromCwd(path: string): string {
-    return isPlain(path) ? path : withSlashes(relative(this.#cwd, this.inFull(path)));
+    if (!path.startsWith('..') && !isAbsolute(path)) return path;
+    const full = this.inFull(path);
+    return isInside(full, this.cwd) ? full.slice(append(this.cwd, '').length) : withSlashes(relative(this.cwd, full));
   }
 
   inFull(path: string): string {
-    return inFull(this.#cwd, path);
+    return inFull(this.cwd, path);
+  }
+
+  #reserve({ outputs, own }: Reserved): void {
+    const { alternatives } = this.list;
+    const starts = alternatives.map((one) => literalStartOf(one, this.options, this.cwd));
+    const isAbove = (start: string, path: string): boolean => this.#isIn(path, start) && !this.#isIn(start, path);
+    this.#own.push(...own.filter((path) => starts.some((start) => isAbove(start, path))));
+    for (const folder of outputs) {
+      const above = new Set(alternatives.filter((_, index) => isAbove(starts[index] as string, folder)));
+      if (above.size > 0)
+        this.#outputs.push({ folder, above, holdsNoSource: !starts.some((start) => this.#isIn(start, folder)) });
+    }
   }
 
   #isRuledOut(path: string, isFolder: boolean): boolean {
-    return this.#rules.some((rules) => rules.leavesOut(this.inFull(path), isFolder));
+    return (
+      this.#own.some((own) => this.#isIn(path, own)) ||
+      this.#rules.some((rules) => rules.leavesOut(this.inFull(path), isFolder))
+    );
   }
-}
 
-function isPlain(path: string): boolean {
-  return !path.startsWith('..') && !isAbsolute(path);
+  #isIn(path: string, folder: string): boolean {
+    const full = this.inFull(path);
+    return this.list.settings.foldLiterals
+      ? isAtOrInside(foldCase(full), foldCase(folder))
+      : isAtOrInside(full, folder);
+  }
 }
 
 /** The globs of the `ignore` option. As in `glob`, they match dot files, and one that ends in a slash matches files too. */
@@ -79,7 +179,7 @@ class IgnoreGlobs {
   constructor(globs: string[], given: Settings, root: string, outside: string[]) {
     const settings = { ...given, dot: true, matchBase: false, novariables: true, where: {}, has: [] };
     const patterns = globs.map((glob) => parse(glob, settings));
-    const listOf = (pick: (alternatives: Alternative[]) => Alternative[]): PatternList =>
+    const listWith = (pick: (alternatives: Alternative[]) => Alternative[]): PatternList =>
       new PatternList(
         patterns.map((pattern) => ({ ...pattern, alternatives: pick(pattern.alternatives) })),
         settings,
@@ -88,23 +188,24 @@ class IgnoreGlobs {
       const share = settings.windows ? /^\/\/[^/]+\/[^/]+\/?/.exec(folder)?.[0] : undefined;
       return anchorAt(share?.replace(/\/?$/, '/') ?? rootOf(folder, settings.windows), folder);
     };
-    this.#relative = listOf((all) => all.filter((one) => one.root === ''));
-    this.#absolute = listOf((all) => [
+    this.#relative = listWith((all) => all.filter((one) => one.root === ''));
+    this.#absolute = listWith((all) => [
       ...all.filter((one) => one.root !== '').map((one) => (one.root === '/' ? below(anchor(root), one) : one)),
       ...copiesBelow(outside.map(anchor), all),
     ]);
   }
 
-  match(fromCwd: string, inFull: () => string): Split | undefined {
+  match(fromCwd: string, inFull: () => string): PathMatch | undefined {
     const absolute = this.#absolute;
-    const split = this.#relative.match(this.#normal(fromCwd));
-    return split ?? (absolute.matchers.length > 0 ? absolute.match(this.#normal(inFull())) : undefined);
+    const match = this.#relative.match(this.#normal(fromCwd));
+    return match ?? (absolute.alternatives.length > 0 ? absolute.match(this.#normal(inFull())) : undefined);
   }
 
   /** Whether a glob that ends in a globstar matches the folder. */
   matchAllBelow(fromCwd: string, inFull: () => string): boolean {
-    const covers = ({ matchers }: PatternList, path: () => string): boolean =>
-      matchers.some((matcher) => matcher.parts.at(-1)?.shape === 'any' && textsOf(matcher, this.#normal(path())));
+    const covers = (list: PatternList, path: () => string): boolean =>
+      list.alternatives.length > 0 &&
+      list.everyMatch(this.#normal(path())).some(({ alternative }) => alternative.segments.at(-1)?.takes === 'any');
     // What is below a folder above the cwd need not start with `..`.
     const aboveCwd = /^\.\.(?:\/\.\.)*$/.test(fromCwd);
     return (!aboveCwd && covers(this.#relative, () => fromCwd)) || covers(this.#absolute, inFull);

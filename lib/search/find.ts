@@ -3,12 +3,13 @@
 import { Readable } from 'node:stream';
 import type { Path } from 'glob';
 import { checkOption, isRecord } from '../options.js';
-import { compileList, paramsOf } from '../pattern/index.js';
+import { compileList } from '../pattern/index.js';
 import type { Match, Params, Patterns } from '../pattern/index.js';
 import { readFindSettings } from './options.js';
 import type { FindOptions } from './options.js';
 import { Searcher } from './searcher.js';
 import type { FolderCache } from './walk.js';
+import { warnOfSearch } from './warnings.js';
 
 /** A match on disk. Under `withFileTypes` it has `entry`, the `Path` object of the `glob` package. */
 export type Found<P extends Patterns, Typed> = [Typed] extends [true]
@@ -43,8 +44,10 @@ function createSearcher<P extends Patterns, Typed>(
     list: compileList(patterns, readFindSettings(options)),
     options,
     cache,
-    make(split, path, entry) {
-      const params = paramsOf(split) as Params<P>;
+    review: warnOfSearch,
+    make(match, entry) {
+      const { path } = match;
+      const params = match.params() as Params<P>;
       return (options.withFileTypes ? { path, params, entry } : { path, params }) as Found<P, Typed>;
     },
   });

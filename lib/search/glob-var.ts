@@ -1,11 +1,12 @@
 // `extractValues` and `glob`: the search object of glob-var, filled from the disk.
 
 import { checkOption, checkPattern, checkRecord, withoutMistyped } from '../options.js';
-import { describePattern, parse, PatternList, searchValuesReader, warnOfSyntax } from '../pattern/index.js';
-import type { Matcher, ParsedPattern, SearchVars, Values, ValuesReader } from '../pattern/index.js';
+import { describePattern, parse, PatternList, warnOfSyntax } from '../pattern/index.js';
+import type { ParsedPattern, PathMatch, SearchVars, Values } from '../pattern/index.js';
 import { readFindSettings } from './options.js';
 import type { FindOptions } from './options.js';
 import { Searcher } from './searcher.js';
+import { warnOfSearch } from './warnings.js';
 
 /** The result of a search. `values[i]` belongs to `paths[i]`. It is plain data, and can be stored as JSON. */
 export interface Search<P extends string = string> extends SearchVars<P> {
@@ -54,16 +55,9 @@ function prepareSearch(pattern: string, given: FindOptions): { parsed: ParsedPat
   const settings = readFindSettings(options);
   const parsed = parse(pattern, settings);
   warnOfSyntax(parsed, settings);
-  const readers = new Map<Matcher, ValuesReader>();
-  const searcher = new Searcher<Result>({
-    list: new PatternList([parsed], settings),
-    options,
-    make({ matcher, texts }, path) {
-      let read = readers.get(matcher);
-      if (!read) readers.set(matcher, (read = searchValuesReader(matcher, parsed)));
-      return { path, values: read(texts) };
-    },
-  });
+  const list = new PatternList([parsed], settings);
+  const make = (match: PathMatch): Result => ({ path: match.path, values: match.values() });
+  const searcher = new Searcher({ list, options, make, review: warnOfSearch });
   return { parsed, searcher };
 }
 

@@ -2,9 +2,10 @@ import { fileURLToPath } from 'node:url';
 import type { GlobOptions } from 'glob';
 import { absolutePath } from '../disk/paths.js';
 import { OptionError } from '../errors.js';
-import { checkOption, isRecord, isStrings, SORTS } from '../options.js';
-import { ON_WINDOWS, readSettings, shortenWindowsRoot } from '../pattern/index.js';
-import type { MatchOptions, Patterns, Settings } from '../pattern/index.js';
+import { checkOptions } from '../options.js';
+import type { SORTS } from '../options.js';
+import { baseOf, leadingLiterals, ON_WINDOWS, readSettings, shortenWindowsRoot } from '../pattern/index.js';
+import type { Alternative, MatchOptions, PatternList, Patterns, Settings } from '../pattern/index.js';
 
 /** The options of a search on disk: those for matching, those of the `glob` package, and these. */
 export interface FindOptions<P extends Patterns = string>
@@ -19,29 +20,14 @@ export interface FindOptions<P extends Patterns = string>
   nosort?: boolean;
   /** With `false`, a folder that cannot be read is skipped. By default it is an error. */
   strict?: boolean;
+  /** That nothing matches is no cause for a warning. A mirror then also goes on where its source folder is missing. */
+  allowEmpty?: boolean;
 }
 
 /** Checks the options, and returns those that matching needs. */
 export function readFindSettings(options: FindOptions = {}): Settings {
   const settings = readSettings(options);
-  // A null option counts as left out, as it does for callers of glob.
-  const given = (name: keyof FindOptions): unknown => options[name] ?? undefined;
-  const [cwd, root, ignore, signal, maxDepth] = (['cwd', 'root', 'ignore', 'signal', 'maxDepth'] as const).map(given);
-  const isPath = (value: unknown): boolean => typeof value === 'string' && !value.includes('\0');
-  checkOption('cwd', cwd, isPath(cwd) || (isRecord(cwd) && cwd.protocol === 'file:'), 'a path or a file URL');
-  checkOption('root', root, isPath(root), 'a path');
-  checkOption('ignore', ignore, !ignore || isStrings(ignore) || isRecord(ignore), 'a glob or an array of globs');
-  checkOption('signal', signal, isRecord(signal) && 'throwIfAborted' in signal, 'an AbortSignal');
-  checkOption('maxDepth', maxDepth, typeof maxDepth === 'number', 'a number');
-  const [exclude, gitignore, sort] = (['exclude', 'gitignore', 'sort'] as const).map(given);
-  checkOption('exclude', exclude, isStrings(exclude), 'a rule or an array of rules');
-  checkOption('gitignore', gitignore, typeof gitignore === 'boolean', 'true or false');
-  checkOption(
-    'sort',
-    sort,
-    SORTS.some((order) => order === sort),
-    `one of ${SORTS.join(', ')}`,
-  );
+  checkOptions('find', options);
   if (options.withFileTypes && options.absolute) {
     throw new OptionError('withFileTypes and absolute do not go together. Use entry.fullpath() for the absolute path.');
   }
@@ -52,14 +38,24 @@ export function readFindSettings(options: FindOptions = {}): Settings {
 }
 
 /** The absolute path of the folder that relative patterns start from. */
-export function cwdOf({ cwd, scurry }: FindOptions): string {
+export function cwdOf({ cwd, scurry }: FindOptions, base = ''): string {
   if (scurry) return absolutePath(scurry.cwd.fullpath());
   const path = !cwd || (typeof cwd === 'string' && !cwd.startsWith('file://')) ? cwd || '' : fileURLToPath(cwd);
-  return ON_WINDOWS ? absolutePath(shortenWindowsRoot(absolutePath(path))) : absolutePath(path);
+  return ON_WINDOWS ? absolutePath(shortenWindowsRoot(absolutePath(base, path))) : absolutePath(base, path);
 }
 
 /** The absolute path that a path of a pattern stands for. With the `root` option, one that starts with `/` lies there. */
 export function locate(path: string, { root }: FindOptions, cwd: string): string {
   const moved = typeof root === 'string' && path.startsWith('/');
   return moved ? absolutePath(cwd, root, `.${path}`) : absolutePath(cwd, path);
+}
+
+/** The absolute path that the literal segments at the start of an alternative lead to. */
+export function literalStartOf(alternative: Alternative, options: FindOptions, cwd: string): string {
+  return locate(alternative.root + leadingLiterals(alternative).join('/'), options, cwd);
+}
+
+/** The absolute path of the fixed folder of each pattern that is no exclusion. */
+export function fixedFoldersOf({ positive }: PatternList, options: FindOptions, cwd: string): string[] {
+  return [...new Set(positive.map(({ alternatives }) => locate(baseOf(alternatives), options, cwd)))];
 }

@@ -1,33 +1,49 @@
-// Joins the alternatives of a list into one tree of routes for each start. The tree only narrows the search: the
-// matcher has the last word.
+// Where a walk goes. The alternatives of a list are joined into one tree of routes for each start. It reads no disk,
+// and only narrows the search: the matcher has the last word.
 
 import {
   checkLimit,
   foldCase,
   groupOf,
   hasAccents,
+  listOfSegment,
   literalOf,
-  PatternList,
   printParts,
   startOf,
 } from '../pattern/index.js';
-import type { ParsedSegment, Part, Settings, Where } from '../pattern/index.js';
+import type { ParsedSegment, Part, PatternList, Settings, Where } from '../pattern/index.js';
 
 /** A place in the patterns, between two segments, and the ways on from it. */
 export class Route {
   /** A pattern ends here. */
   ends = false;
-  /** By name. */
-  readonly literals = new Map<string, Route>();
-  /** By glob. */
-  readonly wildcards = new Map<string, Route>();
   globstar: Route | undefined;
+  #pastLink: Route | undefined;
 
-  /** `via` is the segment that leads here, with wildcards in place of its variables. */
-  constructor(readonly via: Part[] | '**') {}
+  /** `via` is the segment that leads here, with wildcards in place of its variables. The maps are by name and by glob. */
+  constructor(
+    readonly via: Part[] | '**',
+    readonly literals = new Map<string, Route>(),
+    readonly wildcards = new Map<string, Route>(),
+  ) {}
 
   get leadsOn(): boolean {
     return this.literals.size > 0 || this.wildcards.size > 0 || !!this.globstar;
+  }
+
+  /** A globstar that has passed through a link may go on, but can take no more folders. */
+  get pastLink(): Route {
+    return (this.#pastLink ??= new Route([], this.literals, this.wildcards));
+  }
+
+  /** How many segments come before the first globstar. Only from there on can a walk go round in circles. */
+  depthOfGlobstar(): number {
+    let level: Route[] = [this];
+    for (let depth = 0; level.length > 0; depth++) {
+      if (level.some(({ globstar }) => globstar)) return depth;
+      level = level.flatMap(({ literals, wildcards }) => [...literals.values(), ...wildcards.values()]);
+    }
+    return Infinity;
   }
 }
 
@@ -92,25 +108,12 @@ function listedNames({ parts }: ParsedSegment, where: Where, most: number): stri
   return names.filter((name) => !/^\.{0,2}$|[/\0]/.test(name));
 }
 
-// The decisions of the direct walk: where the routes that have reached a folder lead from there. It reads no disk.
-
-/** What a name leads to: perhaps a match, and the ways on if it is a folder. */
-interface Lead {
-  ends: boolean;
-  below: Ways | undefined;
-}
-
-/** A globstar's route that has passed through a link. It may go on, but can take no more folders. */
-interface Passed {
-  passed: Route;
-}
-
-type Position = Route | Passed;
-
-const NOWHERE: Lead = { ends: false, below: undefined };
-
-/** The ways on from a set of routes. Folders that the same routes reach share one, with all that it has worked out. */
-export class Ways {
+/** The routes that have reached a path. Folders that the same routes reach share one, with all that it has worked out. */
+export class RouteSet {
+  /** The path may be a match. */
+  readonly ends: boolean;
+  /** Something below it may be. */
+  readonly leadsOn: boolean;
   /** The names that a lookup can find with no listing, each with where it leads. */
   readonly literals: string[];
   /** Whether a wildcard or a globstar is among the ways. */
@@ -125,14 +128,15 @@ export class Ways {
   readonly #ending: string | undefined;
   readonly #globstars: Route[];
   readonly #globstarEnds: boolean;
-  readonly #leads = new Map<string | Route, Lead>();
-  #belowFolder: Lead | undefined;
+  readonly #next = new Map<string | Route, RouteSet>();
+  #belowFolder: RouteSet | undefined;
 
   constructor(
-    positions: Position[],
-    private readonly shared: SharedWays,
+    routes: Route[],
+    private readonly shared: RouteSets,
   ) {
-    const routes = positions.map((one) => ('passed' in one ? one.passed : one));
+    this.ends = routes.some(({ ends }) => ends);
+    this.leadsOn = routes.some(({ leadsOn, via }) => leadsOn || via === '**');
     for (const [name, next] of routes.flatMap((route) => [...route.literals])) {
       const key = shared.keyOf(name);
       if (!this.#named.get(key)?.push(next)) this.#named.set(key, [next]);
@@ -141,7 +145,7 @@ export class Ways {
     this.#wildcards = routes.flatMap((route) => [...route.wildcards.values()]);
     this.#deeper = this.#wildcards.filter((route) => route.leadsOn);
     this.#ending = shared.commonEnding(this.#wildcards.filter(endsAt));
-    this.#globstars = positions.filter((one): one is Route => 'via' in one && one.via === '**');
+    this.#globstars = routes.filter(({ via }) => via === '**');
     this.#globstarEnds = this.#globstars.some(({ ends }) => ends);
     this.wild = this.#wildcards.length > 0 || this.#globstars.length > 0;
     // A listing gives the disk's spelling. It lacks the short names of Windows, such as RUNNER~1.
@@ -149,10 +153,10 @@ export class Ways {
   }
 
   /** Where a literal name leads. */
-  jump(name: string): Lead {
-    let lead = this.#leads.get(name);
-    if (!lead) this.#leads.set(name, (lead = this.shared.leadOf(this.#named.get(this.shared.keyOf(name)) ?? [])));
-    return lead;
+  jump(name: string): RouteSet {
+    let next = this.#next.get(name);
+    if (!next) this.#next.set(name, (next = this.shared.of(this.#named.get(this.shared.keyOf(name)) ?? [])));
+    return next;
   }
 
   /**
@@ -166,23 +170,23 @@ export class Ways {
     return !behindLink || this.#wildcards.some((route) => endsAt(route) && this.shared.accepts(route, name));
   }
 
-  /** The ways on inside an entry that is a folder or a link. */
-  below(name: string, isLink: boolean): Ways | undefined {
+  /** The routes that reach an entry that is a folder or a link. */
+  below(name: string, isLink: boolean): RouteSet | undefined {
     const named = this.#named.size > 0 ? this.#named.get(this.shared.keyOf(name)) : undefined;
     const deeper =
       this.#deeper.length > 0 ? this.#deeper.filter((one) => this.shared.accepts(one, name)) : this.#deeper;
     const loops = this.#globstars.length > 0 && this.#admits(name);
     // Nearly every folder is reached by the globstars alone, or by one wildcard alone.
     if (!named && deeper.length === 0 && !isLink) {
-      return loops ? (this.#belowFolder ??= this.shared.leadOf(this.#globstars)).below : undefined;
+      return loops ? (this.#belowFolder ??= this.shared.of(this.#globstars)) : undefined;
     }
     const only = !named && !loops && deeper.length === 1 ? deeper[0] : undefined;
     if (only) {
-      if (!this.#leads.has(only)) this.#leads.set(only, this.shared.leadOf(deeper));
-      return this.#leads.get(only)?.below;
+      if (!this.#next.has(only)) this.#next.set(only, this.shared.of(deeper));
+      return this.#next.get(only);
     }
     const globstars = !loops ? [] : isLink ? this.shared.throughLink(this.#globstars) : this.#globstars;
-    return this.shared.leadOf([...(named ?? []), ...deeper, ...globstars]).below;
+    return this.shared.of([...(named ?? []), ...deeper, ...globstars]);
   }
 
   #admits(name: string): boolean {
@@ -190,12 +194,11 @@ export class Ways {
   }
 }
 
-/** What the ways of one walk have in common. */
-export class SharedWays {
+/** The sets of one walk, each made once. */
+export class RouteSets {
   readonly anyCase: boolean;
-  readonly #ids = new Map<Position, number>();
-  readonly #leads = new Map<string, Lead>();
-  readonly #passed = new Map<Route, Passed>();
+  readonly #ids = new Map<Route, number>();
+  readonly #sets = new Map<string, RouteSet>();
   readonly #tests = new Map<Route, (name: string) => boolean>();
 
   /** As in bash, a globstar passes through one link to reach what follows it, unless it is `leading`. */
@@ -210,27 +213,19 @@ export class SharedWays {
     return this.anyCase ? foldCase(name) : name;
   }
 
-  leadOf(reached: Position[]): Lead {
-    if (reached.length === 0) return NOWHERE;
-    const globstars = reached.map((one) => ('passed' in one ? undefined : one.globstar));
-    const positions = [...new Set([...reached, ...globstars])].filter((one) => one !== undefined);
-    const key = positions
-      .map((one) => this.#idOf(one))
+  of(reached: Route[]): RouteSet {
+    const routes = [...new Set([...reached, ...reached.flatMap(({ globstar }) => globstar ?? [])])];
+    for (const route of routes) if (!this.#ids.has(route)) this.#ids.set(route, this.#ids.size);
+    const key = routes
+      .map((route) => this.#ids.get(route))
       .sort()
       .join();
-    let lead = this.#leads.get(key);
-    if (!lead) {
-      const goesOn = positions.some((one) => 'passed' in one || one.leadsOn || one.via === '**');
-      const ends = positions.some((one) => 'ends' in one && one.ends);
-      this.#leads.set(key, (lead = { ends, below: goesOn ? new Ways(positions, this) : undefined }));
-    }
-    return lead;
+    if (!this.#sets.has(key)) this.#sets.set(key, new RouteSet(routes, this));
+    return this.#sets.get(key) as RouteSet;
   }
 
-  throughLink(globstars: Route[]): Passed[] {
-    return globstars
-      .filter((route) => route !== this.leading && route.leadsOn)
-      .map((passed) => this.#passed.get(passed) ?? (this.#passed.set(passed, { passed }).get(passed) as Passed));
+  throughLink(globstars: Route[]): Route[] {
+    return globstars.filter((route) => route !== this.leading && route.leadsOn).map(({ pastLink }) => pastLink);
   }
 
   accepts(route: Route, name: string): boolean {
@@ -242,25 +237,19 @@ export class SharedWays {
   commonEnding(routes: Route[]): string | undefined {
     const endings = routes.map(({ via }) => {
       const last = (via as Part[]).at(-1);
-      return last?.kind === 'text' && !this.settings.nocase && /^[ -~]*$/.test(last.text) ? last.text : '';
+      return last?.kind === 'text' && !this.settings.nocase && !this.settings.normalize && /^[ -~]*$/.test(last.text)
+        ? last.text
+        : '';
     });
     let common = endings[0];
     for (const ending of endings) while (common && !ending.endsWith(common)) common = common.slice(1);
     return common;
   }
 
-  #idOf(position: Position): number {
-    if (!this.#ids.has(position)) this.#ids.set(position, this.#ids.size);
-    return this.#ids.get(position) as number;
-  }
-
   #compile(parts: Part[]): (name: string) => boolean {
     const { dot } = this.settings;
     if (parts.every(({ kind }) => kind === 'star')) return (name) => dot || name.charCodeAt(0) !== 46;
-    const segments = [{ parts, takes: 'one' as const, writtenAt: 0 }];
-    const alternatives = [{ root: '', segments, dotSlash: false, folder: false, firstSlashes: '/' }];
-    const pattern = { source: '', excludes: false, written: [], alternatives, names: [] };
-    const list = new PatternList([pattern], { ...this.settings, where: {}, has: [] });
+    const list = listOfSegment(parts, this.settings);
     return (path) => !!list.match({ path, root: '', folder: false, work: 0 });
   }
 }

@@ -1,7 +1,7 @@
 // The order of results, which is the same on every host: that of Intl.Collator('en'), and then by code units.
 
-import { rootOf, textsOf } from '../pattern/index.js';
-import type { PatternList, Split } from '../pattern/index.js';
+import { toNormalPath } from '../pattern/index.js';
+import type { PathMatch, PatternList } from '../pattern/index.js';
 import type { FindOptions } from './options.js';
 
 // Printable ASCII in that order, up to the letters. A capital ranks with its small letter, and comes second in a tie.
@@ -38,10 +38,10 @@ function keyOf(ascii: string): string {
   return ascii.toLowerCase().replace(/[^a-z]/g, (char) => String.fromCharCode(BEFORE_LETTERS.indexOf(char)));
 }
 
-/** Puts results in the order that the options ask for. `located` has the split of each, for the order by patterns. */
+/** Puts results in the order that the options ask for. The order by patterns needs their `matches`. */
 export function sortResults<T extends { path: string }>(
   results: T[],
-  located: readonly { path: string; split: Split }[],
+  matches: readonly PathMatch[],
   list: PatternList,
   { sort, nosort }: FindOptions,
 ): T[] {
@@ -49,15 +49,12 @@ export function sortResults<T extends { path: string }>(
   if (sort === 'natural') return sortNaturally(results);
   sortByPath(results);
   if (sort !== 'patterns') return results;
-  const ranks = new Map(located.map(({ path, split }) => [path, firstPattern(list, split)]));
+  const ranks = new Map(matches.map((match) => [match.path, firstPattern(list, match)]));
   return results.sort((a, b) => (ranks.get(a.path) as number) - (ranks.get(b.path) as number));
 }
 
-/** The place in the list of the first pattern that matches. The split is by the last one. */
-function firstPattern(list: PatternList, { path, matcher }: Split): number {
-  const target = { path, root: rootOf(path, list.settings.windows), folder: matcher.alternative.folder, work: 0 };
-  const first = list.matchers.findLast(
-    (one) => !one.pattern.excludes && (target.folder || !one.alternative.folder) && textsOf(one, target),
-  );
-  return list.patterns.indexOf((first ?? matcher).pattern);
+/** The place in the list of the first pattern that matches. The match is by the last one. */
+function firstPattern(list: PatternList, match: PathMatch): number {
+  const target = { ...toNormalPath(match.normal, list.settings.windows), folder: match.alternative.folder };
+  return list.patterns.indexOf((list.everyMatch(target).findLast(({ pattern }) => !pattern.excludes) ?? match).pattern);
 }

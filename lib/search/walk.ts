@@ -4,52 +4,54 @@
 import fs from 'node:fs';
 import type { Dirent, Stats } from 'node:fs';
 import type { FSOption } from 'glob';
-import { absolutePath, append, parentOf } from '../disk/paths.js';
-import type { Scope } from '../disk/paths.js';
+import { absolutePath, append, depthOf, foldersAbove, parentOf } from '../disk/paths.js';
 import { isMissing, leadsNowhere } from '../disk/stat.js';
 import { isRecord } from '../options.js';
-import type { Settings } from '../pattern/index.js';
 import type { FindOptions } from './options.js';
-import { SharedWays } from './route.js';
-import type { Route, Ways } from './route.js';
-import type { Kind, Visitor, Walk } from './selector.js';
+import { RouteSets } from './route.js';
+import type { Route, RouteSet } from './route.js';
+import type { Kind, Run, Selector } from './selector.js';
 
-/** A folder to list for its ways, or with none, a path to look up. */
+/** A folder to list for its routes, or with none, a path to look up. */
 interface Read {
   path: string;
-  ways: Ways | undefined;
+  routes: RouteSet | undefined;
   behindLink: boolean;
 }
 
 type Answer = Dirent[] | Kind | undefined;
 
-/** Whether the direct walk serves these options. The others need Path objects, or glob's ways with links. */
-export function canWalkDirectly(options: FindOptions): boolean {
-  const { follow, maxDepth, normalize, platform, realpath, scurry, stat, withFileTypes } = options;
+/** Whether the direct walk serves these options. The others need the Path objects of glob. */
+export function canWalkDirectly({ ignore, platform, realpath, scurry, stat, withFileTypes }: FindOptions): boolean {
   const foreign = platform && platform !== process.platform;
-  const needsGlob = follow || normalize || foreign || realpath || scurry || stat || withFileTypes;
-  return !needsGlob && maxDepth === undefined && !isRecord(options.ignore);
+  return !(foreign || realpath || scurry || stat || withFileTypes || isRecord(ignore));
 }
 
-export class DirectWalk implements Walk {
+/** Its generators pause after each piece of work, and read nothing more once they are left. */
+export class DirectWalk {
   readonly #reads: Read[] = [];
+  private readonly disk: Disk;
+  /** Under `follow`: how deep the first globstar starts. */
+  readonly #followsFrom: number | undefined;
 
   constructor(
     start: string,
     first: Route,
-    settings: Settings,
-    private readonly disk: Disk,
-    private readonly visitor: Visitor,
+    private readonly selector: Selector,
   ) {
-    const { ends, below } = new SharedWays(settings, start === '' ? first.globstar : undefined).leadOf([first]);
-    if (ends && start !== '') this.#reads.push({ path: '', ways: undefined, behindLink: false });
-    if (below) this.#enter('', below, false);
+    const { disk, filter, options } = selector.selection;
+    this.disk = disk;
+    if (options.follow) this.#followsFrom = first.depthOfGlobstar();
+    const routes = new RouteSets(filter.list.settings, start === '' ? first.globstar : undefined).of([first]);
+    if (routes.ends && start !== '') this.#reads.push({ path: '', routes: undefined, behindLink: false });
+    if (routes.leadsOn) this.#enter('', routes, false);
   }
 
   *runSync(): Generator<void> {
     for (let read; (read = this.#reads.pop()); yield) this.#runOne(read);
   }
 
+  /** `width` is the most reads that it may have under way. */
   async *run(width: number): AsyncGenerator<void> {
     const arrived: [Read, unknown, Answer][] = [];
     let running = 0;
@@ -60,8 +62,8 @@ export class DirectWalk implements Walk {
         if (arrived.push([read, error, answer]) === 1) wake();
       };
       running++;
-      if (read.ways) this.disk.list(this.visitor.folder + read.path, done);
-      else this.disk.lookUp(this.visitor.folder + read.path, done);
+      if (read.routes) this.disk.list(this.selector.folder + read.path, done);
+      else this.disk.lookUp(this.selector.folder + read.path, done);
     };
     for (;;) {
       for (let read; running < width && (read = this.#reads.pop());) start(read);
@@ -74,11 +76,11 @@ export class DirectWalk implements Walk {
   }
 
   #runOne(read: Read): void {
-    const { disk, visitor } = this;
-    const path = visitor.folder + read.path;
+    const { disk, selector } = this;
+    const path = selector.folder + read.path;
     let answer: Answer;
     try {
-      answer = read.ways ? disk.listSync(path) : visitor.needsKind ? disk.lookUpSync(path) : disk.findSync(path);
+      answer = read.routes ? disk.listSync(path) : selector.needsKind ? disk.lookUpSync(path) : disk.findSync(path);
     } catch (error) {
       return this.#finish(read, error, undefined);
     }
@@ -86,19 +88,19 @@ export class DirectWalk implements Walk {
   }
 
   #finish(read: Read, error: unknown, answer: Answer): void {
-    const { path, ways } = read;
+    const { path, routes } = read;
     const reads = this.#reads;
     const before = reads.length;
-    if (error && !isMissing(error, this.visitor.folder + path)) {
-      if (!ways || ways.wild) this.visitor.failed(ways ? path : parentOf(path), error);
+    if (error && !isMissing(error, this.selector.folder + path)) {
+      if (!routes || routes.wild) this.selector.failed(routes ? path : parentOf(path), error);
       // A folder that cannot be listed may still be passed through.
-      if (ways) this.#jump(read);
+      if (routes) this.#jump(read);
     } else if (!answer) {
-      this.visitor.missed(path);
-    } else if (ways) {
-      this.#meet(read, ways, answer as Dirent[]);
+      this.selector.missed(path);
+    } else if (routes) {
+      this.#meet(read, routes, answer as Dirent[]);
     } else {
-      this.visitor.found(path, answer as Kind);
+      this.selector.found(path, answer as Kind);
     }
     // The stack gives these back in the order of the listing, so the results are close to sorted.
     for (let low = before, high = reads.length - 1; low < high; low++, high--) {
@@ -108,23 +110,33 @@ export class DirectWalk implements Walk {
     }
   }
 
-  #meet({ path, behindLink }: Read, ways: Ways, entries: Dirent[]): void {
+  #meet({ path, behindLink }: Read, routes: RouteSet, entries: Dirent[]): void {
     // join gives one flat string. With +, each path in the folder would be put together from all its parts again.
     const prefix = path === '' ? '' : [path, '/'].join('');
     for (const entry of entries) {
       const { name } = entry;
-      if (ways.mayMatch(name, behindLink)) this.visitor.found(prefix + name, entry);
+      if (routes.mayMatch(name, behindLink)) this.selector.found(prefix + name, entry);
       const isFolder = entry.isDirectory();
       if (!isFolder && !entry.isSymbolicLink()) continue;
-      const below = ways.below(name, !isFolder);
-      if (below) this.#enter(prefix + name, below, behindLink || !isFolder);
+      const stops = !isFolder && this.#followsFrom === undefined;
+      const below = routes.below(name, stops);
+      if (!below?.leadsOn || (!isFolder && !stops && this.#isLoop(prefix + name))) continue;
+      this.#enter(prefix + name, below, behindLink || stops);
     }
   }
 
-  #enter(path: string, ways: Ways, behindLink: boolean): void {
-    if (!this.visitor.enters(path)) return;
-    if (ways.lists) this.#reads.push({ path, ways, behindLink });
-    else this.#jump({ path, ways, behindLink });
+  /** Whether a link leads back to a folder that a globstar came through. To follow it would never end. */
+  #isLoop(link: string): boolean {
+    const steps = depthOf(link) - (this.#followsFrom as number);
+    const path = this.selector.folder + link;
+    const target = steps > 0 ? this.disk.realPath(path) : undefined;
+    return !!target && [...foldersAbove(path)].slice(0, steps).some((above) => this.disk.realPath(above) === target);
+  }
+
+  #enter(path: string, routes: RouteSet, behindLink: boolean): void {
+    if (!this.selector.enters(path)) return;
+    if (routes.lists) this.#reads.push({ path, routes, behindLink });
+    else this.#jump({ path, routes, behindLink });
   }
 
   /** Goes to the literal names below a folder with no listing, as far as that is possible. */
@@ -132,12 +144,12 @@ export class DirectWalk implements Walk {
     const { behindLink } = from;
     const folders = [from];
     for (const folder of folders) {
-      for (const name of (folder.ways as Ways).literals) {
+      for (const name of (folder.routes as RouteSet).literals) {
         const path = folder.path === '' ? name : `${folder.path}/${name}`;
-        const { ends, below } = (folder.ways as Ways).jump(name);
-        if (ends) this.#reads.push({ path, ways: undefined, behindLink });
-        if (below && this.visitor.enters(path))
-          (below.lists ? this.#reads : folders).push({ path, ways: below, behindLink });
+        const below = (folder.routes as RouteSet).jump(name);
+        if (below.ends) this.#reads.push({ path, routes: undefined, behindLink });
+        if (below.leadsOn && this.selector.enters(path))
+          (below.lists ? this.#reads : folders).push({ path, routes: below, behindLink });
       }
     }
   }
@@ -146,13 +158,11 @@ export class DirectWalk implements Walk {
 /** Folder listings by path, finished or on their way. Globs that were made from one another share one. */
 export type FolderCache = Map<string, Dirent[] | Promise<Dirent[]>>;
 
-export interface Reading {
+interface Reading extends Pick<Run, 'scope' | 'onListing'> {
   fs?: FSOption;
   cache?: FolderCache;
-  scope?: Scope;
   /** A lookup then finds a name that is spelled otherwise, so only a listing shows what is there. */
   ignoresCase?: boolean;
-  onListing?(folder: string, entries: Dirent[]): void;
 }
 
 type Done<T> = (error: NodeJS.ErrnoException | null, value?: T) => void;
@@ -163,6 +173,7 @@ const UNKNOWN_KIND: Kind = { isDirectory: () => false, isSymbolicLink: () => fal
 /** The reads that a walk makes: through the `fs` option, the cache and the scope, where there are such. */
 export class Disk {
   readonly #fs: FSOption;
+  readonly #realPaths = new Map<string, string | undefined>();
 
   constructor(private readonly reading: Reading = {}) {
     this.#fs = reading.fs ?? {};
@@ -221,6 +232,17 @@ export class Disk {
     } catch {
       return false;
     }
+  }
+
+  /** Undefined if it leads nowhere. */
+  realPath(path: string): string | undefined {
+    try {
+      if (!this.#realPaths.has(path))
+        this.#realPaths.set(path, (this.#fs.realpathSync ?? fs.realpathSync.native)(path));
+    } catch {
+      this.#realPaths.set(path, undefined);
+    }
+    return this.#realPaths.get(path);
   }
 
   #readSync(folder: string): Dirent[] {

@@ -3,10 +3,13 @@
 import fs from 'node:fs';
 import { homedir } from 'node:os';
 import { isAbsolute } from 'node:path';
-import { absolutePath, folderOf } from '../disk/paths.js';
+import { absolutePath, append, folderOf } from '../disk/paths.js';
+import { mayList, statOf } from '../disk/stat.js';
+import type { Stat } from '../disk/stat.js';
 import { ValueError } from '../errors.js';
 import type { Warn } from '../errors.js';
 import { optionName, printable, quote } from '../messages.js';
+import { dropOldCopies } from './saved.js';
 
 /** The absolute path of the folder for journals and mirror records. */
 export function stateFolder(stateDir: string | undefined): string {
@@ -30,6 +33,37 @@ export function warnOfState(warn: Warn | undefined, consequence: string, error: 
   warn?.({ code: 'WARN_STATE', message: `${consequence}: ${printable((error as Error).message)}. ${fix}` });
 }
 
+const KEPT_MS = 30 * 24 * 3_600_000;
+
+export function isPastItsTime({ modified }: Stat): boolean {
+  return Date.now() - modified / 1000 > KEPT_MS;
+}
+
+/** Drops saved files that are old, and the records and journals that have long been unused and whose folder is gone. */
+export function dropOldState(state: string): void {
+  const inside = (folder: string): string[] => (mayList(folder) ?? []).map((name) => append(folder, name));
+  dropOldCopies(append(state, 'saved'));
+  for (const path of [...inside(append(state, 'mirrors')), ...inside(append(state, 'journals')).flatMap(inside)]) {
+    try {
+      if (!isPastItsTime(statOf(path) as Stat)) continue;
+      const folder = folderNamedIn(path);
+      if (!folder || statOf(folder)) continue;
+      fs.rmSync(path);
+      if (path.endsWith('.journal')) fs.rmdirSync(folderOf(path));
+    } catch {
+      // It is still in use, or another run has dropped it.
+    }
+  }
+}
+
+/** The folder that a stored file is about, which is the first thing in it. A mirror record of version 1 has none. */
+export function folderNamedIn(path: string): string | undefined {
+  const text = /^named-glob \w+ \d+\r?\n\w{16} \{"(?:cwd|folder)":("(?:[^"\\]|\\.)*")/.exec(
+    startOfFile(path, 8192),
+  )?.[1];
+  return text && (JSON.parse(text) as string);
+}
+
 /** With no home, this is a path at which nothing can be made, so that no state lands among the user's files. */
 function home(): string {
   try {
@@ -40,9 +74,10 @@ function home(): string {
   return '/dev/null';
 }
 
-// The form of every stored file: a line that names its kind and version, and then lines of a checksum and JSON.
-// A kill can cut the last line short, which then does not count. Any other fault makes the whole file damaged.
-
+/**
+ * Every stored file has a line that names its kind and version, and then lines of a checksum and JSON.
+ * A kill can cut the last line short, which then does not count. Any other fault makes the whole file damaged.
+ */
 interface Format {
   kind: string;
   version: number;
@@ -52,13 +87,14 @@ export class StoredFile {
   private constructor(private readonly descriptor: number) {}
 
   /** Replaces the file in one step, with one that only this user can read. */
-  static create(path: string, { kind, version }: Format, values: readonly unknown[]): StoredFile {
+  static create(path: string, { kind, version }: Format, values: Iterable<unknown>): StoredFile {
     fs.mkdirSync(folderOf(path), { recursive: true, mode: 0o700 });
     const part = `${path}.part`;
     fs.rmSync(part, { force: true });
     const descriptor = fs.openSync(part, 'ax', 0o600);
     try {
-      fs.writeFileSync(descriptor, `named-glob ${kind} ${version}\n${values.map(toLine).join('')}`);
+      fs.writeFileSync(descriptor, `named-glob ${kind} ${version}\n`);
+      for (const value of values) fs.writeFileSync(descriptor, toLine(value));
       fs.fsyncSync(descriptor);
       fs.renameSync(part, path);
       return new StoredFile(descriptor);
@@ -82,31 +118,35 @@ export class StoredFile {
   }
 }
 
-/** Throws ERR_VALUE if the text is damaged, or of another kind or a later version. */
-export function readLines(text: string, path: string, { kind, version }: Format): unknown[] {
-  const [first = '', ...lines] = text.split(/\r?\n/);
-  const [, named, stored] = /^named-glob (\w+) (\d+)$/.exec(first) ?? [];
+/** Throws ERR_VALUE once it comes upon damage, or if the text is of another kind or a later version. */
+export function* readLines(bytes: Buffer, path: string, { kind, version }: Format): Generator<unknown, void> {
+  let start = bytes.indexOf(10) + 1;
+  const [, named, stored] = /^named-glob (\w+) (\d+)\r?\n$/.exec(bytes.toString('utf8', 0, Math.min(start, 64))) ?? [];
   if (named !== kind)
     throw new ValueError(`${quote(path)} is no ${kind} of named-glob, or is damaged. It was not used.`);
-  if (Number(stored) !== version) {
+  if (Number(stored) > version || Number(stored) < 1) {
     throw new ValueError(
       `The ${kind} ${quote(path)} has version ${stored}, and this named-glob reads ${version}. Upgrade it.`,
     );
   }
-  return lines.slice(0, -1).map((line, index) => {
-    const json = line.slice(17);
-    if (line.startsWith(`${checksumOf(json)} `)) return JSON.parse(json) as unknown;
-    throw new ValueError(`The ${kind} ${quote(path)} is damaged at line ${index + 2}, so it was not used.`);
-  });
+  for (let end, number = 2; (end = bytes.indexOf(10, start)) >= 0; start = end + 1, number++) {
+    const json = bytes.toString('utf8', start + 17, bytes[end - 1] === 13 ? end - 1 : end);
+    if (end < start + 17 || bytes.toString('latin1', start, start + 17) !== `${checksumOf(json)} `) {
+      throw new ValueError(`The ${kind} ${quote(path)} is damaged at line ${number}, so it was not used.`);
+    }
+    yield JSON.parse(json);
+  }
 }
 
 export function isStored(path: string, { kind }: Format): boolean {
-  const start = Buffer.from(`named-glob ${kind} `);
-  const read = Buffer.alloc(start.length);
+  return startOfFile(path, 64).startsWith(`named-glob ${kind} `);
+}
+
+function startOfFile(path: string, length: number): string {
+  const bytes = Buffer.alloc(length);
   const descriptor = fs.openSync(path, 'r');
   try {
-    fs.readSync(descriptor, read);
-    return read.equals(start);
+    return bytes.toString('utf8', 0, fs.readSync(descriptor, bytes));
   } finally {
     fs.closeSync(descriptor);
   }

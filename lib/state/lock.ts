@@ -1,20 +1,44 @@
+// A lock that is held for as long as its process lives, and what is known of other processes.
+
+import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
+import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { folderOf } from '../disk/paths.js';
+import { mayRead, statOf } from '../disk/stat.js';
 import { codeOf } from '../errors.js';
+import { ON_WINDOWS } from '../pattern/index.js';
 
-// A holder touches its lock this often. One that is much older was left by a process whose id has been given out again.
+// A holder in another container cannot be asked. It touches its lock this often, and counts as gone once that has stopped.
 const TOUCH_MS = 2_000;
 const STALE_MS = 30_000;
 const RETRY_MS = 25;
+const PATIENCE_MS = 2_000;
 
 /** Waits until no other run holds the lock, takes it, and returns the function that gives it up. */
-export async function takeLock(path: string, signal: AbortSignal | undefined): Promise<() => void> {
+export async function takeLock(
+  path: string,
+  signal: AbortSignal | undefined,
+  onWait: (holder: string) => void,
+): Promise<() => void> {
   fs.mkdirSync(folderOf(path), { recursive: true, mode: 0o700 });
-  while (!tryToTake(path)) {
+  const since = performance.now();
+  let told = false;
+  while (!tryToCreate(path, [process.pid, startTimeOf(process.pid), processSpace()].join('\n'))) {
     signal?.throwIfAborted();
-    if (isAbandoned(path)) fs.rmSync(path, { force: true });
-    else await sleep(RETRY_MS);
+    const isLate = !told && performance.now() - since > PATIENCE_MS;
+    if (isAbandoned(path, isLate)) {
+      // Two that find it so must not both remove it, since the first may have taken it anew by then.
+      const guard = `${path}.break`;
+      const isFirst = tryToCreate(guard, '');
+      if (isFirst && isAbandoned(path, isLate)) fs.rmSync(path, { force: true });
+      if (isFirst || ageOf(guard) > TOUCH_MS) fs.rmSync(guard, { force: true });
+      if (isFirst) continue;
+    } else if (isLate) {
+      told = true;
+      onWait(`process ${holderOf(path)[0]}`);
+    }
+    await sleep(RETRY_MS);
   }
   const timer = setInterval(() => fs.utimes(path, new Date(), new Date(), () => {}), TOUCH_MS).unref();
   return () => {
@@ -23,9 +47,21 @@ export async function takeLock(path: string, signal: AbortSignal | undefined): P
   };
 }
 
-function tryToTake(path: string): boolean {
+/** With its id, this tells a process from any that had the id before. It is `''` for one that is gone, or where there is no /proc. */
+export function startTimeOf(pid: number): string {
+  const [state, ...fields] = statusOf(pid);
+  return state && state !== 'Z' ? `${fields[18]} ${mayRead('/proc/sys/kernel/random/boot_id').trim()}` : '';
+}
+
+/** The fields of /proc/PID/stat after the name: the state, the parent, and so on. */
+export function statusOf(pid: number | string): string[] {
+  const text = mayRead(`/proc/${pid}/stat`);
+  return text ? text.slice(text.lastIndexOf(')') + 2).split(' ') : [];
+}
+
+function tryToCreate(path: string, text: string): boolean {
   try {
-    fs.writeFileSync(path, String(process.pid), { flag: 'wx', mode: 0o600 });
+    fs.writeFileSync(path, text, { flag: 'wx', mode: 0o600 });
     return true;
   } catch (error) {
     if (codeOf(error) === 'EEXIST') return false;
@@ -33,15 +69,45 @@ function tryToTake(path: string): boolean {
   }
 }
 
-function isAbandoned(path: string): boolean {
+/** With `asks`, a program is run to learn when the holder started, where the system has no /proc. */
+function isAbandoned(path: string, asks: boolean): boolean {
+  const [id, started, space = processSpace()] = holderOf(path);
+  const pid = Number(id);
+  // An empty lock is about to get its id, unless its holder was killed just then. One that may not be read is another user's.
+  if (!(pid > 0)) return ageOf(path) > (statOf(path)?.size ? STALE_MS : TOUCH_MS);
+  if (space !== processSpace()) return ageOf(path) > STALE_MS;
   try {
-    const age = Date.now() - fs.statSync(path).mtimeMs;
-    const holder = Number(fs.readFileSync(path, 'utf8'));
-    // An empty lock is about to get its id, unless its holder was killed just then.
-    if (!(holder > 0)) return age > TOUCH_MS;
-    process.kill(holder, 0);
-    return age > STALE_MS;
+    process.kill(pid, 0);
   } catch (error) {
-    return codeOf(error) !== 'ENOENT';
+    if (codeOf(error) !== 'EPERM') return true;
   }
+  if (started) return statusOf(pid).length > 0 && startTimeOf(pid) !== started;
+  return asks && startedAt(pid) > Date.now() - ageOf(path) + TOUCH_MS;
+}
+
+/** NaN where the system does not say. */
+function startedAt(pid: number): number {
+  const { stdout } = ON_WINDOWS
+    ? spawnSync('powershell', ['-NoProfile', '-Command', `(Get-Process -Id ${pid}).StartTime.ToString('o')`], {
+        timeout: 10_000,
+      })
+    : spawnSync('ps', ['-o', 'lstart=', '-p', String(pid)], { env: { ...process.env, LC_ALL: 'C' } });
+  return Date.parse(String(stdout).trim());
+}
+
+/** Ids mean the same only to processes for which this is the same. */
+function processSpace(): string {
+  try {
+    return `${hostname()} ${process.platform === 'linux' ? fs.readlinkSync('/proc/self/ns/pid') : ''}`;
+  } catch {
+    return '';
+  }
+}
+
+function holderOf(path: string): string[] {
+  return mayRead(path).split('\n');
+}
+
+function ageOf(path: string): number {
+  return Date.now() - (statOf(path)?.modified ?? Infinity) / 1000;
 }

@@ -5,42 +5,63 @@ import { inPool } from '../disk/pace.js';
 import { folderOf, lastName } from '../disk/paths.js';
 import type { Stat } from '../disk/stat.js';
 import { TransferError } from '../errors.js';
+import { SavedFiles } from '../state/saved.js';
 import { asideOf, Files, keepAttributes, newTag, setTimes, statNow } from './files.js';
+import type { Journal } from './journal.js';
 import { Mover } from './move.js';
-import type { Action, FolderCopy, Job, Plan } from './plan.js';
+import { isNewer } from './plan.js';
+import type { Chain, FolderCopy, Plan } from './plan.js';
+import type { Step } from './select.js';
 import { respell } from './system.js';
 import type { TransferOptions } from './transfer.js';
 
-/** What keeps a journal of a move. */
-export interface Witness {
-  tag: string;
-  onCopy(id: number, copy: Stat): void;
+export async function apply(plan: Plan, options: TransferOptions, journal?: Journal): Promise<void> {
+  let ended = false;
+  try {
+    await new Applier(plan, options, journal).all();
+    ended = true;
+  } finally {
+    journal?.close(ended);
+  }
 }
 
-export async function apply(plan: Plan, options: TransferOptions, witness?: Witness): Promise<void> {
-  await new Applier(plan, options, witness).all();
+/** Whether `update` replaces a file that may be somebody's later work, as it does where the sizes differ. */
+export function replacesNewer({ action, stat, target }: Step, { ifExists }: TransferOptions): boolean {
+  return ifExists === 'update' && action === 'replace' && isNewer(target.stat as Stat, stat);
 }
 
 class Applier {
   readonly #files: Files;
   readonly #mover: Mover;
-  readonly #done = new Set<Action>();
+  readonly #saved: SavedFiles;
+  /** By id: 1 for each step that is done. */
+  readonly #done: Uint8Array;
+  #reported = 0;
+  /** The error for the first step that stayed undone because what it would replace could not be saved. */
+  #unsaved: unknown;
 
   constructor(
     private readonly plan: Plan,
     private readonly options: TransferOptions,
-    witness: Witness | undefined,
+    journal: Journal | undefined,
   ) {
-    this.#files = new Files(witness?.tag ?? newTag());
-    this.#mover = new Mover(this.#files, witness?.onCopy.bind(witness));
+    this.#files = new Files(journal?.tag ?? newTag(), plan.steps.length);
+    this.#mover = new Mover(this.#files, journal);
+    this.#saved = new SavedFiles(options);
+    this.#done = new Uint8Array(plan.steps.length);
   }
 
   async all(): Promise<void> {
-    const { operation, jobs, folderCopies, respelled } = this.plan;
+    const { operation, steps, chains, folderCopies, respelled } = this.plan;
     try {
       const folders: [FolderCopy, Stat][] = [];
       for (const folder of folderCopies) folders.push([folder, await this.#prepare(folder)]);
-      await inPool(jobs, (job) => (job.cycle ? this.#cycle(job) : this.#chain(job)));
+      const followers = new Set([...chains.values()].flatMap((chain) => chain.steps.slice(1)));
+      await inPool(followers.size > 0 ? steps.filter((step) => !followers.has(step)) : steps, (step) => {
+        const chain = chains.get(step);
+        return chain?.cycle ? this.#cycle(chain) : this.#chain(chain?.steps ?? [step]);
+      });
+      if (this.#unsaved) throw this.#unsaved;
       for (const [{ target, takesMode }, stat] of folders.reverse()) {
         await (takesMode ? keepAttributes(target, stat, operation === 'move') : setTimes(target, stat));
       }
@@ -62,67 +83,70 @@ class Applier {
     return stat;
   }
 
-  async #chain({ actions }: Job): Promise<void> {
-    for (const action of actions) {
+  async #chain(steps: Step[]): Promise<void> {
+    for (const step of steps) {
       this.options.signal?.throwIfAborted();
-      await this.#perform(action);
-      this.#report(action, this.#done.size);
+      try {
+        if (replacesNewer(step, this.options))
+          await this.#saved.keep(step.target.path, step.pair.to, 'was newer than its source', step.source.path);
+      } catch (error) {
+        return void (this.#unsaved ??= error);
+      }
+      await this.#perform(step);
+      this.#report(step);
     }
   }
 
   /** A cycle has no good place to stop, so it runs to its end, or after a failure is undone. */
-  async #cycle({ actions }: Job): Promise<void> {
+  async #cycle({ steps }: Chain): Promise<void> {
     this.options.signal?.throwIfAborted();
-    await this.#mover.setAside(actions.at(-1) as Action);
+    await this.#mover.setAside(steps.at(-1) as Step);
     try {
-      for (const action of actions) await this.#perform(action);
+      for (const step of steps) await this.#perform(step);
     } catch (error) {
-      await this.#rollBack(actions).catch(() => {});
+      await this.#rollBack(steps).catch(() => {});
       throw error;
     }
-    actions.forEach((action, index) => this.#report(action, this.#done.size - actions.length + index + 1));
+    for (const step of steps) this.#report(step);
   }
 
-  async #rollBack(actions: Action[]): Promise<void> {
-    for (const action of actions.filter((one) => this.#done.has(one)).reverse()) {
-      await this.#mover.move({ ...action, source: action.target, target: action.source });
-      this.#done.delete(action);
+  async #rollBack(steps: Step[]): Promise<void> {
+    for (const step of steps.filter(({ id }) => this.#done[id]).reverse()) {
+      await this.#mover.move({ ...step, source: step.target, target: step.source });
+      this.#done[step.id] = 0;
     }
-    await this.#mover.putBack(actions.at(-1) as Action);
+    await this.#mover.putBack(steps.at(-1) as Step);
   }
 
-  async #perform(action: Action): Promise<void> {
+  async #perform(step: Step): Promise<void> {
     const { operation } = this.plan;
-    await this.#files.ensureFolder(folderOf(action.target));
-    if (!action.isEmpty) await (operation === 'move' ? this.#mover.move(action) : this.#files[operation](action));
-    this.#done.add(action);
+    await this.#files.ensureFolder(step.target.folder.path);
+    if (!step.children) await (operation === 'move' ? this.#mover.move(step) : this.#files[operation](step));
+    this.#done[step.id] = 1;
   }
 
-  #report({ pair: { from, to } }: Action, done: number): void {
-    this.options.onProgress?.({ done, total: this.plan.actions.length, from, to });
+  #report({ pair: { from, to } }: Step): void {
+    this.options.onProgress?.({ done: ++this.#reported, total: this.plan.steps.length, from, to });
   }
 
   #failure(cause: unknown): TransferError {
-    const { actions } = this.plan;
+    const { steps } = this.plan;
     const { aside } = this.#mover;
-    const isDone = (action: Action): boolean => this.#done.has(action) && !aside.has(action.id);
+    const isDone = (step: Step): boolean => this.#done[step.id] === 1 && !aside.has(step.id);
     // A source that is set aside is pending from there: beside its old name, or after a failed rollback its new one.
-    const pending = actions
-      .filter((action) => !isDone(action))
-      .map((action) => {
-        const { pair, id } = action;
+    const pending = steps
+      .filter((step) => !isDone(step))
+      .map((step) => {
+        const { pair, id } = step;
         const path = aside.get(id);
-        const beside = this.#done.has(action) ? pair.to : pair.from;
+        const beside = this.#done[step.id] === 1 ? pair.to : pair.from;
         return path ? { ...pair, from: beside.replace(/[^/]+\/?$/, () => lastName(path)) } : pair;
       });
     return new TransferError(
       cause,
-      actions.filter(isDone).map(({ pair }) => pair),
+      steps.filter(isDone).map(({ pair }) => pair),
       pending,
-      [
-        ...[...aside].map(([id, path]) => `${actions[id]?.pair.from} is now at ${path}`),
-        ...this.#files.troubles.keys(),
-      ],
+      [...[...aside].map(([id, path]) => `${steps[id]?.pair.from} is now at ${path}`), ...this.#files.troubles.keys()],
     );
   }
 }

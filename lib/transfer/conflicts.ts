@@ -1,108 +1,164 @@
-// Checks on the shape of a batch, which hold whatever ifExists says.
+// What keeps a step from going, whatever ifExists says.
 
 import fs from 'node:fs';
+import { inTurns } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
-import { append, folderOf, foldersAbove, isInside, lastName, withSlashes } from '../disk/paths.js';
+import { append, folderOf, foldersAbove, isInside, lastName, noteFolders, withSlashes } from '../disk/paths.js';
 import { findBadName, statOf } from '../disk/stat.js';
 import { codeOf } from '../errors.js';
 import { printable, quote, setting } from '../messages.js';
-import { ON_WINDOWS, shortenWindowsRoot } from '../pattern/index.js';
+import { ON_WINDOWS, shortenWindowsRoot, UNKNOWN_HASH } from '../pattern/index.js';
+import type { ParsedPattern } from '../pattern/index.js';
 import { comparableIn } from './places.js';
 import type { Folder, Place } from './places.js';
-import type { Batch, Item } from './plan.js';
-import type { Operation } from './transfer.js';
+import type { Batch, Step } from './select.js';
+import { plainNameOf } from './sources.js';
 
-export type Report = (item: Item, reason: string) => void;
+export function refuse(step: Step, reason: string, { conflicts }: Pick<Batch, 'conflicts'>): void {
+  step.action = 'refuse';
+  conflicts.push({ from: step.pair.from, to: step.pair.to, reason });
+}
 
 /** A folder into itself, or a match inside a matched folder. Such a batch is refused before any folder is opened. */
-export function checkNesting(matches: Item[], operation: Operation, report: Report): void {
-  const folders = new Map(matches.filter(isFolder).map((item) => [item.source.comparable, item]));
+export function checkNesting(matches: Step[], batch: Batch): void {
+  const { operation } = batch;
+  const report = (step: Step, reason: string): void => refuse(step, reason, batch);
+  const folders = new Map(matches.filter(isFolder).map((step) => [step.source.comparable, step]));
   if (folders.size === 0) return;
   const findAbove = finderIn(folders);
-  for (const item of matches) {
-    const { source, target } = item;
+  for (const step of matches) {
+    const { source, target } = step;
     const outer = findAbove(source.comparable);
-    if (outer) report(item, `the source is inside ${quote(outer.pair.from)}, which goes whole; match only one of them`);
+    if (outer) report(step, `the source is inside ${quote(outer.pair.from)}, which goes whole; match only one of them`);
     const holder = findAbove(target.comparable);
-    if (isFolder(item) && isInside(target.comparable, source.comparable)) {
-      report(item, 'a folder cannot go into itself; choose a destination outside it');
+    if (isFolder(step) && isInside(target.comparable, source.comparable)) {
+      report(step, 'a folder cannot go into itself; choose a destination outside it');
     } else if (holder && !outer && operation === 'move' && holder.source.key !== holder.target.key) {
-      report(item, `the destination is inside ${quote(holder.pair.from)}, which is moved too; do this in two runs`);
+      report(step, `the destination is inside ${quote(holder.pair.from)}, which is moved too; do this in two runs`);
     }
   }
 }
 
-/** Pairs that get in each other's way. */
-export function checkCollisions(items: Item[], batch: Batch, report: Report): void {
-  const byTarget = groupBy(items, ({ target }) => target.key);
-  const bySource = batch.operation === 'move' ? groupBy(items, ({ source }) => source.key) : undefined;
-  // By both spellings, because a destination can be a link that another's path goes through.
-  const spelled = ({ target, destination }: Item): string => comparableIn(target.folder, destination);
-  const targets = new Map<string, Item>();
-  for (const item of items) if (!item.children) targets.set(item.target.comparable, item).set(spelled(item), item);
-  const findAbove = finderIn(targets);
-
-  for (const item of items) {
-    const rival = byTarget.get(item.target.key)?.find((other) => other !== item);
-    if (rival)
-      report(item, `${quote(rival.pair.from)} has the same destination; ${howToTellApart(item, rival, batch)}`);
-    const alias = bySource?.get(item.source.key)?.find((other) => other !== item);
-    if (alias)
-      report(item, `the source is also matched as ${quote(alias.pair.from)}, through a link; ignore one of them`);
-    const parent = findAbove(item.target.comparable) ?? findAbove(spelled(item));
-    if (parent)
-      report(item, `its folder ${quote(parent.pair.to)} is also the destination of ${quote(parent.pair.from)}`);
+/** Refuses the steps that get in each other's way. It returns all but those that an overlay hides. */
+export function* checkCollisions(all: Step[], batch: Batch): Pausable<Step[]> {
+  const { operation, options, sources } = batch;
+  const hidden = new Set<Step>();
+  const byPlainName = options.overlay && sources?.mapping.hashes ? sources : undefined;
+  const keyOf = (step: Step): string =>
+    byPlainName ? plainNameOf(byPlainName.pathFor(step, UNKNOWN_HASH)) : step.target.key;
+  for (const rivals of yield* groupsOf(all, keyOf)) {
+    const ranks = rivals.map(
+      ({ match }) => sources?.mapping.list.patterns.indexOf(match?.pattern as ParsedPattern) ?? 0,
+    );
+    const areOfOtherPatterns = new Set(ranks).size === ranks.length;
+    if (options.overlay && areOfOtherPatterns && rivals.every(({ children }) => children)) continue;
+    const winner =
+      options.overlay && areOfOtherPatterns && !rivals.some(isFolder) && rivals[ranks.indexOf(Math.max(...ranks))];
+    for (const step of rivals) {
+      const rival = rivals[step === rivals[0] ? 1 : 0] as Step;
+      const overlay =
+        operation === 'copy' && areOfOtherPatterns && !options.overlay
+          ? `, or ${setting('overlay')} for the later one to win`
+          : '';
+      if (!winner)
+        refuse(
+          step,
+          `${quote(rival.pair.from)} has the same destination; ${howToTellApart(step, rival, batch)}${overlay}`,
+          batch,
+        );
+      else if (step !== winner) hidden.add(step);
+    }
   }
+  const steps = hidden.size > 0 ? all.filter((step) => !hidden.has(step)) : all;
+  for (const aliases of operation === 'move' ? yield* groupsOf(steps, ({ source }) => source.key) : []) {
+    for (const step of aliases) {
+      const { from } = (aliases[step === aliases[0] ? 1 : 0] as Step).pair;
+      refuse(step, `the source is also matched as ${quote(from)}, through a link; ignore one of them`, batch);
+    }
+  }
+  // By both spellings, because a destination can be a link that another's path goes through.
+  const spellings = ({ target, destination }: Step): string[] =>
+    destination === target.path ? [target.comparable] : [target.comparable, comparableIn(target.folder, destination)];
+  const folders = new Set<string>();
+  yield* inTurns(steps, (step) => {
+    for (const path of spellings(step)) noteFolders(path, folders);
+  });
+  const parents = new Map<string, Step>();
+  yield* inTurns(steps, (step) => {
+    for (const path of step.children ? [] : spellings(step)) if (folders.has(path)) parents.set(path, step);
+  });
+  const findAbove = finderIn(parents);
+  for (const step of parents.size > 0 ? steps : []) {
+    const parent = spellings(step).map(findAbove).find(Boolean);
+    if (parent)
+      refuse(step, `its folder ${quote(parent.pair.to)} is also the destination of ${quote(parent.pair.from)}`, batch);
+  }
+  return steps;
 }
 
-/** Why an item that is to go cannot, if it cannot. */
-export function obstacleOf({ source, target, throughLink }: Item, operation: Operation): string | undefined {
-  const { blocker } = target.folder;
+/** Why a step that is to go cannot, if it cannot. */
+export function obstacleOf(
+  { stat, origin, target }: Step,
+  { operation, options, sources }: Pick<Batch, 'operation' | 'options' | 'sources'>,
+): string | undefined {
+  const { blocker, link } = target.folder;
   if (blocker) return `${quote(blocker)} is in the way, and is not a folder`;
-  if (throughLink)
-    return `it would be written through the link ${quote(throughLink)}; remove the link, or use ${setting('follow')}`;
-  if (source.stat.kind === 'special' && operation === 'copy') {
-    return 'the source is a FIFO, a socket or a device, which cannot be copied; leave it out';
+  const isBelow = (path: string, folder: string): boolean =>
+    isInside(comparableIn(target.folder, path), comparableIn(target.folder, folder));
+  // A link in the part of `to` that the user wrote out is meant, and so is one that the source lies behind too.
+  if (link && sources?.fixed && !options.follow && isBelow(link, sources.fixed) && !isBelow(origin, link)) {
+    return `it would be written through the link ${quote(link)}; remove the link, or use ${setting('follow')}`;
   }
+  if (stat.kind === 'special' && operation === 'copy') return SPECIAL;
   return target.stat ? undefined : whyTooLong(target);
 }
 
+export const SPECIAL = 'the source is a FIFO, a socket or a device, which cannot be copied; leave it out';
+
 /** The fix, where the user may have meant `to` as a folder to put the source into. */
-export function howToPutInside(item: Item, { template }: Batch): string | undefined {
-  const { pair, entry } = item;
-  if (template === undefined || entry.isInside) return undefined;
-  if (!isFolder(item)) return template.endsWith('/') ? undefined : `write ${printable(template)}/`;
-  return printable(`write ${pair.to.replace(/\/?$/, '/')}${lastName(entry.origin)}`);
+export function howToPutInside(
+  step: Step,
+  { sources, options }: Pick<Batch, 'sources' | 'options'>,
+): string | undefined {
+  const template = sources?.mapping.template?.source;
+  if (template === undefined || step.isInside || options.into) return undefined;
+  if (!isFolder(step)) return template.endsWith('/') ? undefined : `write ${printable(template)}/`;
+  return printable(`add ${setting('into')}, or write ${step.pair.to.replace(/\/?$/, '/')}${lastName(step.origin)}`);
 }
 
-function howToTellApart(item: Item, rival: Item, batch: Batch): string {
-  const namesDiffer = lastName(item.entry.origin) !== lastName(rival.entry.origin);
-  const inside = namesDiffer && !/[^./]\.\w+$/.test(item.pair.to) && howToPutInside(item, batch);
+function howToTellApart(step: Step, rival: Step, batch: Pick<Batch, 'sources' | 'options'>): string {
+  const namesDiffer = lastName(step.origin) !== lastName(rival.origin);
+  const inside = namesDiffer && !/[^./]\.\w+$/.test(step.pair.to) && howToPutInside(step, batch);
   return `add a variable that tells them apart${inside ? `, or if it is a folder to put this into, ${inside}` : ''}`;
 }
 
-function isFolder({ source }: Item): boolean {
-  return source.stat.kind === 'folder';
+function isFolder({ stat }: Step): boolean {
+  return stat.kind === 'folder';
 }
 
-/** Finds the item at a folder above a path. Paths in one folder share the answer. */
-function finderIn(items: Map<string, Item>): (path: string) => Item | undefined {
-  const answers = new Map<string, Item | undefined>();
+/** Finds the step at a folder above a path. Paths in one folder share the answer. */
+function finderIn(steps: Map<string, Step>): (path: string) => Step | undefined {
+  const answers = new Map<string, Step | undefined>();
   return (path) => {
     const folder = folderOf(path);
     if (!answers.has(folder))
-      answers.set(folder, items.get([...foldersAbove(path)].find((above) => items.has(above)) ?? ''));
+      answers.set(folder, steps.get([...foldersAbove(path)].find((above) => steps.has(above)) ?? ''));
     return answers.get(folder);
   };
 }
 
-function groupBy(items: Item[], keyOf: (item: Item) => string): Map<string, Item[]> {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) if (!groups.get(keyOf(item))?.push(item)) groups.set(keyOf(item), [item]);
-  return groups;
+/** The groups of two steps or more that have one key. */
+function* groupsOf(steps: Step[], keyOf: (step: Step) => string): Pausable<Step[][]> {
+  const firsts = new Map<string, Step>();
+  const groups = new Map<Step, Step[]>();
+  yield* inTurns(steps, (step) => {
+    const key = keyOf(step);
+    const first = firsts.get(key);
+    if (!first) firsts.set(key, step);
+    else if (!groups.get(first)?.push(step)) groups.set(first, [first, step]);
+  });
+  return [...groups.values()];
 }
-
-// Destinations that the system would refuse, or would take for something else.
 
 const DEVICE = /^(?:con|prn|aux|nul|(?:com|lpt)[1-9¹²³]|conin\$|conout\$) *(?:\.|$)/i;
 
@@ -126,7 +182,8 @@ export function whyForbidden(to: string): string | undefined {
 }
 
 function whyTooLong({ path, folder }: Place): string | undefined {
-  if (Buffer.byteLength(path) + ROOM > LONGEST_PATH) return 'the path is too long for the system; choose a shorter one';
+  if (path.length > 200 && Buffer.byteLength(path) + ROOM > LONGEST_PATH)
+    return 'the path is too long for the system; choose a shorter one';
   const names = [lastName(path)];
   let existing = folder;
   for (; !existing.exists; existing = existing.parent as Folder) names.push(lastName(existing.path));
@@ -144,15 +201,14 @@ function isRefusedIn(folder: string, name: string): boolean {
   }
 }
 
-// A move to another device is a copy and a removal, either of which can be impossible where a rename is not.
-
 const { R_OK, W_OK, X_OK } = fs.constants;
 
-export function crossesDevices({ source, target }: Item): boolean {
+export function crossesDevices({ source, target }: Step): boolean {
   return source.folder.device !== target.folder.device;
 }
 
-export function* whyCannotCross({ source, pair }: Item): Pausable<string | undefined> {
+/** A move to another device is a copy and a removal, either of which can be impossible where a rename is not. */
+export function* whyCannotCross({ source, pair }: Step): Pausable<string | undefined> {
   for (let paths = [source.path], path; (path = paths.pop()); yield) {
     const stat = statOf(path);
     const shown = quote(pair.from.replace(/\/$/, '') + path.slice(source.path.length));

@@ -3,69 +3,88 @@
 import fs from 'node:fs';
 import { relative } from 'node:path';
 import { pipeline } from 'node:stream/promises';
+import { blockingCalls } from '../disk/pace.js';
+import type { Calls } from '../disk/pace.js';
 import { append, folderOf, lastName } from '../disk/paths.js';
 import { exactStatOf, findBadName, leadsToFolder, statOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
 import { codeOf, systemError } from '../errors.js';
 import { ON_WINDOWS } from '../pattern/index.js';
-import type { Action } from './plan.js';
+import type { Step } from './select.js';
 import { placeBeside, symlink, unlink } from './system.js';
+
+// Up to this size, a file is written in less time than a blocking call may take. Fewer files than this gain nothing by it.
+const SMALL_BYTES = 1 << 17;
+const MANY_FILES = 64;
 
 export class Files {
   /** What went wrong beside the work, which is done all the same: a note for the user, and its error. */
   readonly troubles = new Map<string, unknown>();
   readonly #folders = new Map<string, Promise<unknown>>();
+  readonly #forSmall: Calls;
 
-  constructor(readonly tag: string) {}
+  /** `count` is how many files there are to write. */
+  constructor(
+    readonly tag: string,
+    count: number,
+  ) {
+    this.#forSmall = count < MANY_FILES ? fs.promises : blockingCalls();
+  }
 
   ensureFolder(path: string): Promise<unknown> {
     let made = this.#folders.get(path);
-    if (!made) this.#folders.set(path, (made = fs.promises.mkdir(path, { recursive: true })));
+    if (!made) this.#folders.set(path, (made = this.#forSmall.mkdir(path, { recursive: true })));
     return made;
   }
 
   /** `isWhole` hears of the copy just before it gets its final name. */
-  copy(action: Action, isWhole?: (part: string) => void): Promise<void> {
-    const { source, stat } = action;
-    return this.build(action, stat.kind, async (part) => {
+  copy(step: Step, isWhole?: (part: string) => unknown): Promise<void> {
+    const { source, target, stat } = step;
+    const calls = stat.size + (target.stat?.size ?? 0) <= SMALL_BYTES ? this.#forSmall : fs.promises;
+    const write = async (part: string): Promise<void> => {
       // The source is a link that is to be followed, if the plan has the stat of a file for it.
-      await duplicate(source, part, statNow(source, stat.kind === 'file'), false);
-      isWhole?.(part);
-    });
+      await duplicate(source.path, part, statNow(source.path, stat.kind === 'file'), false, calls);
+      await isWhole?.(part);
+    };
+    return this.build(step, stat.kind, write, calls);
   }
 
-  link(action: Action): Promise<void> {
-    const { source, target, stat, replaces } = action;
+  link(step: Step): Promise<void> {
+    const { source, target, stat, action } = step;
     const make = (path: string): Promise<void> =>
-      symlink(relative(folderOf(target), source) || '.', path, leadsToFolder(source, stat));
-    return replaces ? this.build(action, 'link', make) : make(target);
+      symlink(relative(target.folder.path, source.path) || '.', path, leadsToFolder(source.path, stat));
+    return action === 'replace' ? this.build(step, 'link', make) : make(target.path);
   }
 
   async build(
-    { target, id, replaces }: Action,
+    { target, id, action }: Step,
     kind: Stat['kind'],
     write: (part: string) => Promise<void>,
+    calls: Calls = fs.promises,
   ): Promise<void> {
-    const part = partOf(target, this.tag, id);
+    const part = partOf(target.path, this.tag, id);
     let remains = true;
     try {
       await write(part);
-      remains = await placeBeside(part, target, kind, !!replaces);
+      remains = await placeBeside(part, target.path, kind, action === 'replace', calls);
     } finally {
-      if (remains) await this.discard(part);
+      if (remains) await this.discard(part, calls);
     }
   }
 
   /** Removes a temporary name whose content is safe elsewhere. */
-  async discard(path: string): Promise<void> {
-    await unlink(path)
-      .catch(() => removeTree(path, () => true))
-      .catch((error: unknown) => this.troubles.set(`${path} is a spare copy that could not be removed`, error));
+  async discard(path: string, calls?: Calls): Promise<void> {
+    try {
+      await unlink(path, calls);
+    } catch {
+      await removeTree(path, () => true).catch((error: unknown) =>
+        this.troubles.set(`${path} is a spare copy that could not be removed`, error),
+      );
+    }
   }
 }
 
-// The names that work in progress has. They follow from a run's tag and an action's id, so a later run can find them.
-
+/** Temporary names follow from a run's tag and a step's id, so a later run can find them. */
 export function newTag(): string {
   // It keeps runs apart, and is no secret: every temporary name is made by a call that fails where one exists.
   return Math.floor((1 + Math.random()) * 2 ** 32)
@@ -89,8 +108,6 @@ export function partPrefix(tag: string): string {
   return `.named-glob-${tag}-`;
 }
 
-// Copies one file or link, and gives copies the attributes of their sources.
-
 const SET_ID = 0o6000;
 const SET_GROUP_ID = 0o2000;
 
@@ -102,7 +119,13 @@ export function statNow(source: string, follow = false): Stat {
 }
 
 /** Copies to a path that is free. */
-export async function duplicate(source: string, target: string, stat: Stat, keepsOwner: boolean): Promise<void> {
+export async function duplicate(
+  source: string,
+  target: string,
+  stat: Stat,
+  keepsOwner: boolean,
+  calls: Calls = fs.promises,
+): Promise<void> {
   if (stat.kind === 'link') {
     await symlink(await fs.promises.readlink(source, 'buffer'), target, ON_WINDOWS && leadsToFolder(source, stat));
   } else if (stat.kind !== 'file') {
@@ -111,15 +134,20 @@ export async function duplicate(source: string, target: string, stat: Stat, keep
     // copyFile would set these bits at once, on a file that is not yet its owner's.
     await pipeline(fs.createReadStream(source), fs.createWriteStream(target, { flags: 'wx', mode: 0o600 }));
   } else {
-    await fs.promises.copyFile(source, target, fs.constants.COPYFILE_EXCL);
+    await calls.copyFile(source, target, fs.constants.COPYFILE_EXCL);
   }
-  await keepAttributes(target, stat, keepsOwner);
+  await keepAttributes(target, stat, keepsOwner, calls);
 }
 
-export async function keepAttributes(path: string, stat: Stat, keepsOwner: boolean): Promise<void> {
+export async function keepAttributes(
+  path: string,
+  stat: Stat,
+  keepsOwner: boolean,
+  calls: Calls = fs.promises,
+): Promise<void> {
   const { kind, mode, owner, group } = stat;
   if (keepsOwner && !ON_WINDOWS && !(await mayChown(path, owner, group))) await mayChown(path, -1, group);
-  await setTimes(path, stat);
+  await setTimes(path, stat, calls);
   if (kind === 'folder') await fs.promises.chmod(path, mode);
   // copyFile has set any other mode already.
   if (kind !== 'file' || !(mode & SET_ID)) return;
@@ -128,11 +156,15 @@ export async function keepAttributes(path: string, stat: Stat, keepsOwner: boole
   await fs.promises.chmod(path, mode & ~lost);
 }
 
-export function setTimes(path: string, { accessed, modified }: Pick<Stat, 'accessed' | 'modified'>): Promise<void> {
+export function setTimes(
+  path: string,
+  { accessed, modified }: Pick<Stat, 'accessed' | 'modified'>,
+  calls: Calls = fs.promises,
+): Promise<void> {
   // A fraction of a second may be rounded down on the way, so it gets half a microsecond more.
   // As text, Node also takes a time before 1970.
   const seconds = (microseconds: number): string => String((microseconds + (microseconds % 1e6 ? 0.5 : 0)) / 1e6);
-  return fs.promises.lutimes(path, seconds(accessed), seconds(modified));
+  return calls.lutimes(path, seconds(accessed), seconds(modified));
 }
 
 async function mayChown(path: string, owner: number, group: number): Promise<boolean> {
@@ -172,7 +204,7 @@ export async function removeEmptyFolders(folders: readonly string[]): Promise<vo
 }
 
 /** Whether the folder is gone. */
-export async function removeIfEmpty(folder: string): Promise<boolean> {
+async function removeIfEmpty(folder: string): Promise<boolean> {
   try {
     await fs.promises.rmdir(folder);
     return true;

@@ -5,17 +5,17 @@ import fs from 'node:fs';
 import { absolutePath, append, inFull, isAtOrInside } from '../disk/paths.js';
 import { isMissing, statOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
-import { OptionError, ValueError } from '../errors.js';
+import { OptionError, TransferError, ValueError } from '../errors.js';
 import type { Pair } from '../errors.js';
 import { optionName, quote } from '../messages.js';
 import { cwdOf } from '../search/options.js';
 import { isStored, readLines, stateFolder, statePath, StoredFile, warnOfState } from '../state/files.js';
 import { apply } from './apply.js';
-import type { Witness } from './apply.js';
-import { newTag } from './files.js';
+import { newTag, removeEmptyFolders } from './files.js';
 import { Places } from './places.js';
 import type { Plan } from './plan.js';
-import type { History, TransferOptions } from './transfer.js';
+import type { Step } from './select.js';
+import type { TransferOptions } from './transfer.js';
 
 const FORMAT = { kind: 'journal', version: 1 };
 
@@ -28,9 +28,11 @@ interface Heading {
   undoing: boolean;
   newFolders: string[];
   respelled: Plan['respelled'];
+  /** The folders that `prune` may remove, each with its mode. */
+  pruned?: [folder: string, mode: number][];
 }
 
-/** A move as it is stored. A real path is `''` where it follows from the cwd, and an action with no file is null. */
+/** A move as it is stored. A real path is `''` where it follows from the cwd, and a step with no file is null. */
 type Stored =
   | [from: string, to: string, params: Pair['params'], inode: Inode, source: string, target: string, replaced?: Inode]
   | null;
@@ -52,11 +54,11 @@ export interface JournalContent extends Heading {
   ended: boolean;
 }
 
-export class Journal implements Witness {
+export class Journal {
   readonly tag = newTag();
   readonly #file: StoredFile;
 
-  static ofMove(path: string, plan: Plan, cwd: string): Journal {
+  static ofMove(path: string, plan: Plan, heading: Heading): Journal {
     const real = new Places().find(absolutePath(path));
     const refuse = (problem: string): never => {
       throw new OptionError(`${optionName('journal')} ${quote(path)} ${problem}. Choose another path.`);
@@ -65,33 +67,34 @@ export class Journal implements Witness {
       refuse('exists and is no journal, so it would be lost');
     }
     const isInTheWay = (end: string): boolean => real.path.startsWith(end) && isAtOrInside(real.path, end);
-    if (plan.actions.some(({ source, target }) => isInTheWay(source) || isInTheWay(target)))
+    if (plan.steps.some(({ source, target }) => isInTheWay(source.path) || isInTheWay(target.path)))
       refuse('is among what is moved');
-    return new Journal(real.path, plan, {
-      cwd,
-      undoing: false,
-      newFolders: plan.newFolders,
-      respelled: plan.respelled,
-    });
+    return new Journal(real.path, plan.steps, heading);
   }
 
-  constructor(path: string, { actions }: Plan, heading: Heading) {
+  /** With `staysOpen`, some of the steps are left for a later undo, so the journal never ends. */
+  constructor(
+    path: string,
+    steps: readonly Step[],
+    heading: Heading,
+    private readonly staysOpen = false,
+  ) {
     const unlessPlain = (real: string, shown: string): string => (real === inFull(heading.cwd, shown) ? '' : real);
-    const moves = actions.map(({ pair: { from, to, params }, stat, source, target, replaces, isEmpty }): Stored => {
-      const move: Stored = [from, to, params, stat.inode, unlessPlain(source, from), unlessPlain(target, to)];
-      if (replaces) move.push(replaces.inode);
-      return isEmpty ? null : move;
+    const moves = steps.map(({ pair: { from, to, params }, stat, source, target, action, children }): Stored => {
+      const move: Stored = [from, to, params, stat.inode, unlessPlain(source.path, from), unlessPlain(target.path, to)];
+      if (action === 'replace') move.push(target.stat?.inode);
+      return children ? null : move;
     });
     this.#file = StoredFile.create(path, FORMAT, [{ ...heading, tag: this.tag, moves }]);
   }
 
-  onCopy(id: number, { inode }: Stat): void {
+  noteCopy(id: number, { inode }: Stat): void {
     this.#file.append({ copied: id, inode });
   }
 
   close(ended: boolean): void {
     try {
-      if (ended) this.#file.append({ ended });
+      if (ended && !this.staysOpen) this.#file.append({ ended });
     } catch {
       // The move is made. Without this line an undo finds that out from the disk.
     }
@@ -99,20 +102,10 @@ export class Journal implements Witness {
   }
 }
 
-export async function applyWithJournal(plan: Plan, options: TransferOptions, journal: Journal): Promise<void> {
-  let ended = false;
-  try {
-    await apply(plan, options, journal);
-    ended = true;
-  } finally {
-    journal.close(ended);
-  }
-}
-
 export function readJournal(path: string): JournalContent {
   if (statOf(path, true)?.kind === 'folder')
     throw new ValueError(`${quote(path)} is a folder. Give the file that the move wrote.`);
-  const [first, ...events] = readLines(fs.readFileSync(path, 'utf8'), path, FORMAT) as [
+  const [first, ...events] = [...readLines(fs.readFileSync(path), path, FORMAT)] as [
     (Heading & { tag: string; moves: Stored[] })?,
     ...{ copied?: number; inode?: Inode; ended?: true }[],
   ];
@@ -128,11 +121,10 @@ export function readJournal(path: string): JournalContent {
   return { ...first, moves: moves.filter((move) => move !== undefined), ended: events.some(({ ended }) => ended) };
 }
 
-// The journals that the command keeps, for each folder that moves were made in.
-
 const KEPT = 20;
 
-export class MoveHistory implements History {
+/** The journals that the command keeps, for each folder that moves were made in. */
+export class MoveHistory {
   readonly state: string;
   readonly #folder: string;
 
@@ -152,22 +144,32 @@ export class MoveHistory implements History {
     }
   }
 
-  start(plan: Plan, cwd: string): Journal | undefined {
-    if (plan.actions.length === 0) return undefined;
+  /** Makes the move with a journal, which is kept unless nothing was moved. */
+  async apply(plan: Plan, options: TransferOptions, heading: Heading): Promise<void> {
+    if (plan.steps.length === 0) return;
+    let earlier, path, journal;
     try {
-      const earlier = this.list();
+      earlier = this.list();
       // A count keeps the order, which a clock that is set back would not.
       const count = Number(/(\d+)-\d+\.journal$/.exec(earlier.at(-1) ?? '')?.[1] ?? 0) + 1;
-      const journal = Journal.ofMove(
-        append(this.#folder, `${String(count).padStart(9, '0')}-${process.pid}.journal`),
-        plan,
-        cwd,
-      );
-      for (const old of earlier.slice(0, 1 - KEPT)) fs.rmSync(old, { force: true });
-      return journal;
+      path = append(this.#folder, `${String(count).padStart(9, '0')}-${process.pid}.journal`);
+      journal = Journal.ofMove(path, plan, heading);
     } catch (error) {
       warnOfState(this.options.onWarning, 'No journal can be kept, so undo cannot take this move back', error);
-      return undefined;
+      return apply(plan, options);
+    }
+    let spare = earlier.slice(0, 1 - KEPT);
+    try {
+      await apply(plan, options, journal);
+    } catch (error) {
+      const isHome = ({ source, stat }: Step): boolean => statOf(source.path)?.inode === stat.inode;
+      if (error instanceof TransferError && error.done.length === 0 && plan.steps.every(isHome)) {
+        spare = [path];
+        await removeEmptyFolders(plan.newFolders).catch(() => {});
+      }
+      throw error;
+    } finally {
+      for (const old of spare) fs.rmSync(old, { force: true });
     }
   }
 }

@@ -5,30 +5,32 @@ import { append, folderOf, foldersAbove } from '../disk/paths.js';
 import { exactStatOf, identityOf, looksTheSame } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
 import { codeOf, systemError } from '../errors.js';
+import { crossesDevices } from './conflicts.js';
 import { asideOf, duplicate, keepAttributes, removeTree, statNow } from './files.js';
 import type { Files } from './files.js';
-import type { Action } from './plan.js';
+import type { Journal } from './journal.js';
+import type { Step } from './select.js';
 import { flushFile, flushFolder, goesByHardLink, place, placeBeside, rename } from './system.js';
 
 /** What was copied to another device, as it was just before, by its path below the top. */
 type Copied = Map<string, Stat>;
 
 export class Mover {
-  /** The sources that are set aside, by the id of their action. One that stays here could not be put back. */
+  /** The sources that are set aside, by the id of their step. One that stays here could not be put back. */
   readonly aside = new Map<number, string>();
   /** For each file with several names, where its copy is. */
   readonly #copies = new Map<string, string>();
   readonly #flushed = new Map<string, Promise<void>>();
   #turn: Promise<unknown> = Promise.resolve();
 
-  /** `onCopy` hears of each copy on another device, before that gets its final name. */
+  /** The journal hears of each copy on another device, before that gets its final name. */
   constructor(
     private readonly files: Files,
-    private readonly onCopy?: (id: number, copy: Stat) => void,
+    private readonly journal: Journal | undefined,
   ) {}
 
   /** Takes the source from its name. Of two runs that want it, only one can, and a new file there is left alone. */
-  async setAside({ source, id }: Action): Promise<string> {
+  async setAside({ source: { path: source }, id }: Step): Promise<string> {
     let aside = this.aside.get(id);
     if (aside) return aside;
     await rename(source, (aside = asideOf(source, this.files.tag, id)));
@@ -36,31 +38,37 @@ export class Mover {
     return aside;
   }
 
-  async putBack({ source, id, stat }: Action): Promise<void> {
+  async putBack({ source: { path: source }, id, stat }: Step): Promise<void> {
     const aside = this.aside.get(id);
     if (aside && (await placeBeside(aside, source, stat.kind, false))) await this.files.discard(aside);
     this.aside.delete(id);
   }
 
   /** After a failure, a source that this has set aside is put back if it can be. */
-  async move(action: Action): Promise<void> {
-    const wasAside = this.aside.has(action.id);
+  async move(step: Step): Promise<void> {
+    const wasAside = this.aside.has(step.id);
     try {
-      if (action.crosses || !(await this.#rename(action))) await this.#inTurn(action);
-      this.aside.delete(action.id);
+      if (crossesDevices(step) || !(await this.#rename(step))) await this.#inTurn(step);
+      this.aside.delete(step.id);
     } catch (error) {
-      if (!wasAside) await this.putBack(action).catch(() => {});
+      if (!wasAside) await this.putBack(step).catch(() => {});
       throw error;
     }
   }
 
   /** False if the target is on another device. */
-  async #rename(action: Action): Promise<boolean> {
-    const { source, target, stat, replaces, id } = action;
+  async #rename(step: Step): Promise<boolean> {
+    const {
+      source: { path: source },
+      target: { path: target },
+      stat,
+      id,
+    } = step;
+    const replaces = step.action === 'replace';
     // A hard link and a removal are two steps, between which the source must be out of others' reach.
-    const from = !replaces && goesByHardLink(stat.kind) ? await this.setAside(action) : (this.aside.get(id) ?? source);
+    const from = !replaces && goesByHardLink(stat.kind) ? await this.setAside(step) : (this.aside.get(id) ?? source);
     try {
-      if (await place(from, target, stat.kind, !!replaces)) await this.files.discard(from);
+      if (await place(from, target, stat.kind, replaces)) await this.files.discard(from);
       return true;
     } catch (error) {
       if (codeOf(error) === 'EXDEV') return false;
@@ -69,17 +77,22 @@ export class Mover {
   }
 
   /** Moves that can share a hard link go one at a time, so that the later finds the copy that the earlier made. */
-  #inTurn(action: Action): Promise<void> {
-    if (action.stat.kind !== 'folder' && !action.stat.shared) return this.#across(action);
-    const moved = this.#turn.then(() => this.#across(action));
+  #inTurn(step: Step): Promise<void> {
+    if (step.stat.kind !== 'folder' && !step.stat.shared) return this.#across(step);
+    const moved = this.#turn.then(() => this.#across(step));
     this.#turn = moved.catch(() => {});
     return moved;
   }
 
   // The source is set aside before its copy gets the final name. That shows that it can be removed, while the move
   // can still be undone.
-  async #across(action: Action): Promise<void> {
-    const { source, target, stat, id } = action;
+  async #across(step: Step): Promise<void> {
+    const {
+      source: { path: source },
+      target: { path: target },
+      stat,
+      id,
+    } = step;
     const copied: Copied = new Map();
     const isUnchanged = (below: string, now: Stat): boolean => {
       const then = copied.get(below);
@@ -87,11 +100,11 @@ export class Mover {
         then?.inode === now.inode && (now.kind === 'folder' || (looksTheSame(then, now) && then.mode === now.mode))
       );
     };
-    await this.files.build(action, stat.kind, async (part) => {
+    await this.files.build(step, stat.kind, async (part) => {
       await this.#copyTree(this.aside.get(id) ?? source, part, '', copied);
-      const aside = await this.setAside(action);
+      const aside = await this.setAside(step);
       if (!isUnchanged('', statNow(aside))) throw systemError('EBUSY', 'it changed while it was copied', source);
-      this.onCopy?.(id, statNow(part));
+      this.journal?.noteCopy(id, statNow(part));
     });
     for (const [below, then] of copied) if (then.shared) this.#copies.set(identityOf(then), target + below);
 
@@ -99,7 +112,7 @@ export class Mover {
     try {
       await Promise.all([flushFolder(folderOf(target)), this.#flushAbove(folderOf(target))]);
       const left = await removeTree(aside, isUnchanged);
-      if (left.length > 0) await this.#leave(action, left);
+      if (left.length > 0) await this.#leave(step, left);
     } catch (error) {
       this.files.troubles.set(`${aside} is what is left of ${source}, and could not be removed`, error);
     }
@@ -144,13 +157,13 @@ export class Mover {
   }
 
   /** What came or changed during the copy goes back under the old name, unless that has been taken. */
-  async #leave(action: Action, left: string[]): Promise<void> {
-    const top = await this.putBack(action).then(
-      () => action.source,
-      () => this.aside.get(action.id) as string,
+  async #leave(step: Step, left: string[]): Promise<void> {
+    const top = await this.putBack(step).then(
+      () => step.source.path,
+      () => this.aside.get(step.id) as string,
     );
     const more = left.length > 1 ? `, and ${left.length - 1} more beside it,` : '';
-    const error = systemError('EBUSY', 'it was written to while it was moved to another device', action.source);
+    const error = systemError('EBUSY', 'it was written to while it was moved to another device', step.source.path);
     this.files.troubles.set(`${top}${left[0]}${more} came or changed during the move, and stayed behind`, error);
   }
 }

@@ -6,14 +6,24 @@ import type { Stat } from '../disk/stat.js';
 import { foldCase } from '../pattern/index.js';
 
 /** A path whose folders are all real, so that no link is on the way to it. */
-export interface Place {
-  path: string;
-  stat: Stat | undefined;
+export class Place {
+  constructor(
+    readonly path: string,
+    readonly stat: Stat | undefined,
+    readonly folder: Folder,
+  ) {}
+
   /** The path in the form in which its disk compares names. */
-  comparable: string;
+  get comparable(): string {
+    return comparableIn(this.folder, this.path);
+  }
+
   /** Equal for two paths that are one entry of a folder. */
-  key: string;
-  folder: Folder;
+  get key(): string {
+    const { stat, path } = this;
+    // A file with one name that answers to two spellings shows that its own folder ignores the difference.
+    return stat ? identityOf(stat) + (stat.shared ? this.comparable : fold(path)) : this.comparable;
+  }
 }
 
 export interface Folder {
@@ -38,13 +48,10 @@ export class Places {
   constructor(private readonly vacated?: (path: string) => boolean) {}
 
   find(absolute: string, known?: Stat): Place {
-    const folder = this.#folder(folderOf(absolute));
-    const path = append(folder.path, lastName(absolute));
-    const stat = known ?? this.#statIn(folder, path, absolute);
-    const comparable = comparableIn(folder, path);
-    // A file with one name that answers to two spellings shows that its own folder ignores the difference.
-    const key = stat ? identityOf(stat) + (stat.shared ? comparable : fold(path)) : comparable;
-    return { path, stat, comparable, key, folder };
+    const spelled = folderOf(absolute);
+    const folder = this.#folders.get(spelled) ?? this.#folder(spelled);
+    const path = folder.path === spelled ? absolute : append(folder.path, lastName(absolute));
+    return new Place(path, known ?? this.#statIn(folder, path, absolute), folder);
   }
 
   #statIn(folder: Folder, path: string, absolute: string): Stat | undefined {

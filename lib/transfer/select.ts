@@ -1,125 +1,212 @@
-// The first stage of a transfer: which matches go, and where each of them goes.
+// The first stage of a transfer: which matches go, where each of them goes, and what is inside a folder that goes whole.
 
-import fs from 'node:fs';
-import { Glob as PackageGlob } from 'glob';
-import type { IgnoreLike } from 'glob';
+import { runInSlices } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
-import { append, folderOf, foldersAbove, inFull, isAtOrInside, withSlashes } from '../disk/paths.js';
-import { findBadName, leadsToFolder, statOf } from '../disk/stat.js';
+import { append, folderOf, foldersAbove, inFull, isAtOrInside } from '../disk/paths.js';
+import { findBadName, leadsNowhere, leadsToFolder, realPathOf, statOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
 import type { Conflict, Pair } from '../errors.js';
-import { printable, quote } from '../messages.js';
-import { isRecord } from '../options.js';
-import { isGlobstar, namesBySegment, textsOf, toNormalPath } from '../pattern/index.js';
-import type { ListedMatcher, PatternList, Split } from '../pattern/index.js';
-import { Exclusions } from '../search/filter.js';
-import type { Located, Run } from '../search/searcher.js';
+import { printable, quote, setting } from '../messages.js';
+import { isGlobstar, toNormalPath } from '../pattern/index.js';
+import type { ParsedSegment, PathMatch, PatternList } from '../pattern/index.js';
+import type { PathFilter } from '../search/filter.js';
+import type { Run } from '../search/selector.js';
 import { sortByPath } from '../search/sort.js';
 import { Disk } from '../search/walk.js';
-import { countersFor, IntoFolder } from './sources.js';
-import type { Sources } from './sources.js';
+import { Places } from './places.js';
+import type { Place } from './places.js';
+import type { Counters, Sources } from './sources.js';
+import type { Operation, TransferOptions } from './transfer.js';
 
-/** One file, link or folder that is to go somewhere. */
-export interface Entry {
-  pair: Pair;
-  /** The absolute path of the source, with its links unresolved. */
-  origin: string;
-  /** Undefined if the source has gone, or has a `problem`. Under `dereference`, those of what a link leads to. */
-  stat: Stat | undefined;
-  problem?: string;
-  /** How it matched. Inside a whole folder, that is how the folder matched, with the entry's own path. */
-  split?: Split;
-  isInside?: boolean;
-  /** The absolute path to go to, where that is not the one that the pair shows. */
-  destination?: string;
+/** One file, link or folder that is to go somewhere. The plan fills in the second half. */
+export class Step {
+  /** It is inside a whole folder, and `match` is that of the folder with its own path. */
+  isInside = false;
+  counters: Counters | undefined;
+
+  source!: Place;
+  target!: Place;
+  /** `wait` is for a move whose destination is the source of another, and lasts until the plan has ordered them. */
+  action: 'go' | 'replace' | 'skip' | 'wait' | 'refuse' = 'go';
+  /** What is in a folder that goes entry by entry: one that is copied, or one from which something must stay. */
+  children: Step[] | undefined;
+  /** Its place among the steps of the plan. */
+  id = 0;
+
+  /** `origin` and `destination` are absolute, with their links unresolved. Under `dereference`, `stat` is that of what a link leads to. */
+  constructor(
+    public pair: Pair,
+    readonly origin: string,
+    public destination: string,
+    readonly stat: Stat,
+    public match?: PathMatch,
+  ) {}
 }
 
-type Source = Located & Omit<Entry, 'pair'>;
+/** All that a plan is made from. */
+export interface Batch {
+  operation: Operation;
+  steps: Step[];
+  options: TransferOptions;
+  cwd: string;
+  places: Places;
+  /** Those that are known already. The plan adds its own. */
+  conflicts: Conflict[];
+  /** An undo has neither of these. */
+  sources?: Sources;
+  contents?: Contents;
+}
+
+/** A batch that a search gave. */
+export type FoundBatch = Required<Batch> & { found: PathMatch[]; filter: PathFilter };
+
+export const GONE = 'the source is no longer there';
 
 /** Whether a folder that matches goes with all that is in it. Under a globstar, files and links go one by one. */
-export function goesWhole({ matcher: { alternative } }: Split): boolean {
+export function goesWhole({ alternative }: Pick<PathMatch, 'alternative'>): boolean {
   return alternative.folder || !alternative.segments.some(isGlobstar);
 }
 
-/** Looks at a source, and under `follow` at what a link leads to. */
-function lookAt(origin: string, follow: boolean | undefined): Pick<Entry, 'stat' | 'problem'> {
-  const problem = findBadName(origin)?.message;
-  const own = problem ? undefined : statOf(origin);
-  const stat = follow && own?.kind === 'link' ? statBehind(origin) : own;
-  return typeof stat === 'string' ? { stat: undefined, problem: stat } : { stat, problem };
+/** Searches, and says which matches go where. */
+export async function select(operation: Operation, sources: Sources, given: Run): Promise<FoundBatch> {
+  const { options, cwd, searcher } = sources;
+  const run = { ...given, filter: searcher.newFilter() };
+  const found = await searcher.all(run);
+  const conflicts: Conflict[] = [];
+  const steps = await runInSlices(stepsOf(sources, found, run, conflicts), options.signal);
+  const contents = new Contents(sources, run, conflicts);
+  return {
+    operation,
+    steps,
+    options,
+    cwd,
+    places: new Places(),
+    conflicts,
+    sources,
+    contents,
+    found,
+    filter: run.filter,
+  };
 }
 
-/** `conflicts` gets those of a `to` that would have to be read in two ways. */
-export function* entriesOf(sources: Sources, found: readonly Located[], conflicts: Conflict[]): Pausable<Entry[]> {
-  const { mapping, cwd } = sources;
-  const going = yield* choose(sources, found);
-  const counters = yield* countersFor(mapping, going, cwd);
-  const into = new IntoFolder(mapping.template);
-  const entries: Entry[] = [];
-  const becomeFolder: Entry[] = [];
-  let putInto: Entry | undefined;
-  for (const { path, split, origin, stat, problem } of going) {
-    const { to, params } = mapping.map(split, path, counters.get(path));
-    const entry = { pair: { from: path, to: sources.underRoot(to), params }, origin, stat, problem, split };
-    entries.push(entry);
-    if (entries.length % 64 === 0) yield;
-    if (!into.appliesTo(to)) continue;
-    if (stat && goesWhole(split) && leadsToFolder(origin, stat) && !into.takesFolder(split)) {
-      becomeFolder.push(entry);
-    } else {
-      entry.pair.to += into.keptPath(split);
-      putInto ??= entry;
+/** `conflicts` gets the sources that cannot go, and those for which `to` would have to be read in two ways. */
+function* stepsOf(sources: Sources, found: readonly PathMatch[], run: Run, conflicts: Conflict[]): Pausable<Step[]> {
+  const going = yield* choose(sources, found, run);
+  const counters = yield* sources.countersOf(going.matches);
+  const steps: Step[] = [];
+  const becomeFolder: Step[] = [];
+  let putInto: Pair | undefined;
+  for (let index = 0; index < going.matches.length; index++) {
+    if (index % 64 === 63) yield;
+    const [match, stat] = [going.matches[index] as PathMatch, going.stats[index] as Stat | string];
+    const own = counters.get(match);
+    const pair = sources.pairOf(match, own);
+    const origin = inFull(sources.cwd, match.path);
+    const isInto = sources.isFolder(pair.to);
+    const isNewPath =
+      isInto &&
+      typeof stat !== 'string' &&
+      leadsToFolder(origin, stat) &&
+      goesWhole(match) &&
+      !sources.putsFolderInside(match.alternative, match.pattern);
+    if (isInto && !isNewPath) ((putInto ??= pair), pair).to += sources.keptPath(match);
+    if (typeof stat === 'string') {
+      conflicts.push({ from: pair.from, to: pair.to, reason: stat });
+      continue;
     }
+    const step = new Step(pair, origin, inFull(sources.cwd, pair.to), stat, match);
+    step.counters = own;
+    steps.push(step);
+    if (isNewPath) becomeFolder.push(step);
   }
-  if (putInto) for (const entry of becomeFolder) conflicts.push(mixedReadings(entry, putInto, sources));
-  return entries;
+  if (putInto) for (const step of becomeFolder) conflicts.push(mixedReadings(step, putInto, sources));
+  return steps;
 }
 
-function* choose(sources: Sources, found: readonly Located[]): Pausable<Source[]> {
-  const { cwd, options, searcher } = sources;
+/** What a source is, and under `follow` what a link leads to; or why it cannot go. */
+function lookAt(origin: string, follow: boolean | undefined, { onUnreadable }: Run): Stat | string {
+  try {
+    const own = findBadName(origin)?.message ?? statOf(origin) ?? GONE;
+    return follow && typeof own !== 'string' && own.kind === 'link' ? statBehind(origin) : own;
+  } catch (error) {
+    if (!onUnreadable) throw error;
+    onUnreadable(folderOf(origin), error as Error);
+    return GONE;
+  }
+}
+
+/** What a link leads to, or why that cannot be copied. */
+function statBehind(link: string): Stat | string {
+  const stat = statOf(link, true);
+  if (!stat) return 'the link is broken or a loop, so there is nothing to copy; mend it, or leave it out';
+  if (stat.kind !== 'folder') return stat;
+  const behind = realPathOf(link);
+  const loops = [...foldersAbove(link)].some((folder) => isAtOrInside(realPathOf(folder), behind));
+  return loops ? 'the link leads to a folder that holds it, which is a loop; leave it out' : stat;
+}
+
+/** The matches that go, and in the same order what each of them is. */
+function* choose(
+  { cwd, options, searcher }: Sources,
+  found: readonly PathMatch[],
+  run: Run,
+): Pausable<{ matches: PathMatch[]; stats: (Stat | string)[] }> {
+  const [matches, stats]: [PathMatch[], (Stat | string)[]] = [[], []];
   const links = new Links();
-  const matched: Source[] = [];
   /** The links that are matches themselves, and that a search can have gone through as well. */
-  const matchedLinks = new Map<string, Source>();
-  for (const { path, split } of found) {
-    const origin = inFull(cwd, path);
-    const { stat, problem } = lookAt(origin, options.dereference);
-    const source = { path, split, origin, stat, problem };
-    if (matched.length % 64 === 63) yield;
-    const isLink =
-      stat?.kind === 'link' || (options.dereference && stat?.kind !== 'file' && statOf(origin)?.kind === 'link');
-    if (stat?.kind === 'link' && endsInEmptyGlobstar(split) && leadsToFolder(origin, stat)) continue;
-    if (isLink) matchedLinks.set(origin, source);
-    if (stat?.kind !== 'folder' || goesWhole(split)) matched.push(source);
+  const matchedLinks = new Map<string, Stat | string>();
+  const behindLinks = new Map<PathMatch, readonly string[]>();
+  const kindOf = (stat: Stat | string | undefined): string | undefined =>
+    typeof stat === 'string' ? undefined : stat?.kind;
+  let count = 0;
+  for (const match of found) {
+    if (++count % 64 === 0) yield;
+    const origin = inFull(cwd, match.path);
+    const stat = lookAt(origin, options.dereference, run);
+    const kind = kindOf(stat);
+    if (kind === 'link' && endsInEmptyGlobstar(match) && leadsToFolder(origin, stat as Stat)) continue;
+    if (
+      kind === 'link' ||
+      (options.dereference && kind !== 'file' && stat !== GONE && statOf(origin)?.kind === 'link')
+    ) {
+      matchedLinks.set(origin, stat);
+    }
+    if (kind === 'folder' && !goesWhole(match)) continue;
+    const above = stat === GONE ? [] : links.above(origin);
+    if (above.length > 0) behindLinks.set(match, above);
+    matches.push(match);
+    stats.push(stat);
   }
+  if (behindLinks.size === 0) return { matches, stats };
 
-  const isEntered = (link: string): boolean => !!options.follow || matchedLinks.get(link)?.stat?.kind === 'folder';
-  const replaced = new Set<Source | undefined>();
-  const reached = matched.filter(({ origin, split }) => {
-    const above = links.above(origin);
-    if (above.length === 0) return true;
-    if (links.metByGlobstar(origin, split, searcher.list, isEntered)) return false;
+  const isEntered = (link: string): boolean => !!options.follow || kindOf(matchedLinks.get(link)) === 'folder';
+  const replaced = new Set<string>();
+  const staying = new Set<PathMatch>();
+  for (const [match, above] of behindLinks) {
+    if (++count % 64 === 0) yield;
+    const isBarred = (link: string): boolean => above.includes(link) && !isEntered(link);
     // Of a link and the paths behind it, only one can go: the link, or under `follow` those paths.
-    const outer = above.flatMap((link) => matchedLinks.get(link) ?? []);
-    if (outer.some(({ problem }) => problem)) return false;
-    for (const link of outer) if (isEntered(link.origin)) replaced.add(link);
-    return outer.every((link) => replaced.has(link));
-  });
-  return replaced.size === 0 ? reached : reached.filter((source) => !replaced.has(source));
+    const outer = above.filter((link) => matchedLinks.has(link));
+    const isReached =
+      !isMetByGlobstar(inFull(cwd, match.path), match, searcher.list, isBarred) &&
+      outer.every((link) => kindOf(matchedLinks.get(link)));
+    for (const link of isReached ? outer : []) if (isEntered(link)) replaced.add(link);
+    if (!isReached || !outer.every((link) => replaced.has(link))) staying.add(match);
+  }
+  const goes = (match: PathMatch): boolean => !staying.has(match) && !replaced.has(inFull(cwd, match.path));
+  return { matches: matches.filter(goes), stats: stats.filter((_, index) => goes(matches[index] as PathMatch)) };
 }
 
-function mixedReadings({ pair: { from, to }, split }: Entry, other: Entry, { mapping }: Sources): Conflict {
+function mixedReadings({ pair: { from, to }, match }: Step, other: Pair, { mapping }: Sources): Conflict {
   const folder = mapping.template?.source ?? to;
-  const name = split?.matcher.pattern.written.findLast(({ text }) => text !== '')?.text;
+  const name = match?.pattern.written.findLast(({ text }) => text !== '')?.text;
   const reason =
-    `${quote(to)} would be the new path of this folder, but a folder to put ${quote(other.pair.from)} into; ` +
+    `${quote(to)} would be the new path of this folder, but a folder to put ${quote(other.from)} into; ` +
     printable(
-      `write ${folder}${name} to put it inside, or ${folder.slice(0, -1)} in a run of its own for the new path`,
+      `add ${setting('into')} or write ${folder}${name} to put it inside, or ${folder.slice(0, -1)} in a run of its own for the new path`,
     );
   return { from, to, reason };
 }
-
-// What the links on the way to a match mean for a transfer.
 
 class Links {
   readonly #above = new Map<string, readonly string[]>();
@@ -140,46 +227,32 @@ class Links {
       this.#above.set(folder, (links = statOf(folder)?.kind === 'link' ? [...links, folder] : links));
     return links;
   }
+}
 
-  /** Whether each pattern that matches has a globstar that goes through a link, other than an `allowed` one. */
-  metByGlobstar(origin: string, split: Split, list: PatternList, allowed: (link: string) => boolean): boolean {
-    const links = this.above(origin);
-    const meetsOne = (way: Split): boolean =>
-      globstarFolders(origin, way).some((folder) => links.includes(folder) && !allowed(folder));
-    const target = { ...toNormalPath(split.path, list.settings.windows), folder: true };
-    return (
-      meetsOne(split) &&
-      list.matchers.every((matcher) => {
-        const texts = matcher.pattern.excludes ? undefined : textsOf(matcher, target);
-        return !texts || meetsOne({ matcher, texts, path: split.path });
-      })
-    );
-  }
+/** Whether each pattern that matches has a globstar that goes through a link that is barred. */
+function isMetByGlobstar(
+  origin: string,
+  match: PathMatch,
+  list: PatternList,
+  isBarred: (link: string) => boolean,
+): boolean {
+  const meetsOne = (way: PathMatch): boolean => globstarFolders(origin, way).some(isBarred);
+  const target = { ...toNormalPath(match.normal, list.settings.windows), folder: true };
+  return meetsOne(match) && list.everyMatch(target).every((way) => way.pattern.excludes || meetsOne(way));
 }
 
 /** Whether the pattern ends in a globstar that took nothing. */
-export function endsInEmptyGlobstar(split: Split): boolean {
-  return split.matcher.alternative.segments.at(-1)?.takes === 'any' && namesBySegment(split).at(-1)?.length === 0;
-}
-
-/** What a link leads to, or why that cannot be copied. */
-function statBehind(link: string): Stat | string {
-  const stat = statOf(link, true);
-  if (!stat) return 'the link is broken or a loop, so there is nothing to copy; mend it, or leave it out';
-  if (stat.kind !== 'folder') return stat;
-  const real = (path: string): string => withSlashes(fs.realpathSync.native(path));
-  const behind = real(link);
-  const loops = [...foldersAbove(link)].some((folder) => isAtOrInside(real(folder), behind));
-  return loops ? 'the link leads to a folder that holds it, which is a loop; leave it out' : stat;
+export function endsInEmptyGlobstar(match: PathMatch): boolean {
+  return match.alternative.segments.at(-1)?.takes === 'any' && match.namesBySegment().at(-1)?.length === 0;
 }
 
 /** The absolute paths that the globstars of a match stood for. */
-function globstarFolders(origin: string, split: Split): string[] {
-  const { segments } = split.matcher.alternative;
+function globstarFolders(origin: string, match: PathMatch): string[] {
+  const { segments } = match.alternative;
   const folders: string[] = [];
   let path = origin;
-  for (const [index, names] of [...namesBySegment(split).entries()].reverse()) {
-    const segment = segments[index] as (typeof segments)[number];
+  for (const [index, names] of [...match.namesBySegment().entries()].reverse()) {
+    const segment = segments[index] as ParsedSegment;
     for (let fromEnd = 0; fromEnd < names.length; fromEnd++, path = folderOf(path)) {
       // The last name of `:name*.txt` is matched as by one star.
       if (isGlobstar(segment) && (segment.takes !== 'prefix' || fromEnd > 0)) folders.push(path);
@@ -188,91 +261,69 @@ function globstarFolders(origin: string, split: Split): string[] {
   return folders;
 }
 
-// What is inside a folder that goes whole, less what the exclusions keep behind.
-
-/** Where an entry is: on disk, and as the patterns see it. */
-interface Spot {
-  origin: string;
-  path: string;
-}
-
-export class Contents {
+/** What is inside a folder that goes whole, less what the exclusions keep behind. */
+class Contents {
   readonly #disk: Disk;
-  readonly #tests: ((spot: Spot, isFolder: boolean) => boolean)[] = [];
 
   constructor(
     private readonly sources: Sources,
-    private readonly run: Run = {},
+    private readonly run: Run & { filter: PathFilter },
+    private readonly conflicts: Conflict[],
   ) {
-    const { searcher, options, cwd } = sources;
-    const { list } = searcher;
-    this.#disk = new Disk({ scope: run.scope, ignoresCase: list.settings.foldLiterals });
-    const exclusions = Exclusions.read(list, options, cwd);
-    if (exclusions) this.#tests.push(({ origin }, isFolder) => exclusions.leavesOut(origin, isFolder));
-    if (list.patterns.length > list.positive.length) {
-      // A whole folder takes its dot files along, so its exclusions must see them.
-      const matchers = list.with({ dot: true }).matchers.filter(({ pattern }) => pattern.excludes);
-      this.#tests.push(({ path }, isFolder) => matchers.some((matcher) => matches(matcher, path, isFolder)));
-    }
-    if (isRecord(options.ignore)) {
-      const ignore = options.ignore as IgnoreLike;
-      const top = (options.scurry ?? new PackageGlob([], { cwd }).scurry).cwd;
-      this.#tests.push(({ origin }) => {
-        const entry = top.resolve(origin);
-        entry.lstatSync();
-        return !!(ignore.ignored?.(entry) || (entry.parent && ignore.childrenIgnored?.(entry.parent)));
-      });
-    }
+    this.#disk = new Disk({ scope: run.scope, ignoresCase: sources.searcher.list.settings.foldLiterals });
   }
 
-  /** The entries straight inside a folder. */
-  of({ pair, origin, split }: Entry): Entry[] {
-    const { options, state } = this.sources;
-    this.run.onFolder?.(origin);
-    const names = sortByPath(
-      this.#disk.listSync(origin).map((entry) => ({ path: entry.name, isFolder: entry.isDirectory() })),
-    );
-    return names.flatMap(({ path: name, isFolder }) => {
-      const spot = { origin: append(origin, name), path: append(split?.path ?? '', name) };
-      if (spot.origin === state || this.#staysBehind(spot, isFolder)) return [];
-      const { stat, problem } = lookAt(spot.origin, options.dereference);
-      if (!isFolder && stat?.kind === 'folder' && this.#staysBehind(spot, true)) return [];
-      const inside = { from: append(pair.from, name), to: append(pair.to, name), params: pair.params };
-      return {
-        pair: inside,
-        origin: spot.origin,
-        stat,
-        problem,
-        isInside: true,
-        split: split && { ...split, path: spot.path },
-      };
-    });
+  /** The steps for what is straight inside a folder. */
+  *of({ pair, origin: folder, destination, match: outer }: Step): Pausable<Step[]> {
+    const { run } = this;
+    const { filter } = run;
+    const steps: Step[] = [];
+    for (const { path: name, isFolder } of sortByPath(this.#list(folder))) {
+      const [origin, match] = [append(folder, name), (outer as PathMatch).inside(name)];
+      if (filter.staysBehind(origin, match.normal, isFolder)) continue;
+      const stat = lookAt(origin, this.sources.options.dereference, run);
+      const to = append(pair.to, name);
+      if (typeof stat === 'string') {
+        this.conflicts.push({ from: match.path, to, reason: stat });
+      } else if (isFolder || stat.kind !== 'folder' || !filter.staysBehind(origin, match.normal, true)) {
+        const step = new Step(
+          { from: match.path, to, params: pair.params },
+          origin,
+          append(destination, name),
+          stat,
+          match,
+        );
+        step.isInside = true;
+        if (steps.push(step) % 64 === 0) yield;
+      }
+    }
+    return steps;
   }
 
   /** Each excluded path below a folder, but none below those. */
-  *excludedIn({ origin, split }: Entry): Pausable<string[]> {
+  *excludedIn({ origin, match }: Step): Pausable<string[]> {
+    const { filter } = this.run;
     const excluded: string[] = [];
-    const folders = this.#tests.length > 0 ? [{ origin, path: split?.path ?? '' }] : [];
+    const folders = filter.narrowsFolders ? [{ origin, normal: match?.normal ?? '' }] : [];
     for (let folder; (folder = folders.pop()); yield) {
-      for (const entry of this.#disk.listSync(folder.origin)) {
-        const spot = { origin: append(folder.origin, entry.name), path: append(folder.path, entry.name) };
-        if (this.#staysBehind(spot, entry.isDirectory())) excluded.push(spot.origin);
-        else if (entry.isDirectory()) folders.push(spot);
+      for (const { path: name, isFolder } of this.#list(folder.origin)) {
+        const inner = { origin: append(folder.origin, name), normal: append(folder.normal, name) };
+        if (filter.staysBehind(inner.origin, inner.normal, isFolder)) excluded.push(inner.origin);
+        else if (isFolder) folders.push(inner);
       }
     }
     return excluded;
   }
 
-  /** The folders that cannot be moved in one piece, because something below them must stay. */
-  *heldBack(folder: Entry): Pausable<Set<string>> {
-    return new Set((yield* this.excludedIn(folder)).flatMap((path) => [...foldersAbove(path)]));
+  #list(folder: string): { path: string; isFolder: boolean }[] {
+    const { onFolder, onUnreadable } = this.run;
+    onFolder?.(folder);
+    try {
+      return this.#disk.listSync(folder).map((entry) => ({ path: entry.name, isFolder: entry.isDirectory() }));
+    } catch (error) {
+      if (!onUnreadable) throw error;
+      if (!leadsNowhere(error)) onUnreadable(folder, error as Error);
+      return [];
+    }
   }
-
-  #staysBehind(spot: Spot, isFolder: boolean): boolean {
-    return this.#tests.some((test) => test(spot, isFolder));
-  }
-}
-
-function matches(matcher: ListedMatcher, path: string, isFolder: boolean): boolean {
-  return (isFolder || !matcher.alternative.folder) && !!textsOf(matcher, toNormalPath(path, matcher.settings.windows));
 }

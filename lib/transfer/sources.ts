@@ -1,64 +1,65 @@
 // The search for `from`, and the way from each match to `to`.
 
-import { createHash } from 'node:crypto';
-import fs from 'node:fs';
 import type { Pausable } from '../disk/pace.js';
-import { inFull, isAtOrInside, isInside, lastName } from '../disk/paths.js';
+import { inFull, isInside, lastName } from '../disk/paths.js';
 import { statOf } from '../disk/stat.js';
 import { ValueError } from '../errors.js';
+import type { Pair } from '../errors.js';
 import { quote } from '../messages.js';
-import {
-  baseOf,
-  createMapping,
-  foldCase,
-  isGlobstar,
-  leadingLiterals,
-  literalOf,
-  namesBySegment,
-  namesOf,
+import { own } from '../options.js';
+import { baseOf, createMapping, foldCase, isGlobstar, literalOf, namesOf, UNKNOWN_HASH } from '../pattern/index.js';
+import type {
+  Alternative,
+  Mapping,
+  ParsedPattern,
+  ParsedSegment,
+  PathMatch,
+  Patterns,
+  Target,
 } from '../pattern/index.js';
-import type { Alternative, Mapping, ParsedPattern, ParsedSegment, Patterns, Split, Target } from '../pattern/index.js';
 import { cwdOf, locate, readFindSettings } from '../search/options.js';
-import { locator } from '../search/searcher.js';
-import type { Located, Searcher } from '../search/searcher.js';
-import type { LeftOut } from '../search/selector.js';
+import { matchSearcher } from '../search/searcher.js';
+import type { Searcher } from '../search/searcher.js';
 import { sortNaturally } from '../search/sort.js';
+import { hashOfFile } from '../state/saved.js';
+import type { Step } from './select.js';
 import type { TransferOptions } from './transfer.js';
 
-/** The search for `from`, and the way from each match to `to`. */
-export class Sources implements LeftOut {
+/** The values of `:{@n}` and `:{@hash}` for one source. */
+export type Counters = Record<string, string>;
+
+export class Sources {
   readonly mapping: Mapping;
-  readonly searcher: Searcher<Located>;
+  readonly searcher: Searcher<PathMatch>;
   readonly cwd: string;
   /** The absolute path of the fixed folder of `to`, if it has one. */
   readonly fixed: string | undefined;
-  /** The alternatives that would come upon that folder, and so on a second run upon the output of the first. */
-  readonly #above = new Set<Alternative>();
+  /** What the search leaves out, so that a second run does not come upon the output of the first. */
+  readonly reserved = { outputs: [] as string[], own: [] as string[] };
+  /** No source is read for its hash, and `to` has UNKNOWN_HASH in that place. */
+  leavesHashOpen = false;
+  readonly #usedNames: Set<string>;
+  readonly #usedSets: string[];
+  readonly #firstKept = new Map<Alternative, number>();
 
-  /** With `intoFolders`, a `to` that ends in a slash is a folder. The folder `state` is never a source. */
+  /** With `writes`, a `to` that ends in a slash is a folder to put files into. */
   constructor(
     from: Patterns,
     to: Target,
     readonly options: TransferOptions,
-    intoFolders: boolean,
-    readonly state?: string,
+    writes: boolean,
   ) {
-    const { list, template } = (this.mapping = createMapping(from, to, readFindSettings(options), options));
+    const target = options.into && writes ? asFolder(to) : to;
+    const { list, template } = (this.mapping = createMapping(from, target, readFindSettings(options), options));
     this.cwd = cwdOf(options);
-    if (template) this.fixed = locate(baseOf(template.alternatives, intoFolders), options, this.cwd);
+    if (template)
+      this.reserved.outputs.push((this.fixed = locate(baseOf(template.alternatives, writes), options, this.cwd)));
     // Under dereference the search must see behind links. Which of those paths go is decided afterwards.
-    this.searcher = locator(list, options.dereference ? { ...options, follow: true } : options);
-    for (const alternative of list.alternatives) {
-      if (this.fixed && isInside(this.comparable(this.fixed), this.comparable(this.startOf(alternative))))
-        this.#above.add(alternative);
-    }
-    const meetsState = state && list.alternatives.some((alternative) => isInside(state, this.startOf(alternative)));
-    if (this.#above.size > 0 || meetsState) this.searcher.leftOut = this;
-  }
-
-  /** The absolute path that the literal segments at the start of an alternative lead to. */
-  startOf(alternative: Alternative): string {
-    return locate(alternative.root + leadingLiterals(alternative).join('/'), this.options, this.cwd);
+    this.searcher = matchSearcher(list, options.dereference ? { ...options, follow: true } : options, this.reserved);
+    // A function has no template, so nothing is known of the values that it uses.
+    const alternatives = template?.alternatives ?? [];
+    this.#usedNames = new Set(alternatives.flatMap(namesOf));
+    this.#usedSets = [...new Set(alternatives.flatMap(({ choices = [] }) => choices.map(({ set }) => set)))];
   }
 
   /** The same text for all the spellings that the searched disk takes for one path. */
@@ -66,122 +67,117 @@ export class Sources implements LeftOut {
     return this.searcher.list.settings.foldLiterals ? foldCase(path) : path;
   }
 
+  /** With `to` as it is filled, which may still be a folder. */
+  pairOf(match: PathMatch, counters: Counters | undefined): Pair {
+    const { to, params } = this.mapping.map(match, counters);
+    return { from: match.path, to: this.#underRoot(to), params };
+  }
+
+  /** Where a file goes if it has this hash. */
+  pathFor({ match, counters }: Step, hash: string): string {
+    const { to } = this.pairOf(match as PathMatch, { ...counters, '@hash': hash });
+    return this.isFolder(to) ? to + this.keptPath(match as PathMatch) : to;
+  }
+
+  /** A template such as `./` or `:dir*` with a slash can fill to nothing, and is then the cwd. */
+  isFolder(to: string): boolean {
+    return (to || (this.mapping.template?.source ?? '')).endsWith('/');
+  }
+
+  /** Whether a folder that goes whole is put inside a `to` that ends in a slash. Otherwise `to` is its new path. */
+  putsFolderInside(alternative: Alternative, pattern: ParsedPattern): boolean {
+    const last = alternative.segments.at(-1);
+    const isBareStar = last?.takes === 'one' && last.parts.length === 1 && last.parts[0]?.kind === 'star';
+    return !!this.options.into || (!!this.mapping.template && isBareStar && !this.#uses(last, pattern));
+  }
+
+  /** What a source keeps of its path inside a folder. */
+  keptPath(match: PathMatch): string {
+    const first = this.firstKept(match.alternative, match.pattern);
+    const { segments } = match.alternative;
+    // Most often only literal names come before, and then they need only be counted.
+    const isPlain =
+      first >= 0 && !match.alternative.root && segments.every(({ takes }, index) => index >= first || takes === 'one');
+    const names =
+      first < 0 ? [] : isPlain ? match.normal.split('/').slice(first) : match.namesBySegment().slice(first).flat();
+    return names.filter((name) => name !== '..').join('/') || lastName(match.normal);
+  }
+
+  /** The first segment that is kept: the first magic after the last folder whose value `to` uses. With -1, only the name is. */
+  firstKept(alternative: Alternative, pattern: ParsedPattern): number {
+    let first = this.mapping.template ? this.#firstKept.get(alternative) : -1;
+    if (first !== undefined) return first;
+    const { segments } = alternative;
+    const used = segments.findLastIndex(
+      (segment, index) => (index < segments.length - 1 || isGlobstar(segment)) && this.#uses(segment, pattern),
+    );
+    first = segments.findIndex(
+      (segment, index) =>
+        index > used && (literalOf(segment) === undefined || pattern.written[segment.writtenAt]?.wild),
+    );
+    this.#firstKept.set(alternative, first);
+    return first;
+  }
+
+  /** The counters of each match, as far as `to` uses them. */
+  *countersOf(matches: readonly PathMatch[]): Pausable<Map<PathMatch, Counters>> {
+    const { numbers, hashes } = this.mapping;
+    const counters = new Map<PathMatch, Counters>();
+    if (!hashes && numbers.length === 0) return counters;
+    // For each number and each group of `per`: what has been counted.
+    const groups = new Map<string, Map<string, number>>();
+    for (const match of numbers.length > 0 ? sortNaturally([...matches]) : matches) {
+      const values: Counters = {};
+      for (const { name, of, per } of numbers) {
+        const params = match.params();
+        const keyOf = (names: string[]): string => JSON.stringify([name, ...names.map((one) => own(params, one))]);
+        const counted = groups.get(keyOf(per)) ?? new Map<string, number>();
+        const key = of.length > 0 ? keyOf(of) : match.path;
+        groups.set(keyOf(per), counted.set(key, counted.get(key) ?? counted.size + 1));
+        values[name] = String(counted.get(key));
+      }
+      if (hashes) values['@hash'] = yield* this.#hashOf(match.path);
+      counters.set(match, values);
+    }
+    return counters;
+  }
+
+  *#hashOf(shown: string): Pausable<string> {
+    const path = inFull(this.cwd, shown);
+    const kind = statOf(path, true)?.kind;
+    // One that has gone since the search is dealt with later.
+    if (this.leavesHashOpen && (kind === 'file' || !statOf(path))) return UNKNOWN_HASH;
+    if (kind === 'file') return (yield* hashOfFile(path)).slice(0, HASH_DIGITS);
+    const what = kind === 'folder' ? 'a folder' : kind ? 'a FIFO, a socket or a device' : 'a link to nothing';
+    throw new ValueError(`${quote(shown)} is ${what}, which has no hash. With :{@hash}, match only files.`);
+  }
+
   /** With the `root` option, a destination that starts with a slash lies below it, as a source does. */
-  underRoot(to: string): string {
+  #underRoot(to: string): string {
     if (typeof this.options.root !== 'string' || !to.startsWith('/')) return to;
     // A function may have built it from the path of the source, which has the root in it already.
     if (!this.mapping.template && isInside(inFull(this.cwd, to), locate('/', this.options, this.cwd))) return to;
     return locate(to, this.options, this.cwd).replace(/\/?$/, to.endsWith('/') ? '/' : '');
   }
 
-  /** Whether a path is in the fixed folder of `to`, and no source can be. */
-  isOwnOutput(path: string): boolean {
-    const holdsSources = (): boolean => this.mapping.list.alternatives.some((one) => this.#isOutput(this.startOf(one)));
-    return this.fixed !== undefined && this.#isOutput(path) && !this.#isOutput(this.cwd) && !holdsSources();
-  }
-
-  has(path: string, { matcher }: Located['split']): boolean {
-    return this.#isState(path) || (this.#above.has(matcher.alternative) && this.#isOutput(path));
-  }
-
-  hasAllBelow(folder: string): boolean {
-    if (this.#isState(folder)) return true;
-    if (this.#above.size === 0 || !this.#isOutput(folder)) return false;
-    const isAside = (alternative: Alternative): boolean => !this.#isOutput(this.startOf(alternative));
-    return this.mapping.list.alternatives.every((alternative) => this.#above.has(alternative) || isAside(alternative));
-  }
-
-  #isOutput(path: string): boolean {
-    return isAtOrInside(this.comparable(path), this.comparable(this.fixed as string));
-  }
-
-  #isState(path: string): boolean {
-    return this.state !== undefined && isAtOrInside(path, this.state);
-  }
-}
-
-// A `to` that ends in a slash is a folder to put files into.
-
-export class IntoFolder {
-  readonly #names: Set<string>;
-  readonly #braceSets: string[];
-
-  /** A function has no template, so nothing is known of the values that it uses. */
-  constructor(private readonly template: ParsedPattern | undefined) {
-    const alternatives = template?.alternatives ?? [];
-    this.#names = new Set(alternatives.flatMap(namesOf));
-    const sets = alternatives.flatMap(({ choices }) => [...(choices?.keys() ?? [])]);
-    this.#braceSets = [...new Set(sets.map((set) => set.replace(/\0+$/, '')))];
-  }
-
-  /** A template such as `./` or `:dir*` with a slash can fill to nothing, and is then the cwd. */
-  appliesTo(to: string): boolean {
-    return (to || (this.template?.source ?? '')).endsWith('/');
-  }
-
-  /** Whether a folder that goes whole is put inside `to`. Otherwise `to` is its new path. */
-  takesFolder({ matcher: { alternative, pattern } }: Split): boolean {
-    const last = alternative.segments.at(-1);
-    const isBareStar = last?.takes === 'one' && last.parts.length === 1 && last.parts[0]?.kind === 'star';
-    return !!this.template && isBareStar && !this.#uses(last, pattern);
-  }
-
-  /** What a source keeps: its path from the first magic after the last folder whose value `to` uses, or its name. */
-  keptPath(split: Split): string {
-    const { alternative, pattern } = split.matcher;
-    const { segments } = alternative;
-    const used = segments.findLastIndex(
-      (segment, index) => (index < segments.length - 1 || isGlobstar(segment)) && this.#uses(segment, pattern),
-    );
-    const first = segments.findIndex(
-      (segment, index) =>
-        index > used && (literalOf(segment) === undefined || pattern.written[segment.writtenAt]?.wild),
-    );
-    const names = first < 0 || !this.template ? [] : namesBySegment(split).slice(first).flat();
-    return names.filter((name) => name !== '..').join('/') || lastName(split.path);
-  }
-
   #uses(segment: ParsedSegment, { written }: ParsedPattern): boolean {
     const text = written[segment.writtenAt]?.text ?? '';
     return (
-      namesOf({ segments: [segment] }).some((name) => this.#names.has(name)) ||
-      this.#braceSets.some((set) => text.includes(set))
+      namesOf({ segments: [segment] }).some((name) => this.#usedNames.has(name)) ||
+      this.#usedSets.some((set) => text.includes(set))
     );
   }
 }
 
-// The values of :{@n} and :{@hash}.
+export const HASH_DIGITS = 8;
+const HASH_WITH_SEPARATOR = new RegExp(`[._-]${UNKNOWN_HASH}|${UNKNOWN_HASH}[._/-]?`, 'gu');
 
-const CHUNK_BYTES = 1 << 18;
-
-/** The values for each source's path, as far as `to` uses them. */
-export function* countersFor(
-  { counters: used }: Mapping,
-  sources: readonly { path: string }[],
-  cwd: string,
-): Pausable<Map<string, Record<string, string>>> {
-  const counters = new Map<string, Record<string, string>>();
-  if (used.length === 0) return counters;
-  const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
-  for (const { path } of used.includes('@n') ? sortNaturally([...sources]) : sources) {
-    const hash = used.includes('@hash') ? yield* hashOf(path, inFull(cwd, path), chunk) : '';
-    counters.set(path, { '@n': String(counters.size + 1), '@hash': hash });
-  }
-  return counters;
+/** A path that has UNKNOWN_HASH in it, without that and one separator. */
+export function plainNameOf(path: string): string {
+  return path.replace(HASH_WITH_SEPARATOR, '');
 }
 
-function* hashOf(shown: string, path: string, chunk: Buffer): Pausable<string> {
-  const kind = statOf(path, true)?.kind;
-  if (kind !== 'file') {
-    const what = kind === 'folder' ? 'a folder' : kind ? 'a FIFO, a socket or a device' : 'a link to nothing';
-    throw new ValueError(`${quote(shown)} is ${what}, which has no hash. With :{@hash}, match only files.`);
-  }
-  const hash = createHash('sha256');
-  const file = fs.openSync(path, 'r');
-  try {
-    for (let length; (length = fs.readSync(file, chunk)) > 0; yield) hash.update(chunk.subarray(0, length));
-  } finally {
-    fs.closeSync(file);
-  }
-  return hash.digest('hex').slice(0, 8);
+function asFolder(to: Target): Target {
+  const withSlash = (path: string): string => (typeof path === 'string' && /[^/]$/.test(path) ? `${path}/` : path);
+  return typeof to === 'function' ? (params, path) => withSlash(to(params, path)) : withSlash(to);
 }

@@ -1,31 +1,36 @@
-// The warnings about what the search of a transfer found, and about what it left out.
+// The warnings about what the search of a transfer found and left out, and about what its plan would do.
 
 import fs from 'node:fs';
 import type { Dirent } from 'node:fs';
+import { inTurns } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
 import { absolutePath, append, folderOf, foldersAbove, inFull, lastName, Scope } from '../disk/paths.js';
 import { leadsToFolder, statOf } from '../disk/stat.js';
+import type { Pair, Warn } from '../errors.js';
 import { printable, quote, setting } from '../messages.js';
-import { isMagic, textsOf, toNormalPath, warnOfName } from '../pattern/index.js';
+import { isMagic, toNormalPath, warnOfName } from '../pattern/index.js';
+import type { Alternative, PathMatch } from '../pattern/index.js';
 import { warnOfNoMatch } from '../search/lazy/no-match.js';
-import type { Located } from '../search/searcher.js';
-import { reviewSearch, warnOfIgnore } from '../search/warnings.js';
-import type { Batch, Item } from './plan.js';
+import { warnOfIgnore, warnOfSearch } from '../search/warnings.js';
+import { warnOfSaving } from '../state/saved.js';
+import { replacesNewer } from './apply.js';
+import type { Plan } from './plan.js';
 import { endsInEmptyGlobstar, goesWhole } from './select.js';
-import type { Entry } from './select.js';
+import type { FoundBatch, Step } from './select.js';
 import type { Sources } from './sources.js';
 import type { Operation } from './transfer.js';
 
 /** The warnings of any search, and WARN_NO_MATCH for each pattern of a list that adds nothing. */
-export function reviewMatches({ searcher }: Sources, found: readonly Located[]): void {
+export function warnOfMatches({ searcher }: Sources, found: readonly PathMatch[]): void {
   const { list } = searcher;
-  reviewSearch(searcher, found);
-  if (found.length === 0) return;
-  const deciding = new Set(found.map(({ split }) => split.matcher.pattern));
+  warnOfSearch(searcher, found);
+  if (found.length === 0 || list.positive.length === 1) return;
+  const deciding = new Set(found.map(({ pattern }) => pattern));
   for (const pattern of list.positive.filter((one) => !deciding.has(one))) {
-    const own = list.matchers.filter((matcher) => matcher.pattern === pattern);
-    const matches = ({ split }: Located): boolean =>
-      own.some((matcher) => textsOf(matcher, toNormalPath(split.path, list.settings.windows)));
+    const matches = ({ normal }: PathMatch): boolean =>
+      list
+        .everyMatch({ ...toNormalPath(normal, list.settings.windows), folder: true })
+        .some((match) => match.pattern === pattern);
     if (!found.some(matches))
       warnOfNoMatch(
         searcher,
@@ -34,113 +39,151 @@ export function reviewMatches({ searcher }: Sources, found: readonly Located[]):
   }
 }
 
+export function warnOfSelection({ sources, found, steps, conflicts }: FoundBatch, listings: Listings): void {
+  warnOfMatches(sources, found);
+  if (found[0] && steps.length + conflicts.length === 0 && !sources.options.allowEmpty)
+    warnOfNothingToSend(sources, found[0]);
+  warnOfLeftBehind(sources, found, listings);
+}
+
+export function warnOfSharedDestination(pairs: readonly Pair[], warn: Warn): void {
+  const sources = new Map<string, string>();
+  for (const { from, to } of pairs) {
+    const other = sources.get(to);
+    if (other !== undefined) {
+      const message = `${quote(other)} and ${quote(from)} both go to ${quote(to)}. Add a variable that tells them apart.`;
+      return warn({ code: 'WARN_NAME', message });
+    }
+    sources.set(to, from);
+  }
+}
+
 /** WARN_NO_MATCH, for a search that found something of which nothing goes. */
-export function warnOfNothingToSend({ options, cwd }: Sources, { path, split }: Located): void {
-  const { source } = split.matcher.pattern;
+function warnOfNothingToSend({ options, cwd }: Sources, match: PathMatch): void {
+  const {
+    path,
+    pattern: { source },
+  } = match;
   let message = `${quote(path)} is behind a link, which a globstar enters only with ${setting('follow')}`;
-  if (statOf(inFull(cwd, path), true)?.kind === 'folder' && !goesWhole(split)) {
-    const fix = endsInGlobstar(split) ? '' : ` To take folders whole, write ${printable(source)}/`;
+  if (statOf(inFull(cwd, path), true)?.kind === 'folder' && !goesWhole(match)) {
+    const fix = endsInGlobstar(match.alternative) ? '' : ` To take folders whole, write ${printable(source)}/`;
     message = `Only folders matched, such as ${quote(path)}, and under a globstar files go one by one.${fix}`;
   }
   options.onWarning?.({ code: 'WARN_NO_MATCH', message });
 }
 
-/** Watches the listings of a search, for WARN_LEFT_OUT. */
-export class LeftBehind {
-  readonly #dotNames: string[] = [];
-  readonly #emptyFolders = new Set<string>();
+/** What a search saw in its listings and may have passed over. */
+export class Listings {
+  readonly dotNames: string[] = [];
+  readonly emptyFolders = new Set<string>();
 
-  constructor(private readonly sources: Sources) {}
-
-  readonly onListing = (folder: string, entries: Dirent[]): void => {
-    if (entries.length === 0) this.#emptyFolders.add(absolutePath(folder));
-    for (const { name } of entries) if (name[0] === '.') this.#dotNames.push(append(absolutePath(folder), name));
+  readonly note = (folder: string, entries: Dirent[]): void => {
+    if (entries.length === 0) this.emptyFolders.add(absolutePath(folder));
+    for (const { name } of entries) if (name[0] === '.') this.dotNames.push(append(absolutePath(folder), name));
   };
+}
 
-  warn(found: readonly Located[]): void {
-    const { options, cwd, searcher } = this.sources;
-    if (options.dot !== undefined || found.length === 0) return;
-    if (!searcher.list.matchers.some((matcher) => !matcher.pattern.excludes && endsInGlobstar({ matcher }))) return;
-    const dotted = this.#findDotted(found);
-    const isEmpty = ({ path, split }: Located): boolean =>
-      endsInGlobstar(split) && this.#emptyFolders.has(inFull(cwd, path)) && !endsInEmptyGlobstar(split);
-    const empty = this.#emptyFolders.size > 0 ? found.find(isEmpty) : undefined;
-    const agree = `or ${setting('dot', false)} to leave such names out`;
-    const message = dotted
-      ? `${quote(dotted.path)} has a name that starts with a dot, so it is left behind. Add ${setting('dot')} to take it, ${agree}.`
-      : empty &&
-        `The empty folder ${quote(empty.path)} is left behind, since under a globstar files go one by one. ` +
-          `Drop the globstar to send its folder whole, or add ${setting('dot')} or ${setting('dot', false)} to go on so.`;
-    if (message) options.onWarning?.({ code: 'WARN_LEFT_OUT', message });
-  }
-
-  #findDotted(found: readonly Located[]): Located | undefined {
-    if (this.#dotNames.length === 0) return undefined;
-    const { searcher } = this.sources;
+function warnOfLeftBehind(
+  { options, cwd, searcher }: Sources,
+  found: readonly PathMatch[],
+  { dotNames, emptyFolders }: Listings,
+): void {
+  if (options.dot !== undefined || found.length === 0 || !searcher.list.alternatives.some(takesAllBelow)) return;
+  const agree = `or ${setting('dot', false)} to leave such names out`;
+  if (dotNames.length > 0) {
     const taken = new Set(found.map(({ path }) => path));
     const variant = searcher.variant(searcher.list.with({ dot: true }), {
       ...searcher.options,
       dot: true,
       strict: false,
     });
-    for (const one of variant.iterateSync({ scope: new Scope(this.#dotNames) })) {
-      if (!taken.has(one.path) && endsInGlobstar(one.split)) return one;
+    for (const { path, alternative } of variant.iterateSync({ scope: new Scope(dotNames) })) {
+      if (taken.has(path) || !takesAllBelow(alternative)) continue;
+      const message = `${quote(path)} has a name that starts with a dot, so it is left behind. Add ${setting('dot')} to take it, ${agree}.`;
+      return options.onWarning?.({ code: 'WARN_LEFT_OUT', message });
     }
-    return undefined;
   }
+  const isEmpty = (match: PathMatch): boolean =>
+    endsInGlobstar(match.alternative) && emptyFolders.has(inFull(cwd, match.path)) && !endsInEmptyGlobstar(match);
+  const empty = emptyFolders.size > 0 && found.find(isEmpty);
+  if (!empty) return;
+  const message =
+    `The empty folder ${quote(empty.path)} is left behind, since under a globstar files go one by one. ` +
+    `Drop the globstar to send its folder whole, or add ${setting('dot')} or ${setting('dot', false)} to go on so.`;
+  options.onWarning?.({ code: 'WARN_LEFT_OUT', message });
 }
 
-function endsInGlobstar({ matcher: { alternative } }: Pick<Located['split'], 'matcher'>): boolean {
+/** It ends in a globstar, or in one and then any name. */
+function takesAllBelow(alternative: Alternative): boolean {
+  const { segments, folder } = alternative;
+  const [name, more] = segments.at(-1)?.parts ?? [];
+  const isAnyName =
+    !more && (name?.kind === 'star' || (name?.kind === 'variable' && name.variable.constraint === undefined));
+  return endsInGlobstar(alternative) || (!folder && isAnyName && segments.at(-2)?.takes === 'any');
+}
+
+export function endsInGlobstar(alternative: Alternative): boolean {
   const takes = alternative.segments.at(-1)?.takes;
   return !alternative.folder && (takes === 'any' || takes === 'some');
 }
 
-// The warnings about what a plan would do.
-
-export function* reviewItems(sources: Sources, batch: Batch, going: readonly Item[]): Pausable<void> {
-  const { operation, contents, entries } = batch;
+export function* warnOfPlan(
+  { operation, contents, steps: selected, sources }: FoundBatch,
+  { steps, opened }: Pick<Plan, 'steps' | 'opened'>,
+): Pausable<void> {
   const { mapping, searcher, options } = sources;
-  going.some(
-    ({ entry: { split, isInside }, pair, source }) =>
-      split && !isInside && warnOfName(mapping, split, pair, () => leadsToFolder(source.path, source.stat), true),
-  );
-  if (operation === 'copy') warnOfMerge(sources, entries);
-  const inside = going.flatMap(({ entry: { split, isInside }, pair }) =>
-    split && isInside ? { path: pair.from, split } : [],
-  );
-  if (options.ignore || searcher.list.patterns.some(({ excludes }) => excludes)) warnOfIgnore(searcher, inside);
+  const going = opened.length > 0 ? [...opened, ...steps] : steps;
+  let warned = false;
+  yield* inTurns(going, ({ match, isInside, pair, origin, stat }) => {
+    warned ||= !!match && !isInside && warnOfName(mapping, match, pair, () => leadsToFolder(origin, stat), true);
+  });
+  if (operation === 'copy') warnOfMerge(sources, selected);
+  if (options.ignore || searcher.list.hasExclusions)
+    warnOfIgnore(
+      searcher,
+      going.flatMap(({ match, isInside }) => (isInside && match) || []),
+    );
+  for (const { pair } of options.dryRun ? steps.filter((step) => replacesNewer(step, options)) : []) {
+    warnOfSaving(pair.to, 'is newer than its source', options.onWarning);
+  }
   if (operation !== 'link') return yield* warnOfBrokenLink(sources, operation, going);
-
-  for (const { entry, pair, source } of going) {
-    const [excluded] = contents && source.stat.kind === 'folder' ? yield* contents.excludedIn(entry) : [];
+  for (const step of going) {
+    const { pair, origin, stat } = step;
+    const [excluded] = stat.kind === 'folder' ? yield* contents.excludedIn(step) : [];
     if (!excluded) continue;
     const message =
-      `A link to ${quote(pair.from)} shows all that is in it, also ${quote(append(pair.from, excluded.slice(entry.origin.length + 1)))}, ` +
+      `A link to ${quote(pair.from)} shows all that is in it, also ${quote(append(pair.from, excluded.slice(origin.length + 1)))}, ` +
       'which is excluded. To link file by file, end both patterns in /**';
     return options.onWarning?.({ code: 'WARN_IGNORE', message });
   }
 }
 
 /** `cp -r src dist/` puts `src` inside a `dist` that exists. Here it merges, which is meant if that has happened before. */
-function warnOfMerge({ mapping, options, cwd }: Sources, [entry]: readonly Entry[]): void {
+function warnOfMerge({ mapping, options, cwd }: Sources, [step]: readonly Step[]): void {
   const { template } = mapping;
-  if (entry?.stat?.kind !== 'folder' || !template?.source.endsWith('/') || template.written.some(isMagic)) return;
-  const { pair, origin } = entry;
+  if (
+    options.overlay ||
+    step?.stat.kind !== 'folder' ||
+    !template?.source.endsWith('/') ||
+    template.written.some(isMagic)
+  )
+    return;
+  const { pair, origin } = step;
   const target = inFull(cwd, pair.to);
   if (!/(?:^|\/)$/.test(pair.to) || !fs.existsSync(target)) return;
   if (fs.readdirSync(origin).some((name) => fs.existsSync(append(target, name)))) return;
   const folder = printable(template.source);
   const message =
-    `What is in ${quote(pair.from)} goes straight into ${quote(template.source)}. For the folder itself, write ` +
+    `What is in ${quote(pair.from)} goes straight into ${quote(template.source)}. For the folder itself, add ${setting('into')} or write ` +
     `${folder}${printable(lastName(origin))}. For what is in it, write ${folder.slice(0, -1)} with no slash.`;
   options.onWarning?.({ code: 'WARN_NAME', message });
 }
 
-function* warnOfBrokenLink({ options }: Sources, operation: Operation, going: readonly Item[]): Pausable<void> {
+function* warnOfBrokenLink({ options }: Sources, operation: Operation, going: readonly Step[]): Pausable<void> {
   let willExist: ((path: string) => boolean) | undefined;
-  for (const item of going) {
-    const { pair, source, target } = item;
-    for (const below of yield* linksIn(item)) {
+  for (const step of going.filter(({ stat }) => stat.kind !== 'file')) {
+    const { pair, source, target } = step;
+    for (const below of yield* linksIn(step)) {
       if (!fs.existsSync(source.path + below)) continue;
       const text = fs.readlinkSync(source.path + below);
       if ((willExist ??= predictor(going, operation))(absolutePath(folderOf(target.path + below), text))) continue;
@@ -155,11 +198,11 @@ function* warnOfBrokenLink({ options }: Sources, operation: Operation, going: re
   }
 }
 
-/** The links that an item is or takes along, as paths below it. A folder that is only renamed is not searched. */
-function* linksIn({ source, target, children }: Item): Pausable<string[]> {
-  if (source.stat.kind === 'link') return [''];
+/** The links that a step is or takes along, as paths below it. A folder that is only renamed is not searched. */
+function* linksIn({ source, target, stat, children }: Step): Pausable<string[]> {
+  if (stat.kind === 'link') return [''];
   const links: string[] = [];
-  const folders = source.stat.kind === 'folder' && !children && source.folder.path !== target.folder.path ? [''] : [];
+  const folders = stat.kind === 'folder' && !children && source.folder.path !== target.folder.path ? [''] : [];
   for (let folder; (folder = folders.pop()) !== undefined; yield) {
     try {
       for (const entry of fs.readdirSync(source.path + folder, { withFileTypes: true })) {
@@ -174,7 +217,7 @@ function* linksIn({ source, target, children }: Item): Pausable<string[]> {
 }
 
 /** Tells whether a path will be there after the transfer. */
-function predictor(going: readonly Item[], operation: Operation): (path: string) => boolean {
+function predictor(going: readonly Step[], operation: Operation): (path: string) => boolean {
   const whole = going.filter(({ children }) => !children);
   const arrivals = new Map(whole.map(({ source, target }) => [target.path, source.path]));
   const leaving = new Set(operation === 'move' ? arrivals.values() : []);

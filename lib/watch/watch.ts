@@ -1,17 +1,26 @@
-import { checkOption } from '../options.js';
-import { compileList } from '../pattern/index.js';
-import type { Match, Patterns } from '../pattern/index.js';
+// `watch`: the matches of a search, and how each later search differs.
+
+import { inTurns, runInSlices } from '../disk/pace.js';
+import type { Pausable } from '../disk/pace.js';
+import { append, inFull, isInside, PathMap } from '../disk/paths.js';
+import { isFresh, mayStat, stampOf } from '../disk/stat.js';
+import { onceEach } from '../errors.js';
+import type { Warn } from '../errors.js';
+import { printable, quote } from '../messages.js';
+import { checkOptions } from '../options.js';
+import { compileList, isMagic } from '../pattern/index.js';
+import type { Match, PathMatch, Patterns } from '../pattern/index.js';
 import { readFindSettings } from '../search/options.js';
 import type { FindOptions } from '../search/options.js';
-import { locator } from '../search/searcher.js';
-import type { Located, Searcher } from '../search/searcher.js';
-import { Hints } from './hints.js';
-import type { PollOption } from './hints.js';
-import { Tracker } from './tracker.js';
-import type { Change } from './tracker.js';
+import { matchSearcher } from '../search/searcher.js';
+import type { Searcher } from '../search/searcher.js';
+import type { Run } from '../search/selector.js';
+import { warnOfSearch } from '../search/warnings.js';
+import { Events } from './events.js';
+import type { EventOptions } from './events.js';
 
 /** The options of `watch`. */
-export interface WatchOptions<P extends Patterns = string> extends FindOptions<P>, PollOption {
+export interface WatchOptions<P extends Patterns = string> extends FindOptions<P>, EventOptions {
   /** Starts with an `add` for each match. */
   initial?: boolean;
 }
@@ -28,23 +37,27 @@ export interface Watcher<P extends Patterns = string> extends AsyncIterable<Watc
   close(): Promise<void>;
 }
 
-export function startWatcher(patterns: Patterns, options: WatchOptions = {}): Watcher {
+export function startWatcher(patterns: Patterns, given: WatchOptions = {}): Watcher {
+  checkOptions('watch', given);
+  const options = { ...given, onWarning: onceEach(given.onWarning) };
   const list = compileList(patterns, readFindSettings(options));
-  checkOption('initial', options.initial, typeof options.initial === 'boolean', 'true or false');
-  return new EventQueue(locator(list, { ...options, signal: undefined }), options);
+  return new EventQueue(matchSearcher(list, { ...options, signal: undefined }), options);
 }
 
 class EventQueue implements Watcher {
   readonly ready: Promise<void>;
-  readonly #hints: Hints;
+  readonly #events: Events;
   readonly #running: Promise<void>;
-  #events: Change[] = [];
+  #queue: WatchEvent[] = [];
   #waiting: (() => void)[] = [];
   #ended = false;
   #closed = false;
 
-  constructor(searcher: Searcher<Located>, options: WatchOptions) {
-    this.#hints = new Hints(options);
+  constructor(searcher: Searcher<PathMatch>, options: WatchOptions) {
+    this.#events = new Events(options, (folder, error) => {
+      const message = `${quote(folder)} cannot be read, so changes in it are not seen until it can: ${printable(error.message)}`;
+      options.onWarning?.({ code: 'WARN_LEFT_OUT', message });
+    });
     const { signal } = options;
     const close = (): void => void this.close();
     let isReady = (): void => {};
@@ -63,15 +76,15 @@ class EventQueue implements Watcher {
 
   async close(): Promise<void> {
     this.#closed = true;
-    this.#hints.stop();
+    this.#events.stop();
     await this.#running.catch(() => {});
   }
 
   async *[Symbol.asyncIterator](): AsyncGenerator<WatchEvent, void> {
     try {
-      while (!this.#closed && (this.#events.length > 0 || !this.#ended)) {
-        if (this.#events.length === 0) await new Promise<void>((resolve) => this.#waiting.push(resolve));
-        for (const event of this.#events.splice(0)) if (!this.#closed) yield event;
+      while (!this.#closed && (this.#queue.length > 0 || !this.#ended)) {
+        if (this.#queue.length === 0) await new Promise<void>((resolve) => this.#waiting.push(resolve));
+        for (const event of this.#queue.splice(0)) if (!this.#closed) yield event;
       }
       await this.#running;
     } finally {
@@ -79,12 +92,15 @@ class EventQueue implements Watcher {
     }
   }
 
-  async #run(searcher: Searcher<Located>, { initial }: WatchOptions, isReady: () => void): Promise<void> {
-    const tracker = new Tracker(searcher);
+  async #run(searcher: Searcher<PathMatch>, { initial, onWarning }: WatchOptions, isReady: () => void): Promise<void> {
+    const tracker = new Tracker(searcher, this.#events);
     let isFirst = true;
-    for await (const run of this.#hints.runs((survey) => searcher.all(survey))) {
-      const changes = await tracker.refresh({ ...run, reviewed: isFirst });
-      if (initial || !isFirst) for (const change of changes) this.#events.push(change);
+    for await (const run of this.#events.runs()) {
+      const found = await searcher.all(run);
+      const changes = await runInSlices(tracker.update(found, run, !isFirst || !!initial), undefined);
+      this.#events.searched();
+      if (isFirst && onWarning) warnOfWatch(searcher, found, onWarning);
+      if (initial || !isFirst) for (const change of changes) this.#queue.push(change);
       isFirst = false;
       isReady();
       this.#wake();
@@ -93,5 +109,71 @@ class EventQueue implements Watcher {
 
   #wake(): void {
     for (const resolve of this.#waiting.splice(0)) resolve();
+  }
+}
+
+function warnOfWatch(searcher: Searcher<PathMatch>, found: PathMatch[], warn: Warn): void {
+  warnOfSearch(searcher, found);
+  for (const { path, pattern } of found.filter((match) => !match.pattern.written.some(isMagic))) {
+    if (
+      mayStat(inFull(searcher.cwd, path), true)?.kind !== 'folder' ||
+      found.some((other) => isInside(other.path, path))
+    )
+      continue;
+    const fix = printable(append(pattern.source, '**'));
+    warn({
+      code: 'WARN_NAME',
+      message: `${quote(path)} is a folder, and only its coming and going is reported. For what is in it, write ${fix}`,
+    });
+  }
+}
+
+interface Tracked {
+  path: string;
+  params: Record<string, string>;
+  stamp: string;
+  /** It was written so lately that another write could leave its stamp as it is. */
+  fresh: boolean;
+}
+
+/** Remembers the matches of a search, to tell how the next run differs. */
+export class Tracker {
+  /** By absolute path. */
+  readonly matches = new PathMap<Tracked>();
+
+  constructor(
+    private readonly searcher: Searcher<PathMatch>,
+    private readonly events: Events | undefined,
+  ) {}
+
+  /** With `settles`, a file that is still changing waits for a later run. */
+  *update(found: readonly PathMatch[], { scope }: Run, settles: boolean): Pausable<WatchEvent[]> {
+    const { searcher, matches, events } = this;
+    const missing = new Set(matches.pathsIn(scope));
+    const changes: WatchEvent[] = [];
+    yield* inTurns(found, (match) => {
+      const { path } = match;
+      const absolute = inFull(searcher.cwd, path);
+      const own = mayStat(absolute);
+      const stat = own?.kind === 'link' ? (mayStat(absolute, true) ?? own) : own;
+      if (!stat) return;
+      missing.delete(absolute);
+      const before = matches.get(absolute);
+      const isFolder = stat.kind === 'folder';
+      const stamp = isFolder ? '' : stampOf(stat);
+      if (before?.stamp === stamp && !(before.fresh && scope?.paths.has(absolute)))
+        return void (before.fresh &&= isFresh(stat));
+      if (settles && !isFolder && events?.holdsBack(absolute, stat)) return;
+      matches.set(absolute, { path, params: match.params(), stamp, fresh: !isFolder && isFresh(stat) });
+      changes.push({ type: before ? 'change' : 'add', path, params: match.params() });
+    });
+    const gone = [...missing]
+      .filter((absolute) => !events?.isUnreadable(absolute))
+      .map((absolute): WatchEvent => {
+        const { path, params } = matches.get(absolute) as Tracked;
+        matches.delete(absolute);
+        return { type: 'unlink', path, params };
+      });
+    return [...gone, ...changes];
   }
 }

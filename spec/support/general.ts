@@ -1,5 +1,5 @@
 import { compileList } from '../../lib/pattern/compile';
-import { paramsOf, shortcutOf } from '../../lib/pattern/list';
+import { shortcutOf } from '../../lib/pattern/list';
 import { readSettings } from '../../lib/pattern/settings';
 import { compile } from '../../lib/portable';
 
@@ -7,9 +7,9 @@ import { compile } from '../../lib/portable';
 export function matchBothWays(pattern: string, path: string, options = {}) {
   const list = compileList(pattern, readSettings(options));
   for (const matcher of list.matchers) matcher.shortcut = undefined;
-  const split = list.matchPath(path);
+  const match = list.matchPath(path);
   const params = compile(pattern, options).match(path);
-  expect(params).toStrictEqual(split ? paramsOf(split) : null);
+  expect(params).toStrictEqual(match?.params() ?? null);
   return params;
 }
 

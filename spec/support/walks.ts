@@ -1,5 +1,5 @@
 /** An option that changes no result, but that only the walk through `glob` serves. */
-export const THROUGH_GLOB = { maxDepth: Infinity };
+export const THROUGH_GLOB = { stat: true };
 
 export const WALKS = [
   ['the direct walk', {}],

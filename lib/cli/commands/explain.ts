@@ -1,14 +1,15 @@
 import fs from 'node:fs';
 import { inFull } from '../../disk/paths.js';
 import { printable, quote } from '../../messages.js';
-import { compileList, describeSegments, paramsOf, toNormalPath } from '../../pattern/index.js';
+import { compileList, describeSegments, toNormalPath } from '../../pattern/index.js';
 import type { ParsedPattern, PatternList } from '../../pattern/index.js';
+import { PathFilter } from '../../search/filter.js';
 import { tryPattern } from '../../search/lazy/no-match.js';
 import { cwdOf, readFindSettings } from '../../search/options.js';
 import type { FindOptions } from '../../search/options.js';
 import type { Invocation } from '../arguments.js';
 import { widthOf, write } from '../output.js';
-import { causeAmong, pathFilter } from './input.js';
+import { causeAmong } from './input.js';
 
 interface Verdict {
   path: string;
@@ -45,8 +46,8 @@ function verdictOn(path: string, list: PatternList, options: FindOptions): Verdi
     fs.statSync(inFull(cwdOf(options), path)).isDirectory()
       ? `${path}/`
       : path;
-  const [found] = pathFilter(list, options)([seen]);
-  if (found) return { path, params: paramsOf(found.split) };
+  const found = new PathFilter(list, options, cwdOf(options)).matchPath(seen);
+  if (found) return { path, params: found.params() };
   return { path, params: null, reason: causeAmong([seen], list, options) ?? whereItStops(seen, list) };
 }
 

@@ -1,5 +1,7 @@
-import { COMMANDS, FLAGS } from '../flags.js';
-import type { Command, Flag } from '../flags.js';
+import { COMMANDS } from '../../options.js';
+import type { Command } from '../../options.js';
+import { FLAGS } from '../flags.js';
+import type { Flag } from '../flags.js';
 
 interface Page {
   usage: string;

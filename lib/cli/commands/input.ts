@@ -2,13 +2,12 @@
 
 import { isUtf8 } from 'node:buffer';
 import { quote } from '../../messages.js';
-import { paramsOf, toNormalPath, warnOfWhere } from '../../pattern/index.js';
-import type { PatternList, Split } from '../../pattern/index.js';
-import { Exclusions } from '../../search/filter.js';
+import { warnOfWhere } from '../../pattern/index.js';
+import type { PathMatch, PatternList } from '../../pattern/index.js';
+import { PathFilter } from '../../search/filter.js';
 import { findCause } from '../../search/lazy/no-match.js';
 import { cwdOf } from '../../search/options.js';
 import type { FindOptions } from '../../search/options.js';
-import type { Located } from '../../search/searcher.js';
 import { warnOfIgnore } from '../../search/warnings.js';
 import { UsageError } from '../arguments.js';
 import type { Invocation } from '../arguments.js';
@@ -17,48 +16,37 @@ import { printMessage } from '../output.js';
 // So many paths are kept for the warnings.
 const SAMPLE = 2_000;
 
-/** Gives a function that keeps the paths that a search would, were they on disk. */
-export function pathFilter(list: PatternList, options: FindOptions): (paths: readonly string[]) => Located[] {
-  const exclusions = Exclusions.read(list, options, cwdOf(options));
-  return (paths) =>
-    paths.flatMap((path) => {
-      const target = toNormalPath(path, list.settings.windows);
-      const split = options.nodir && target.folder ? undefined : list.match(target);
-      return split && !exclusions?.leavesOut(target.path, target.folder) ? { path, split } : [];
-    });
-}
-
 /** The reason that can be found for none of these paths to match. */
 export function causeAmong(paths: readonly string[], list: PatternList, options: FindOptions): string | undefined {
-  return findCause(list, options, (other, changed) => pathFilter(other, changed)(paths));
+  return findCause(list, options, (other, changed) => {
+    const filter = new PathFilter(other, changed, cwdOf(options));
+    return paths.flatMap((path) => filter.matchPath(path) ?? []);
+  });
 }
 
 export async function* matchInput<T>(
   list: PatternList,
   { options, nul }: Invocation,
-  make: (split: Split, path: string) => T,
+  make: (match: PathMatch) => T,
 ): AsyncGenerator<T[]> {
   const { warn } = list.settings;
-  const filter = pathFilter(list, options);
-  const [given, matched]: [string[], Located[]] = [[], []];
+  const filter = new PathFilter(list, options, cwdOf(options));
+  const [given, matched]: [string[], PathMatch[]] = [[], []];
   let padded: string | undefined;
   for await (const paths of readPaths(process.stdin, nul)) {
     // A name can end in a space, so none is trimmed. More often it is padding, so the user hears of it, once.
     if (warn && !nul && !padded && (padded = paths.find((path) => /[ \t]$/.test(path)))) {
       printMessage('yellow', `${quote(padded)} ends in white space, which counts as part of the name.`);
     }
-    const found = filter(paths);
+    const found = paths.flatMap((path) => filter.matchPath(path) ?? []);
     given.push(...paths.slice(0, SAMPLE - given.length));
     matched.push(...found.slice(0, SAMPLE - matched.length));
-    yield found.map(({ split, path }) => make(split, path));
+    yield found.map(make);
   }
   if (!warn) return;
-  warnOfWhere(
-    list,
-    matched.map(({ path, split }) => ({ path, params: paramsOf(split) })),
-  );
+  warnOfWhere(list, matched);
   warnOfIgnore({ list, options, cwd: cwdOf(options) }, matched);
-  if (matched.length > 0) return;
+  if (matched.length > 0 || options.allowEmpty) return;
   const message = given[0]
     ? `Nothing in the input matched. ${causeAmong(given, list, options) ?? `Its first path is ${quote(given[0])}.`}`
     : 'The input is empty. --stdin reads one path from each line of standard input. To search the disk, leave it out.';

@@ -9,7 +9,7 @@ import { matchInput } from './input.js';
 export async function runMap(invocation: Invocation): Promise<number> {
   const { patterns, rest, options, stdin } = invocation;
   const batches = stdin ? mapInput(invocation) : [pairsOfSync(patterns, rest[0] as string, options)];
-  return (await writeResults(batches, PAIRS, invocation)) > 0 ? 0 : 1;
+  return (await writeResults(batches, PAIRS, invocation)) > 0 || options.allowEmpty ? 0 : 1;
 }
 
 function mapInput(invocation: Invocation): AsyncGenerator<Pair[]> {
@@ -17,9 +17,9 @@ function mapInput(invocation: Invocation): AsyncGenerator<Pair[]> {
   const mapping = createMapping(patterns, rest[0] as string, readFindSettings(options), {});
   if (mapping.template) refuseCounters(mapping.template);
   let warned = false;
-  return matchInput(mapping.list, invocation, (split, path) => {
-    const pair = { from: path, ...mapping.map(split, path) };
-    warned ||= warnOfName(mapping, split, pair, () => false);
+  return matchInput(mapping.list, invocation, (match) => {
+    const pair = { from: match.path, ...mapping.map(match) };
+    warned ||= warnOfName(mapping, match, pair, () => false);
     return pair;
   });
 }

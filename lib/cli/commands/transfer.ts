@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { TransferError } from '../../errors.js';
 import type { Pair } from '../../errors.js';
 import { quote } from '../../messages.js';
-import { MoveHistory } from '../../transfer/journal.js';
+import { MoveHistory, readJournal } from '../../transfer/journal.js';
 import { transfer } from '../../transfer/transfer.js';
 import type { Operation, TransferOptions, TransferResult } from '../../transfer/transfer.js';
 import { undoJournal } from '../../transfer/undo.js';
@@ -20,7 +20,7 @@ const WORDS = {
 export function runTransfer(operation: Operation, invocation: Invocation): Promise<number> {
   const { patterns, rest, options } = invocation;
   const history = operation === 'move' && !options.journal ? new MoveHistory(options) : undefined;
-  return report(WORDS[operation], invocation, 1, (all) =>
+  return report(WORDS[operation], invocation, options.allowEmpty ? 0 : 1, (all) =>
     transfer(operation, patterns, rest[0] as string, all, history),
   );
 }
@@ -35,14 +35,20 @@ export async function runUndo(invocation: Invocation): Promise<number> {
     );
     return 1;
   }
-  return report(WORDS.undo, { ...invocation, options }, 0, async (all) => {
+  return report(WORDS.undo, { ...invocation, options: { cwd: '.', ...options } }, 0, async (all) => {
     const result = await undoJournal(journal, all).catch((error: Error) => {
       if (!given && !(error instanceof TransferError) && error !== all.signal?.reason) {
         error.message += `\nTo leave this move as it is and go on to the one before, delete ${quote(journal)}`;
       }
       throw error;
     });
-    if (!given && !options.dryRun) fs.rmSync(journal, { force: true });
+    if (given || options.dryRun) return result;
+    if (readJournal(journal).ended) fs.rmSync(journal, { force: true });
+    else
+      options.onWarning?.({
+        code: 'WARN_STATE',
+        message: `The next undo takes back what was skipped. To leave that as it is, delete ${quote(journal)}`,
+      });
     return result;
   });
 }

@@ -1,19 +1,86 @@
+// `watch`: a line for each event, or with --exec a program for each.
+
+import { setTimeout as sleep } from 'node:timers/promises';
+import { inFull } from '../../disk/paths.js';
+import { mayStat } from '../../disk/stat.js';
 import { printable } from '../../messages.js';
-import { compile } from '../../pattern/index.js';
+import { compile, ON_WINDOWS } from '../../pattern/index.js';
+import { cwdOf } from '../../search/options.js';
+import { asArgument, isProgram, killPrograms, Program } from '../../watch/program.js';
 import { startWatcher } from '../../watch/watch.js';
+import type { WatchEvent } from '../../watch/watch.js';
+import { UsageError } from '../arguments.js';
 import type { Invocation } from '../arguments.js';
 import { matchLayout } from '../find.js';
-import { announceWatch, write } from '../output.js';
+import { announceWatch, printMessage, write } from '../output.js';
 import { interruptibly } from './interrupt.js';
 
-export function runWatch({ patterns, options, json }: Invocation): Promise<number> {
+// Events that are closer together than this are one burst, up to the second.
+const BURST_MS = 60;
+const LONGEST_BURST_MS = 1_000;
+
+export function runWatch(invocation: Invocation): Promise<number> {
+  const { patterns, options, json } = invocation;
+  refuseProgramAfterDashes(invocation);
+  const { names } = compile(patterns);
+  const { cells } = matchLayout(names);
   return interruptibly(async ({ signal }) => {
+    const program =
+      options.exec && new Program(options.exec, ['path', 'event'], names, cwdOf(options), options.onWarning);
+    const commands = program && new Commands(program, signal);
     const watcher = startWatcher(patterns, { ...options, signal });
-    const { cells } = matchLayout(compile(patterns).names);
     await watcher.ready.then(announceWatch);
     for await (const event of watcher) {
-      await write(`${(json ? [JSON.stringify(event)] : [event.type, ...cells(event)]).map(printable).join('\t')}\n`);
+      if (commands) commands.add(event);
+      else
+        await write(`${(json ? [JSON.stringify(event)] : [event.type, ...cells(event)]).map(printable).join('\t')}\n`);
     }
+    await commands?.running;
     return 0;
-  });
+  }, killPrograms);
+}
+
+/** Other tools take their program after `--`. Here those words would be patterns, and the watch would seem to work. */
+export function refuseProgramAfterDashes({ afterDashes, options }: Invocation): void {
+  const [first = ''] = afterDashes;
+  const name = first.replace(/\s[^]*/, '');
+  const cwd = cwdOf(options);
+  if (!name || (!name.includes('/') && mayStat(inFull(cwd, first))) || !isProgram(name, cwd)) return;
+  if (name.includes('/') && !ON_WINDOWS && !((mayStat(inFull(cwd, name), true)?.mode ?? 0) & 0o111)) return;
+  throw new UsageError(
+    `The words after -- are patterns. To run a program, write: --exec ${printable(afterDashes.join(' '))}`,
+  );
+}
+
+/** Runs each distinct command line of a burst once, one at a time. */
+class Commands {
+  running: Promise<void> | undefined;
+  readonly #waiting = new Map<string, Record<string, string>>();
+  #events = 0;
+
+  constructor(
+    private readonly program: Program,
+    private readonly signal: AbortSignal,
+  ) {}
+
+  add({ type, path, params }: WatchEvent): void {
+    const values = { ...params, path: asArgument(path), event: type };
+    this.#waiting.set(JSON.stringify(this.program.argumentsFor(values)), values);
+    this.#events++;
+    this.running ??= this.#runAll();
+  }
+
+  async #runAll(): Promise<void> {
+    const { signal } = this;
+    let seen = -1;
+    for (const [line, values] of this.#waiting) {
+      for (let waited = 0; seen !== (seen = this.#events) && waited < LONGEST_BURST_MS; waited += BURST_MS)
+        await sleep(BURST_MS);
+      if (signal.aborted) break;
+      this.#waiting.delete(line);
+      const failure = await this.program.run({ values, signal }).catch((error: Error) => error.message);
+      if (failure && !signal.aborted) printMessage('red', failure);
+    }
+    this.running = undefined;
+  }
 }

@@ -12,6 +12,7 @@ const TAKES: Record<Exclude<Takes, 'one'>, string> = {
   any: 'any number of segments, or none',
   some: 'one segment or more',
   prefix: 'any folders and the start of a name',
+  path: 'a path',
 };
 
 const GROUPS: Record<string, string> = {

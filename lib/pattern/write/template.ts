@@ -3,31 +3,35 @@
 import { PatternError, ValueError } from '../../errors.js';
 import { describe, nearest, printable, quote } from '../../messages.js';
 import { checkPattern } from '../../options.js';
-import { paramsOf, PatternList } from '../list.js';
-import type { Split } from '../list.js';
+import { PatternList } from '../list.js';
+import type { PathMatch } from '../list.js';
 import { parse, parseList } from '../parse.js';
 import type { Settings } from '../settings.js';
 import { nameOf, namesOf, printParts, variablesOf } from '../tree.js';
-import type { Alternative, ParsedPattern, ParsedSegment, Part, Variable } from '../tree.js';
+import type { Alternative, Numbering, ParsedPattern, ParsedSegment, Part } from '../tree.js';
 import type { Params, Patterns } from '../types.js';
 import { warnOfSyntax } from '../warnings.js';
 import { readFilters } from './filters.js';
-import type { FilterOptions } from './filters.js';
+import type { ApplyFilters, FilterOptions } from './filters.js';
 import { Formatter } from './format.js';
 import { warnOfOtherSyntax } from './warnings.js';
 
 /** Where a path goes: a template that is filled as by `format`, or a function that returns the new path. */
 export type Target<P extends Patterns = string> = string | ((params: Params<P>, path: string) => string);
 
+/** Stands for a hash that is not known yet. It is half of a surrogate pair, which no name on disk gives. */
+export const UNKNOWN_HASH = '\udc00';
+
 /** A `from` and a `to`, checked against each other. */
 export interface Mapping {
   list: PatternList;
   /** A function has none. */
   template: ParsedPattern | undefined;
-  /** Which of `@n` and `@hash` it uses. */
-  counters: string[];
+  /** Whether it uses `:{@hash}`, and each form of `:{@n}` that it uses. */
+  hashes: boolean;
+  numbers: Numbering[];
   /** `counters` has the values of `:{@n}` and `:{@hash}`. */
-  map(split: Split, path: string, counters?: Record<string, string>): { to: string; params: Record<string, string> };
+  map(match: PathMatch, counters?: Record<string, string>): { to: string; params: Record<string, string> };
 }
 
 export function createMapping(from: Patterns, to: Target, settings: Settings, options: FilterOptions): Mapping {
@@ -47,26 +51,29 @@ export function createMapping(from: Patterns, to: Target, settings: Settings, op
 }
 
 function byFunction(list: PatternList, to: Exclude<Target, string>): Mapping {
-  const map: Mapping['map'] = (split, path) => {
-    const result: unknown = to(paramsOf(split), path);
-    if (typeof result === 'string' && result !== '' && !result.includes('\0')) {
-      return { to: result, params: paramsOf(split) };
-    }
-    throw new ValueError(`The to function must return a path, but for ${quote(path)} it returned ${describe(result)}.`);
+  const map: Mapping['map'] = (match) => {
+    const result: unknown = to(match.params(), match.path);
+    if (typeof result === 'string' && result !== '' && !result.includes('\0'))
+      return { to: result, params: match.params() };
+    throw new ValueError(
+      `The to function must return a path, but for ${quote(match.path)} it returned ${describe(result)}.`,
+    );
   };
-  return { list, template: undefined, counters: [], map };
+  return { list, template: undefined, hashes: false, numbers: [], map };
 }
 
 function byTemplate(list: PatternList, template: ParsedPattern, options: FilterOptions, wildcards: boolean): Mapping {
-  const applyFilters = readFilters(template, options);
+  const filter = readFilters(template, options);
+  const applyFilters: ApplyFilters = (variable, value) =>
+    variable.name === '@hash' && value === UNKNOWN_HASH ? value : filter(variable, value);
   checkTemplate(template, list.names, list.alternatives);
 
   // One formatter for each way in which the alternatives of `from` choose from the brace sets.
-  const sets = new Set(template.alternatives.flatMap(({ choices }) => [...(choices?.keys() ?? [])]));
+  const sets = new Set(template.alternatives.flatMap(({ choices }) => (choices ?? []).map(({ set }) => set)));
   const byChoices = new Map<string, Formatter>();
   const formatters = new Map<Alternative, Formatter>();
   for (const alternative of list.alternatives) {
-    const key = JSON.stringify([...(alternative.choices ?? [])].filter(([set]) => sets.has(set)));
+    const key = JSON.stringify((alternative.choices ?? []).filter(({ set }) => sets.has(set)));
     const formatter =
       byChoices.get(key) ??
       new Formatter(alternativesFor(template, alternative), list.settings, new Map(), applyFilters);
@@ -74,28 +81,32 @@ function byTemplate(list: PatternList, template: ParsedPattern, options: FilterO
     formatters.set(alternative, formatter);
   }
 
-  const map: Mapping['map'] = (split, path, counters) => {
-    const values = paramsOf(split);
+  const map: Mapping['map'] = (match, counters) => {
+    const values = match.params();
     const params = wildcards
       ? Object.fromEntries(Object.entries(values).filter(([name]) => !isWildcardName(name)))
       : values;
     try {
-      const formatter = formatters.get(split.matcher.alternative) as Formatter;
+      const formatter = formatters.get(match.alternative) as Formatter;
       return { to: formatter.format(counters ? { ...values, ...counters } : values), params };
     } catch (error) {
       if (!(error instanceof ValueError)) throw error;
-      throw new ValueError(`There is no new path for ${quote(path)}. ${error.message}`);
+      throw new ValueError(`There is no new path for ${quote(match.path)}. ${error.message}`);
     }
   };
-  const counters = variablesOf(template).flatMap(({ name }) => (name.startsWith('@') ? name : []));
+  const numbers = new Map(
+    variablesOf(template).flatMap(({ name, numbering }) => (numbering ? [[name, numbering]] : [])),
+  );
   warnOfOtherSyntax(template, list);
-  return { list, template, counters, map };
+  return { list, template, hashes: template.names.includes('@hash'), numbers: [...numbers.values()], map };
 }
 
 // Checks that `from` can fill the template `to`, and gives names to the wildcards that pass from one to the other.
 
-/** The values that only a search on disk can give. */
-const COUNTERS = ['@n', '@hash'];
+/** Whether it is one of the values that only a search on disk can give. */
+function isCounter(part: Part): boolean {
+  return part.kind === 'variable' && (part.name === '@hash' || !!part.variable.numbering);
+}
 
 /** What a star or an extglob of `to` is looked up by: `*`, `**` or its text. */
 function kindOf(part: Part, { takes }: ParsedSegment): string | undefined {
@@ -140,17 +151,16 @@ export function refuseCounters(template: ParsedPattern): void {
 function checkTemplate(template: ParsedPattern, names: string[], from: readonly Alternative[]): void {
   const { source, written, alternatives } = template;
   for (const variable of variablesOf(template)) {
-    if (names.includes(variable.name) || COUNTERS.includes(variable.name)) continue;
-    throw new PatternError(
-      `The source pattern has no :${variable.name}.`,
-      source,
-      variable.start,
-      fixFor(variable, names),
+    const { name, numbering, start } = variable;
+    const unknown = (numbering ? [...numbering.of, ...numbering.per] : [name]).find(
+      (one) => one !== '@hash' && !names.includes(one),
     );
+    if (unknown)
+      throw new PatternError(`The source pattern has no :${unknown}.`, source, start, fixFor(unknown, names));
   }
-  const known = new Set([...COUNTERS, ...names, ...from.flatMap(namesOf)]);
+  const known = new Set([...names, ...from.flatMap(namesOf)]);
   for (const { parts, writtenAt } of alternatives.flatMap(({ segments }) => segments)) {
-    const unfilled = parts.find((part) => part.kind !== 'text' && !known.has(nameOf(part) ?? ''));
+    const unfilled = parts.find((part) => part.kind !== 'text' && !isCounter(part) && !known.has(nameOf(part) ?? ''));
     if (!unfilled) continue;
     const start = written[writtenAt]?.start ?? 0;
     const index = Math.max(start, source.indexOf(printParts([unfilled]), start));
@@ -159,7 +169,7 @@ function checkTemplate(template: ParsedPattern, names: string[], from: readonly 
   }
 }
 
-function fixFor({ name }: Variable, names: string[]): string {
+function fixFor(name: string, names: string[]): string {
   if (name.startsWith('@')) return 'The values that a search adds are :{@n} and :{@hash}';
   const stem = names.filter((known) => name.startsWith(known)).sort((a, b) => b.length - a.length)[0];
   if (stem && name[stem.length] === '_')
@@ -197,11 +207,13 @@ function whyUnfilled(part: Part, names: string[]): [cause: string, fix: string] 
 }
 
 /** The alternatives of `to` that took from each shared brace set what this alternative of `from` took. */
-function alternativesFor(template: ParsedPattern, from: Alternative): Alternative[] {
-  const agrees = ({ choices }: Alternative): boolean =>
-    [...(choices ?? [])].every(([set, choice]) => {
-      const taken = from.choices?.get(set) ?? from.choices?.get(set.replace(/\0+$/, ''));
-      return (taken ?? choice) === choice;
+export function alternativesFor(template: ParsedPattern, from: Alternative): Alternative[] {
+  const agrees = ({ choices = [] }: Alternative): boolean =>
+    choices.every(({ set, choice }, index) => {
+      // A set that is written again goes with its next use in `from`, or else with the first.
+      const uses = from.choices?.filter((one) => one.set === set) ?? [];
+      const taken = uses[choices.slice(0, index).filter((one) => one.set === set).length] ?? uses[0];
+      return !taken || taken.choice === choice;
     });
   const agreeing = template.alternatives.filter(agrees);
   const texts = new Set(

@@ -1,7 +1,7 @@
 // The warnings about a `to` that is allowed, and probably does not say what was meant.
 
 import { printable, quote } from '../../messages.js';
-import type { PatternList, Split } from '../list.js';
+import type { PathMatch, PatternList } from '../list.js';
 import { literalOf } from '../tree.js';
 import type { Alternative, ParsedPattern } from '../tree.js';
 import { wildcardKinds } from './template.js';
@@ -32,7 +32,7 @@ export function warnOfOtherSyntax({ source }: ParsedPattern, { names, alternativ
 /** WARN_NAME. It says if it warned. Only where files are written is a plain `to` likely to be meant as a folder. */
 export function warnOfName(
   mapping: Mapping,
-  split: Split,
+  match: PathMatch,
   pair: Ends,
   isFolder: () => boolean,
   writes = false,
@@ -40,26 +40,30 @@ export function warnOfName(
   const { list, template } = mapping;
   if (!list.settings.warn || !template) return false;
   const message =
-    (writes && template.source.endsWith('/') ? undefined : unusedStars(template, split, pair)) ??
-    lostExtension(template, split, pair, writes, isFolder);
+    (writes && template.source.endsWith('/') ? undefined : unusedStars(template, match, pair)) ??
+    lostExtension(template, match, pair, writes, isFolder);
   if (message) list.settings.warn({ code: 'WARN_NAME', message });
   return !!message;
 }
 
-function unusedStars(template: ParsedPattern, { matcher }: Split, { from, to }: Ends): string | undefined {
+function unusedStars(
+  template: ParsedPattern,
+  { pattern, alternative }: PathMatch,
+  { from, to }: Ends,
+): string | undefined {
   const taken = Math.max(...template.alternatives.map(countStars));
-  const given = taken > 0 ? countStars(matcher.alternative) : 0;
+  const given = taken > 0 ? countStars(alternative) : 0;
   if (taken >= given) return undefined;
   // The last stars are the likelier ones, since they hold the file's name.
   return (
     `The destination takes only the first ${taken} of the ${given} * in the source, so ${quote(from)} goes to ` +
-    `${quote(to)}. Name what you mean, as in ${withNames(matcher.pattern.source, 0)} to ${withNames(template.source, given - taken)}`
+    `${quote(to)}. Name what you mean, as in ${withNames(pattern.source, 0)} to ${withNames(template.source, given - taken)}`
   );
 }
 
 function lostExtension(
   { source, written }: ParsedPattern,
-  { matcher }: Split,
+  { pattern, alternative }: PathMatch,
   { from, to }: Ends,
   writes: boolean,
   isFolder: () => boolean,
@@ -70,12 +74,12 @@ function lostExtension(
   if (!extension || /\.[^/]*$/.test(to) || isFolder()) return undefined;
   const loses = `${quote(from)} goes to the file ${quote(to)}, without its ${extension}.`;
   if (!isPlain) {
-    const drop = `${withNames(matcher.pattern.source, 0)} to ${withNames(source, 0)}`;
+    const drop = `${withNames(pattern.source, 0)} to ${withNames(source, 0)}`;
     return `${loses} To keep it, write ${printable(source + extension)}. To drop it, name the stars: ${drop}`;
   }
   // To keep the stem, or to match the ending with a variable, shows that the name is meant.
   const keepsStem = `/${from}`.endsWith(`/${to.split('/').at(-1)}${extension}`);
-  if (keepsStem || matcher.alternative.segments.at(-1)?.parts.slice(1).at(-1)?.kind === 'variable') return undefined;
+  if (keepsStem || alternative.segments.at(-1)?.parts.slice(1).at(-1)?.kind === 'variable') return undefined;
   return `${loses} For a folder, write ${printable(source)}/ with a slash. For a file, write .:ext in place of ${extension}`;
 }
 

@@ -4,7 +4,9 @@ import fs from 'node:fs';
 import ignore from 'ignore';
 import type { Ignore } from 'ignore';
 import { absolutePath, append, folderOf, foldersAbove, isAtOrInside, isInside, lastName } from '../../disk/paths.js';
-import { leadsNowhere } from '../../disk/stat.js';
+import { leadsNowhere, realPathOf, statOf } from '../../disk/stat.js';
+import { codeOf } from '../../errors.js';
+import { quote } from '../../messages.js';
 import { expandBraces, foldCase } from '../../pattern/index.js';
 import type { Settings } from '../../pattern/index.js';
 
@@ -53,6 +55,10 @@ abstract class RulesByFolder {
   }
 
   leavesOut(path: string, isFolder: boolean): boolean {
+    return this.isOut(path, isFolder);
+  }
+
+  protected isOut(path: string, isFolder: boolean): boolean {
     const folder = folderOf(path);
     if (folder === path) return false;
     const inside = this.#inside(folder);
@@ -77,7 +83,7 @@ abstract class RulesByFolder {
     if (!this.#folders.has(folder)) {
       const unknown = [folder, ...foldersAbove(folder)].filter((one) => !this.#folders.has(one));
       for (const one of unknown.reverse()) {
-        const above = folderOf(one) === one ? [] : this.leavesOut(one, true) || this.#inside(folderOf(one));
+        const above = folderOf(one) === one ? [] : this.isOut(one, true) || this.#inside(folderOf(one));
         this.#folders.set(one, this.enter(one, above));
       }
     }
@@ -117,29 +123,66 @@ export class ExcludeRules extends RulesByFolder {
   }
 }
 
-/** The `gitignore` option. Outside a repository, the files count from the folders that the search starts in. */
+/**
+ * The `gitignore` option. Outside a repository, the files count from the folders that the search starts in.
+ * Git knows only real paths, so a start that is reached through a link is judged by where it really is.
+ */
 export class GitignoreFiles extends RulesByFolder {
   readonly #tops: string[];
+  /** The starts with their real paths, the deepest first. */
+  readonly #starts: [start: string, real: string][];
 
-  constructor(settings: Settings, starts: string[]) {
+  constructor(
+    private readonly settings: Settings,
+    cwd: string,
+    fixed: string[],
+  ) {
     super(settings);
-    this.#tops = starts.map((start) => [start, ...foldersAbove(start)].find(isRepository) ?? start);
+    const topOf = (real: string): string | undefined => [real, ...foldersAbove(real)].find(isRepository);
+    this.#starts = [...new Set([cwd, ...fixed])]
+      .map((start): [string, string] => [start, realPathOf(start)])
+      // A folder in the cwd follows the rules of that, unless it is behind a link that leads into a repository.
+      .filter(
+        ([start, real]) => !isInside(start, cwd) || (real !== realPathOf(cwd) + start.slice(cwd.length) && topOf(real)),
+      )
+      .sort(([a], [b]) => b.length - a.length);
+    this.#tops = this.#starts.map(([, real]) => topOf(real) ?? real);
+  }
+
+  override leavesOut(path: string, isFolder: boolean): boolean {
+    const [start, real] = this.#starts.find(([one]) => this.#isIn(path, one)) ?? [path, path];
+    return this.isOut(start === real ? path : absolutePath(real, `./${path.slice(start.length)}`), isFolder);
   }
 
   protected enter(folder: string, above: Inside): Inside {
     const isTop = this.#tops.some((top) => this.isSame(top, folder));
     if (!isTop && (above === true || !this.#tops.some((top) => this.#isIn(folder, top)))) return above;
-    const read = (file: string): Rules[] => {
-      const text = readText(file);
-      return text ? [new Rules(text, folder, this.anyCase)] : [];
-    };
     // A repository inside another has only its own rules.
-    const inherited = isRepository(folder) ? read(append(gitFolderOf(folder), 'info/exclude')) : above;
-    return inherited === true || [...read(append(folder, '.gitignore')), ...inherited];
+    const inherited = isRepository(folder)
+      ? this.#read(append(gitFolderOf(folder), 'info/exclude'), folder, true)
+      : above;
+    return inherited === true || [...this.#read(append(folder, '.gitignore'), folder, false), ...inherited];
   }
 
   protected isAlwaysOut(path: string): boolean {
     return lastName(path) === '.git';
+  }
+
+  /** As git does, this goes on without a `.gitignore` that is a link, or a file that cannot be read, and says so. */
+  #read(file: string, folder: string, follows: boolean): Rules[] {
+    let problem = 'is a link, which git does not follow';
+    try {
+      if (statOf(file, follows)?.kind !== 'link') {
+        const text = readText(file);
+        return text ? [new Rules(text, folder, this.anyCase)] : [];
+      }
+    } catch (error) {
+      if (!fs.existsSync(file)) return [];
+      problem = `cannot be read (${codeOf(error)})`;
+    }
+    const message = `${quote(file)} ${problem}, so its rules do not count. Make it a plain file that can be read.`;
+    this.settings.warn?.({ code: 'WARN_IGNORE', message });
+    return [];
   }
 
   #isIn(folder: string, top: string): boolean {
@@ -147,8 +190,11 @@ export class GitignoreFiles extends RulesByFolder {
   }
 }
 
+/** Git looks past a `.git` that is empty. */
 function isRepository(folder: string): boolean {
-  return fs.existsSync(append(folder, '.git'));
+  const git = append(folder, '.git');
+  if (!fs.existsSync(git)) return false;
+  return fs.existsSync(`${git}/HEAD`) || fs.existsSync(`${git}/info/exclude`) || readText(git).startsWith('gitdir: ');
 }
 
 /** In a worktree or a submodule, `.git` is a file that says where the folder is. */

@@ -4,22 +4,23 @@ import fs from 'node:fs';
 import { sep } from 'node:path';
 import { Glob as PackageGlob } from 'glob';
 import type { FSOption, GlobOptionsWithFileTypesTrue, IgnoreLike, Path } from 'glob';
-import { parentOf, withSlashes } from '../../disk/paths.js';
+import { append, foldersAbove, parentOf, withSlashes } from '../../disk/paths.js';
 import { isMissing } from '../../disk/stat.js';
 import { isRecord } from '../../options.js';
 import { checkLimit, escapeGlob } from '../../pattern/index.js';
-import type { Settings } from '../../pattern/index.js';
 import type { FindOptions } from '../options.js';
 import type { Route } from '../route.js';
-import type { Visitor, Walk } from '../selector.js';
+import type { Selector } from '../selector.js';
 import type { Disk } from '../walk.js';
 
-export class GlobWalk implements Walk {
+export class GlobWalk {
+  private readonly options: FindOptions;
+  private readonly disk: Disk;
   readonly #glob: PackageGlob<GlobOptionsWithFileTypesTrue>;
   /** glob hides the errors of its reads, so they end the walk through this. */
   readonly #failure = new AbortController();
   /** By itself, glob starts to list every folder that it knows of, and those reads cannot be called back. */
-  readonly #gate = new Gate();
+  readonly #queue = new ReadQueue();
   readonly #cwd: string;
   /** The walk has ended or was left. Later reads are the caller's own, through a Path object. */
   #over = false;
@@ -27,21 +28,18 @@ export class GlobWalk implements Walk {
   constructor(
     start: string,
     first: Route,
-    private readonly options: FindOptions,
-    settings: Settings,
-    private readonly disk: Disk,
-    private readonly visitor: Visitor,
-    cwd: string,
+    private readonly selector: Selector,
   ) {
+    const { options, disk, cwd, filter } = selector.selection;
+    const { settings } = filter.list;
+    this.options = options;
+    this.disk = disk;
     const { follow, maxDepth, nodir, platform, root, scurry, stat } = options;
     const { dot, normalize } = settings;
     const nocase = settings.nocase || (!!settings.foldLiterals && !scurry);
     const globs = globsOf(first, start, nocase);
     const custom = isRecord(options.ignore) ? (options.ignore as IgnoreLike) : undefined;
-    // How many segments come before the first globstar. Only from there on can the walk go round in circles.
-    const fixed = follow
-      ? globs.reduce((least, glob) => Math.min(least, segmentsBeforeGlobstar(glob)), Infinity)
-      : Infinity;
+    const fixed = follow ? first.depthOfGlobstar() : Infinity;
     this.#cwd = cwd;
     const lead = escapeGlob(start);
     this.#glob = new PackageGlob(
@@ -61,7 +59,7 @@ export class GlobWalk implements Walk {
             const path = this.#fromStart(folder.fullpath());
             // glob asks about its cwd first, wherever the start is.
             if (folder === this.#glob.scurry.cwd || path === undefined) return false;
-            return isLoop(folder, path, fixed) || !visitor.enters(path);
+            return isLoop(folder, path, fixed) || !selector.enters(path);
           },
         },
       },
@@ -78,7 +76,7 @@ export class GlobWalk implements Walk {
   }
 
   async *run(width: number): AsyncGenerator<void> {
-    this.#gate.width = width;
+    this.#queue.width = width;
     try {
       for await (const entry of this.#glob.iterate()) yield this.#report(entry);
     } finally {
@@ -89,16 +87,16 @@ export class GlobWalk implements Walk {
 
   #end(): void {
     this.#over = true;
-    this.#gate.dismiss();
+    this.#queue.dismiss();
   }
 
   #report(entry: Path): void {
     const path = this.#fromStart(entry.fullpath());
-    if (path !== undefined) this.visitor.found(path, entry, entry);
+    if (path !== undefined) this.selector.found(path, entry, entry);
   }
 
   #fromStart(fullPath: string): string | undefined {
-    const { folder } = this.visitor;
+    const { folder } = this.selector;
     const depth = folder.split('/').length - 1;
     const names = withSlashes(fullPath).split('/');
     // glob may spell the start as it is on disk, so this counts segments.
@@ -107,12 +105,12 @@ export class GlobWalk implements Walk {
     return names.slice(depth).join('/');
   }
 
-  /** Tells the visitor of a failed read. */
+  /** Tells the selector of a failed read. */
   #note(error: unknown, fullPath: string, listing: boolean): void {
     const path = this.#over ? undefined : this.#fromStart(fullPath);
     try {
-      if (path !== undefined && isMissing(error, fullPath)) this.visitor.missed(path);
-      else if (path !== undefined) this.visitor.failed(listing ? path : parentOf(path), error);
+      if (path !== undefined && isMissing(error, fullPath)) this.selector.missed(path);
+      else if (path !== undefined) this.selector.failed(listing ? path : parentOf(path), error);
     } catch (fatal) {
       this.#failure.abort(fatal);
     }
@@ -120,8 +118,18 @@ export class GlobWalk implements Walk {
 
   #watchedFs(): FSOption {
     const { disk, options } = this;
+    const {
+      folder: start,
+      selection: { onFolder },
+    } = this.selector;
+    // glob passes through literal folders without asking, but a watch must hear of them.
+    const announced = (path: string): string => {
+      for (const folder of onFolder ? foldersAbove(withSlashes(path)) : [])
+        if (append(folder, '').startsWith(start)) onFolder?.(folder);
+      return path;
+    };
     // glob does not walk a cwd that is a link, so it is shown the folder behind it.
-    const seen = (path: string): string => (path === this.#cwd && sep === '/' ? `${path}/.` : path);
+    const seen = (path: string): string => (announced(path) === this.#cwd && sep === '/' ? `${path}/.` : path);
     const lookUpError = (error: unknown, path: string): unknown => {
       this.#note(error, path, false);
       return error;
@@ -135,7 +143,7 @@ export class GlobWalk implements Walk {
       ...options.fs,
       readdirSync(path) {
         try {
-          return disk.listSync(path);
+          return disk.listSync(announced(path));
         } catch (error) {
           throw listingError(error, path);
         }
@@ -148,9 +156,9 @@ export class GlobWalk implements Walk {
         }
       },
       readdir: (path, _, done) =>
-        this.#gate.add({
+        this.#queue.add({
           start: (release) =>
-            disk.list(path, (error, entries) => {
+            disk.list(announced(path), (error, entries) => {
               done(error && listingError(error, path), entries);
               release();
             }),
@@ -167,11 +175,6 @@ export class GlobWalk implements Walk {
   }
 }
 
-function segmentsBeforeGlobstar(glob: string): number {
-  const index = glob.split('/').indexOf('**');
-  return index < 0 ? Infinity : index;
-}
-
 /** Whether a link leads back to a folder that a globstar came through. To follow it would never end. */
 function isLoop(link: Path, path: string, fixed: number): boolean {
   let steps = link.isSymbolicLink() && path !== '' ? path.split('/').length - fixed : 0;
@@ -182,9 +185,7 @@ function isLoop(link: Path, path: string, fixed: number): boolean {
   return false;
 }
 
-// Writes a tree of routes as patterns for the `glob` package.
-
-/** The globs have no braces, and are relative to the start. `''` is the start itself. */
+/** Writes routes as globs. They have no braces, and are relative to the start. `''` is the start itself. */
 function globsOf(first: Route, start: string, anyCase: boolean): string[] {
   const globs: string[] = [];
   let level = [{ route: first, glob: '' }];
@@ -222,7 +223,7 @@ interface Read {
 }
 
 /** Lets only so many reads run at once. The newest waiting one goes next, so a walk reaches its first results early. */
-class Gate {
+class ReadQueue {
   readonly #waiting: Read[] = [];
   #running = 0;
 

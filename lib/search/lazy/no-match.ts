@@ -4,10 +4,10 @@ import fs from 'node:fs';
 import { lastName } from '../../disk/paths.js';
 import { NamedGlobError } from '../../errors.js';
 import { nearest, optionName, printable, quote, setting } from '../../messages.js';
-import { paramsOf, parse, PatternList } from '../../pattern/index.js';
-import type { ParsedPattern } from '../../pattern/index.js';
+import { parse, PatternList } from '../../pattern/index.js';
+import type { ParsedPattern, PathMatch } from '../../pattern/index.js';
 import type { FindOptions } from '../options.js';
-import type { Located, Searcher } from '../searcher.js';
+import type { Searcher } from '../searcher.js';
 
 // The most folders that one attempt lists, and the most segments that are tried one by one.
 const MOST_LISTINGS = 500;
@@ -17,6 +17,7 @@ type AnySearcher = Searcher<{ path: string }>;
 
 /** `patterns` are the searcher's own, or some of them. */
 export function warnOfNoMatch(searcher: AnySearcher, patterns: readonly ParsedPattern[]): void {
+  if (searcher.options.allowEmpty) return;
   const { settings } = searcher.list;
   const names = new Set(patterns.flatMap((pattern) => (pattern.excludes ? [] : pattern.names)));
   const where = Object.fromEntries(Object.entries(settings.where).filter(([name]) => names.has(name)));
@@ -41,7 +42,7 @@ function causeOf(searcher: AnySearcher, list: PatternList): string | undefined {
 
 function tryOnDisk(searcher: AnySearcher): TrySearch {
   return (list, options, most) => {
-    const found: Located[] = [];
+    const found: PathMatch[] = [];
     const stop = new AbortController();
     let listings = 0;
     const onListing = (): void => void (++listings > MOST_LISTINGS && stop.abort());
@@ -63,7 +64,7 @@ function whereItStops(
   { cwd, root, fs: custom, follow }: FindOptions,
   trySearch: TrySearch,
 ): string | undefined {
-  const search = (pattern: string, most: number): Located[] | undefined =>
+  const search = (pattern: string, most: number): PathMatch[] | undefined =>
     tryPattern(pattern, list, (one) => trySearch(one, { cwd, root, fs: custom, follow }, most));
   for (const { text, start, globstar } of written.slice(0, MOST_SEGMENTS)) {
     if (/^\.{0,2}$/.test(text) || (globstar && /\*$/.test(text))) continue;
@@ -84,10 +85,8 @@ function whereItStops(
   return source.endsWith('/') ? 'With a slash at its end, a pattern matches only folders.' : undefined;
 }
 
-// Finds why patterns give no match, by trying them again with one obstacle taken away.
-
 /** Gives up to `most` matches, or undefined if it found none and gave up before the end. */
-type TrySearch = (list: PatternList, options: FindOptions, most: number) => Located[] | undefined;
+type TrySearch = (list: PatternList, options: FindOptions, most: number) => PathMatch[] | undefined;
 
 const NO_EXCLUSIONS = { ignore: undefined, exclude: undefined, gitignore: undefined };
 
@@ -115,6 +114,7 @@ function translate(source: string, works: (fixed: string) => boolean): string | 
   return best && `${best.because}: write ${printable(best.fixed)}`;
 }
 
+/** Finds why patterns give no match, by trying them again with one obstacle taken away. */
 export function findCause(list: PatternList, options: FindOptions, trySearch: TrySearch): string | undefined {
   const example = (other: PatternList, changes: FindOptions = {}): string | undefined => {
     const path = trySearch(other, { ...options, ...changes }, 1)?.[0]?.path;
@@ -126,7 +126,7 @@ export function findCause(list: PatternList, options: FindOptions, trySearch: Tr
   if (list.positive.length === 0) return 'There are only exclusions. Put a pattern such as ** before them.';
   const narrowed = whyNarrowed(list, options, trySearch);
   if (narrowed) return narrowed;
-  if (list.patterns.length > list.positive.length && (path = example(new PatternList(list.positive, settings)))) {
+  if (list.hasExclusions && (path = example(new PatternList(list.positive, settings)))) {
     return `${path} would match, but a ! pattern leaves it out.`;
   }
   for (const name of ['ignore', 'exclude', 'gitignore'] as const) {
@@ -174,7 +174,7 @@ function whyNarrowed(list: PatternList, options: FindOptions, trySearch: TrySear
   if (where.size + settings.has.length === 0) return undefined;
   const found = trySearch(list.with({ where: {}, has: [] }), options, 500) ?? [];
   if (!found[0]) return undefined;
-  const all = found.map(({ split }) => new Map(Object.entries(paramsOf(split))));
+  const all = found.map((match) => new Map(Object.entries(match.params())));
   for (const [name, { accepts, values: [typed = ''] = [] }] of where) {
     const values = all.flatMap((params) => params.get(name) ?? []);
     if (values.length === 0 || values.some(accepts)) continue;

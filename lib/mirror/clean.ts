@@ -1,0 +1,221 @@
+// `clean`: the files that a rule could have made and does not make. It reads `to` as a pattern, and needs no record.
+
+import { homedir } from 'node:os';
+import type { Pausable } from '../disk/pace.js';
+import { inFull, isAtOrInside, isInside, parentOf, withSlashes } from '../disk/paths.js';
+import { mayStat, realPathOf } from '../disk/stat.js';
+import { OptionError } from '../errors.js';
+import type { Pair } from '../errors.js';
+import { optionName, quote, setting } from '../messages.js';
+import { own } from '../options.js';
+import { alternativesFor, leadingLiterals, listOf, nameOf, parse } from '../pattern/index.js';
+import type { Alternative, ParsedPattern, ParsedSegment, Part, PathMatch, Settings } from '../pattern/index.js';
+import { literalStartOf, locate } from '../search/options.js';
+import { matchSearcher } from '../search/searcher.js';
+import { sortByPath } from '../search/sort.js';
+import { Places } from '../transfer/places.js';
+import { goesWhole } from '../transfer/select.js';
+import type { FoundBatch } from '../transfer/select.js';
+import { HASH_DIGITS } from '../transfer/sources.js';
+import type { Sources } from '../transfer/sources.js';
+import type { Stale } from './compare.js';
+import type { Mirror } from './mirror.js';
+import type { Entry } from './record.js';
+import type { Rule } from './rule.js';
+
+export interface Unclean {
+  /** It has no source, so `from` is empty. */
+  pair: Pair;
+  path: string;
+  rule: Rule;
+}
+
+const ANY_NAME: ParsedSegment = { parts: [{ kind: 'star' }], takes: 'one', writtenAt: -1 };
+const ALL_BELOW: ParsedSegment[] = [{ ...ANY_NAME, takes: 'any' }, ANY_NAME];
+
+/** Throws ERR_OPTION where it could remove what is no output at all. */
+export function checkClean({ sources, cwd }: Rule, { rules, comparable }: Mirror): void {
+  const refusal = (why: string): OptionError => new OptionError(`${optionName('clean')} is refused, because ${why}`);
+  if (!sources.mapping.template)
+    throw refusal('a function does not say which files it could make. Give to as a template, or leave it out.');
+  const folder = outputFolderOf(sources);
+  const held: [string, string][] = [
+    [cwd, 'the current folder'],
+    [withSlashes(homedir()), 'the home folder'],
+    ...rules.flatMap((rule) =>
+      Object.values(rule.sourceFolders())
+        .flat()
+        .map((path): [string, string] => [path, 'a source']),
+    ),
+  ];
+  const [, what] =
+    held.find(([path]) => isAtOrInside(comparable(realPathOf(path)), comparable(realPathOf(folder)))) ?? [];
+  if (what)
+    throw refusal(
+      `the folder of the destination, ${quote(folder)}, is or holds ${what}. Give the outputs a folder of their own, or leave it out.`,
+    );
+}
+
+export function* findUnclean(
+  mirror: Mirror,
+  batches: ReadonlyMap<Rule, FoundBatch>,
+  stale: readonly Stale[],
+): Pausable<Unclean[]> {
+  const { rules, outputs, records, manifest, state, configFile, comparable } = mirror;
+  const cleaning = rules.filter(({ options, missing }) => options.clean && missing.length === 0);
+  const unclean = new Map<string, Unclean>();
+  const leftBehind = new Set(stale.map(({ entry }) => entry));
+  const inputs = new Set(cleaning[0] && inputsOf(mirror).map((path) => comparable(realPathOf(path))));
+  for (const rule of cleaning) {
+    const { sources, options, cwd } = rule;
+    if (rule.outputs.size === 0 && !options.allowEmpty) {
+      throw new OptionError(
+        `${optionName('clean')} is refused, because nothing matched, and it would remove all. Correct the pattern, or add ${setting('allowEmpty')}`,
+      );
+    }
+    const folder = outputFolderOf(sources);
+    const real = realPathOf(folder);
+    const batch = batches.get(rule) as FoundBatch;
+    // A source can be in the folder by way of a link.
+    const inside = [...rule.outputs.keys()].find((origin) => isAtOrInside(batch.places.find(origin).path, real));
+    if (inside)
+      throw new OptionError(
+        `${optionName('clean')} is refused, because ${quote(folder)} holds the source ${quote(inside)}. Leave it out.`,
+      );
+    const origins = new Map(shapesOf(rule, batch));
+    const list = listOf([...origins.keys()], { ...sources.mapping.list.settings, nocase: false });
+    const searcher = matchSearcher(
+      list,
+      { cwd, root: options.root, nodir: true, nosort: true },
+      { outputs: [], own: [state] },
+    );
+    const places = new Places();
+    for (const match of searcher.iterateSync()) {
+      yield;
+      const path = inFull(cwd, match.path);
+      const place = places.find(path);
+      const isSpared =
+        (place.folder.link && isInside(place.folder.link, folder)) ||
+        (!options.dot && /\/\./.test(path.slice(folder.length))) ||
+        !isInside(path, folder) ||
+        outputs.at(path) ||
+        [manifest?.path, configFile?.path].includes(path) ||
+        inputs.has(comparable(place.path)) ||
+        [...records.values()].some((record) => isLive(record.get(path), leftBehind)) ||
+        isExcluded(match, origins.get(match.alternative) as Shape, rule);
+      if (!isSpared) unclean.set(path, { pair: { from: '', to: match.path, params: {} }, path, rule });
+    }
+  }
+  return sortByPath([...unclean.values()]);
+}
+
+/** The fixed folder of `to`. Where a folder goes whole to a `to` with no magic, it is that. */
+function outputFolderOf({ mapping: { template, list }, options, cwd, fixed }: Sources): string {
+  const [only, more] = template?.alternatives ?? [];
+  const isPlain = only && !more && leadingLiterals(only).length === only.segments.length;
+  const sendsFolders = list.alternatives.every((one) => mayStat(literalStartOf(one, options, cwd))?.kind === 'folder');
+  return isPlain &&
+    sendsFolders &&
+    list.alternatives.every((one) => leadingLiterals(one).length === one.segments.length)
+    ? literalStartOf(only, options, cwd)
+    : (fixed as string);
+}
+
+function isLive(entry: Entry | undefined, stale: ReadonlySet<Entry>): boolean {
+  return !!entry && !stale.has(entry) && !!mayStat(entry.origin);
+}
+
+/** All that the call reads besides plain sources. */
+function inputsOf({ rules, outputs }: Mirror): string[] {
+  return [
+    ...rules.flatMap(({ depends }) => depends?.paths ?? []),
+    ...[...outputs.byKey.values()].flatMap(({ entry, step, rule }) => [
+      ...(step.stat.kind === 'link' || rule.options.dereference ? [step.origin] : []),
+      ...(entry?.details?.depends ?? []).map(([path]) => path),
+    ]),
+  ];
+}
+
+/** Which alternative of `from` a shape is for: its segments up to `cut` are not kept, and the shape's from `kept` on are. */
+interface Shape {
+  from: Alternative;
+  cut: number;
+  kept: number;
+}
+
+/** The paths that the rule could make, as alternatives. */
+function* shapesOf({ sources, options }: Rule, { steps }: FoundBatch): Generator<[Alternative, Shape]> {
+  const { list, template } = sources.mapping;
+  for (const pattern of list.positive) {
+    for (const from of pattern.alternatives) {
+      const kinds = new Set(
+        steps.flatMap(({ match, stat }) => (match?.alternative === from ? stat.kind === 'folder' : [])),
+      );
+      const goesInside = sources.putsFolderInside(from, pattern);
+      // Any pattern could match a folder that goes whole. Only one that does, or a bare star, is taken to mean that.
+      const sendsFolders =
+        !options.nodir &&
+        goesWhole({ alternative: from }) &&
+        (kinds.has(true) || from.folder || (goesInside && !options.into));
+      const sendsFiles = !from.folder && (kinds.has(false) || !kinds.has(true) || goesInside);
+      const first = sources.firstKept(from, pattern);
+      const cut = first < 0 ? from.segments.length - 1 : first;
+      for (const to of alternativesFor(template as ParsedPattern, from)) {
+        const segments = to.segments.map((segment) => asPattern(segment, from, list.settings));
+        const isFolder = to.folder || to.segments.length === 0;
+        const shape = (keeps: boolean, more: ParsedSegment[]): [Alternative, Shape] => [
+          { ...to, folder: false, segments: [...segments, ...(keeps ? from.segments.slice(cut) : []), ...more] },
+          { from, cut: keeps ? cut : from.segments.length, kept: segments.length },
+        ];
+        if (sendsFiles) yield shape(isFolder, []);
+        if (sendsFolders) yield shape(isFolder && goesInside, ALL_BELOW);
+      }
+    }
+  }
+}
+
+/** A variable matches what it does in `from`, one with filters anything, a counter digits, and a hash hex digits. */
+function asPattern(segment: ParsedSegment, from: Alternative, settings: Settings): ParsedSegment {
+  const glob = (text: string): Part[] =>
+    parse(text, { ...settings, noext: false, matchBase: false }).alternatives[0]?.segments[0]?.parts ?? [];
+  let { takes } = segment;
+  const parts = segment.parts.flatMap((part, index): Part | Part[] => {
+    if (part.kind !== 'variable') return part;
+    const isFiltered = part.variable.filters.length > 0;
+    if (part.variable.numbering) return glob('+([0-9])');
+    if (part.name === '@hash') return glob(isFiltered ? '+([0-9a-fA-F])' : '[0-9a-f]'.repeat(HASH_DIGITS));
+    if (isFiltered) return glob(`:{filtered${part.variable.start}}`);
+    const home = from.segments.find((one) => one.parts.some((own) => nameOf(own) === part.name));
+    const own = home?.parts.find((one) => nameOf(one) === part.name) ?? part;
+    const ownTakes = home?.parts[0] === own ? home.takes : 'one';
+    // It takes no more segments than it did in `from`, and has its constraint there.
+    if (
+      index === 0 &&
+      home &&
+      (ownTakes === 'one' || segment.parts.length === 1) &&
+      ownTakes !== 'prefix' &&
+      (takes !== 'one' || ownTakes === 'path')
+    )
+      takes = ownTakes;
+    return index > 0 || takes === 'one' || takes === ownTakes
+      ? ownTakes === 'path' && takes !== 'path'
+        ? part
+        : own
+      : part;
+  });
+  return { ...segment, parts, takes };
+}
+
+/** Whether the source that the file would have is one that the rule leaves out. A part that `to` does not show is guessed. */
+function isExcluded(match: PathMatch, { from, cut, kept }: Shape, { filter, options, cwd }: Rule): boolean {
+  if (!filter.narrowsFolders) return false;
+  const params = match.params();
+  const fill = (part: Part, { takes }: ParsedSegment): string =>
+    part.kind === 'text' ? part.text : (own(params, nameOf(part) ?? '') ?? (takes === 'any' ? '' : 'x'));
+  const names = from.segments.slice(0, cut).map((segment) => segment.parts.map((part) => fill(part, segment)).join(''));
+  const source = from.root + [...names, ...match.namesBySegment().slice(kept).flat()].filter(Boolean).join('/');
+  for (let path = source; path !== ''; path = parentOf(path)) {
+    if (filter.staysBehind(locate(path, options, cwd), path, path !== source)) return true;
+  }
+  return false;
+}
