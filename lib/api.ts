@@ -1,13 +1,15 @@
 // Every public export. The build offers them to `import` as they are, and to `require` as properties of `glob`.
 
 export * from './portable.js';
-export { copy, link, mapPaths, mapPathsSync, mirror, move, undo, watch } from './calls.js';
+
+export { copy, link, mapPaths, mapPathsSync, mirror, move, resolver, undo, watch } from './calls.js';
 export type { Build, MirrorConfig, MirrorOptions, MirrorResult, MirrorRule } from './mirror/config.js';
 export { find, findSync, Glob } from './search/find.js';
 export type { Found } from './search/find.js';
 export { extractValues, extractValuesSync, glob, sync } from './search/glob-var.js';
 export type { Callback, Search, SearchOptions } from './search/glob-var.js';
 export type { FindOptions } from './search/options.js';
+export type { Resolved, Resolver, ResolverOptions } from './serve/resolver.js';
 export type { MapOptions, Progress, TransferOptions, TransferResult } from './transfer/transfer.js';
 export type { UndoOptions } from './transfer/undo.js';
 export type { Watcher, WatchEvent, WatchOptions } from './watch/watch.js';

@@ -1,4 +1,4 @@
-// The typed fronts of the calls that map, write and watch. What is behind each is loaded when it is first called.
+// The typed fronts of the calls that map, write, watch and serve. What is behind each is loaded when it is first called.
 
 import type { Pair } from './errors.js';
 import type { MirrorConfig, MirrorOptions, MirrorResult } from './mirror/config.js';
@@ -6,6 +6,8 @@ import { runConfig, runMirror } from './mirror/mirror.js';
 import { isRecord } from './options.js';
 import type { OPTIONS } from './options.js';
 import type { Params, Patterns, Target } from './pattern/index.js';
+import { createResolver } from './serve/resolver.js';
+import type { Resolver, ResolverOptions } from './serve/resolver.js';
 import { pairsOf, pairsOfSync, transfer } from './transfer/transfer.js';
 import type { MapOptions, TransferOptions, TransferResult } from './transfer/transfer.js';
 import { undoJournal } from './transfer/undo.js';
@@ -82,5 +84,15 @@ export function watch<const P extends Patterns>(patterns: P, options?: WatchOpti
   return startWatcher(patterns, options) as Watcher<P>;
 }
 
+/** Maps the URLs of requests to files, for a static server. Each route has one template or several, and the first file wins. */
+export function resolver<const P extends string>(
+  routes: Readonly<Record<P, Patterns>>,
+  options?: ResolverOptions<NoInfer<P>>,
+): Resolver<P> {
+  return createResolver(routes, options) as Resolver<P>;
+}
+
 // The compiler holds the table of options to the types: each option that they have needs its row.
-true satisfies keyof (TransferOptions & MirrorOptions & WatchOptions) extends keyof typeof OPTIONS ? true : false;
+true satisfies keyof (TransferOptions & MirrorOptions & WatchOptions & ResolverOptions) extends keyof typeof OPTIONS
+  ? true
+  : false;

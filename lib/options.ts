@@ -214,10 +214,11 @@ export function checkOption(name: string, value: unknown, valid: boolean, expect
   if (value !== undefined && !valid) throw new OptionError(`${name} must be ${expected}, not ${describe(value)}.`);
 }
 
-/** A value for a variable, as text. */
-export function toText(value: unknown, variable: string): string {
+/** A value for a variable, as text. A whole number is padded with zeros to `width`. */
+export function toText(value: unknown, variable: string, width = 0): string {
   if (typeof value === 'string') return value;
-  if (Number.isFinite(value) || typeof value === 'bigint') return String(value);
+  if (Number.isFinite(value) || typeof value === 'bigint')
+    return String(value).replace(/^\d+$/, (digits) => digits.padStart(width, '0'));
   throw new ValueError(`The value for ${printable(variable)} must be a string or a number, not ${describe(value)}.`);
 }
 

@@ -161,10 +161,11 @@ export function readPattern(text: string): string {
   return withSeparators(text).replace(/^(!?)~(?=\/|$)/, (_, not: string) => not + escape(withSlashes(homedir())));
 }
 
-/** On Windows a backslash separates, unless it escapes a bracket, a brace or a parenthesis, or is in a filter. */
+/** On Windows a backslash separates, unless it escapes a bracket, a brace or a parenthesis, is in a filter, or is that of `\d`. */
 export function withSeparators(text: string): string {
   if (!ON_WINDOWS) return text;
-  return shortenWindowsRoot(text.replace(/:\{[^{}]*\}|\\[[\](){}]?/g, (found) => (found === '\\' ? '/' : found)));
+  const separators = /:\{[^{}]*\}|(?<=:\{?\w+\}?\([^()]*)\\d(?=[\\/{[+*|)])|\\[[\](){}]?/g;
+  return shortenWindowsRoot(text.replace(separators, (found) => (found === '\\' ? '/' : found)));
 }
 
 export function readPath(text: string): string {

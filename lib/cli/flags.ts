@@ -76,12 +76,20 @@ interface Given {
 const ELSEWHERE: [flags: RegExp, advice: string][] = [
   [/^(-[rRa]|--recursive|--archive)$/, 'A folder that matches goes whole with no flag.'],
   [/^(-p|--parents|--preserve)$/, 'Folders are made, and modes and times are kept, with no flag.'],
+  [
+    /^(-u \d+|--up)$/,
+    "The folders before the first wildcard are dropped with no flag. To drop one more, leave a variable unused: 'src/:up/:rest+' 'dist/:rest+'",
+  ],
+  [/^(--flat|--flatten)$/, "To drop the folders, use only the name in TO: 'src/**/:name' 'dist/:name'"],
   [/^(-u|--update)$/, 'Write --if-exists update.'],
   [/^(--no-clobber)$/, 'Write --if-exists skip.'],
   [/^(--overwrite)$/, 'Write --force.'],
   [/^(-i|--interactive)$/, 'Nothing is overwritten without --force. To see the plan first, write --dry-run.'],
   [/^(--verbose)$/, 'All that is done is listed, unless you write --quiet.'],
-  [/^(--delete|--clean)$/, 'The mirror command removes the outputs whose source is gone.'],
+  [
+    /^(--delete)$/,
+    'The mirror command removes its outputs whose source is gone. For other files that fit TO as well, write: mirror --clean',
+  ],
   [/^(--hidden|--all)$/, 'Write --dot.'],
   [/^(--ignore-case)$/, 'Write --nocase.'],
   [/^(-w)$/, 'Write --watch, with the mirror command.'],
@@ -104,7 +112,7 @@ export function parseFlags(all: string[]): { given: Given[]; words: string[]; pr
     if (token.kind !== 'option') return [];
     const { rawName: typed, value, inlineValue, index } = token;
     const flag = FLAGS.find(({ name, short }) => typed === `--${name}` || typed === `-${short}`);
-    if (!flag) throw unknown(typed, args[index] as string);
+    if (!flag) throw unknown(typed, args[index] as string, args[index + 1] ?? '');
     if (flag.value && (value === undefined || (!inlineValue && /^-./.test(value)))) {
       throw new UsageError(
         `${typed} needs a value, as in ${typed} ${flag.value}. If it starts with a dash, write ${typed}=-…`,
@@ -117,13 +125,15 @@ export function parseFlags(all: string[]): { given: Given[]; words: string[]; pr
   return { given, words: positionals, program };
 }
 
-function unknown(typed: string, argument: string): UsageError {
+function unknown(typed: string, argument: string, next: string): UsageError {
   const meant = nearest(
     argument.replace(/^-+|=[^]*/g, ''),
     FLAGS.map(({ name }) => name),
   );
   const isPattern = /^[^=]*[*:/.]/.test(argument);
-  const known = ELSEWHERE.find(([flags]) => flags.test(typed))?.[1];
+  const known = ELSEWHERE.find(
+    ([flags]) => flags.test(typed) || flags.test(`${typed} ${argument.slice(2) || next}`),
+  )?.[1];
   let advice = meant ? `Did you mean --${meant}?` : known;
   if (known && (typed === argument || !meant)) advice = known;
   if (isPattern) advice = 'Put -- before a pattern that starts with a dash.';

@@ -1,6 +1,7 @@
 // Paths as text. Outside the calls into `node:path`, this package writes every path with forward slashes.
 
 import { resolve, sep } from 'node:path';
+import { quote } from '../messages.js';
 
 export function withSlashes(path: string): string {
   return sep === '/' ? path : path.replaceAll(sep, '/');
@@ -124,4 +125,15 @@ export class PathMap<T> extends Map<string, T> {
 /** Adds the folders above a path to a set that has the folders above each of its own. */
 export function noteFolders(path: string, folders: Set<string>): void {
   while (!folders.has((path = folderOf(path)))) folders.add(path);
+}
+
+const DEVICE = /^(?:con|prn|aux|nul|(?:com|lpt)[1-9¹²³]|conin\$|conout\$) *(?:\.|$)/i;
+
+export function whyWindowsForbids(name: string): string | undefined {
+  const character = /[<>:"|?*\0-\x1f]/.exec(name)?.[0];
+  if (character) return `Windows allows no ${quote(character)} in a name; choose another, or use the replace filter`;
+  if (DEVICE.test(name)) return `Windows keeps the name ${quote(name)} for a device; choose another`;
+  return /[. ]$/.test(name) && !/^\.\.?$/.test(name)
+    ? 'Windows allows no dot or space at the end of a name; choose another'
+    : undefined;
 }

@@ -8,7 +8,7 @@ import { OptionError } from '../errors.js';
 import type { Pair } from '../errors.js';
 import { optionName, quote, setting } from '../messages.js';
 import { own } from '../options.js';
-import { alternativesFor, leadingLiterals, listOf, nameOf, parse } from '../pattern/index.js';
+import { alternativesFor, leadingLiterals, listOf, nameOf, parse, withConstraintsOf } from '../pattern/index.js';
 import type { Alternative, ParsedPattern, ParsedSegment, Part, PathMatch, Settings } from '../pattern/index.js';
 import { literalStartOf, locate } from '../search/options.js';
 import { matchSearcher } from '../search/searcher.js';
@@ -178,32 +178,15 @@ function* shapesOf({ sources, options }: Rule, { steps }: FoundBatch): Generator
 function asPattern(segment: ParsedSegment, from: Alternative, settings: Settings): ParsedSegment {
   const glob = (text: string): Part[] =>
     parse(text, { ...settings, noext: false, matchBase: false }).alternatives[0]?.segments[0]?.parts ?? [];
-  let { takes } = segment;
-  const parts = segment.parts.flatMap((part, index): Part | Part[] => {
+
+  const parts = segment.parts.flatMap((part): Part | Part[] => {
     if (part.kind !== 'variable') return part;
     const isFiltered = part.variable.filters.length > 0;
     if (part.variable.numbering) return glob('+([0-9])');
     if (part.name === '@hash') return glob(isFiltered ? '+([0-9a-fA-F])' : '[0-9a-f]'.repeat(HASH_DIGITS));
-    if (isFiltered) return glob(`:{filtered${part.variable.start}}`);
-    const home = from.segments.find((one) => one.parts.some((own) => nameOf(own) === part.name));
-    const own = home?.parts.find((one) => nameOf(one) === part.name) ?? part;
-    const ownTakes = home?.parts[0] === own ? home.takes : 'one';
-    // It takes no more segments than it did in `from`, and has its constraint there.
-    if (
-      index === 0 &&
-      home &&
-      (ownTakes === 'one' || segment.parts.length === 1) &&
-      ownTakes !== 'prefix' &&
-      (takes !== 'one' || ownTakes === 'path')
-    )
-      takes = ownTakes;
-    return index > 0 || takes === 'one' || takes === ownTakes
-      ? ownTakes === 'path' && takes !== 'path'
-        ? part
-        : own
-      : part;
+    return isFiltered ? glob(`:{filtered${part.variable.start}}`) : part;
   });
-  return { ...segment, parts, takes };
+  return withConstraintsOf(from, { ...segment, parts });
 }
 
 /** Whether the source that the file would have is one that the rule leaves out. A part that `to` does not show is guessed. */

@@ -12,7 +12,14 @@ import { toNormalPath } from './text.js';
 import { baseOf } from './tree.js';
 import type { Names, Params, Patterns } from './types.js';
 import { patternToGlob } from './vars.js';
-import { warnOfSyntax, warnOfWhere } from './warnings.js';
+import {
+  formatWarning,
+  valueWarnings,
+  warnOfBraceSet,
+  warnOfOtherSyntax,
+  warnOfSyntax,
+  warnOfWhere,
+} from './warnings.js';
 import type { FilterOptions } from './write/filters.js';
 import { Formatter } from './write/format.js';
 import { createMapping, refuseCounters } from './write/template.js';
@@ -53,15 +60,25 @@ export interface Pattern<P extends Patterns = string> {
 /** Compiles a pattern or a list, to match and build paths in memory. */
 export function compile<const P extends Patterns>(patterns: P, options?: MatchOptions<NoInfer<P>>): Pattern<P> {
   const list = compileList(patterns, readSettings(options));
-  const match = matchFunction(list) as Pattern<P>['match'];
+  warnOfOtherSyntax(list);
+  const quietly = matchFunction(list);
+  const review = valueWarnings(list);
+  const withWarnings = (path: string): Record<string, string> | null => {
+    const params = quietly(path);
+    if (params) review?.(list.matchPath(path) as PathMatch);
+    return params;
+  };
+  const match = (review ? withWarnings : quietly) as Pattern<P>['match'];
+  let hasExpanded = false;
   let formatter: Formatter | undefined;
-  const getFormatter = (): Formatter => (formatter ??= new Formatter(list.alternatives, list.settings, list.where));
+  const getFormatter = (): Formatter =>
+    (formatter ??= new Formatter(list.alternatives, list.settings, list.where, { onPath: formatWarning(list) }));
 
   return {
     names: [...list.names] as Names<P>[],
     globs: list.positive.map(patternToGlob),
     base: baseOf(list.alternatives),
-    test: (path) => match(path) !== null,
+    test: (path) => quietly(path) !== null,
     match,
     filter(paths) {
       if (typeof paths !== 'object' || !paths?.[Symbol.iterator]) {
@@ -84,7 +101,11 @@ export function compile<const P extends Patterns>(patterns: P, options?: MatchOp
       return list.couldContain(toNormalPath(folder, list.settings.windows));
     },
     format: (params) => getFormatter().format(params),
-    expand: (values) => getFormatter().expand(values, list.names),
+    expand(values) {
+      if (!hasExpanded) warnOfBraceSet(list);
+      hasExpanded = true;
+      return getFormatter().expand(values, list.names);
+    },
   };
 }
 
@@ -132,11 +153,14 @@ export function rewrite<const P extends Patterns>(
 ): (path: string) => string | null {
   const mapping = createMapping(from, to as Target, readSettings(options), options);
   if (mapping.template) refuseCounters(mapping.template);
+  warnOfOtherSyntax(mapping.list);
+  const review = valueWarnings(mapping.list);
   let warned = false;
   return (path) => {
     checkString(path, 'path');
     const match = mapping.list.matchPath(path);
     if (!match) return null;
+    review?.(match);
     const result = mapping.map(match).to;
     warned ||= warnOfName(mapping, match, { from: path, to: result }, () => false);
     return result;

@@ -2,8 +2,8 @@
 // It gives what the general matcher gives, also for a path with repeated slashes, a leading ./ or a trailing slash.
 
 import type { CompiledPart, Matcher } from './matcher.js';
-import { escapeRegExp } from './text.js';
-import { groupOf } from './tree.js';
+import { digitsToRegExp, escapeRegExp } from './text.js';
+import { digitsOf, groupOf } from './tree.js';
 import type { Alternative } from './tree.js';
 
 export interface Shortcut {
@@ -22,7 +22,7 @@ const SIMPLE_CLASS = /^\[([!^]?)((?:\w-\w|[\w.,+@=#~ ])+-?|-)\]$/;
 
 /** Undefined unless the shortcut is sure to be right and quick. */
 export function shortcutFor({ alternative: { root }, parts, settings }: Matcher): Shortcut | undefined {
-  if (settings.nocase || settings.normalize || root.length > 1) return undefined;
+  if (settings.nocase || settings.normalize || settings.split === 'shortest' || root.length > 1) return undefined;
   if (parts.length === 0 || parts.length > MOST_PARTS) return undefined;
   const sources = parts.map((part, index) => writeShortcutPart(part, parts[index + 1], parts, settings.dot));
   if (sources.includes(undefined)) return undefined;
@@ -40,8 +40,9 @@ function writeShortcutPart(
   parts: CompiledPart[],
   dot: boolean,
 ): string | undefined {
-  // With no `u` flag, only text or a slash after a part keeps it from ending inside a character.
-  if (part.condition || (!part.closes && part.shape !== 'text' && next?.shape !== 'text')) return undefined;
+  // With no `u` flag, only digits, or text or a slash after a part, keep it from ending inside a character.
+  const digits = digitsOf(part.source);
+  if (part.condition || (!part.closes && part.shape !== 'text' && next?.shape !== 'text' && !digits)) return undefined;
   const admitted = '(?!\\.{0,2}(?![^/]))';
   const name = dot ? `${admitted}[^/]+` : '[^/.][^/]*';
   const end = part.closes ? separatorAfter(part, next) : '';
@@ -52,7 +53,7 @@ function writeShortcutPart(
   if (part.shape === 'run') {
     const run = writeRun(part, parts);
     if (part.opens && !dot && run === '[^/]+') return `(${name})${end}`;
-    return run && `${part.opens ? (dot ? admitted : '(?=[^/.])') : ''}(${run})${end}`;
+    return run && `${part.opens && !digits?.least ? (dot ? admitted : '(?=[^/.])') : ''}(${run})${end}`;
   }
   if (part.checked) return undefined;
   const names = `${name}(?:\\/+${name})*`;
@@ -74,6 +75,8 @@ function writeRun(part: CompiledPart, parts: CompiledPart[]): string | undefined
     const implied = !part.globTest || part.globTest === first.globTest;
     return first.shape === 'run' && implied ? `\\${first.slot}` : undefined;
   }
+  const digits = digitsOf(part.source);
+  if (digits) return digitsToRegExp(digits);
   const char = charOf(part);
   return char && `${char}${part.globTest || part.least > 0 ? '+' : '*'}`;
 }
@@ -81,6 +84,7 @@ function writeRun(part: CompiledPart, parts: CompiledPart[]): string | undefined
 /** The class of each character of a run. A constraint must be of the form `+([a-z])`. */
 function charOf({ globTest, source }: CompiledPart): string | undefined {
   if (!globTest) return '[^/]';
+  if (digitsOf(source)) return '[0-9]';
   const repeat = source.kind === 'variable' ? only(only(groupOf(source)?.choices)) : undefined;
   const char = repeat?.kind === 'group' && repeat.type === '+' ? only(only(repeat.choices)) : undefined;
   const [, negated, members] = (char?.kind === 'char' && SIMPLE_CLASS.exec(char.source)) || [];
@@ -94,7 +98,10 @@ function hasChoice(parts: CompiledPart[], index: number): boolean {
   const next = parts[index + 1];
   if (!next || part.shape === 'text' || part.repeats >= 0) return false;
   if (part.shape !== 'run') return true;
-  if (part.closes || next.closes) return false;
+  const digits = digitsOf(part.source);
+  if (part.closes || (digits && digits.least === digits.most)) return false;
+  if (next.shape !== 'text') return true;
+  if (next.closes) return false;
   return !part.globTest || new RegExp(charOf(part) as string).test(next.text.charAt(0));
 }
 

@@ -17,7 +17,7 @@ export type { Anchor } from './list.js';
 export { checkNames } from './matcher.js';
 export type { Where } from './matcher.js';
 export { expandBraces, parse, parseList } from './parse.js';
-export { asLimitError, checkLimit, ON_WINDOWS, readSettings } from './settings.js';
+export { asLimitError, checkLimit, ON_WINDOWS, readSettings, settingsFor } from './settings.js';
 export type { MatchOptions, Settings, SyntaxOptions } from './settings.js';
 export { escape, foldCase, hasAccents, rootOf, shortenWindowsRoot, toNormalPath, unescape } from './text.js';
 export type { NormalPath } from './text.js';
@@ -36,13 +36,15 @@ export {
   printParts,
   variablesOf,
 } from './tree.js';
-export type { Alternative, ParsedPattern, ParsedSegment, Part } from './tree.js';
+export type { Alternative, ParsedPattern, ParsedSegment, Part, Variable, WrittenSegment } from './tree.js';
 export type { Params, Patterns, Values } from './types.js';
 export { describePattern, extractVars, hasMagic, insertValues } from './vars.js';
 export type { SearchVars, Segment } from './vars.js';
-export { warnOfSyntax, warnOfWhere } from './warnings.js';
+export { translate, valueWarnings, warnOfOtherSyntax, warnOfSyntax, warnOfWhere } from './warnings.js';
 export { describeSegments } from './write/describe.js';
+export { encodePath } from './write/filters.js';
 export type { Filter, FilterOptions } from './write/filters.js';
-export { alternativesFor, createMapping, refuseCounters, UNKNOWN_HASH } from './write/template.js';
+export { Formatter } from './write/format.js';
+export { alternativesFor, createMapping, refuseCounters, UNKNOWN_HASH, withConstraintsOf } from './write/template.js';
 export type { Mapping, Target } from './write/template.js';
 export { warnOfName } from './write/warnings.js';

@@ -2,14 +2,15 @@
 
 import { candidatePicker, shortcutFor } from './fast.js';
 import type { Shortcut } from './fast.js';
-import { leadsBelow, splitPath } from './match.js';
+import { leadsBelow, otherSplitOf, splitPath } from './match.js';
 import type { Texts } from './match.js';
 import { checkNames, compileAlternative, GlobTests, readWhere } from './matcher.js';
 import type { CompiledPart, Matcher, Where } from './matcher.js';
+import { settingsFor } from './settings.js';
 import type { Settings } from './settings.js';
 import { hasAccents, toNormalPath } from './text.js';
 import type { NormalPath } from './text.js';
-import { baseOf, isGlobstar, isMagic, keyOf, literalOf, literalSegment, namesOf, spellsDot } from './tree.js';
+import { baseOf, isMagic, keyOf, literalOf, literalSegment, namesOf, spellsDot } from './tree.js';
 import type { Alternative, ParsedPattern, Part } from './tree.js';
 
 // With fewer alternatives than this, to try each costs less than to pick among them.
@@ -70,6 +71,12 @@ export class PathMatch {
       .reverse()
       .map((count) => (count === 0 ? [] : names.splice(-count)))
       .reverse();
+  }
+
+  /** The match in which earlier parts of each segment take the least. */
+  otherSplit(): PathMatch {
+    const { matcher, normal } = this;
+    return new PathMatch(matcher, normal, otherSplitOf(matcher, toNormalPath(normal || '/', matcher.settings.windows)));
   }
 
   /** The same match, standing for a path inside the folder that matched. */
@@ -206,9 +213,9 @@ export function listOfSegment(parts: Part[], settings: Settings): PatternList {
 /** A list of alternatives that were built and not parsed. Conditions hold for the names that they have. */
 export function listOf(alternatives: Alternative[], settings: Settings): PatternList {
   const names = [...new Set(alternatives.flatMap(namesOf))];
-  const where = Object.fromEntries(Object.entries(settings.where).filter(([name]) => names.includes(name)));
+
   const pattern = { source: '', excludes: false, written: [], alternatives, names };
-  return new PatternList([pattern], { ...settings, where, has: [] });
+  return new PatternList([pattern], { ...settingsFor(names, settings), has: [] });
 }
 
 /** A repeated name can rule out a folder, unless it is in the last segment. */
@@ -307,7 +314,7 @@ function leadsInto(matcher: ListedMatcher, folder: NormalPath): boolean {
 
 function spellsDotBelow({ segments, root }: Alternative, folder: NormalPath): boolean {
   const depth = folder.path.slice(root.length).split('/').filter(Boolean).length;
-  const loose = segments.findIndex((segment) => isGlobstar(segment) || segment.takes === 'optional');
+  const loose = segments.findIndex((segment) => segment.takes !== 'one');
   return segments.slice(loose < 0 ? depth : Math.min(depth, loose)).some(({ parts }) => spellsDot(parts));
 }
 

@@ -1,5 +1,6 @@
 // The general matcher. Each part in turn takes the most that it can, and gives some back when the rest fails.
-// What has failed once is never tried again, and that bounds the time.
+// What has failed once is never tried again, and that bounds the time. Under `split: 'shortest'`, a path
+// that has matched so is split once more, with each part taking the least.
 
 import type { CompiledPart, Matcher } from './matcher.js';
 import { checkLimit } from './settings.js';
@@ -12,7 +13,16 @@ export type Texts = readonly (string | undefined)[];
 /** Splits the path among the parts, if it matches. */
 export function splitPath(matcher: Matcher, target: NormalPath): Texts | undefined {
   const matching = new Matching(matcher, target, false);
-  return matching.succeeds() ? matching.texts() : undefined;
+  if (!matching.succeeds()) return undefined;
+  if (matcher.settings.split === 'shortest') matching.takeTheLeast(false);
+  return matching.texts();
+}
+
+/** For a path that matches: the split in which earlier parts take the least, though each segment keeps its names. */
+export function otherSplitOf(matcher: Matcher, target: NormalPath): Texts {
+  const matching = new Matching(matcher, target, false);
+  if (matching.succeeds()) matching.takeTheLeast(true);
+  return matching.texts();
 }
 
 /** Whether something below the folder could match. */
@@ -52,6 +62,51 @@ class Matching {
       if (this.part(index).slot > 0) texts.push(this.textOf(index, this.endOf(index)));
     }
     return texts;
+  }
+
+  /** Splits again a path that has matched. It remembers failures as `withMemory` does. */
+  takeTheLeast(keepsSegments: boolean): void {
+    const before = [...this.starts];
+    const failed = new Map<number, number>();
+    const versions: number[] = [];
+    /** For each part: the ends that it has yet to try, the nearest last, and the stretch that those lie in. */
+    const ends: number[][] = [];
+    const reached: [from: number, to: number][] = [];
+    const keyOf = (index: number): number => index * (this.length + 2) + this.startOf(index);
+    const versionFor = (index: number): number => versions[this.parts[index]?.dependsOn ?? -1] ?? 0;
+    const endsOf = (index: number): number[] => {
+      const [part, start] = [this.parts[index], this.startOf(index)];
+      if (!part || failed.get(keyOf(index)) === versionFor(index)) return [];
+      // From inside a stretch that has failed, such a part can reach no end that has not been tried.
+      const [from = 0, to = -1] =
+        isOpenEnded(part) && part.shape !== 'optional' && part.dependsOn < 0 && !this.isRepeated(index)
+          ? (reached[index] ?? [])
+          : [];
+      if (start >= from && start <= to) return [];
+      const all: number[] = [];
+      for (let end = longest(part, this.path, start, this.length + 1 - part.reserve); end !== NONE;) {
+        if (!keepsSegments || !part.closes || end + 1 === before[index + 1]) all.push(end);
+        end = shorter(part, this.path, start, end, this.parts[index + 1]);
+      }
+      checkLimit('work', (this.target.work += 1 + all.length + Math.max(0, (all[0] ?? 0) - start) / 8));
+      if (all.length > 0) reached[index] = [start, all[0] as number];
+      return all;
+    };
+    for (let index = 0; !this.isDone(index); index++) {
+      ends[index] = endsOf(index);
+      let end;
+      while ((end = ends[index]?.pop()) === undefined || (this.part(index).checked && !this.satisfies(index, end))) {
+        if (end === undefined) failed.set(keyOf(index), versionFor(index--));
+        // Only a condition that gives another answer this time can bring it here.
+        if (index < 0) return void this.starts.splice(0, before.length, ...before);
+      }
+      versions[index] = ++this.target.work;
+      this.endAt(index, end);
+    }
+  }
+
+  private isRepeated(index: number): boolean {
+    return this.parts[index + 1]?.dependsOn === index;
   }
 
   /** For a linear matcher: once the rest has failed after one end of a part, only lower ends are worth a try. */

@@ -8,12 +8,19 @@ import { checkLimit, withinLimits } from './settings.js';
 import type { Settings } from './settings.js';
 import { foldCase, hasAccents, textToRegExp } from './text.js';
 import { groupOf, isSkippable, literalOf, nameOf, printParts, spellsDot } from './tree.js';
-import type { Alternative, ParsedSegment, Part, Takes } from './tree.js';
+import type { Alternative, Group, ParsedSegment, Part, Takes } from './tree.js';
 
 /** What a part takes: exact text, text in any spelling or case, a character, a run inside a segment, or segments. */
-type Shape = 'text' | 'spelled' | 'char' | 'run' | Exclude<Takes, 'one'>;
+type Shape = 'text' | 'spelled' | 'char' | 'run' | Exclude<Takes, 'one' | 'path'>;
 
-const SHAPES: Record<Part['kind'], Shape> = { text: 'text', char: 'char', star: 'run', variable: 'run', group: 'run' };
+const SHAPES: Record<Part['kind'], Shape> = {
+  text: 'text',
+  char: 'char',
+  star: 'run',
+  variable: 'run',
+  group: 'run',
+  digits: 'run',
+};
 
 /** All compiled parts have all fields, which keeps matching fast. */
 export interface CompiledPart {
@@ -96,11 +103,13 @@ function compileSegment(
     const globTest = tested || part.kind === 'char' ? globTests.of(part) : undefined;
     const text = part.kind === 'text' && !tested ? part.text : '';
     const spelled = text && (anyCase || hasAccents(text)) ? spell(text, anyCase) : undefined;
-    const condition = name === undefined ? undefined : where.get(name);
+    let condition = name === undefined ? undefined : where.get(name);
+    if (part.kind === 'variable' && part.paths)
+      condition = pathCondition(part.paths, globTests, settings.dot, condition);
 
     let shape = tested ? 'run' : SHAPES[part.kind];
     if (spelled) shape = 'spelled';
-    if (takes !== 'one') shape = takes;
+    if (takes !== 'one') shape = takes === 'path' ? 'some' : takes;
     let least = shape === 'run' && (tested || part.kind === 'star') ? 0 : 1;
     if (shape === 'text') least = text.length;
     if (isSkippable({ takes })) least = -1;
@@ -114,7 +123,8 @@ function compileSegment(
       reserve: 0,
       opens: index === 0 && magic && takes === 'one',
       closes: index === parts.length - 1,
-      dot: settings.dot || (!!globTest && shape !== 'some' && (index > 0 || spellsDot(segment.parts))),
+      dot:
+        settings.dot || takes === 'path' || (!!globTest && shape !== 'some' && (index > 0 || spellsDot(segment.parts))),
       checked: !!(globTest ?? condition),
       globTest,
       condition,
@@ -176,8 +186,23 @@ export class GlobTests {
 
   of(part: Part): GlobTest {
     let test = this.#byPart.get(part);
-    if (!test) this.#byPart.set(part, (test = this.#ofGlob(printParts([part]))));
+    if (!test) this.#byPart.set(part, (test = this.#ofPart(part)));
     return test;
+  }
+
+  /** A glob cannot count, so the choices that are digits are tested here. */
+  #ofPart(part: Part): GlobTest {
+    const group = groupOf(part);
+    const counts = group?.choices.flat().filter((one) => one.kind === 'digits') ?? [];
+    if (!group || counts.length === 0) return this.#ofGlob(printParts([part]));
+    const choices = group.choices.filter(([first]) => first?.kind !== 'digits');
+    const others = choices.length > 0 ? this.#ofGlob(printParts([{ ...group, choices }])) : undefined;
+    const { normalize } = this.settings;
+    return (given, hidden) => {
+      const text = normalize ? given.normalize(normalize) : given;
+      const fits = counts.some(({ least, most }) => text.length >= least && text.length <= most) && !/\D/.test(text);
+      return fits || !!others?.(given, hidden);
+    };
   }
 
   #ofGlob(glob: string): GlobTest {
@@ -211,6 +236,25 @@ interface Condition {
 
 export type Where = ReadonlyMap<string, Condition>;
 
+/** What a constraint with slashes asks of a value, on top of what `where` does. */
+export function pathCondition(paths: Group[][], globTests: GlobTests, dot: boolean, also?: Condition): Condition {
+  const starts = (path: Group[], names: string[]): boolean =>
+    names.every((name, index) => {
+      const [group, hidden] = [path[index] as Group, !dot && name.startsWith('.')];
+      return (!hidden || spellsDot([group])) && globTests.of(group)(name, hidden);
+    });
+  const fits = (value: string, isWhole: boolean): boolean => {
+    const names = value.split('/');
+    return paths.some(
+      (path) => (isWhole ? path.length === names.length : path.length > names.length) && starts(path, names),
+    );
+  };
+  return {
+    accepts: (value) => fits(value, true) && (also?.accepts(value) ?? true),
+    continues: (folder) => fits(folder, false) && (also?.continues(folder) ?? true),
+  };
+}
+
 export function readWhere(settings: Settings, names: readonly string[]): Where {
   checkNames('where', Object.keys(settings.where), names);
   const given = Object.entries(settings.where).filter(([, allowed]) => allowed !== undefined);
@@ -226,7 +270,21 @@ export function checkNames(option: string, given: readonly string[], names: read
 
 function toCondition(name: string, allowed: unknown, { nocase, foldLiterals }: Settings): Condition {
   const continues = (): boolean => true;
-  if (typeof allowed === 'function') return { accepts: (value) => !!allowed(value), continues };
+  if (typeof allowed === 'function') {
+    const refuse = (): never => {
+      throw new OptionError(
+        `where.${name} gives a promise, which would accept every value. Let it return true or false, or filter the results afterwards.`,
+      );
+    };
+    if (Object.prototype.toString.call(allowed) === '[object AsyncFunction]') refuse();
+    const accepts = (value: string): boolean => {
+      const answer = allowed(value) as Partial<Promise<unknown>> | undefined;
+      if (typeof answer?.then !== 'function') return !!answer;
+      void answer.then(undefined, () => {});
+      return refuse();
+    };
+    return { accepts, continues };
+  }
   // Not instanceof, which fails for a RegExp from another realm.
   if (Object.prototype.toString.call(allowed) === '[object RegExp]') {
     const { source, flags } = allowed as RegExp;

@@ -39,10 +39,10 @@ export function parse(source: string, settings: Settings, excludes = false): Par
     throw new PatternError('The pattern is empty.', source, 0, 'Give a path with variables, such as src/:name.js');
   }
   const text = settings.noEscape ? source.replaceAll('\\', '/') : source;
-  const { marked, variables, sets } = scan(source, text, start, settings);
+  const { marked, variables, constraints, sets } = scan(source, text, start, settings);
   const context: Context = { source, settings, variables: new Map() };
   for (const [position, variable] of variables) {
-    context.variables.set(position, parseVariable(variable, source, settings));
+    context.variables.set(position, parseVariable(variable, constraints.get(position), context));
   }
 
   const expanded = expandBraces(marked, settings).map((one) =>
@@ -129,7 +129,7 @@ function parseAlternative(
       throw new PatternError(cause, source, one.start, 'Write the path without the two segments.');
     }
   }
-  if (matchBase && texts.length === 1 && segments[0]) {
+  if (matchBase && texts.length === 1 && segments[0] && segments[0].takes !== 'path') {
     segments = [
       { parts: [{ kind: 'star' }], takes: 'any', writtenAt: -1 },
       { ...segments[0], takes: 'one' },

@@ -1,10 +1,11 @@
 // The first stage of parsing. It finds the variables, before minimatch expands the braces.
 
 import { PatternError } from '../errors.js';
-import { optionName, printable } from '../messages.js';
+import { printable } from '../messages.js';
 import { checkLimit } from './settings.js';
 import type { Settings } from './settings.js';
-import type { FilterCall, Numbering, Variable } from './tree.js';
+import { printParts } from './tree.js';
+import type { Digits, FilterCall, Numbering, Variable } from './tree.js';
 
 interface Scanned {
   /**
@@ -15,6 +16,8 @@ interface Scanned {
   marked: string;
   /** By position. */
   variables: Map<number, Variable>;
+  /** The constraint of each variable that has one, with `\0least-most\0` for each run of digits. */
+  constraints: Map<number, string>;
   /** The text of each outermost brace set, by position. */
   sets: Map<number, string>;
 }
@@ -29,16 +32,21 @@ export function scan(source: string, text: string, start: number, settings: Sett
   }
   const variables = new Map<number, Variable>();
   const sets = new Map<number, string>();
+  const constraints = new Map<number, string>();
   const closers: string[] = [];
   let openSet = 0;
   let marked = '';
   for (let index = start; index < text.length;) {
     const variable =
-      text[index] === ':' && !settings.novariables ? readVariable(source, text, index, settings) : undefined;
+      text[index] === ':' && !settings.novariables
+        ? readVariable(source, text, index, settings, constraints)
+        : undefined;
     if (variable) {
       variables.set(index, variable);
       marked += `\0${index}\0`;
-      index = variable.end;
+      if (settings.modified?.has(`:${variable.name}${text[variable.end]}`))
+        variable.modifier = text[variable.end] as '+' | '?';
+      index = variable.end + variable.modifier.length;
       continue;
     }
     const lexeme = lexemeAt(text, index, settings);
@@ -58,10 +66,16 @@ export function scan(source: string, text: string, start: number, settings: Sett
       marked += '\0>\0';
     }
   }
-  return { marked, variables, sets };
+  return { marked, variables, constraints, sets };
 }
 
-function readVariable(source: string, text: string, start: number, settings: Settings): Variable | undefined {
+function readVariable(
+  source: string,
+  text: string,
+  start: number,
+  settings: Settings,
+  constraints: Map<number, string>,
+): Variable | undefined {
   const head = variableHeadAt(text, start) ?? readAt(NUMBERED, text, start);
   if (!head) {
     const filtered = readFiltered(source, start, settings);
@@ -71,15 +85,28 @@ function readVariable(source: string, text: string, start: number, settings: Set
     throw new PatternError('This :{ is not closed by a name and a }.', source, start, fix);
   }
   const after = start + head.length;
-  const constraint = text[after] === '(' ? readConstraint(source, text, after, head, settings) : undefined;
-  const end = constraint === undefined ? after : after + constraint.length + 2;
-  return { name: head.replace(/\W/g, ''), start, end, constraint, filters: [], modifier: '' };
+  const variable: Variable = {
+    name: head.replace(/\W/g, ''),
+    start,
+    end: after,
+    constraint: undefined,
+    filters: [],
+    modifier: '',
+  };
+  if (text[after] !== '(') return variable;
+  const { marked, constraint, glob } = readConstraint(source, text, after, head, settings);
+  constraints.set(start, marked);
+  return { ...variable, end: after + constraint.length + 2, constraint, glob: `@(${glob})` };
 }
 
 const VARIABLE_HEAD = /:(?:[A-Za-z_]\w*|\{[A-Za-z_]\w*\})/y;
 
 // A shorthand such as \d, a repeat after a class or a dot, a plain group, or an anchor.
 const REGEXP_SYNTAX = /\\[dws]|(?:\[[^\]]{1,99}\]|\.)\+(?!\()|\[[^\]]{1,99}\]\{\d+,?\d*\}|\(|(?<=\()(?:\^|\?:)|\$\)/iy;
+
+const COUNTED_DIGIT = /(?:\\d|\[0-9\])(?:([+*])|\{(\d+)(,\d*)?\})?/g;
+const DIGITS = new RegExp(`(?:${COUNTED_DIGIT.source})+(?=[|)/])`, 'y');
+
 const REPEATED_ATOM = /(\\[dws]|\[[^\]]+\]|\.(?=\+))([+*?](?!\()|\{\d\})?/g;
 const GLOB_ATOMS: Record<string, string> = { '\\d': '[0-9]', '\\w': '[[:word:]]', '\\s': '[[:space:]]', '.': '?' };
 
@@ -88,35 +115,73 @@ function variableHeadAt(text: string, index: number): string | undefined {
   return readAt(VARIABLE_HEAD, text, index);
 }
 
-/** The text between the parenthesis at `open` and the one that closes it. */
-function readConstraint(source: string, text: string, open: number, head: string, settings: Settings): string {
+/** What stands between the parenthesis at `open` and the one that closes it: as written, with marks, and as a glob. */
+function readConstraint(
+  source: string,
+  text: string,
+  open: number,
+  head: string,
+  settings: Settings,
+): { constraint: string; marked: string; glob: string } {
+  let [constraint, marked, glob] = ['', '', ''];
   let depth = 1;
-  for (let index = open + 1; index < text.length;) {
-    if (text[index] === '/') {
-      if (!text.includes(')', index)) break;
-      const fix = `For several folders write ${head}+ and narrow it with ${optionName('where')}. For a choice of paths, use braces: {a/b,c}`;
-      throw new PatternError('A constraint is for one segment, so it cannot hold a slash.', source, open, fix);
+  let startsName = true;
+  for (let index = open + 1; index < text.length; index = open + 1 + constraint.length) {
+    // From the source, where a backslash is still one under windowsPathsNoEscape.
+    const run = startsName ? readAt(DIGITS, source, index) : undefined;
+    const isGlob = !/[\\+{]/.test(run ?? '');
+    startsName = false;
+    // In a run that is a valid glob, a star is a wildcard.
+    if (run && !(isGlob && (run.includes('*') || settings.noclass))) {
+      const digits = countDigits(run, source, index);
+      constraint += run;
+      marked += `\0${digits.least}-${digits.most}\0`;
+      glob += isGlob ? run : printParts([digits]);
+      continue;
+    }
+    if (text[index] === '/' && !text.includes(')', index)) break;
+    if (text[index] === '/' && depth > 1) {
+      const fix = `Write each path as an alternative of its own, as in ${head}(a/b|c)`;
+      throw new PatternError('An extglob is for one segment, so it cannot hold a slash.', source, index, fix);
     }
     if (variableHeadAt(text, index)) {
       const fix = 'Move it out of the parentheses. If the colon is text, write \\:';
       throw new PatternError('A variable cannot stand inside a constraint.', source, index, fix);
     }
     if (readAt(REGEXP_SYNTAX, text, index)) {
-      const cause = 'A constraint is a glob, and this is regular-expression syntax.';
+      const cause = 'A constraint is a glob, or digits alone, and this is other regular-expression syntax.';
       throw new PatternError(cause, source, index, suggestGlob(head, text.slice(open + 1)));
     }
     const lexeme = lexemeAt(text, index, { ...settings, noext: false });
     if (opensGroup(lexeme)) checkLimit('nesting', ++depth, index);
-    if (lexeme === ')' && --depth === 0) return text.slice(open + 1, index);
-    index += lexeme.length;
+    if (lexeme === ')' && --depth === 0) return { constraint, marked, glob };
+    startsName = depth === 1 && (lexeme === '|' || lexeme === '/');
+    constraint += lexeme;
+    marked += lexeme;
+    glob += lexeme;
   }
   const fix = 'Close it with ). If the parenthesis is text, write \\(';
   throw new PatternError('This constraint is not closed.', source, open, fix);
 }
 
+/** Adds up the counts of a run such as `\d{2}\d+`. */
+function countDigits(run: string, source: string, index: number): Digits {
+  const digits: Digits = { kind: 'digits', least: 0, most: 0 };
+  for (const [, repeat, low = repeat === '*' ? 0 : 1, high] of run.matchAll(COUNTED_DIGIT)) {
+    const most = repeat || high === ',' ? Infinity : Number(high?.slice(1) ?? low);
+    if (most < Number(low))
+      throw new PatternError('This count runs from high to low.', source, index, `Write {${most},${low}}`);
+    checkLimit('digits', (digits.least += Number(low)), index);
+    digits.most += most;
+  }
+  // No path is as long, and a RegExp could not hold the count.
+  return digits.most < 2 ** 30 ? digits : { ...digits, most: Infinity };
+}
+
 /** Translates the common cases, and points to `where` for the rest. */
 function suggestGlob(head: string, rest: string): string {
   const regexp = /^[^()]{1,80}(?=\))/.exec(rest)?.[0] ?? '';
+  if (regexp === '.+') return `For several segments write ${head}+ and for text inside one, ${head} alone.`;
   const glob = regexp.replace(/^\^|\$$/g, '').replace(REPEATED_ATOM, (_, atom: string, repeat?: string) => {
     const one = GLOB_ATOMS[atom] ?? atom;
     if (!repeat) return one;

@@ -5,6 +5,7 @@ import { expandBraces } from './parse.js';
 import { BANG_CLASS, lexemeAt, opensGroup } from './scan.js';
 import { checkLimit } from './settings.js';
 import type { Settings } from './settings.js';
+import { keyOf, literalOf, printParts } from './tree.js';
 import type { Group, ParsedSegment, Part, Takes, Variable, VariablePart } from './tree.js';
 
 /** What all segments of one pattern share while it is parsed. */
@@ -19,19 +20,54 @@ const STAR: Part = { kind: 'star' };
 const ANY_CHAR: Part = { kind: 'char', source: '?' };
 const TAKES = { '*': 'any', '+': 'some', '?': 'optional' } as const;
 
-export function parseVariable(variable: Variable, source: string, settings: Settings): VariablePart {
-  const context: Context = { source, settings, variables: new Map() };
-  const constraint: Group | undefined =
-    variable.constraint === undefined
-      ? undefined
-      : {
-          kind: 'group',
-          type: '@',
-          choices: expandBraces(variable.constraint, settings).flatMap((text) =>
-            build(lex(text, settings), context, true),
-          ),
-        };
-  return { kind: 'variable', name: variable.name, variable, constraint };
+/** `marked` is its constraint, as scan.ts gives it. */
+export function parseVariable(variable: Variable, marked: string | undefined, context: Context): VariablePart {
+  const part: VariablePart = { kind: 'variable', name: variable.name, variable, constraint: undefined };
+  if (marked === undefined) return part;
+  const texts = expandBraces(marked, context.settings).map((text) => lex(text, context.settings));
+  if (marked.includes('/')) return withPaths(part, texts, context);
+  const choices = texts.flatMap((lexemes) => build(lexemes, context, true));
+  // A word such as `latest` is no number, so it has no say in the width.
+  const widths = choices
+    .filter((parts) => !/^\D+$/.test(literalOf({ parts }) ?? ''))
+    .map(([first]) => (first?.kind === 'digits' ? first.least : 0));
+  if (widths.length > 0) variable.width = widths.reduce((a, b) => Math.min(a, b));
+  return { ...part, constraint: { kind: 'group', type: '@', choices } };
+}
+
+/** Reads a constraint that has slashes, such as `a/b|c`. */
+function withPaths(part: VariablePart, texts: string[][], context: Context): VariablePart {
+  const { name, start } = part.variable;
+  const toGroup = (lexemes: string[]): Group => {
+    const choices = build(lexemes, context, false);
+    if (!/^(?:\.{0,2}|\*\*)$/.test(lexemes.join(''))) return { kind: 'group', type: '@', choices };
+    const fix = `Give each a name or a wildcard, as in :${name}(a/*|b). For any number of segments, write :${name}+`;
+    throw new PatternError(
+      'In a constraint with a slash, no segment can be empty, . or .. or **.',
+      context.source,
+      start,
+      fix,
+    );
+  };
+  const paths = texts.flatMap((lexemes) => splitAt('|', lexemes)).map((path) => splitAt('/', path).map(toGroup));
+  const globs = paths.map((path) =>
+    path.map(({ choices }) => printParts(choices.flat()).replace(/[{},]/g, '\\$&')).join('/'),
+  );
+  part.variable.glob = globs.length > 1 ? `{${globs.join()}}` : globs[0];
+  return { ...part, paths };
+}
+
+/** Splits at each separator that is outside every extglob. */
+function splitAt(separator: string, lexemes: string[]): string[][] {
+  const closers = pairGroups(lexemes);
+  const pieces: string[][] = [];
+  let start = 0;
+  for (let index = 0; index <= lexemes.length; index = (closers.get(index) ?? index) + 1) {
+    if ((lexemes[index] ?? separator) !== separator) continue;
+    pieces.push(lexemes.slice(start, index));
+    start = index + 1;
+  }
+  return pieces;
 }
 
 /** Parses the marked text of one segment, after brace expansion. */
@@ -79,8 +115,24 @@ function variableOf(lexeme: string | undefined, context: Context): VariablePart 
 function takeModifier(lexemes: string[], context: Context): Takes {
   let takes: Takes = 'one';
   for (let index = 0; index < lexemes.length; index++) {
-    const variable = variableOf(lexemes[index], context)?.variable;
+    const { variable, paths } = variableOf(lexemes[index], context) ?? {};
     const next = lexemes[index + 1];
+    if (variable && paths) {
+      if (lexemes.length === 1) return 'path';
+      const fix = 'Put nothing else in its segment. To make it optional, use braces: {:name(a/b)/,}';
+      throw new PatternError(
+        'A constraint can hold a slash only if its variable is a whole segment.',
+        context.source,
+        variable.start,
+        fix,
+      );
+    }
+    // The scan has taken this modifier already.
+    if (variable?.modifier && context.settings.modified?.has(keyOf(variable))) {
+      if (lexemes.length === 1) takes = TAKES[variable.modifier];
+      else if (index === 0 && variable.modifier === '+') takes = 'prefix';
+      continue;
+    }
     if (!variable || next !== context.source[variable.end]) continue;
     const star = next === '*' && variable.constraint === undefined;
     if (star && index > 0) {
@@ -122,6 +174,9 @@ function build(lexemes: string[], context: Context, inGroup: boolean): Part[][] 
       );
     } else if (variable) {
       parts.push(variable);
+    } else if (lexeme.startsWith('\0')) {
+      const [least, most] = lexeme.slice(1, -1).split('-').map(Number) as [number, number];
+      parts.push({ kind: 'digits', least, most });
     } else if (close !== undefined) {
       const choices = build(lexemes.slice(index + 1, close), context, true);
       parts.push({ kind: 'group', type: lexeme.charAt(0), choices });

@@ -41,6 +41,8 @@ export interface MatchOptions<P extends Patterns = string> extends SyntaxOptions
   matchBase?: boolean;
   /** Wildcards and classes see names in this Unicode form, as in minimatch. */
   normalize?: boolean | Form;
+  /** Whether earlier variables and wildcards take the most, which is the default, or the least. */
+  split?: 'longest' | 'shortest';
   /** Narrows what each named variable may match. */
   where?: { readonly [Name in Names<P>]?: Allowed };
   /** Keeps only the matches that have these variables, not empty. */
@@ -60,6 +62,7 @@ export interface Settings {
   windows: boolean;
   normalize: Form | undefined;
   maxAlternatives: number;
+  split: MatchOptions['split'];
   where: Record<string, unknown>;
   has: readonly string[];
   warn: Warn | undefined;
@@ -69,6 +72,8 @@ export interface Settings {
   novariables?: boolean;
   /** The pattern is filled and not matched: by `insertValues`, or as the `to` of a mapping. */
   template?: 'insert' | 'to';
+  /** For `to`: the variables of `from` that have a `+` or a `?`, as `:path+`. That spelling is the variable wherever it stands. */
+  modified?: ReadonlySet<string>;
   /** Each alternative notes what it took from each brace set, so that `to` can take the same. */
   noteChoices?: boolean;
   /** A literal segment, and a value that `where` lists, match in any letter case, as they do on some disks. */
@@ -93,10 +98,17 @@ export function readSettings(options: MatchOptions & { allowWindowsEscape?: bool
     windows: platform ? platform === 'win32' : ON_WINDOWS,
     normalize: normalize === true ? 'NFC' : normalize || undefined,
     maxAlternatives: most ?? limitOf('alternatives'),
+    split: options.split,
     where: where ?? {},
     has: [has ?? []].flat(),
     warn: onWarning,
   };
+}
+
+/** The settings for patterns that have only these names: `where` and `has` then hold as far as they name those. */
+export function settingsFor(names: readonly string[], settings: Settings): Settings {
+  const where = Object.fromEntries(Object.entries(settings.where).filter(([name]) => names.includes(name)));
+  return { ...settings, where, has: settings.has.filter((name) => names.includes(name)) };
 }
 
 const LIMITS = {
@@ -106,6 +118,7 @@ const LIMITS = {
   expansion: [1_000_000, 'characters after brace expansion', 'Use a wildcard in place of a set.'],
   spelled: [4_096, 'characters in one name that has accents or ignores case', 'No file has such a name.'],
   depth: [4_096, 'segments in a pattern that is searched with these options', 'No path is that deep.'],
+  digits: [4_096, 'digits that a constraint asks for', 'Use a smaller count.'],
   paths: [1_000_000, 'paths from expand', 'Expand the values in several smaller calls.'],
   work: [20_000_000, 'steps to match one path', 'Use fewer constraints or repeated names, or shorter paths.'],
 } as const;

@@ -4,6 +4,7 @@ import { checkString } from '../options.js';
 import { BANG_CLASS } from './scan.js';
 import { readSettings } from './settings.js';
 import type { SyntaxOptions } from './settings.js';
+import type { Digits } from './tree.js';
 
 // An accented letter has two spellings: one character, or a plain letter and a combining mark.
 
@@ -27,6 +28,10 @@ export function escapeRegExp(text: string): string {
 /** The source of a RegExp for exactly this text, in any spelling. */
 export function textToRegExp(text: string): string {
   return writeSpellings(text, '(?:', escapeRegExp);
+}
+
+export function digitsToRegExp({ least, most }: Digits): string {
+  return `[0-9]{${least}${most === least ? '' : `,${most < Infinity ? most : ''}`}}`;
 }
 
 /** Gives texts that differ only in letter case the same form. */

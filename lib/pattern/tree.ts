@@ -23,6 +23,10 @@ export interface Variable {
   end: number;
   /** The text between its parentheses. */
   constraint: string | undefined;
+  /** Its constraint as a plain glob, which may match more. */
+  glob?: string;
+  /** Where its constraint is of digits: the width that a number is padded to. */
+  width?: number;
   filters: FilterCall[];
   numbering?: Numbering;
   /** Set by the parser, because only the expanded segment shows whether a `*`, `+` or `?` is one. */
@@ -43,6 +47,15 @@ export interface VariablePart {
   name: string;
   variable: Variable;
   constraint: Group | undefined;
+  /** In place of `constraint`, for one that has slashes: each alternative, segment by segment. */
+  paths?: Group[][];
+}
+
+/** `\d{2,4}` and its like. It is always the whole of one choice in a constraint. */
+export interface Digits {
+  kind: 'digits';
+  least: number;
+  most: number;
 }
 
 /** A part of one segment. A `char` is `?` or a class. A star or a group has a name where `to` takes its text. */
@@ -51,7 +64,8 @@ export type Part =
   | { kind: 'char'; source: string }
   | { kind: 'star'; name?: string }
   | VariablePart
-  | Group;
+  | Group
+  | Digits;
 
 /**
  * How many segments of a path a segment takes: exactly one, `:name?`, `:name*` or `**`, `:name+`,
@@ -119,6 +133,13 @@ export function variablesOf({ written }: ParsedPattern): Variable[] {
   return written.flatMap(({ variables }) => variables);
 }
 
+/** The width that a number is padded to, for each name that has a constraint of digits. */
+export function widthsOf(variables: readonly Variable[]): Map<string, number> {
+  const widths = new Map<string, number>();
+  for (const { name, width } of variables) if (width) widths.set(name, Math.max(width, widths.get(name) ?? 0));
+  return widths;
+}
+
 /** The key of a variable in the values of a search object. */
 export function keyOf(variable: Variable): string {
   return `:${variable.name}${variable.modifier}`;
@@ -157,10 +178,23 @@ export function groupOf(part: Part): Group | undefined {
   return part.kind === 'group' ? part : part.kind === 'variable' ? part.constraint : undefined;
 }
 
+/** The digits, if that is all that the constraint or the group allows. */
+export function digitsOf(part: Part): Digits | undefined {
+  const choices = groupOf(part)?.choices;
+  const first = choices?.length === 1 ? choices[0]?.[0] : undefined;
+  return first?.kind === 'digits' ? first : undefined;
+}
+
+/** Whether a name is one that was given to a wildcard, as in `* 2`. No variable has a space in its name. */
+export function isWildcardName(name: string): boolean {
+  return name.includes(' ');
+}
+
 /** Whether the parts can start with a dot that is written out. As in bash, none counts that follows `*` or `!(…)`. */
 export function spellsDot(parts: readonly Part[]): boolean {
   for (const part of parts) {
     if (part.kind === 'text') return part.text.startsWith('.');
+    if (part.kind === 'variable' && part.paths) return part.paths.flat().some((name) => spellsDot([name]));
     const group = groupOf(part);
     if (!group || group.type === '!') return false;
     if (group.choices.some(spellsDot)) return true;
@@ -170,6 +204,7 @@ export function spellsDot(parts: readonly Part[]): boolean {
 }
 
 function mayBeLeftOut(part: Part): boolean {
+  if (part.kind === 'digits') return part.least === 0;
   const group = groupOf(part);
   if (!group || group.type === '!') return false;
   return group.type === '?' || group.type === '*' || group.choices.some((choice) => choice.every(mayBeLeftOut));
@@ -217,6 +252,11 @@ function printPart(part: Part): string {
       return part.source;
     case 'star':
       return '*';
+    case 'digits':
+      // A glob has no counts, so a range of them is printed as any number of digits.
+      return part.least === part.most && part.most > 0 && part.most <= 32
+        ? '[0-9]'.repeat(part.most)
+        : `${part.least > 0 ? '+' : '*'}([0-9])`;
     case 'variable':
       return part.constraint ? printPart(part.constraint) : '*';
     case 'group':

@@ -1,4 +1,4 @@
-// The compiler's reading of a literal pattern. It follows syntax/scan.ts, and spec/types holds the two together.
+// The compiler's reading of a literal pattern. It follows scan.ts, and spec/types holds the two together.
 // One loop runs over segments and another over characters, so neither comes near the recursion limit.
 
 /** One pattern, or a list in which a leading `!` excludes. */
@@ -55,19 +55,30 @@ interface State<Keys = string, Sure = string, Open = Frame[]> {
 type Read<S extends string> = Segments<S, State<never, never, []>, never, '', never>;
 
 // `Held` and `HeldKeys` carry a segment on while a brace set that has a slash in it is still open.
-type Segments<S extends string, At extends State, Found, Held extends string, HeldKeys> = (
-  S extends `${infer Head}/${infer Tail}` ? [Head, Tail] : [S]
-) extends [infer Head extends string, ...infer Tail]
-  ? Segment<Head, State<never, At['sure'], At['open']>> extends infer Next extends State
-    ? State<At['keys'] | Next['keys'], Next['sure'], Next['open']> extends infer Now extends State
-      ? Tail extends [infer Rest extends string]
-        ? Now['open'] extends []
-          ? Segments<Rest, Now, Found | IfMagic<`${Held}${Head}`, HeldKeys | Next['keys']>, '', never>
-          : Segments<Rest, Now, Found, `${Held}${Head}/`, HeldKeys | Next['keys']>
-        : Now & { segments: Extract<Found, string> | IfMagic<`${Held}${Head}`, HeldKeys | Next['keys']> }
+type Segments<S extends string, At extends State, Found, Held extends string, HeldKeys> =
+  FirstSegment<S> extends [infer Head extends string, ...infer Tail]
+    ? Segment<Head, State<never, At['sure'], At['open']>> extends infer Next extends State
+      ? State<At['keys'] | Next['keys'], Next['sure'], Next['open']> extends infer Now extends State
+        ? Tail extends [infer Rest extends string]
+          ? Now['open'] extends []
+            ? Segments<Rest, Now, Found | IfMagic<`${Held}${Head}`, HeldKeys | Next['keys']>, '', never>
+            : Segments<Rest, Now, Found, `${Held}${Head}/`, HeldKeys | Next['keys']>
+          : Now & { segments: Extract<Found, string> | IfMagic<`${Held}${Head}`, HeldKeys | Next['keys']> }
+        : never
       : never
-    : never
-  : never;
+    : never;
+
+// A slash inside a constraint ends no segment.
+type FirstSegment<S, Start extends string = ''> = S extends `${infer Head}/${infer Tail}`
+  ? IsUnclosed<`${Start}${Head}`> extends true
+    ? FirstSegment<Tail, `${Start}${Head}/`>
+    : [`${Start}${Head}`, Tail]
+  : [`${Start}${S & string}`];
+type IsUnclosed<S> = S extends `:${string}(${infer Rest}`
+  ? SkipConstraint<`${Rest}.`, []> extends ''
+    ? true
+    : false
+  : false;
 
 type IfMagic<Text, Keys> = [Keys] extends [never] ? Extract<Text, Magic> : Text;
 

@@ -6,7 +6,7 @@ import { checkPattern, checkRecord, isRecord, own, toText, withoutMistyped } fro
 import { parse } from './parse.js';
 import { ON_WINDOWS, readSettings } from './settings.js';
 import type { SyntaxOptions } from './settings.js';
-import { isMagic, keyOf } from './tree.js';
+import { isMagic, keyOf, variablesOf, widthsOf } from './tree.js';
 import type { ParsedPattern, Variable, WrittenSegment } from './tree.js';
 import type { Patterns } from './types.js';
 import { warnOfSyntax } from './warnings.js';
@@ -82,7 +82,7 @@ function segmentToGlob({ text, start, variables }: WrittenSegment): string {
   for (const variable of variables) {
     glob += text.slice(index, variable.start - start);
     index = variable.end - start + variable.modifier.length;
-    const one = variable.constraint === undefined ? '*' : `@(${variable.constraint})`;
+    const one = variable.glob ?? '*';
     const endsSegment = /^(?:$|[/,}])/.test(text.slice(index));
     if (variable.modifier === '?') glob += text[index] === '/' ? `{${one}${text[index++]},}` : `{${one},}`;
     else if (variable.modifier === '*' && endsSegment) glob += '**';
@@ -134,9 +134,10 @@ export function insertValues(
   const applyFilters = readFilters(last, isRecord(options) ? options : {});
 
   const { written: segments } = last;
+  const widths = widthsOf(variablesOf(last));
   const filled = segments.flatMap((segment, index) => {
     if (!isMagic(segment)) return segment.text;
-    const text = fillSegment(segment, values, applyFilters);
+    const text = fillSegment(segment, values, widths, applyFilters);
     refuseUnsafe(segment.text, text);
     // An empty segment goes with its slash, except the last.
     return text === '' && index < segments.length - 1 ? [] : text;
@@ -147,18 +148,19 @@ export function insertValues(
 function fillSegment(
   { text, start, variables, wild }: WrittenSegment,
   values: Record<string, unknown>,
+  widths: ReadonlyMap<string, number>,
   applyFilters: ApplyFilters,
 ): string {
-  const lookUp = (keys: string[]): string | undefined => {
+  const lookUp = (keys: string[], width?: number): string | undefined => {
     const key = keys.find((candidate) => (own(values, candidate) ?? undefined) !== undefined);
-    return key === undefined ? undefined : toText(values[key], key);
+    return key === undefined ? undefined : toText(values[key], key, width);
   };
   let result = '';
   let index = 0;
   let unfilled = wild;
   for (const [position, variable] of variables.entries()) {
     const { name } = variable;
-    const given = lookUp([keyOf(variable), `:${name}`, `:${name}*`, `:${name}+`, `:${name}?`, name]);
+    const given = lookUp([keyOf(variable), `:${name}`, `:${name}*`, `:${name}+`, `:${name}?`, name], widths.get(name));
     const value = applyFilters(variable, given);
     if (value !== undefined && value !== given) refuseReshaped(variable, given ?? '', value);
     if (value === undefined) {

@@ -73,6 +73,8 @@ export function routesOf({ alternatives, where, settings }: PatternList): Map<st
 }
 
 function advance(route: Route, { parts, takes }: ParsedSegment, names: string[] | undefined): Route[] {
+  const paths = parts[0]?.kind === 'variable' && parts[0].paths;
+  if (paths) return paths.map((path) => path.reduce((reached, name) => after(reached, [name]), route));
   if (takes === 'one' || takes === 'optional') {
     const next = names?.map((text) => after(route, [{ kind: 'text', text }])) ?? [after(route, parts)];
     return takes === 'optional' ? [...next, route] : next;
@@ -92,7 +94,15 @@ function after(route: Route, parts: Part[]): Route {
 function withoutName(part: Part): Part {
   if (part.kind === 'text' || part.kind === 'char') return part;
   const group = groupOf(part);
-  return group ? { ...group, name: undefined } : { kind: 'star' };
+  if (!group) return { kind: 'star' };
+  // Counts that are printed alike share a route, which then keeps only the printed glob.
+  return { ...group, name: undefined, choices: group.choices.map((parts) => parts.map(widened)) };
+}
+
+function widened(part: Part): Part {
+  return part.kind === 'digits' && printParts([part]).endsWith(')')
+    ? { kind: 'digits', least: Math.min(part.least, 1), most: Infinity }
+    : part;
 }
 
 /** Every name that the segment can have, if `where` lists the values of all its variables. */

@@ -3,16 +3,32 @@
 import { lastName, parentOf } from '../disk/paths.js';
 import { mayList } from '../disk/stat.js';
 import { optionName, printable, quote, setting } from '../messages.js';
-import { toNormalPath, warnOfWhere } from '../pattern/index.js';
+import { toNormalPath, valueWarnings, warnOfWhere } from '../pattern/index.js';
 import type { ParsedPattern, PathMatch, PatternList } from '../pattern/index.js';
 import { PathFilter } from './filter.js';
-import { warnOfNoMatch } from './lazy/no-match.js';
+import { warnOfNoMatch, warnOfScopedPackages } from './lazy/no-match.js';
 import type { Searcher } from './searcher.js';
 
 export function warnOfSearch(searcher: Searcher<{ path: string }>, matches: readonly PathMatch[]): void {
-  if (matches.length === 0) return warnOfNoMatch(searcher, searcher.list.patterns);
+  const { list, cwd } = searcher;
+  for (const pattern of list.positive) {
+    for (const [
+      index,
+      {
+        text,
+        variables: [variable],
+      },
+    ] of pattern.written.entries()) {
+      const isPackage = variable && /^:\{?\w+\}?$/.test(text) && variable.name !== 'scope';
+      if (isPackage && (pattern.written[index - 1]?.text ?? lastName(cwd)) === 'node_modules')
+        warnOfScopedPackages(searcher, pattern, variable);
+    }
+  }
+  if (matches.length === 0) return warnOfNoMatch(searcher, list.patterns);
   warnOfIgnore(searcher, matches);
-  warnOfWhere(searcher.list, matches);
+  warnOfWhere(list, matches);
+  const review = valueWarnings(list);
+  if (review) for (const match of matches) review(match);
 }
 
 /**

@@ -3,7 +3,16 @@
 import fs from 'node:fs';
 import { inTurns } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
-import { append, folderOf, foldersAbove, isInside, lastName, noteFolders, withSlashes } from '../disk/paths.js';
+import {
+  append,
+  folderOf,
+  foldersAbove,
+  isInside,
+  lastName,
+  noteFolders,
+  whyWindowsForbids,
+  withSlashes,
+} from '../disk/paths.js';
 import { findBadName, statOf } from '../disk/stat.js';
 import { codeOf } from '../errors.js';
 import { printable, quote, setting } from '../messages.js';
@@ -160,8 +169,6 @@ function* groupsOf(steps: Step[], keyOf: (step: Step) => string): Pausable<Step[
   return [...groups.values()];
 }
 
-const DEVICE = /^(?:con|prn|aux|nul|(?:com|lpt)[1-9¹²³]|conin\$|conout\$) *(?:\.|$)/i;
-
 // The most bytes in a path, and the room that a temporary name beside it can need.
 const LONGEST_PATH = { win32: 32_767, darwin: 1_023 }[process.platform as string] ?? 4_095;
 const ROOM = 40;
@@ -169,16 +176,8 @@ const ROOM = 40;
 /** Why Windows allows no such path, if this is Windows and it does not. */
 export function whyForbidden(to: string): string | undefined {
   if (!ON_WINDOWS) return undefined;
-  for (const name of shortenWindowsRoot(withSlashes(to))
-    .replace(/^[a-z]:\//i, '')
-    .split('/')) {
-    const character = /[<>:"|?*\0-\x1f]/.exec(name)?.[0];
-    if (character) return `Windows allows no ${quote(character)} in a name; choose another, or use the replace filter`;
-    if (DEVICE.test(name)) return `Windows keeps the name ${quote(name)} for a device; choose another`;
-    if (/[. ]$/.test(name) && !/^\.\.?$/.test(name))
-      return 'Windows allows no dot or space at the end of a name; choose another';
-  }
-  return undefined;
+  const path = shortenWindowsRoot(withSlashes(to)).replace(/^[a-z]:\//i, '');
+  return path.split('/').map(whyWindowsForbids).find(Boolean);
 }
 
 function whyTooLong({ path, folder }: Place): string | undefined {

@@ -94,7 +94,7 @@ function* stepsOf(sources: Sources, found: readonly PathMatch[], run: Run, confl
   const going = yield* choose(sources, found, run);
   const counters = yield* sources.countersOf(going.matches);
   const steps: Step[] = [];
-  const becomeFolder: Step[] = [];
+  const becomeFolder = new Set<Step>();
   let putInto: Pair | undefined;
   for (let index = 0; index < going.matches.length; index++) {
     if (index % 64 === 63) yield;
@@ -109,7 +109,10 @@ function* stepsOf(sources: Sources, found: readonly PathMatch[], run: Run, confl
       leadsToFolder(origin, stat) &&
       goesWhole(match) &&
       !sources.putsFolderInside(match.alternative, match.pattern);
-    if (isInto && !isNewPath) ((putInto ??= pair), pair).to += sources.keptPath(match);
+    if (isInto && !isNewPath) {
+      pair.to += sources.keptPath(match);
+      putInto ??= pair;
+    }
     if (typeof stat === 'string') {
       conflicts.push({ from: pair.from, to: pair.to, reason: stat });
       continue;
@@ -117,10 +120,11 @@ function* stepsOf(sources: Sources, found: readonly PathMatch[], run: Run, confl
     const step = new Step(pair, origin, inFull(sources.cwd, pair.to), stat, match);
     step.counters = own;
     steps.push(step);
-    if (isNewPath) becomeFolder.push(step);
+    if (isNewPath) becomeFolder.add(step);
   }
-  if (putInto) for (const step of becomeFolder) conflicts.push(mixedReadings(step, putInto, sources));
-  return steps;
+  if (!putInto || becomeFolder.size === 0) return steps;
+  for (const step of becomeFolder) conflicts.push(mixedReadings(step, putInto, sources));
+  return steps.filter((step) => !becomeFolder.has(step));
 }
 
 /** What a source is, and under `follow` what a link leads to; or why it cannot go. */

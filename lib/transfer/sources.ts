@@ -49,13 +49,22 @@ export class Sources {
     readonly options: TransferOptions,
     writes: boolean,
   ) {
-    const target = options.into && writes ? asFolder(to) : to;
-    const { list, template } = (this.mapping = createMapping(from, target, readFindSettings(options), options));
+    const settings = readFindSettings(options);
+    const { list, template } = (this.mapping = createMapping(
+      from,
+      options.into && writes ? asFolder(to) : to,
+      settings,
+      options,
+    ));
     this.cwd = cwdOf(options);
     if (template)
       this.reserved.outputs.push((this.fixed = locate(baseOf(template.alternatives, writes), options, this.cwd)));
     // Under dereference the search must see behind links. Which of those paths go is decided afterwards.
-    this.searcher = matchSearcher(list, options.dereference ? { ...options, follow: true } : options, this.reserved);
+    this.searcher = matchSearcher(
+      list,
+      { ...options, follow: options.follow || options.dereference, stat: false },
+      this.reserved,
+    );
     // A function has no template, so nothing is known of the values that it uses.
     const alternatives = template?.alternatives ?? [];
     this.#usedNames = new Set(alternatives.flatMap(namesOf));

@@ -10,7 +10,6 @@ import { tmpdir } from 'node:os';
 import { delimiter, resolve, sep } from 'node:path';
 import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
-import spawnOnWindows from 'cross-spawn';
 import { append, withSlashes } from '../disk/paths.js';
 import { mayList, mayStat } from '../disk/stat.js';
 import { codeOf } from '../errors.js';
@@ -84,6 +83,8 @@ export class Program {
   /** Resolves when the program has exited, to how it failed if it did. An abort ends it. */
   async run({ values, signal, stdio, onStart }: Start): Promise<string | undefined> {
     const [name = ''] = this.line;
+    // Node starts no .cmd file without a shell. cross-spawn quotes each argument for that shell.
+    const start = ON_WINDOWS ? (await import('cross-spawn')).default : spawn;
     const fifo = stdio && takeFifo();
     const streams: (Readable | null)[] = fifo ? [new Socket({ fd: fifo[0], readable: true, writable: false })] : [];
     const messages: Buffer[] = [];
@@ -95,8 +96,7 @@ export class Program {
       const said = fifo?.[1] ?? 'pipe';
       const channels: StdioOptions = stdio ? [stdio[0] ?? 'ignore', stdio[1] ?? said, said] : 'inherit';
       const options = { cwd: this.cwd, env: { ...process.env, PWD: this.cwd }, stdio: channels };
-      // Node starts no .cmd file without a shell. cross-spawn quotes each argument for that shell.
-      child = (ON_WINDOWS ? spawnOnWindows : spawn)(name, this.argumentsFor(values), options);
+      child = start(name, this.argumentsFor(values), options);
     } finally {
       for (const descriptor of [...(stdio ?? []), fifo?.[1]]) if (descriptor !== undefined) fs.closeSync(descriptor);
     }

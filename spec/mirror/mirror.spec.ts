@@ -96,7 +96,7 @@ test('a stored record of version 1 opens', async () => {
 
 test.each([
   ['mirror :n.js :n.min.js', {}, 'ERR_CONFLICT', 'would itself be a source'],
-  ['mirror :n.js out/:{@hash}', { transform: lower }, 'ERR_OPTION', ':{@hash}'],
+  ['mirror :n.js out/:{@hash}', { exec: ['cp', '{from}', '{to}'] }, 'ERR_OPTION', ':{@hash}'],
   ['mirror :n.js out/', { concurrency: 0 }, 'ERR_OPTION', 'concurrency'],
   ['mirror :n.js out/', { dryrun: true }, 'ERR_OPTION', 'dryRun'],
 ])('%s with %j is refused', async (line, options, code, message) => {

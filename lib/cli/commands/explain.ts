@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { inFull } from '../../disk/paths.js';
 import { printable, quote } from '../../messages.js';
-import { compileList, describeSegments, toNormalPath } from '../../pattern/index.js';
+import { compileList, describeSegments, toNormalPath, valueWarnings, warnOfOtherSyntax } from '../../pattern/index.js';
 import type { ParsedPattern, PatternList } from '../../pattern/index.js';
 import { PathFilter } from '../../search/filter.js';
 import { tryPattern } from '../../search/lazy/no-match.js';
@@ -22,6 +22,9 @@ export async function runExplain({ patterns, rest: paths, options, json }: Invoc
   const pattern = list.patterns[0] as ParsedPattern;
   const segments = describeSegments(pattern, list.settings);
   const verdicts = paths.map((path) => verdictOn(path, list, options));
+  if (paths.length === 0) warnOfOtherSyntax(list);
+  const review = valueWarnings(list);
+  for (const match of paths.flatMap((path) => list.matchPath(path) ?? [])) review?.(match);
   const width = Math.max(0, ...segments.map(({ text }) => widthOf(printable(text))));
   const lines = [
     printable(pattern.source) + (pattern.excludes ? ' leaves out what matches:' : ''),

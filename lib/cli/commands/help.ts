@@ -63,7 +63,7 @@ export const PAGES: Record<Command, Page> = {
     usage: 'FROM... TO',
     summary: 'keep outputs in step with their sources',
     about:
-      'Writes the outputs that are new or out of date, and removes those of its own\nwhose source is gone. In --exec, {from}, {to} and {name} are filled in, and with\nno {to} the output is what the program prints.',
+      'Writes the outputs that are new or out of date, and removes those of its own\nwhose source is gone. In --exec, {from}, {to} and {name} are filled in, and with\nno {to} the output is what the program prints. With no FROM and TO, the rules\ncome from named-glob.config.mjs.',
     examples: [
       "'modules/:m/public/:file+' 'dist/:m/:file+' --watch",
       "'modules/:m/main.scss' 'dist/:m.css' --exec sass {from} {to}",
@@ -72,21 +72,24 @@ export const PAGES: Record<Command, Page> = {
   watch: {
     usage: 'PATTERN...',
     summary: 'print each match that comes, changes or goes',
-    about: 'Prints a line for each match that comes (add), changes (change) or goes (unlink).',
-    examples: ["'modules/:module/public/:file+' --json"],
+    about:
+      'Prints a line for each match that comes (add), changes (change) or goes (unlink).\nWith --exec it runs a program instead, with {path}, {event} and {name} filled in.',
+    examples: ["'modules/:module/public/:file+' --json", "'modules/:module/**' --exec npm test -w {module}"],
   },
 };
 
 const SYNTAX = `Variables, in any glob:
   :name                 text inside one segment; :{name} before a letter or _
   :name(js|ts)          only what the glob in parentheses matches
+  :year(\\d{4})          only digits, so many
   :name*  :name+        any number of segments; at least one
   :name?                one segment or none
 
 In TO:
   :{name|kebab}         a filter: lower, upper, kebab, snake, camel, pascal,
-                        slug, url, pad(3), replace(a,b), default(x)
-  :{@n}  :{@hash}       the source's number; the hash of its content`;
+                        slug, url, pad(3), add(10), replace(a,b), default(x)
+  :{@n}  :{@hash}       the source's number; the hash of the content
+  :{@n(of=a,per=b)}     counts the values of :a, from 1 for each value of :b`;
 
 const FOOTER = `Put patterns in quotes, so that the shell leaves them alone.
 Exit status: 0 done, 1 nothing matched, 2 bad usage, 3 refused or failed.`;

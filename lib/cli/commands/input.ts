@@ -2,7 +2,7 @@
 
 import { isUtf8 } from 'node:buffer';
 import { quote } from '../../messages.js';
-import { warnOfWhere } from '../../pattern/index.js';
+import { valueWarnings, warnOfWhere } from '../../pattern/index.js';
 import type { PathMatch, PatternList } from '../../pattern/index.js';
 import { PathFilter } from '../../search/filter.js';
 import { findCause } from '../../search/lazy/no-match.js';
@@ -32,6 +32,7 @@ export async function* matchInput<T>(
   const { warn } = list.settings;
   const filter = new PathFilter(list, options, cwdOf(options));
   const [given, matched]: [string[], PathMatch[]] = [[], []];
+  const review = valueWarnings(list);
   let padded: string | undefined;
   for await (const paths of readPaths(process.stdin, nul)) {
     // A name can end in a space, so none is trimmed. More often it is padding, so the user hears of it, once.
@@ -41,6 +42,7 @@ export async function* matchInput<T>(
     const found = paths.flatMap((path) => filter.matchPath(path) ?? []);
     given.push(...paths.slice(0, SAMPLE - given.length));
     matched.push(...found.slice(0, SAMPLE - matched.length));
+    if (review) for (const match of found) review(match);
     yield found.map(make);
   }
   if (!warn) return;

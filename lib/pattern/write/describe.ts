@@ -65,6 +65,8 @@ function describePart(part: Part, any: string): string {
       return part.source === '?' ? 'any one character' : `one character of ${printable(part.source)}`;
     case 'star':
       return any;
+    case 'digits':
+      return 'digits';
     case 'variable': {
       const { constraint } = part.variable;
       return `${any}${constraint === undefined ? '' : ` that matches ${printable(constraint)}`}, as :${part.name}`;

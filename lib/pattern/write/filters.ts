@@ -31,9 +31,10 @@ const BUILT_IN: Record<string, BuiltIn> = {
   pascal: { run: (value) => joinWords(value, (words, afterDot) => capitalize(words, afterDot ? 1 : 0)) },
   slug: { run: (value) => slug(value) },
   pad: { run: (value, width) => value.padStart(Number(width), '0'), args: ['3', /^\s*\d{1,3}\s*$/] },
+  add: { run: add, args: ['10', /^\s*[+-]?\d{1,99}\s*$/] },
   replace: { run: (value, a = '', b = '') => value.split(a).join(b), args: ['a,b', /[^]/, /^/] },
   default: { run: (value, fallback = '') => value || fallback, args: ['x', /^/] },
-  url: { run: (value) => value.split('/').map(encodeSegment).join('/') },
+  url: { run: encodePath },
 };
 
 /** Checks every filter that the template calls. */
@@ -75,6 +76,16 @@ function lookUp({ name, args, start }: FilterCall, custom: Record<string, Filter
   return builtIn.run;
 }
 
+function add(value: string, amount = ''): string {
+  const sum = /^\d+$/.test(value) ? BigInt(value) + BigInt(amount) : undefined;
+  if (sum !== undefined && sum >= 0) return String(sum).padStart(value.startsWith('0') ? value.length : 0, '0');
+  const problem =
+    sum === undefined
+      ? 'it is not digits alone. Give its variable the constraint (\\d+)'
+      : 'the result is below 0. Take less away';
+  throw new ValueError(`The filter add cannot add ${amount.trim()} to ${quote(value)}: ${problem}.`);
+}
+
 // The filters' work on letters. A RegExp with \p is slow to load, so these stand apart and load when they are used.
 
 /** Rewrites each run of words, which `join` gets in lower case. What is between the runs stays. */
@@ -109,7 +120,11 @@ function slug(value: string): string {
     .replace(/(?<=^|[./])-|-(?=[./]|$)/g, '');
 }
 
-/** Half of a surrogate pair cannot be encoded, and a disk would store U+FFFD for it. */
-function encodeSegment(segment: string): string {
-  return encodeURIComponent(segment.replace(/\p{Surrogate}/gu, '\ufffd'));
+/** Percent-encodes each segment. Half of a surrogate pair cannot be encoded, and a disk would store U+FFFD for it. */
+export function encodePath(path: string): string {
+  return path
+    .replace(/\p{Surrogate}/gu, '\ufffd')
+    .split('/')
+    .map(encodeURIComponent)
+    .join('/');
 }

@@ -1,25 +1,41 @@
 import { ValueError } from '../../errors.js';
 import { printable, quote } from '../../messages.js';
 import { checkRecord, own, toText } from '../../options.js';
-import { GlobTests } from '../matcher.js';
+import { GlobTests, pathCondition } from '../matcher.js';
 import type { Where } from '../matcher.js';
 import { checkLimit } from '../settings.js';
 import type { Settings } from '../settings.js';
-import { isGlobstar, isSkippable, literalOf, nameOf, namesOf } from '../tree.js';
+import { isGlobstar, isSkippable, isWildcardName, literalOf, nameOf, namesOf, widthsOf } from '../tree.js';
 import type { Alternative, ParsedSegment, Part, Takes } from '../tree.js';
 import { hasDefault } from './filters.js';
 import type { ApplyFilters } from './filters.js';
 
+interface Filling {
+  applyFilters?: ApplyFilters;
+  /** The names whose values may have slashes wherever they stand. */
+  spanning?: ReadonlySet<string>;
+  /** Hears of each path, with the text that each name was given. */
+  onPath?(path: string, values: Map<string, string>): void;
+}
+
+/** One alternative that values can fill. */
+interface Fillable {
+  alternative: Alternative;
+  names: string[];
+  needed: string[];
+  widths: Map<string, number>;
+}
+
 /** Builds paths from values, and refuses every value that its variable could not have matched. */
 export class Formatter {
-  readonly #forms: { alternative: Alternative; names: string[]; needed: string[] }[];
+  readonly #forms: Fillable[];
   readonly #globTests: GlobTests;
 
   constructor(
     alternatives: readonly Alternative[],
     private readonly settings: Settings,
     private readonly where: Where,
-    private readonly applyFilters?: ApplyFilters,
+    private readonly filling: Filling = {},
   ) {
     // The fullest come first, so that no value is left out where an alternative has a place for it.
     this.#forms = alternatives
@@ -29,20 +45,36 @@ export class Formatter {
         segments: alternative.segments.filter(({ writtenAt }) => writtenAt >= 0),
       }))
       .filter(canFill)
-      .map((alternative) => ({ alternative, names: namesOf(alternative), needed: neededBy(alternative) }))
+      .map((alternative) => ({
+        alternative,
+        names: namesOf(alternative),
+        needed: neededBy(alternative),
+        widths: widthsIn(alternative),
+      }))
       .sort((a, b) => b.names.length - a.names.length);
     this.#globTests = new GlobTests(settings);
   }
 
-  format(params: unknown): string {
+  /** With `stopsAtGlobstar`, it gives only the folder that the first of those starts in. */
+  format(params: unknown, stopsAtGlobstar = false): string {
     checkRecord(params, 'params');
     const isMissing = (name: string): boolean => (own(params, name) ?? undefined) === undefined;
     let failure: { error: ValueError; names: number } | undefined;
-    for (const { alternative, names, needed } of this.#forms) {
+    for (const form of this.#forms) {
+      const { names, needed } = form;
       if (failure && names.length < failure.names) break;
       if (needed.some(isMissing)) continue;
       try {
-        return this.#fillAlternative(alternative, params);
+        const path = this.#fillAlternative(form, params);
+        const { segments } = form.alternative;
+        const end = stopsAtGlobstar ? segments.findIndex(isGlobstar) : -1;
+        if (end >= 0)
+          return this.#fillAlternative(
+            { ...form, alternative: { ...form.alternative, segments: segments.slice(0, end) } },
+            params,
+          );
+        this.filling.onPath?.(path, new Map(names.map((name) => [name, textOf(own(params, name), name, form.widths)])));
+        return path;
       } catch (error) {
         if (!(error instanceof ValueError)) throw error;
         failure ??= { error, names: names.length };
@@ -78,11 +110,11 @@ export class Formatter {
     });
   }
 
-  #fillAlternative(alternative: Alternative, params: Record<string, unknown>): string {
+  #fillAlternative({ alternative, widths }: Fillable, params: Record<string, unknown>): string {
     let first = '';
     let rest = '';
     for (const segment of alternative.segments) {
-      const text = this.#fillSegment(segment, params);
+      const text = this.#fillSegment(segment, params, widths);
       if (first === '') first = text;
       else if (text !== '') rest += (rest === '' ? alternative.firstSlashes : '/') + text;
     }
@@ -98,13 +130,15 @@ export class Formatter {
     return [alternative.dotSlash ? './' : alternative.root, first, rest, alternative.folder ? '/' : ''].join('');
   }
 
-  #fillSegment(segment: ParsedSegment, params: Record<string, unknown>): string {
+  #fillSegment(segment: ParsedSegment, params: Record<string, unknown>, widths: Fillable['widths']): string {
     const literal = literalOf(segment);
     if (literal !== undefined) return literal;
     let text = '';
     for (const part of segment.parts) {
       text +=
-        part.kind === 'text' ? part.text : this.#fill(part, part === segment.parts[0] ? segment.takes : 'one', params);
+        part.kind === 'text'
+          ? part.text
+          : this.#fill(part, part === segment.parts[0] ? segment.takes : 'one', params, widths);
     }
     if (text === '' && isSkippable(segment)) return text;
     if (/(?:^|\/)\.{0,2}(?:\/|$)/.test(text)) {
@@ -116,15 +150,14 @@ export class Formatter {
     return text;
   }
 
-  #fill(part: Part, takes: Takes, params: Record<string, unknown>): string {
+  #fill(part: Part, takes: Takes, params: Record<string, unknown>, widths: Fillable['widths']): string {
     const name = nameOf(part) as string;
     const filtered = part.kind === 'variable' && part.variable.filters.length > 0;
     const raw = own(params, name);
-    const given = filtered ? this.applyFilters?.(part.variable, raw as string | undefined) : raw;
-    const items =
-      Array.isArray(given) && isGlobstar({ takes }) ? given.map((item) => toText(item, label(name))) : undefined;
-    const value = items?.join('/') ?? (typeof given === 'string' ? given : toText(given, label(name)));
-    const problem = items?.some((item) => item === '' || item.includes('/'))
+    const given = filtered ? this.filling.applyFilters?.(part.variable, raw as string | undefined) : raw;
+    const items = Array.isArray(given) && (isGlobstar({ takes }) || takes === 'path') ? given : undefined;
+    const value = typeof given === 'string' ? given : textOf(items ?? [given], name, widths);
+    const problem = items?.some((item) => /^$|\//.test(String(item)))
       ? 'each item of an array must be one segment'
       : this.#problemWith(value, part, takes);
     if (problem) throw new ValueError(`${label(name)} cannot be ${quote(value)}: ${problem}.`);
@@ -135,13 +168,19 @@ export class Formatter {
     const name = nameOf(part) as string;
     if (value.includes('\0')) return 'no path can hold a NUL character';
     if (this.settings.windows && value.includes('\\')) return 'on Windows a backslash is a separator';
-    if (!isGlobstar({ takes }) && value.includes('/')) {
+    const modifier = part.kind === 'variable' ? part.variable.modifier : '';
+    if (value.includes('/') && !isGlobstar({ takes }) && takes !== 'path' && !this.filling.spanning?.has(name)) {
       const filtered = part.kind === 'variable' && part.variable.filters.length > 0;
       return `it is one segment. For a value with slashes, ${filtered ? 'put * after its }' : `write :${name}*`}`;
     }
-    if (part.kind === 'variable' && (value !== '' || !isSkippable({ takes }))) {
-      const fits = part.constraint && this.#globTests.of(part);
-      if (fits && !value.split('/').every((one) => fits(one, false))) {
+    if (part.kind === 'variable' && (value !== '' || !(isSkippable({ takes }) || modifier === '?'))) {
+      const { constraint, paths } = part;
+      const fits = constraint && this.#globTests.of(part);
+      if (
+        paths
+          ? !pathCondition(paths, this.#globTests, true).accepts(value)
+          : fits && !value.split('/').every((one) => fits(one, false))
+      ) {
         return `it must match (${printable(part.variable.constraint ?? '')})`;
       }
       if (!fits && (value === '' || value.endsWith('/'))) return 'it must end in one or more characters of a name';
@@ -164,7 +203,19 @@ function neededBy({ segments }: Alternative): string[] {
   return [...new Set(names)].filter((name) => name !== undefined);
 }
 
+function widthsIn({ segments }: Alternative): Map<string, number> {
+  return widthsOf(
+    segments.flatMap(({ parts }) => parts.flatMap((part) => (part.kind === 'variable' ? part.variable : []))),
+  );
+}
+
+/** A value, or its segments, as text. */
+function textOf(value: unknown, name: string, widths: Fillable['widths']): string {
+  const items: unknown[] = Array.isArray(value) ? value : [value];
+  return items.map((item) => toText(item, label(name), widths.get(name))).join('/');
+}
+
 /** A variable or a named wildcard, as the pattern has it. */
 function label(name: string): string {
-  return name.includes(' ') ? name.replace(/ \d+$/, '') : `:${name}`;
+  return isWildcardName(name) ? name.replace(/ \d+$/, '') : `:${name}`;
 }

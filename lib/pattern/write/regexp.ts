@@ -4,8 +4,8 @@ import { OptionError, PatternError } from '../../errors.js';
 import type { Where } from '../matcher.js';
 import { memberAt } from '../scan.js';
 import type { Settings } from '../settings.js';
-import { escapeRegExp, textToRegExp } from '../text.js';
-import { groupOf, isSkippable, literalOf, namesOf, spellsDot } from '../tree.js';
+import { digitsToRegExp, escapeRegExp, textToRegExp } from '../text.js';
+import { digitsOf, groupOf, isSkippable, literalOf, namesOf, spellsDot } from '../tree.js';
 import type { Alternative, Group, ParsedSegment, Part, Takes, VariablePart } from '../tree.js';
 
 /** What a RegExp is written for. */
@@ -35,12 +35,15 @@ interface SharedName {
 class RegExpSource {
   readonly slash: string;
   readonly char: string;
+  /** What follows a repeat, to make it take the least. */
+  readonly lazy: string;
   readonly shared = new Map<string, SharedName>();
   /** The group of each variable in the current alternative. */
   readonly groupOfName = new Map<string, number>();
   #groups = 0;
 
   constructor(readonly request: Request) {
+    this.lazy = request.settings.split === 'shortest' ? '?' : '';
     this.slash = request.settings.windows ? '[\\\\\\/]' : '\\/';
     this.char = request.settings.windows ? '[^\\\\\\/]' : '[^\\/]';
   }
@@ -51,7 +54,7 @@ class RegExpSource {
   }
 
   /**
-   * Takes the longest stretch that `shape` matches and that `test` matches in full too, or does not.
+   * Takes the first stretch that `shape` matches and that `test` matches in full too, or does not.
    * A position is remembered by capturing the rest of the path, which has that length nowhere else.
    */
   stretch(shape: () => string, test: () => string, wanted: boolean): string {
@@ -155,7 +158,7 @@ interface Standing {
 function writeSegment(out: RegExpSource, segment: ParsedSegment): string {
   const { looseStars, settings } = out.request;
   const loose = looseStars && segment.parts.some(({ kind }) => kind === 'star');
-  if (loose && segment.takes === 'any') return '[^]*';
+  if (loose && segment.takes === 'any') return `[^]*${out.lazy}`;
   const guarded = literalOf(segment) === undefined && segment.takes === 'one' && !loose;
   const guard = guarded ? admit(out, true) + (settings.dot || spellsDot(segment.parts) ? '' : admit(out, false)) : '';
   return guard + writeParts(out, segment.parts, segment.takes, true, true);
@@ -180,7 +183,7 @@ function writeParts(out: RegExpSource, parts: Part[], takes: Takes, first: boole
 }
 
 function writePart(out: RegExpSource, part: Part, takes: Takes, standing: Standing): string {
-  const { char, slash } = out;
+  const { char, slash, lazy } = out;
   const { settings, looseStars } = out.request;
   const noDot = standing.first && !settings.dot ? `(?!(?<!${char})\\.)` : '';
   switch (part.kind) {
@@ -191,12 +194,15 @@ function writePart(out: RegExpSource, part: Part, takes: Takes, standing: Standi
       return noDot + (part.source === '?' ? char : `(?!${slash})${writeClass(out, part.source)}`);
     case 'star':
       if (takes === 'any') return writeNames(out, takes, () => `${char}+`, settings.dot);
-      return looseStars ? '[^]*' : `${noDot}${char}*`;
+      return (looseStars ? '[^]*' : `${noDot}${char}*`) + lazy;
+    case 'digits':
+      return digitsToRegExp(part) + lazy;
     case 'group':
       return writeGroup(out, part, standing);
     case 'variable': {
-      const { constraint } = part;
-      const name = (): string => (constraint ? writeGroup(out, constraint, standing) : `${noDot}${char}+`);
+      const { constraint, paths } = part;
+      if (paths) return writeVariable(out, part, () => writePaths(out, paths));
+      const name = (): string => (constraint ? writeGroup(out, constraint, standing) : `${noDot}${char}+${lazy}`);
       const dot = settings.dot || (takes === 'optional' && spellsDot([part]));
       return writeVariable(out, part, () => (takes === 'one' ? name() : writeNames(out, takes, name, dot)));
     }
@@ -206,9 +212,16 @@ function writePart(out: RegExpSource, part: Part, takes: Takes, standing: Standi
 /** As many names as `takes` allows, with the slashes between them. */
 function writeNames(out: RegExpSource, takes: Takes, name: () => string, dot: boolean): string {
   const admitted = (): string => admit(out, dot) + name();
-  if (takes === 'optional') return `(?:${admitted()})?`;
-  const names = `${admitted()}(?:${out.slash}+${admitted()})*`;
-  return takes === 'any' ? `(?:${names})?` : names;
+  if (takes === 'optional') return `(?:${admitted()})?${out.lazy}`;
+  const names = `${admitted()}(?:${out.slash}+${admitted()})*${out.lazy}`;
+  return takes === 'any' ? `(?:${names})?${out.lazy}` : names;
+}
+
+/** A constraint with slashes, as a choice in the order in which the matcher tries: `a|b/c` becomes `(?:b\/+c|a)`. */
+function writePaths(out: RegExpSource, paths: Group[][]): string {
+  const ordered = paths.toSorted((a, b) => (out.lazy ? a.length - b.length : b.length - a.length));
+  const writeName = (group: Group): string => writeSegment(out, { parts: [group], takes: 'one', writtenAt: -1 });
+  return `(?:${ordered.map((path) => path.map(writeName).join(`${out.slash}+`)).join('|')})`;
 }
 
 function writeVariable(out: RegExpSource, { name, variable }: VariablePart, shape: () => string): string {
@@ -238,18 +251,20 @@ function narrowByWhere(out: RegExpSource, name: string, shape: () => string): st
   return out.stretch(shape, () => (listed.length > 0 ? listed.join('|') : '(?!)'), true);
 }
 
-function writeGroup(out: RegExpSource, { type, choices }: Group, { first, contested }: Standing): string {
-  const { char } = out;
+function writeGroup(out: RegExpSource, group: Group, { first, contested }: Standing): string {
+  const { char, lazy } = out;
+  const { type, choices } = group;
   const writeChoices = (dotRule: boolean): string =>
     choices.map((parts) => writeParts(out, parts, 'one', dotRule, false)).join('|');
   if (type === '!') {
-    const run = first && !out.request.settings.dot ? `(?:(?!(?<!${char})\\.)${char}+)?` : `${char}*`;
+    const run =
+      first && !out.request.settings.dot ? `(?:(?!(?<!${char})\\.)${char}+${lazy})?${lazy}` : `${char}*${lazy}`;
     const excluded = (): string => writeChoices(false);
     return out.stretch(() => run, excluded, false);
   }
   const plain = (): string => `(?:${writeChoices(first)})${type === '@' ? '' : type}`;
-  // A RegExp takes the first choice that fits, where the matcher takes the longest.
-  return contested ? out.stretch(() => `${char}*`, plain, true) : plain();
+  // A RegExp takes the first choice that fits, where the matcher goes by length.
+  return contested && !digitsOf(group) ? out.stretch(() => `${char}*${lazy}`, plain, true) : plain();
 }
 
 function writeClass({ request: { source } }: RegExpSource, text: string): string {

@@ -7,14 +7,14 @@ import { PatternList } from '../list.js';
 import type { PathMatch } from '../list.js';
 import { parse, parseList } from '../parse.js';
 import type { Settings } from '../settings.js';
-import { nameOf, namesOf, printParts, variablesOf } from '../tree.js';
+import { isWildcardName, keyOf, nameOf, namesOf, printParts, variablesOf } from '../tree.js';
 import type { Alternative, Numbering, ParsedPattern, ParsedSegment, Part } from '../tree.js';
 import type { Params, Patterns } from '../types.js';
 import { warnOfSyntax } from '../warnings.js';
 import { readFilters } from './filters.js';
 import type { ApplyFilters, FilterOptions } from './filters.js';
 import { Formatter } from './format.js';
-import { warnOfOtherSyntax } from './warnings.js';
+import { warnOfPlaceholders } from './warnings.js';
 
 /** Where a path goes: a template that is filled as by `format`, or a function that returns the new path. */
 export type Target<P extends Patterns = string> = string | ((params: Params<P>, path: string) => string);
@@ -32,6 +32,8 @@ export interface Mapping {
   numbers: Numbering[];
   /** `counters` has the values of `:{@n}` and `:{@hash}`. */
   map(match: PathMatch, counters?: Record<string, string>): { to: string; params: Record<string, string> };
+  /** The start of the new path, up to the first segment of the template that takes any number of them. */
+  folderFor(match: PathMatch): string;
 }
 
 export function createMapping(from: Patterns, to: Target, settings: Settings, options: FilterOptions): Mapping {
@@ -41,7 +43,9 @@ export function createMapping(from: Patterns, to: Target, settings: Settings, op
   if (typeof to === 'function') return byFunction(new PatternList(sources, settings), to);
 
   checkPattern(to, 'to');
-  const parsed = parse(to, { ...settings, matchBase: false, template: 'to', noteChoices });
+  const variables = sources.flatMap((source) => (source.excludes ? [] : variablesOf(source)));
+  const modified = new Set(variables.filter(({ modifier }) => modifier === '+' || modifier === '?').map(keyOf));
+  const parsed = parse(to, { ...settings, matchBase: false, template: 'to', noteChoices, modified });
   const kinds = new Set(wildcardKinds(parsed.alternatives));
   const list = new PatternList(
     sources.map((source) => nameWildcards(source, kinds)),
@@ -59,7 +63,7 @@ function byFunction(list: PatternList, to: Exclude<Target, string>): Mapping {
       `The to function must return a path, but for ${quote(match.path)} it returned ${describe(result)}.`,
     );
   };
-  return { list, template: undefined, hashes: false, numbers: [], map };
+  return { list, template: undefined, hashes: false, numbers: [], map, folderFor: (match) => map(match).to };
 }
 
 function byTemplate(list: PatternList, template: ParsedPattern, options: FilterOptions, wildcards: boolean): Mapping {
@@ -68,6 +72,12 @@ function byTemplate(list: PatternList, template: ParsedPattern, options: FilterO
     variable.name === '@hash' && value === UNKNOWN_HASH ? value : filter(variable, value);
   checkTemplate(template, list.names, list.alternatives);
 
+  const spanning = new Set([
+    ...list.alternatives.flatMap(({ segments }) =>
+      namesOf({ segments: segments.filter(({ takes }) => takes === 'path') }),
+    ),
+    ...variablesOf(template).flatMap(({ name, modifier }) => (modifier === '+' ? name : [])),
+  ]);
   // One formatter for each way in which the alternatives of `from` choose from the brace sets.
   const sets = new Set(template.alternatives.flatMap(({ choices }) => (choices ?? []).map(({ set }) => set)));
   const byChoices = new Map<string, Formatter>();
@@ -76,7 +86,7 @@ function byTemplate(list: PatternList, template: ParsedPattern, options: FilterO
     const key = JSON.stringify((alternative.choices ?? []).filter(({ set }) => sets.has(set)));
     const formatter =
       byChoices.get(key) ??
-      new Formatter(alternativesFor(template, alternative), list.settings, new Map(), applyFilters);
+      new Formatter(alternativesFor(template, alternative), list.settings, new Map(), { applyFilters, spanning });
     byChoices.set(key, formatter);
     formatters.set(alternative, formatter);
   }
@@ -94,11 +104,13 @@ function byTemplate(list: PatternList, template: ParsedPattern, options: FilterO
       throw new ValueError(`There is no new path for ${quote(match.path)}. ${error.message}`);
     }
   };
+  const folderFor = (match: PathMatch): string =>
+    (formatters.get(match.alternative) as Formatter).format(match.params(), true);
   const numbers = new Map(
     variablesOf(template).flatMap(({ name, numbering }) => (numbering ? [[name, numbering]] : [])),
   );
-  warnOfOtherSyntax(template, list);
-  return { list, template, hashes: template.names.includes('@hash'), numbers: [...numbers.values()], map };
+  warnOfPlaceholders(template, list);
+  return { list, template, hashes: template.names.includes('@hash'), numbers: [...numbers.values()], map, folderFor };
 }
 
 // Checks that `from` can fill the template `to`, and gives names to the wildcards that pass from one to the other.
@@ -119,7 +131,7 @@ export function wildcardKinds(alternatives: readonly Alternative[]): string[] {
   return segments.flatMap((segment) => segment.parts.flatMap((part) => kindOf(part, segment) ?? []));
 }
 
-/** Names each wildcard of these kinds by its kind and its count, as in `* 2`. No variable has a space in its name. */
+/** Names each wildcard of these kinds by its kind and its count, as in `* 2`. */
 function nameWildcards(pattern: ParsedPattern, kinds: ReadonlySet<string>): ParsedPattern {
   if (kinds.size === 0 || pattern.excludes) return pattern;
   const alternatives = pattern.alternatives.map((alternative) => {
@@ -134,10 +146,6 @@ function nameWildcards(pattern: ParsedPattern, kinds: ReadonlySet<string>): Pars
     return { ...alternative, segments };
   });
   return { ...pattern, alternatives };
-}
-
-function isWildcardName(name: string): boolean {
-  return name.includes(' ');
 }
 
 /** Where no disk is searched, nothing can be counted or hashed. */
@@ -226,6 +234,30 @@ export function alternativesFor(template: ParsedPattern, from: Alternative): Alt
     Math.max(0, template.source.search(/(?<![:\\])\{/)),
     'Write the same brace set in the source, or one alternative here. If the braces are text, write \\{ and \\}',
   );
+}
+
+/** A segment of `to` as a pattern. Each variable has the constraint that it has in `from`, and takes no more segments. */
+export function withConstraintsOf(from: Alternative, segment: ParsedSegment): ParsedSegment {
+  let { takes } = segment;
+  const isWhole = segment.parts.length === 1;
+  const parts = segment.parts.map((part, index) => {
+    const isSame = (other: Part): boolean => part.kind === 'variable' && nameOf(other) === part.name;
+    const home = from.segments.find(({ parts: others }) => others.some(isSame));
+    const own = home?.parts.find(isSame);
+    if (!home || !own) return part;
+    const ownTakes = home.parts[0] === own ? home.takes : 'one';
+    if (ownTakes === 'path' && !isWhole) {
+      if (index === 0) takes = 'prefix';
+      return part;
+    }
+    if (
+      index === 0 &&
+      (ownTakes === 'one' || ownTakes === 'path' || (isWhole && takes !== 'one' && ownTakes !== 'prefix'))
+    )
+      takes = ownTakes;
+    return index > 0 || takes === 'one' || takes === ownTakes ? own : part;
+  });
+  return { ...segment, parts, takes };
 }
 
 function variablesKey({ segments }: Alternative): string {

@@ -13,10 +13,10 @@ const STAR = /(?<![*\\]|:\w+|:\{[^{}]*\})\*(?![*(])/g;
 const EXTENSION = /(?<=[^/])\.\w*[a-z]\w*$/i;
 
 /** WARN_SYNTAX, for the placeholders of other tools, which are plain text here. */
-export function warnOfOtherSyntax({ source }: ParsedPattern, { names, alternatives, settings }: PatternList): void {
+export function warnOfPlaceholders({ source }: ParsedPattern, { names, alternatives, settings }: PatternList): void {
   if (!settings.warn) return;
   for (const [text, ...groups] of source.matchAll(
-    /(?<![:\\])(?:\$?\{(\w+)\}|<(\w+)>|\$([a-z]\w*)|[$#]([1-9])(?!\d))/gi,
+    /(?<![:\\]|\\\{)(?:\{\{(\w+)\}\}|\$?\{(\w+)\}|<(\w+)>|\$([a-z]\w*)|[$#]([1-9])(?!\d))/gi,
   )) {
     const name = groups.find(Boolean) as string;
     const isCount =

@@ -1,11 +1,11 @@
-// WARN_NO_MATCH, with the cause that can be found at small cost.
+// What a search did not find: WARN_NO_MATCH with the cause that can be found at small cost, and scoped packages.
 
 import fs from 'node:fs';
 import { lastName } from '../../disk/paths.js';
 import { NamedGlobError } from '../../errors.js';
 import { nearest, optionName, printable, quote, setting } from '../../messages.js';
-import { parse, PatternList } from '../../pattern/index.js';
-import type { ParsedPattern, PathMatch } from '../../pattern/index.js';
+import { parse, PatternList, settingsFor, translate } from '../../pattern/index.js';
+import type { ParsedPattern, PathMatch, Variable } from '../../pattern/index.js';
 import type { FindOptions } from '../options.js';
 import type { Searcher } from '../searcher.js';
 
@@ -18,13 +18,29 @@ type AnySearcher = Searcher<{ path: string }>;
 /** `patterns` are the searcher's own, or some of them. */
 export function warnOfNoMatch(searcher: AnySearcher, patterns: readonly ParsedPattern[]): void {
   if (searcher.options.allowEmpty) return;
-  const { settings } = searcher.list;
-  const names = new Set(patterns.flatMap((pattern) => (pattern.excludes ? [] : pattern.names)));
-  const where = Object.fromEntries(Object.entries(settings.where).filter(([name]) => names.has(name)));
-  const list = new PatternList(patterns, { ...settings, where, has: settings.has.filter((name) => names.has(name)) });
+  const list = listWith(patterns, searcher.list);
   const sources = list.positive.map(({ source }) => ` ${quote(source)}`).join(',');
   const message = `Nothing matched${sources}. ${causeOf(searcher, list) ?? ''}`.trim();
-  settings.warn?.({ code: 'WARN_NO_MATCH', message });
+  list.settings.warn?.({ code: 'WARN_NO_MATCH', message });
+}
+
+/** WARN_LEFT_OUT, where this variable, directly inside `node_modules`, passes over packages such as `@acme/ui`. */
+export function warnOfScopedPackages(searcher: AnySearcher, pattern: ParsedPattern, { name, end }: Variable): void {
+  const { list, options } = searcher;
+  const constrained = (glob: string): string => `${pattern.source.slice(0, end)}(${glob})${pattern.source.slice(end)}`;
+  const scoped = parse(constrained('@*/*'), list.settings);
+  const others = list.patterns.filter(({ excludes }) => excludes);
+  const found = tryOnDisk(searcher)(listWith([scoped, ...others], list), options, MOST_LISTINGS);
+  const missed = found?.find(({ normal }) => !list.matchPath(`${normal}/`));
+  if (!missed) return;
+  const message = `${quote(missed.path)} is left out, since :${name} takes one segment and the name of a scoped package has two. Write ${printable(constrained('@*/*|[!@]*'))}`;
+  list.settings.warn?.({ code: 'WARN_LEFT_OUT', message });
+}
+
+/** Other patterns under the settings of a list. Its conditions hold for the names that they have. */
+function listWith(patterns: readonly ParsedPattern[], { settings }: PatternList): PatternList {
+  const names = patterns.flatMap((pattern) => (pattern.excludes ? [] : pattern.names));
+  return new PatternList(patterns, settingsFor(names, settings));
 }
 
 function causeOf(searcher: AnySearcher, list: PatternList): string | undefined {
@@ -90,30 +106,6 @@ type TrySearch = (list: PatternList, options: FindOptions, most: number) => Path
 
 const NO_EXCLUSIONS = { ignore: undefined, exclude: undefined, gitignore: undefined };
 
-/** Syntax of other tools, and its spelling here. What is `sure` can hardly be meant as it is read here. */
-const OTHER_SYNTAX: { is: RegExp; write: string; because: string; sure?: boolean }[] = [
-  { is: /(?<!\\)[[\]]/g, write: '\\$&', because: 'Brackets make a class, unless they are escaped' },
-  { is: /(?<![:\\$])\{([A-Za-z_]\w*)\}/g, write: ':{$1}', because: 'A variable starts with a colon', sure: true },
-  { is: /(?<!\\)<([A-Za-z_]\w*)>/g, write: ':{$1}', because: 'A variable starts with a colon', sure: true },
-  { is: /(?<!\\)\[([A-Za-z_]\w+)\]/g, write: ':{$1}', because: 'A variable starts with a colon' },
-  { is: /(?<!\\)\$\{?([A-Za-z_]\w*)\}?/g, write: ':{$1}', because: 'A variable starts with a colon' },
-  { is: /(?<!\\)\$(\d)/g, write: ':{v$1}', because: 'A variable is a colon and a name', sure: true },
-  { is: /(?<!\\)%(?![\dA-F]{2})/g, write: ':{stem}', because: 'A variable is a colon and a name' },
-  { is: /(?<=^|\/)(:\w+|:\{\w+\})\+(?=[^/(])/g, write: '$1*', because: 'Before more text, + is text', sure: true },
-  { is: /\\(?![[\](){}])/g, write: '/', because: 'A backslash is an escape, and / the separator' },
-  { is: /\(\.[*+]\)/g, write: '*', because: 'A pattern is a glob, and no regular expression', sure: true },
-];
-
-/** The pattern as it was probably meant, with the reason. */
-function translate(source: string, works: (fixed: string) => boolean): string | undefined {
-  const fitting = OTHER_SYNTAX.filter(({ is }) => source.search(is) >= 0).map((one) => {
-    // The braces of a variable are needed only before a letter, a digit or _.
-    return { ...one, fixed: source.replace(one.is, one.write).replace(/:\{(\w+)\}(?!\w)/g, ':$1') };
-  });
-  const best = fitting.find(({ fixed }) => works(fixed)) ?? fitting.find(({ sure }) => sure);
-  return best && `${best.because}: write ${printable(best.fixed)}`;
-}
-
 /** Finds why patterns give no match, by trying them again with one obstacle taken away. */
 export function findCause(list: PatternList, options: FindOptions, trySearch: TrySearch): string | undefined {
   const example = (other: PatternList, changes: FindOptions = {}): string | undefined => {
@@ -144,7 +136,7 @@ export function findCause(list: PatternList, options: FindOptions, trySearch: Tr
     return `${path} has a name that starts with a dot. Write the dot, or add ${setting('dot')}`;
   }
   for (const { source } of list.positive) {
-    const advice = translate(source, (fixed) => !!tryPattern(fixed, list, (other) => example(other)));
+    const advice = translate(source, settings, (fixed) => !!tryPattern(fixed, list, (other) => example(other)));
     if (advice) return advice;
   }
   return undefined;
