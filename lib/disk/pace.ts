@@ -1,11 +1,10 @@
 // Work on many files makes blocking calls, for speed. These pauses let other work, and an abort, get through.
 
-import fs from 'node:fs';
-
 const SLICE_MS = 5;
-// Where a call takes longer than this on average, the disk is slow, and the next calls go to the thread pool.
+// Where several short jobs in a row each take longer than this, the disk is slow, and the next ones go to the thread pool.
 const SLOW_MS = 1;
-const POOLED_CALLS = 1_000;
+const SLOW_IN_A_ROW = 3;
+const POOLED_JOBS = 1_000;
 
 /** Work that yields wherever it may be paused. */
 export type Pausable<T> = Generator<void, T>;
@@ -54,27 +53,29 @@ export async function inPool<T>(items: readonly T[], work: (item: T) => Promise<
   if (failures.length > 0) throw failures[0];
 }
 
-const CALLS = ['copyFile', 'link', 'lutimes', 'mkdir', 'rename', 'unlink'] as const;
+/** For many short jobs on disk, where the way to the thread pool and back costs more than the job. They block in slices. */
+export class Pace {
+  #sliceEnd = 0;
+  #slow = 0;
+  #pooled = 0;
+  #pause: Promise<void> | undefined;
 
-/** The calls that put a file in place. */
-export type Calls = Pick<typeof fs.promises, (typeof CALLS)[number]>;
-
-/** Those calls for many small files, where the way to the thread pool and back costs more than the call. They block in short slices. */
-export function blockingCalls(): Calls {
-  let [sliceEnd, average, pooled] = [0, 0, 0];
-  let pause: Promise<unknown> | undefined;
-  const endPause = (): void => void ([sliceEnd, pause] = [performance.now() + SLICE_MS, undefined]);
-  const blocking =
-    (name: keyof Calls): unknown =>
-    async (...args: unknown[]) => {
-      let start;
-      while (pooled <= 0 && (start = performance.now()) > sliceEnd)
-        await (pause ??= new Promise(setImmediate).then(endPause));
-      if (pooled-- > 0) return Reflect.apply(fs.promises[name], undefined, args) as unknown;
-      const result: unknown = Reflect.apply(fs[`${name}Sync`], undefined, args);
-      average += (performance.now() - (start as number) - average) / 8;
-      if (average > SLOW_MS) [pooled, average] = [POOLED_CALLS, SLOW_MS / 2];
-      return result;
-    };
-  return Object.fromEntries(CALLS.map((name) => [name, blocking(name)])) as Calls;
+  /** `blocking` says whether it has done the job. Where it has not, or the disk is slow, `pooled` does it. */
+  async run(blocking: () => boolean, pooled: () => Promise<unknown>): Promise<void> {
+    let start = 0;
+    while (this.#pooled === 0 && (start = performance.now()) > this.#sliceEnd) {
+      await (this.#pause ??= new Promise(setImmediate).then(() => {
+        this.#sliceEnd = performance.now() + SLICE_MS;
+        this.#pause = undefined;
+      }));
+    }
+    if (this.#pooled > 0) {
+      this.#pooled--;
+      return void (await pooled());
+    }
+    const isDone = blocking();
+    this.#slow = isDone && performance.now() - start < SLOW_MS ? 0 : this.#slow + 1;
+    if (this.#slow >= SLOW_IN_A_ROW) this.#pooled = POOLED_JOBS;
+    if (!isDone) await pooled();
+  }
 }

@@ -111,12 +111,13 @@ export class Writer {
             .then(() => systemError('EBUSY', 'it could not be read', step.origin));
         step.id = this.#ids++;
         await this.files.ensureFolder(step.target.folder.path);
-        await this.files.copy(step, async (part) => {
-          const details =
-            step.action === 'replace' ? await this.makeWay(step, rule, step.target.path, part) : undefined;
-          before = rule.record.get(step.destination);
+        const note = (part: string, details?: Details): void => {
+          if (!entry) before = rule.record.get(step.destination);
           entry = this.note(step, rule, inputs, statOf(part) ?? statNow(part), withHash(details, step, rule));
-        });
+        };
+        const replace = async (part: string): Promise<void> =>
+          note(part, await this.makeWay(step, rule, step.target.path, part));
+        await this.files.copy(step, step.action === 'replace' ? replace : note);
         this.succeed(output, step.pair, entry as Entry);
       } catch (error) {
         if (entry) this.takeBack(rule.record, entry, before);

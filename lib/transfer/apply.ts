@@ -1,12 +1,11 @@
 // Carries out a plan, and keeps a true record of what has been done.
 
-import fs from 'node:fs';
 import { inPool } from '../disk/pace.js';
 import { folderOf, lastName } from '../disk/paths.js';
 import type { Stat } from '../disk/stat.js';
 import { TransferError } from '../errors.js';
 import { SavedFiles } from '../state/saved.js';
-import { asideOf, Files, keepAttributes, newTag, setTimes, statNow } from './files.js';
+import { asideOf, Files, keepAttributes, newTag, statNow } from './files.js';
 import type { Journal } from './journal.js';
 import { Mover } from './move.js';
 import { isNewer } from './plan.js';
@@ -63,7 +62,9 @@ class Applier {
       });
       if (this.#unsaved) throw this.#unsaved;
       for (const [{ target, takesMode }, stat] of folders.reverse()) {
-        await (takesMode ? keepAttributes(target, stat, operation === 'move') : setTimes(target, stat));
+        await (takesMode && operation === 'move'
+          ? keepAttributes(target, stat, true)
+          : this.#files.finishFolder(target, stat, takesMode));
       }
       for (const [from, to] of respelled) await respell(from, to, asideOf(from, this.#files.tag, 'case'));
       for (const error of this.#files.troubles.values()) throw error;
@@ -78,8 +79,7 @@ class Applier {
     if (!isNew) return stat;
     await this.#files.ensureFolder(folderOf(target));
     // It is no more open than its source while it is filled, and no less, which is how a later run knows it.
-    await fs.promises.mkdir(target, { recursive: true, mode: stat.mode | 0o700 });
-    await fs.promises.chmod(target, stat.mode | 0o700);
+    await this.#files.ensureFolder(target, stat.mode | 0o700);
     return stat;
   }
 

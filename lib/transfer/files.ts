@@ -3,10 +3,9 @@
 import fs from 'node:fs';
 import { relative } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { blockingCalls } from '../disk/pace.js';
-import type { Calls } from '../disk/pace.js';
+import { Pace } from '../disk/pace.js';
 import { append, folderOf, lastName } from '../disk/paths.js';
-import { exactStatOf, findBadName, leadsToFolder, statOf } from '../disk/stat.js';
+import { exactStatOf, findBadName, leadsToFolder, mayStat, statOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
 import { codeOf, systemError } from '../errors.js';
 import { ON_WINDOWS } from '../pattern/index.js';
@@ -21,32 +20,83 @@ export class Files {
   /** What went wrong beside the work, which is done all the same: a note for the user, and its error. */
   readonly troubles = new Map<string, unknown>();
   readonly #folders = new Map<string, Promise<unknown>>();
-  readonly #forSmall: Calls;
+  readonly #pace: Pace | undefined;
 
   /** `count` is how many files there are to write. */
   constructor(
     readonly tag: string,
     count: number,
   ) {
-    this.#forSmall = count < MANY_FILES ? fs.promises : blockingCalls();
+    if (count >= MANY_FILES && !ON_WINDOWS) this.#pace = new Pace();
   }
 
-  ensureFolder(path: string): Promise<unknown> {
+  /** Does a short job in one of two ways: where there are many, by blocking calls, since that takes less time. */
+  #shortJob(blocking: () => unknown, pooled: () => Promise<unknown>): Promise<unknown> {
+    return this.#pace?.run(() => (blocking(), true), pooled) ?? pooled();
+  }
+
+  /** With a `mode`, a new folder gets exactly that. */
+  ensureFolder(path: string, mode?: number): Promise<unknown> {
     let made = this.#folders.get(path);
-    if (!made) this.#folders.set(path, (made = this.#forSmall.mkdir(path, { recursive: true })));
+    if (made) return made;
+    made = this.#shortJob(
+      () => {
+        fs.mkdirSync(path, { recursive: true, mode });
+        if (mode) fs.chmodSync(path, mode);
+      },
+      async () => {
+        await fs.promises.mkdir(path, { recursive: true, mode });
+        if (mode) await fs.promises.chmod(path, mode);
+      },
+    );
+    this.#folders.set(path, made);
     return made;
   }
 
-  /** `isWhole` hears of the copy just before it gets its final name. */
+  /** Gives a copied folder the times of its source, and perhaps its mode. */
+  finishFolder(path: string, stat: Stat, takesMode: boolean): Promise<unknown> {
+    return this.#shortJob(
+      () => {
+        fs.lutimesSync(path, inSeconds(stat.accessed), inSeconds(stat.modified));
+        if (takesMode) fs.chmodSync(path, stat.mode);
+      },
+      () => (takesMode ? keepAttributes(path, stat, false) : setTimes(path, stat)),
+    );
+  }
+
+  /** `isWhole` hears of the copy just before it gets its final name. It is waited for only where a file is replaced. */
   copy(step: Step, isWhole?: (part: string) => unknown): Promise<void> {
-    const { source, target, stat } = step;
-    const calls = stat.size + (target.stat?.size ?? 0) <= SMALL_BYTES ? this.#forSmall : fs.promises;
-    const write = async (part: string): Promise<void> => {
-      // The source is a link that is to be followed, if the plan has the stat of a file for it.
-      await duplicate(source.path, part, statNow(source.path, stat.kind === 'file'), false, calls);
-      await isWhole?.(part);
-    };
-    return this.build(step, stat.kind, write, calls);
+    const { source, target, stat, action } = step;
+    const pooled = (): Promise<void> =>
+      this.build(step, stat.kind, async (part) => {
+        // The source is a link that is to be followed, if the plan has the stat of a file for it.
+        await duplicate(source.path, part, statNow(source.path, stat.kind === 'file'), false);
+        await isWhole?.(part);
+      });
+    const isSmall = stat.kind === 'file' && stat.size + (target.stat?.size ?? 0) < SMALL_BYTES;
+    if (!this.#pace || !isSmall || (isWhole && action === 'replace')) return pooled();
+    return this.#pace.run(() => this.#copyAtOnce(step, isWhole), pooled);
+  }
+
+  /** The same steps as blocking fs.promises. At anything out of the ordinary it gives up, and leaves nothing behind. */
+  #copyAtOnce({ source, target, id, action }: Step, isWhole: ((part: string) => unknown) | undefined): boolean {
+    const part = partOf(target.path, this.tag, id);
+    let isDone = false;
+    try {
+      if (!writeSmall(source.path, part)) return false;
+      isWhole?.(part);
+      (action === 'replace' ? fs.renameSync : fs.linkSync)(part, target.path);
+      isDone = true;
+      if (action === 'replace') return true;
+    } catch {
+      // The copy through the pool meets the cause again, and deals with it.
+    }
+    try {
+      fs.unlinkSync(part);
+    } catch (error) {
+      if (mayStat(part)) this.troubles.set(`${part} is a spare copy that could not be removed`, error);
+    }
+    return isDone;
   }
 
   link(step: Step): Promise<void> {
@@ -56,26 +106,21 @@ export class Files {
     return action === 'replace' ? this.build(step, 'link', make) : make(target.path);
   }
 
-  async build(
-    { target, id, action }: Step,
-    kind: Stat['kind'],
-    write: (part: string) => Promise<void>,
-    calls: Calls = fs.promises,
-  ): Promise<void> {
+  async build({ target, id, action }: Step, kind: Stat['kind'], write: (part: string) => Promise<void>): Promise<void> {
     const part = partOf(target.path, this.tag, id);
     let remains = true;
     try {
       await write(part);
-      remains = await placeBeside(part, target.path, kind, action === 'replace', calls);
+      remains = await placeBeside(part, target.path, kind, action === 'replace');
     } finally {
-      if (remains) await this.discard(part, calls);
+      if (remains) await this.discard(part);
     }
   }
 
   /** Removes a temporary name whose content is safe elsewhere. */
-  async discard(path: string, calls?: Calls): Promise<void> {
+  async discard(path: string): Promise<void> {
     try {
-      await unlink(path, calls);
+      await unlink(path);
     } catch {
       await removeTree(path, () => true).catch((error: unknown) =>
         this.troubles.set(`${path} is a spare copy that could not be removed`, error),
@@ -119,13 +164,7 @@ export function statNow(source: string, follow = false): Stat {
 }
 
 /** Copies to a path that is free. */
-export async function duplicate(
-  source: string,
-  target: string,
-  stat: Stat,
-  keepsOwner: boolean,
-  calls: Calls = fs.promises,
-): Promise<void> {
+export async function duplicate(source: string, target: string, stat: Stat, keepsOwner: boolean): Promise<void> {
   if (stat.kind === 'link') {
     await symlink(await fs.promises.readlink(source, 'buffer'), target, ON_WINDOWS && leadsToFolder(source, stat));
   } else if (stat.kind !== 'file') {
@@ -134,20 +173,41 @@ export async function duplicate(
     // copyFile would set these bits at once, on a file that is not yet its owner's.
     await pipeline(fs.createReadStream(source), fs.createWriteStream(target, { flags: 'wx', mode: 0o600 }));
   } else {
-    await calls.copyFile(source, target, fs.constants.COPYFILE_EXCL);
+    await fs.promises.copyFile(source, target, fs.constants.COPYFILE_EXCL);
   }
-  await keepAttributes(target, stat, keepsOwner, calls);
+  await keepAttributes(target, stat, keepsOwner);
 }
 
-export async function keepAttributes(
-  path: string,
-  stat: Stat,
-  keepsOwner: boolean,
-  calls: Calls = fs.promises,
-): Promise<void> {
+let smallBuffer: Buffer | undefined;
+
+/** Copies a small, plain file, in two thirds of the time that copyFile and utimes take. It says whether it was one. */
+function writeSmall(source: string, target: string): boolean {
+  const buffer = (smallBuffer ??= Buffer.allocUnsafe(SMALL_BYTES));
+  // A FIFO may have taken its place, and to open that would wait for a writer.
+  const input = fs.openSync(source, fs.constants.O_RDONLY | fs.constants.O_NONBLOCK);
+  let stats;
+  try {
+    stats = fs.fstatSync(input, { bigint: true });
+    if (!stats.isFile() || Number(stats.mode) & SET_ID || fs.readSync(input, buffer) !== Number(stats.size))
+      return false;
+  } finally {
+    fs.closeSync(input);
+  }
+  const output = fs.openSync(target, 'wx', 0o600);
+  try {
+    for (let done = 0, size = Number(stats.size); done < size;) done += fs.writeSync(output, buffer, done, size - done);
+    fs.fchmodSync(output, Number(stats.mode) & 0o7777);
+    fs.futimesSync(output, inSeconds(Number(stats.atimeNs / 1000n)), inSeconds(Number(stats.mtimeNs / 1000n)));
+  } finally {
+    fs.closeSync(output);
+  }
+  return true;
+}
+
+export async function keepAttributes(path: string, stat: Stat, keepsOwner: boolean): Promise<void> {
   const { kind, mode, owner, group } = stat;
   if (keepsOwner && !ON_WINDOWS && !(await mayChown(path, owner, group))) await mayChown(path, -1, group);
-  await setTimes(path, stat, calls);
+  await setTimes(path, stat);
   if (kind === 'folder') await fs.promises.chmod(path, mode);
   // copyFile has set any other mode already.
   if (kind !== 'file' || !(mode & SET_ID)) return;
@@ -156,15 +216,14 @@ export async function keepAttributes(
   await fs.promises.chmod(path, mode & ~lost);
 }
 
-export function setTimes(
-  path: string,
-  { accessed, modified }: Pick<Stat, 'accessed' | 'modified'>,
-  calls: Calls = fs.promises,
-): Promise<void> {
-  // A fraction of a second may be rounded down on the way, so it gets half a microsecond more.
-  // As text, Node also takes a time before 1970.
-  const seconds = (microseconds: number): string => String((microseconds + (microseconds % 1e6 ? 0.5 : 0)) / 1e6);
-  return calls.lutimes(path, seconds(accessed), seconds(modified));
+export function setTimes(path: string, { accessed, modified }: Pick<Stat, 'accessed' | 'modified'>): Promise<void> {
+  return fs.promises.lutimes(path, inSeconds(accessed), inSeconds(modified));
+}
+
+/** A fraction may be rounded down on the way, so it gets half a microsecond more. Node takes a time before 1970 only as text. */
+function inSeconds(microseconds: number): number | string {
+  const seconds = (microseconds + (microseconds % 1e6 ? 0.5 : 0)) / 1e6;
+  return seconds < 0 ? String(seconds) : seconds;
 }
 
 async function mayChown(path: string, owner: number, group: number): Promise<boolean> {

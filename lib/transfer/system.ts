@@ -2,7 +2,6 @@
 
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Calls } from '../disk/pace.js';
 import { absolutePath, folderOf, lastName } from '../disk/paths.js';
 import { statOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
@@ -17,8 +16,8 @@ const NO_FLUSH = new Set<unknown>(['EINVAL', 'ENOTSUP', 'EOPNOTSUPP', 'ENOSYS', 
 const HELD_OPEN = new Set<unknown>(['EPERM', 'EBUSY', 'EACCES']);
 const RETRY_MS = [10, 20, 50, 100, 200, 400, 800];
 
-export function rename(source: string, target: string, calls: Calls = fs.promises): Promise<void> {
-  return patiently(() => calls.rename(source, target));
+export function rename(source: string, target: string): Promise<void> {
+  return patiently(() => fs.promises.rename(source, target));
 }
 
 /** Changes only the letter case of a name. Some disks take that for nothing to do, and there it goes by way of `aside`. */
@@ -29,29 +28,23 @@ export async function respell(source: string, target: string, aside: string): Pr
   await rename(aside, target).catch((error: unknown) => rename(aside, source).then(() => Promise.reject(error)));
 }
 
-export function unlink(path: string, calls: Calls = fs.promises): Promise<void> {
-  return patiently(() => calls.unlink(path));
+export function unlink(path: string): Promise<void> {
+  return patiently(() => fs.promises.unlink(path));
 }
 
 /**
  * Gives `source` the name `target`, and returns whether the old name is still there too.
  * A rename would replace whatever has appeared since the plan was made. A hard link fails instead.
  */
-export async function place(
-  source: string,
-  target: string,
-  kind: Stat['kind'],
-  replace: boolean,
-  calls: Calls = fs.promises,
-): Promise<boolean> {
+export async function place(source: string, target: string, kind: Stat['kind'], replace: boolean): Promise<boolean> {
   if (replace) {
     // Windows replaces no read-only file.
     if (ON_WINDOWS && isReadOnly(target)) await fs.promises.chmod(target, 0o666);
-    return rename(source, target, calls).then(() => false);
+    return rename(source, target).then(() => false);
   }
   if (!goesByHardLink(kind)) return renameIfFree(source, target);
   try {
-    await calls.link(source, target);
+    await fs.promises.link(source, target);
     return true;
   } catch (error) {
     if (!NO_HARD_LINK.has(codeOf(error))) throw error;
@@ -60,14 +53,8 @@ export async function place(
 }
 
 /** Like `place`, for two names in one folder, where some layered file systems still refuse a hard link. */
-export function placeBeside(
-  source: string,
-  target: string,
-  kind: Stat['kind'],
-  replace: boolean,
-  calls: Calls = fs.promises,
-): Promise<boolean> {
-  return place(source, target, kind, replace, calls).catch((error: unknown) => {
+export function placeBeside(source: string, target: string, kind: Stat['kind'], replace: boolean): Promise<boolean> {
+  return place(source, target, kind, replace).catch((error: unknown) => {
     if (codeOf(error) !== 'EXDEV' || replace) throw error;
     return renameIfFree(source, target);
   });

@@ -87,6 +87,10 @@ function withNames(source: string, first: number): string {
   return printable(source.replace(STAR, () => `:{${String.fromCharCode(97 + (first++ % 26))}}`));
 }
 
+const starCounts = new WeakMap<Alternative, number>();
+
 function countStars(alternative: Alternative): number {
-  return wildcardKinds([alternative]).filter((kind) => kind === '*').length;
+  if (!starCounts.has(alternative))
+    starCounts.set(alternative, wildcardKinds([alternative]).filter((kind) => kind === '*').length);
+  return starCounts.get(alternative) as number;
 }
