@@ -40,7 +40,8 @@ function runLine(line: string, cwd: string) {
   const words = line.match(/'[^']*'|\S+/g).map((word) => word.replace(/^'|'$/g, ''));
   const [name, ...args] = words.filter((word) => word !== '--watch');
   const dry = words.includes('--exec') ? ['--dry-run'] : [];
-  return command([name === 'watch' ? 'find' : name, ...dry, ...args], { cwd });
+  if (name === 'watch') return command(['find', ...args.slice(0, dry[0] && args.indexOf('--exec'))], { cwd });
+  return command([name, ...dry, ...args], { cwd });
 }
 
 // A line that ends in `// => value` is checked against that value.

@@ -1,10 +1,9 @@
-import { get } from 'node:http';
-import { once } from 'node:events';
+import fs from 'node:fs';
 import { join } from 'node:path';
-import { text } from 'node:stream/consumers';
-import { node, start } from './support/command';
+import { pathToFileURL } from 'node:url';
+import { COMMAND, command, node, serve as serveExample, start } from './support/command';
 import { needs } from './support/system';
-import { makeTree, PROJECT, readTree, writeTree } from './support/tree';
+import { afterThisTest, makeTree, PROJECT, readTree, writeTree } from './support/tree';
 import { until } from './support/wait';
 
 const PIPELINE = join(PROJECT, 'examples/asset-pipeline.mjs');
@@ -18,16 +17,8 @@ const SITE = {
 
 /** Starts the static server, and resolves to a function that gives the body of an asset, or else the status. */
 async function serve(cwd: string, ...args: string[]) {
-  const env = { ...process.env, PORT: '0' };
-  const { seen } = start([join(PROJECT, 'examples/static-server.mjs'), ...args], { cwd, env });
-  await until(() => expect(seen.stdout).toContain('/assets/'));
-  const port = /:(\d+)/.exec(seen.stdout)[1];
-  // Not fetch, which would resolve the dots before the server saw them.
-  return async (path) => {
-    const [response] = await once(get({ host: '127.0.0.1', port, path: `/assets/${path}` }), 'response');
-    const body = await text(response);
-    return response.statusCode === 200 ? body : response.statusCode;
-  };
+  const ask = await serveExample('static-server.mjs', cwd, ...args);
+  return (path) => ask(`/assets/${path}`).then(({ status, body }) => (status === 200 ? body : status));
 }
 
 needs('esbuild, which Wine cannot run')('the asset pipeline builds dist/, and then only what has changed', () => {
@@ -91,3 +82,98 @@ test('the static server serves public files, and nothing else', async () => {
   const asked = await Promise.all(Object.keys(answers).map(async (path) => [path, await ask(path)]));
   expect(Object.fromEntries(asked)).toEqual(answers);
 });
+
+needs('esbuild, which Wine cannot run', 'POSIX signals')(
+  'the config builds a site, and under --watch remakes only what an edit concerns',
+  async () => {
+    const cwd = makeTree({
+      node_modules: `-> ${PROJECT}/node_modules`,
+      'named-glob.config.mjs': fs.readFileSync(join(PROJECT, 'examples/named-glob.config.mjs'), 'utf8'),
+      'modules/shop/main.scss':
+        '@use "colours"; a { color: colours.$link; background: url(public/logo.svg), url("public/img/a b.png?v") }',
+      'modules/shop/_colours.scss': '$link: red;',
+      'modules/shop/index.ts': 'import { word } from "./word"; console.log(word);',
+      'modules/shop/word.ts': 'export const word: string = "one";',
+      'modules/shop/public/logo.svg': 'plain logo',
+      'modules/shop/public/img/a b.png': 'image',
+      'modules/blog/main.scss': 'b { top: 0 }',
+      'modules/blog/public/CNAME': 'name',
+      'theme/shop/logo.svg': 'themed logo',
+    });
+    const manifest = () => JSON.parse(fs.readFileSync(`${cwd}/dist/manifest.json`, 'utf8'));
+    const ask = await serve(cwd, '--dist');
+    const site = async () => {
+      const [css, js] = [await ask(manifest()['shop.css']), await ask(manifest()['shop.js'])];
+      const images = await Promise.all([...css.matchAll(/url\("?([^")]+)/g)].map(([, url]) => ask(url)));
+      const map = JSON.parse(await ask(/sourceMappingURL=(.*)/.exec(js)[1]));
+      return [/color: (\w+)/.exec(css)[1], /"(\w+)"/.exec(js)[1], ...images, map.sources.length].join();
+    };
+    expect(command(['mirror'], { cwd })).toMatchObject({ status: 0, stderr: '' });
+    expect(await site()).toBe('red,one,themed logo,image,2');
+    expect(Object.keys(manifest()).join()).toBe(
+      'blog.css,blog/CNAME,shop.css,shop.js,shop.js.map,shop/img/a b.png,shop/logo.svg',
+    );
+
+    const { seen, child, ended } = start([COMMAND, 'mirror', '--watch', '--no-sweep'], { cwd });
+    const missing = [];
+    const timer = setInterval(() => {
+      const before = manifest();
+      const gone = Object.values(before).filter((name) => !fs.existsSync(`${cwd}/dist/${name}`));
+      missing.push(...gone.filter((name) => Object.values(manifest()).includes(name)));
+    }, 2);
+    afterThisTest(() => clearInterval(timer));
+    const edit = async (changes, shown, sources) => {
+      seen.stdout = '';
+      writeTree(cwd, changes);
+      await until(async () => expect(await site()).toBe(shown));
+      const written = () => [...new Set(seen.stdout.match(/^[^\t]+(?=\t[^\t\n]+$)/gm))].sort();
+      await until(() => expect(written()).toEqual(sources.map((source) => `modules/shop/${source}`)));
+    };
+    await edit({ 'modules/shop/_colours.scss': '$link: blue;' }, 'blue,one,themed logo,image,2', ['main.scss']);
+    await edit({ 'modules/shop/word.ts': 'export const word = "two";' }, 'blue,two,themed logo,image,2', ['index.ts']);
+    await edit({ 'modules/shop/public/img/a b.png': 'new' }, 'blue,two,themed logo,new,2', [
+      'main.scss',
+      'public/img/a b.png',
+    ]);
+    await edit({ 'theme/shop/logo.svg': null }, 'blue,two,plain logo,new,2', ['main.scss', 'public/logo.svg']);
+    writeTree(cwd, { 'modules/shop/_colours.scss': '$link: ;' });
+    await until(() => expect(seen.stderr).toMatch(/\n1 . \$link: ;\n/));
+    await edit({ 'modules/shop/_colours.scss': '$link: green;' }, 'green,two,plain logo,new,2', ['main.scss']);
+    child.kill('SIGINT');
+    expect([(await ended).status, missing]).toEqual([0, []]);
+    expect(Object.keys(readTree(`${cwd}/dist`)).sort()).toEqual([...Object.values(manifest()), 'manifest.json'].sort());
+  },
+);
+
+needs('Vite, which Wine cannot run')(
+  'the Vite plugin gives values and lazy imports in a build, and follows a new page in the dev server',
+  () => {
+    const root = makeTree({
+      'main.js': 'export { default } from "virtual:pages";',
+      'package.json': '{ "type": "module" }',
+      'pages/about.js': 'export default "About";',
+      'pages/users/[id].js': 'export default "User";',
+    });
+    const script = `
+import fs from 'node:fs';
+import { setTimeout } from 'node:timers/promises';
+import { build, createServer } from 'vite';
+import { matches } from '${pathToFileURL(join(PROJECT, 'examples/vite-plugin.mjs'))}';
+const config = () => ({ root: '${root}', logLevel: 'error', plugins: [matches('virtual:pages', 'pages/:route*.js')] });
+await build({ ...config(), build: { lib: { entry: 'main.js', formats: ['es'], fileName: 'main' } } });
+for (const { params, load } of (await import('${root}/dist/main.js')).default) console.log(params.route, (await load()).default);
+const server = await (await createServer({ ...config(), server: { host: '127.0.0.1', port: 0 } })).listen();
+const routes = async () => (await (await fetch(server.resolvedUrls.local[0] + '@id/__x00__virtual:pages')).text()).match(/(?<="route":")[^"]+/g);
+console.log(String(await routes()));
+while (!server.watcher.getWatched()['${root}/pages']?.length) await setTimeout(20);
+fs.writeFileSync('${root}/pages/new.js', '');
+while ((await routes()).length < 3) await setTimeout(20);
+console.log(String(await routes()));
+await server.close();`;
+    expect(node(['--input-type=module', '-e', script], { timeout: 60_000 })).toMatchObject({
+      status: 0,
+      stdout: 'about About\nusers/[id] User\nabout,users/[id]\nabout,new,users/[id]\n',
+    });
+    expect(fs.readdirSync(`${root}/dist`)).toHaveLength(3);
+  },
+);

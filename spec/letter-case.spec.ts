@@ -2,10 +2,11 @@
 
 import fs from 'node:fs';
 import { copy, find, findSync, mirror, move, undo } from '../lib/api';
-import { COMMAND, node } from './support/command';
+import { killedAt } from './support/command';
+import { STRIDE } from './support/generators';
 import { needs } from './support/system';
 import { expectChanges, refusalOf } from './support/transfer';
-import { listTree, makeTree, PROJECT, readTree } from './support/tree';
+import { listTree, makeTree, readTree } from './support/tree';
 import { WALKS } from './support/walks';
 
 const test = needs('a disk that ignores case');
@@ -59,20 +60,10 @@ test.each([
 });
 
 test('after a kill at any call of a move that changes the case of folders, undo restores every name', async () => {
-  for (let at = 1, status; status !== 0; at++) {
+  for (let at = 1, status; status !== 0; at += STRIDE) {
     const cwd = makeTree(['Src/Deep/a', 'Src/B']);
     const journal = `${makeTree()}/journal`;
-    const args = [
-      '-r',
-      `${PROJECT}/spec/support/kill.cjs`,
-      COMMAND,
-      'move',
-      ':r+',
-      ':{r|lower}+',
-      '--journal',
-      journal,
-    ];
-    ({ status } = node(args, { cwd, env: { ...process.env, KILL_AT: at } }));
+    ({ status } = killedAt(at, ['move', ':r+', ':{r|lower}+', '--journal', journal], { cwd }));
     expect(status === 0 && at < 5).toBe(false);
     if (fs.existsSync(journal)) await undo(journal);
     expect(listTree(cwd)).toEqual(['Src/', 'Src/B', 'Src/Deep/', 'Src/Deep/a']);

@@ -113,7 +113,7 @@ export class PathMap<T> extends Map<string, T> {
     return [...this.keys()].filter((path) => scope.paths.has(path) || isBelow(path));
   }
 
-  /** The folders above its paths. They are noted from the first call on, which only a watch makes. */
+  /** The folders above its paths. They are noted from the first call on, which few runs make. */
   index(): ReadonlySet<string> {
     if (this.#folders) return this.#folders;
     const folders = (this.#folders = new Set<string>());

@@ -67,10 +67,12 @@ export class Comparison {
     for (const rule of rules) {
       const listings = this.isFirst && options.onWarning ? new Listings() : undefined;
       const batch = await select('copy', rule.sources, { ...run, onListing: listings?.note });
-      const steps = await runInSlices(filesOf(batch), signal);
+      let steps = await runInSlices(filesOf(batch), signal);
       this.batches.set(rule, batch);
       rule.useFilter(batch.filter);
       this.#checkFolders(rule, steps);
+      // A fixed folder that is a broken link matches a closing globstar, and is no source.
+      if (rule.missing.length > 0) steps = steps.filter(({ origin }) => !rule.missing.includes(origin));
       if (listings && rule.missing.length === 0) warnings.push(() => warnOfSelection(batch, listings));
       // One that has gone since the search is as good as never found.
       const problems = batch.conflicts.splice(0).filter(({ reason }) => reason !== GONE);

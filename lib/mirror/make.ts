@@ -131,7 +131,7 @@ export class Job {
   }
 
   async #run(earlier: Job | undefined, unsure: boolean): Promise<void> {
-    const { output, writer, mirror, step } = this;
+    const { output, writer, mirror } = this;
     const { program } = this.#rule;
     let timer: NodeJS.Timeout | undefined;
     try {
@@ -150,7 +150,7 @@ export class Job {
     } catch (error) {
       if (error instanceof ProgramError) mirror.fail(error);
       else if (this.#isCancelled) writer.settle(output, 'dropped');
-      else writer.fail(output, step, { inputs: this.#inputsNow(), ...this.#read() }, error);
+      else this.#fail(error);
     } finally {
       clearInterval(timer);
       this.isDone = true;
@@ -158,6 +158,13 @@ export class Job {
       mirror.jobs.running.delete(this);
       if (output.job === this) output.job = undefined;
     }
+  }
+
+  /** A compiler that fails gives no list of its inputs, so those of the try before still count. */
+  #fail(error: unknown): void {
+    const { output, step } = this;
+    for (const [path] of (output.failure ?? output.entry?.details)?.depends ?? []) this.#depend(absolutePath(path));
+    this.writer.fail(output, step, { inputs: this.#inputsNow(), ...this.#read() }, error);
   }
 
   /** Passes the abort of the whole call on. */

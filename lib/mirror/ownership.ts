@@ -54,7 +54,9 @@ export class Ownership {
       const isItsOwn = author.id === rule.author.id;
       const { step, output } = rule.stepOf(origin) ?? {};
       // A source that is there but was not matched may only be left out of this run, as by `where`.
-      if (!step) return !isThere(origin) && (isItsOwn || !!rule.wouldTake(origin));
+      // A link that has sources behind it has become a folder.
+      if (!step)
+        return (!isThere(origin) || rule.outputs.index().has(origin)) && (isItsOwn || !!rule.wouldTake(origin));
       const name = nameOfStep(step, rule);
       if (rule.sources.comparable(details?.main ?? details?.name ?? entry.path) === rule.sources.comparable(name))
         return true;

@@ -295,7 +295,7 @@ export class MirrorRecord {
       if (!this.#file) return;
       if (this.#writable && this.#lines > 100 + this.entries.size / 10) this.#rewrite();
       this.#file.close();
-      this.#seen = stampOf(statNow(this.path));
+      this.#seen = stampOf(statOf(this.path) ?? statNow(this.path));
     } catch (error) {
       this.#giveUp(error);
     }

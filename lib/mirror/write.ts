@@ -176,8 +176,11 @@ export class Writer {
   succeed(output: Output, pair: Pair, entry: Entry, emitted?: Entry[]): void {
     const { outputs, records, options } = this.mirror;
     for (const old of output.entry?.details ? [output.entry, ...(output.emitted ?? [])] : []) {
-      for (const record of records.values())
-        if (record.get(old.path) === old) this.#superseded.push({ entry: old, record });
+      for (const record of records.values()) {
+        // The record may have been read anew since, so this is not the same object.
+        const recorded = record.get(old.path);
+        if (recorded?.origin === old.origin) this.#superseded.push({ entry: recorded, record });
+      }
     }
     // An overlay has given the path to a rule with another record.
     for (const record of records.size > 1 ? records.values() : [])

@@ -12,7 +12,7 @@ import type { FolderCache } from './walk.js';
 import { warnOfSearch } from './warnings.js';
 
 /** A match on disk. Under `withFileTypes` it has `entry`, the `Path` object of the `glob` package. */
-export type Found<P extends Patterns, Typed> = [Typed] extends [true]
+export type Found<P extends Patterns = string, Typed = false> = [Typed] extends [true]
   ? Match<P> & { entry: Path }
   : Match<P> & { entry?: Path };
 

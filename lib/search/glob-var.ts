@@ -15,7 +15,7 @@ export interface Search<P extends string = string> extends SearchVars<P> {
 }
 
 /** Options that are not known here are ignored, so that a caller can pass its own through. */
-export type SearchOptions<P extends string> =
+export type SearchOptions<P extends string = string> =
   FindOptions<NoInfer<P>> | (FindOptions<NoInfer<P>> & Record<string, unknown>) | null;
 
 interface Result {

@@ -90,6 +90,8 @@ export class Selector {
     const { filter, options, disk } = this.selection;
     const isFolder = this.needsKind && kind.isDirectory();
     if ((isFolder && options.nodir) || this.#deepest < 0) return;
+    // As in glob, a link that is followed counts as the folder that it leads to.
+    if (options.nodir && options.follow && kind.isSymbolicLink() && disk.leadsToFolder(this.folder + path)) return;
     const opens = isFolder || (this.#tellsFolders && kind.isSymbolicLink() && disk.leadsToFolder(this.folder + path));
     const match = this.#list.match(this.#asPatternSees(path, opens));
     if (!match) return;

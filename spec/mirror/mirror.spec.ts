@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { mirror } from '../../lib/api';
-import { COMMAND, node, start } from '../support/command';
+import { COMMAND, killedAt, start } from '../support/command';
+import { STRIDE } from '../support/generators';
 import { needs } from '../support/system';
 import { refusalOf } from '../support/transfer';
 import { listTree, makeTree, PROJECT, readTree, writeTree } from '../support/tree';
@@ -156,11 +157,10 @@ describe('transform', () => {
 });
 
 needs('POSIX signals')('after a kill at any call, the next run puts things right', async () => {
-  for (let at = 1, status; status !== 0; at++) {
+  for (let at = 1, status; status !== 0; at += STRIDE) {
     const { cwd, stateDir, again, outputs } = await mirrored();
     writeTree(cwd, { 'apps/a/www/x': 'edited', 'apps/a/www/css': null, 'apps/b/www/new': 'N', 'out/b/own': 'O' });
-    const args = ['-r', `${PROJECT}/spec/support/kill.cjs`, COMMAND, 'mirror', FROM, TO, '--state-dir', stateDir];
-    ({ status } = node(args, { cwd, env: { KILL_AT: at } }));
+    ({ status } = killedAt(at, ['mirror', FROM, TO, '--state-dir', stateDir], { cwd }));
     expect(status === 0 && at < 8).toBe(false);
     writeTree(cwd, { 'apps/a/www/x': null, 'apps/b/www/new': null });
     await again();

@@ -53,6 +53,8 @@ test.each([
   ['/:lang?/:page?', '/{*/,}{*,}'],
   ['pages/:route*.tsx', 'pages/**/*.tsx'],
   ['*:a', '*'],
+  [':y(\\d{2})-:n(a|\\d{2,5})', '@([0-9][0-9])-@(a|+([0-9]))'],
+  ['nm/:pkg(@*/*|[!@]*)', 'nm/{@*/*,[!@]*}'],
 ])('%j compiles to the glob %j', (pattern, glob) => {
   expect(compile(pattern).globs).toEqual([glob]);
 });
@@ -83,6 +85,8 @@ test.each([
   ['m/:m/public/:rest*', 'm/a/src', false],
   ['m/:m/public/:rest*', 'm/.git', false],
   ['m/:m', 'm/a', false],
+  ['nm/:pkg(@*/*|[!@]*)', 'nm/@s', true],
+  ['nm/:pkg(@*/*|[!@]*)', 'nm/plain', false],
   [':d/:d/*', 'a/b', false],
   [['**', '!**/node_modules/**'], 'a/node_modules', false],
   [['**', '!**/node_modules/**', '**/node_modules/keep'], 'a/node_modules', true],

@@ -13,6 +13,10 @@ test.each([
   ['slug', ' Crème & Brûlée (v2)!/Łódź .MD', 'creme-brulee-v2/lodz.md'],
   ['slug', 'Привет, мой мир', 'привет-мой-мир'],
   ['pad(3)', '7', '007'],
+  ['add(39)', '1', '40'],
+  ['add(-1)', '010', '009'],
+  ['add(-1)', '100', '99'],
+  ['add(1)', '9007199254740993', '9007199254740994'],
   ['pad(3)', '1234', '1234'],
   ['replace( ,_)', 'a b c', 'a_b_c'],
   ['replace(.,$&)', 'a.b', 'a$&b'],
@@ -38,14 +42,20 @@ test('your own filters get their arguments', () => {
   expect(insertValues(':{n|wrap(_,-)}', { ':n': 'a' }, { filters })).toBe('_a-');
 });
 
-test.each(['replace(a,..)', 'replace(a,.)', 'replace(a,)', 'replace(a,x/y)', 'nul', 'number'])(
-  'the result of %s is refused',
-  (filter) => {
-    const options = { filters: { nul: () => 'a\0', number: () => 1 } };
-    expect(thrownBy(() => rewrite(':n', `out/:{n|${filter}}/x`, options)('a')).code).toBe('ERR_VALUE');
-    expect(thrownBy(() => insertValues(`out/:{n|${filter}}/x`, { n: 'a' }, options)).code).toBe('ERR_VALUE');
-  },
-);
+test.each([
+  'replace(a,..)',
+  'replace(a,.)',
+  'replace(a,)',
+  'replace(a,x/y)',
+  'add(1)',
+  'replace(a,1)|add(-2)',
+  'nul',
+  'number',
+])('the result of %s is refused', (filter) => {
+  const options = { filters: { nul: () => 'a\0', number: () => 1 } };
+  expect(thrownBy(() => rewrite(':n', `out/:{n|${filter}}/x`, options)('a')).code).toBe('ERR_VALUE');
+  expect(thrownBy(() => insertValues(`out/:{n|${filter}}/x`, { n: 'a' }, options)).code).toBe('ERR_VALUE');
+});
 
 test.each([
   [':{n|lowr}', 'Did you mean lower?'],

@@ -8,6 +8,8 @@ test.each([
   ['out/:m', null, 'out/:m'],
   ['out/:m', { m: 'a' }, 'out/a'],
   ['out/:m', { m: 0 }, 'out/0'],
+  [':m(\\d{2})-:d(\\d{2})', { m: 6, d: '6' }, '06-6'],
+  ['nm/:pkg(@*/*|[!@]*)/x', { pkg: '@s/ui' }, 'nm/@s/ui/x'],
   ['out/:m', { m: undefined }, 'out/:m'],
   ['out/:rest', { ':rest*': 'a/b' }, 'out/a/b'],
   ['out/:n.webp', { ':n.png': 'logo.png', ':n': 'logo' }, 'out/logo.webp'],

@@ -2,6 +2,7 @@ import { compile, toRegExp } from '../../lib/portable';
 import { matchBothWays } from '../support/general';
 
 const WIN = { platform: 'win32' };
+const SHORTEST = { split: 'shortest' };
 
 // Pattern, path, values or null, options.
 const CASES: Record<string, [string, string, object | null, object?][]> = {
@@ -31,6 +32,36 @@ const CASES: Record<string, [string, string, object | null, object?][]> = {
     ['app:min(.min|).js', 'app.js', { min: '' }],
     [':lang(en|fr)?/:page', 'home', { lang: '', page: 'home' }],
     [':lang(en|fr)?/:page', 'de/home', null],
+  ],
+  digits: [
+    [':y(\\d{4})-:m(\\d\\d)-:slug.md', '2021-05-a-b.md', { y: '2021', m: '05', slug: 'a-b' }],
+    [':y([0-9]{4}):m(\\d{1,2}):rest', '2021123x', { y: '2021', m: '12', rest: '3x' }],
+    [':n(\\d{2,})', '1', null],
+    [':n(\\d+)', '١', null],
+    ['v:n(\\d*)', 'v', { n: '' }],
+    [':n([0-9]*)', '1a', { n: '1a' }],
+    [':n([0-9]{2}[0-9]*)', '12a', null],
+    [':v(latest|\\d{2,3}|{a,b})', '123', { v: '123' }],
+    [':v(latest|\\d{2,3}|{a,b})', 'b', { v: 'b' }],
+    [':n(\\d\\d)+', '01/02', { n: '01/02' }],
+    ['a\\:n(\\d+)', 'a/12', { n: '12' }, { windowsPathsNoEscape: true }],
+  ],
+  'constraints with slashes': [
+    ['nm/:pkg(@*/*|[!@]*)/:rest*', 'nm/@s/ui/a/b', { pkg: '@s/ui', rest: 'a/b' }],
+    ['nm/:pkg(@*/*|[!@]*)/:rest*', 'nm/ui/a/b', { pkg: 'ui', rest: 'a/b' }],
+    ['nm/:pkg(@*/*|[!@]*)', 'nm/@s', null],
+    ['nm/:pkg(@*/*|[!@]*)', 'nm/@s/.ui', null],
+    ['nm/:pkg(@*/*|[!@]*)', 'nm/@s/..', null, { dot: true }],
+    [':day(\\d{4}/\\d\\d)/:f', '2021/05/a', { day: '2021/05', f: 'a' }],
+    [':p({a/b,.c/d})', '.c/d', { p: '.c/d' }, { matchBase: true }],
+  ],
+  'the shortest split': [
+    [':y-:m-:slug.md', '1-2-a-b.md', { y: '1', m: '2', slug: 'a-b' }, SHORTEST],
+    [':a*/x/:b*', 'p/x/q/x/r', { a: 'p', b: 'q/x/r' }, SHORTEST],
+    ['*-:n', 'a-b-c', { n: 'b-c' }, SHORTEST],
+    [':file*.:ext', 'a.b/c.min.js', { file: 'a.b/c', ext: 'min.js' }, SHORTEST],
+    [':a(xy|x):b', 'xyz', { a: 'x', b: 'yz' }, SHORTEST],
+    [':p(a/b|a)/:r*', 'a/b/c', { p: 'a', r: 'b/c' }, SHORTEST],
   ],
   'whole segments': [
     [':dir*/:name.cpp', 'src/path/file.cpp', { dir: 'src/path', name: 'file' }],

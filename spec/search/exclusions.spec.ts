@@ -4,7 +4,8 @@ import { relative } from 'node:path';
 import fc from 'fast-check';
 import { findSync, sync } from '../../lib/api';
 import { paths, runs, tally, treeOf } from '../support/generators';
-import { needs } from '../support/system';
+import { systemError } from '../support/outcome';
+import { needs, table } from '../support/system';
 import { makeTree, writeTree } from '../support/tree';
 import { WALKS } from '../support/walks';
 
@@ -53,6 +54,39 @@ describe.each(WALKS)('%s', (_, walk) => {
     writeTree(root, ['repo/src/a.js', 'repo/src/a.log', 'repo/src/b.js']);
     expect(search('*', { gitignore: true, cwd: `${root}/repo/src` })).toEqual(['a.js']);
     expect(search('**', { gitignore: true, dot: true, cwd: `${root}/repo` })).toEqual(['.gitignore', 'src/a.js']);
+  });
+
+  const REPO = { 'repo/.git/HEAD': '', 'repo/.gitignore': '.env\n', 'repo/src/.env': '', 'repo/src/a': '' };
+
+  table([
+    ['a cwd behind a link', { ...REPO, link: '-> repo/src' }, 'link', '*', ['a'], []],
+    ['a fixed folder behind a link', { ...REPO, link: '-> repo/src' }, '', 'link/*', ['link/a'], []],
+    ['an empty .git', { ...REPO, 'repo/src/.git/': '' }, 'repo/src', '*', ['a'], []],
+    [
+      'a .gitignore that is a link',
+      { 'd/.gitignore': '-> ../rules', rules: 'a\n', 'd/a': '' },
+      'd',
+      'a',
+      ['a'],
+      ['WARN_IGNORE'],
+    ],
+  ])('gitignore agrees with git for %s', (_, tree, folder, pattern, expected, codes) => {
+    const onWarning = jest.fn();
+    expect(search(pattern, { gitignore: true, dot: true, cwd: `${makeTree(tree)}/${folder}`, onWarning })).toEqual(
+      expected,
+    );
+    expect(onWarning.mock.calls.map(([{ code }]) => code)).toEqual(codes);
+  });
+
+  test('gitignore goes on without a file that cannot be read, and says so', () => {
+    const [cwd, onWarning] = [makeTree({ '.gitignore': 'a\n', a: '' }), jest.fn()];
+    const { readFileSync } = fs;
+    jest.spyOn(fs, 'readFileSync').mockImplementation((path, options) => {
+      if (path === `${cwd}/.gitignore`) throw systemError('EACCES');
+      return readFileSync(path, options);
+    });
+    expect(search('*', { gitignore: true, cwd, onWarning })).toEqual(['a']);
+    expect(onWarning.mock.calls).toEqual([[{ code: 'WARN_IGNORE', message: expect.stringContaining('EACCES') }]]);
   });
 
   test.each([

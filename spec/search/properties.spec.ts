@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { compile, find, findSync } from '../../lib/api';
+import { compile, copy, find, findSync } from '../../lib/api';
 import { anyCase, matchOptions, name, paths, runs, tally, treeOf } from '../support/generators';
 import { needs } from '../support/system';
 import { listTree, makeTree } from '../support/tree';
@@ -52,6 +52,9 @@ needs('symbolic links', 'names that Windows forbids')(
       mark: fc.boolean(),
       ignore: fc.constantFrom([], [], ['a/**'], ['**/b'], ['**/a/**', '*.b'], ['../**'], ['../in/a/**']),
       exclude: fc.constantFrom([], [], ['b']),
+      follow: fc.constantFrom(false, false, true),
+      maxDepth: fc.constantFrom(undefined, undefined, 1, 2),
+      normalize: fc.constantFrom(false, false, true),
     });
     const starts = fc.constantFrom('', '', 'ROOT/in/', '../in/', '../*/');
     await fc.assert(
@@ -71,6 +74,15 @@ needs('symbolic links', 'names that Windows forbids')(
           matches.add(expected.length);
           expect(findSync(patterns, options)).toEqual(expected);
           expect(await find(patterns, options)).toEqual(expected);
+          // An ignore object is one more option that only glob serves.
+          const copied = (ignore) =>
+            copy(patterns, (_, path) => `${root}/out/${encodeURIComponent(path)}`, {
+              ...options,
+              ignore,
+              dereference: true,
+              dryRun: true,
+            }).catch((error) => error.conflicts);
+          expect(await copied(undefined)).toEqual(await copied({}));
           expect(await find(patterns, { ...options, ...THROUGH_GLOB })).toEqual(expected);
         },
       ),

@@ -56,6 +56,12 @@ describe.each(WALKS)('%s', (_, walk) => {
       expect(listed.filter((folder) => folder.includes('node_modules'))).toEqual(entered);
     });
 
+    test('a constraint with a slash lists only the folders that can match', async () => {
+      const { listed, options } = watch(['n/@s/p/w', 'n/q/w', 'n/q/deep/w']);
+      expect(await search('n/:pkg(@*/*|[!@]*)/', options)).toHaveLength(2);
+      expect(listed.filter(Boolean)).toEqual(['n', 'n/@s']);
+    });
+
     test.each(['EACCES', 'EIO'])('%s is an error that names the folder, unless strict is off', async (code) => {
       const { options } = watch(TREE, { 'modules/b/public': code });
       const run = async (flags) => search(PUBLIC, { ...options, nodir: true, ...flags });

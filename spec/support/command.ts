@@ -2,8 +2,11 @@
 
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
+import { get } from 'node:http';
 import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
 import { afterThisTest, PROJECT } from './tree';
+import { until } from './wait';
 
 export const COMMAND = join(PROJECT, 'dist/cli/main.js');
 
@@ -23,4 +26,28 @@ export function start(args: string[], options = {}) {
   const seen = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) child[name].setEncoding('utf8').on('data', (text) => (seen[name] += text));
   return { child, seen, ended: once(child, 'close').then(([status]) => ({ status, ...seen })) };
+}
+
+/** Starts one of the example servers, and resolves to a function that sends it a path as it is. */
+export async function serve(example: string, cwd: string, ...args: string[]) {
+  const { seen } = start([join(PROJECT, 'examples', example), ...args], { cwd, env: { ...process.env, PORT: '0' } });
+  await until(() => expect(seen.stdout + seen.stderr).toContain('/assets/'));
+  const port = /:(\d+)/.exec(seen.stdout)[1];
+  // Not fetch, which would resolve the dots before the server saw them.
+  return async (path: string, headers = {}) => {
+    const [response] = await once(get({ host: '127.0.0.1', port, path, headers }), 'response');
+    return { status: response.statusCode, body: await text(response), location: response.headers.location };
+  };
+}
+
+/** Runs the command, and ends it as a power switch would at that call of fs.promises. */
+export function killedAt(
+  call: number,
+  args: string[],
+  { env = process.env, ...options }: { env?: object; cwd: string },
+) {
+  return node(['-r', `${PROJECT}/spec/support/kill.cjs`, COMMAND, ...args], {
+    ...options,
+    env: { ...env, KILL_AT: call },
+  });
 }

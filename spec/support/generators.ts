@@ -3,9 +3,18 @@
 import fc from 'fast-check';
 import type { Tree } from './tree';
 
+/** `FULL=1` runs every case and kills at every call. By default it is a sample, so that the tests stay quick. */
+export const FULL = !!process.env.FULL;
+
+/** The step from one place of a kill or a fault to the next. */
+export const STRIDE = FULL ? 1 : 5;
+
 /** `SEED` picks other cases, and `SCALE` multiplies their number for a long run. */
 export function runs(count: number) {
-  return { seed: Number(process.env.SEED ?? 1), numRuns: count * Number(process.env.SCALE ?? 1) };
+  return {
+    seed: Number(process.env.SEED ?? 1),
+    numRuns: Math.ceil(count * Number(process.env.SCALE ?? (FULL ? 1 : 0.25))),
+  };
 }
 
 /** Counts outcomes, so that a property cannot pass just because nothing matches. */
@@ -20,13 +29,31 @@ export function tally() {
   };
 }
 
-const NAMES = ['a', 'b', 'ab', 'a-b', 'a-a', 'b-a-b', 'a.b', 'a.b.a', '.a', '.a.b', 'A', 'é', 'e\u0301', '😀', 'a😀'];
+const NAMES = [
+  'a',
+  'b',
+  'ab',
+  'a-b',
+  'a-a',
+  'b-a-b',
+  'a.b',
+  'a.b.a',
+  '.a',
+  '.a.b',
+  'A',
+  'é',
+  'e\u0301',
+  '😀',
+  'a😀',
+  '1',
+  '12-1',
+];
 export const name = fc.constantFrom(...NAMES, 'a', 'a', 'b');
 
 /** A part of a pattern, and some texts that it might match. */
 type Sample = [source: string, ...texts: string[]];
 
-const TEXT: Sample[] = ['a', 'b', '-', '.', 'a', 'b'].map((text) => [text, text]);
+const TEXT: Sample[] = ['a', 'b', '-', '.', 'a', 'b', '1'].map((text) => [text, text]);
 // The compatibility form of ª is a, and glob takes one for the other.
 const ACCENTS: Sample[] = [
   ['é', 'é', 'e\u0301'],
@@ -60,6 +87,9 @@ const variables = (...names: string[]): Sample[] =>
     [`:{${one}}`, 'a'],
     [`:${one}(a|ab|.a)`, 'a', 'ab', '.a'],
     [`:${one}(+([ab]))`, 'a', 'abb'],
+    [`:${one}(\\d+)`, '1', '121'],
+    [`:${one}([0-9]{2})`, '12', '1'],
+    [`:${one}(\\d{0,2}|a)`, '', '12', 'a'],
   ]);
 const spans = (...names: string[]): Sample[] =>
   names.flatMap((one): Sample[] => [
@@ -68,6 +98,7 @@ const spans = (...names: string[]): Sample[] =>
     [`:${one}?`, '', 'a', 'a/b'],
     [`:${one}*.b`, 'a.b', 'a/b.a.b', 'a/.b'],
     [`:${one}(a|b)+`, 'a', 'a/b', 'ab'],
+    [`:${one}(a/*|[!a]*|.a/\\d)`, 'a/b', 'b', 'a/.a', '.a/1'],
   ]);
 
 const pick = (samples: Sample[]) =>
@@ -119,7 +150,11 @@ export const anyCase = cases(
   [...GLOBSTARS, ...spans('r', 's'), ['{:x,a/:y}', 'b', 'a/b'], [':x', ...VALUES], [':y', ...VALUES]],
 );
 
-export const matchOptions = fc.record({ dot: fc.boolean(), nocase: fc.constantFrom(false, false, false, true) });
+export const matchOptions = fc.record({
+  dot: fc.boolean(),
+  nocase: fc.constantFrom(false, false, false, true),
+  split: fc.constantFrom(undefined, undefined, 'shortest' as const),
+});
 
 /** A tree of these paths, without those that another is in the way of. */
 export function treeOf(entries: [path: string, content: string][]): Tree {

@@ -39,6 +39,7 @@ const FEATURES = {
   'a second device': () =>
     !WINDOWS && fs.existsSync(SECOND_DEVICE) && fs.statSync(SECOND_DEVICE).dev !== fs.statSync(tmpdir()).dev,
   'esbuild, which Wine cannot run': () => !underWine,
+  'Vite, which Wine cannot run': () => !underWine,
   'a watched folder to go, which Wine keeps': () => !underWine,
   'deep paths, on which Wine stalls': () => !underWine,
 };

@@ -16,6 +16,18 @@ test.each([
     { 'out/01': 'A', 'out/02': 'B', 'out/03': 'C' },
   ],
   ['copy in/** out/:{@n}', {}, { 'in/a/x': 'A', 'in/b/x': 'B' }, { 'out/1': 'A', 'out/2': 'B' }],
+  [
+    'copy :n.:e out/:{@n(of=n)|add(39)}.:e',
+    {},
+    ['A.jpg', 'A.raw', 'B.jpg'],
+    { 'out/40.jpg': 'A.jpg', 'out/40.raw': 'A.raw', 'out/41.jpg': 'B.jpg' },
+  ],
+  [
+    'copy :d/:n.:e :d-:{@n(of=n,per=d)}.:e',
+    {},
+    ['p/a.x', 'p/a.y', 'p/b.x', 'q/c.x'],
+    { 'p-1.x': 'p/a.x', 'p-1.y': 'p/a.y', 'p-2.x': 'p/b.x', 'q-1.x': 'q/c.x' },
+  ],
   ['move :n :{@n}', {}, { 0: 'A', 1: 'B' }, { 0: null, 1: 'A', 2: 'B' }],
   ['copy :n.css out/:n.:{@hash}.css', {}, { 'a.css': 'A' }, { [`out/a.${hashOf('A')}.css`]: 'A' }],
   ['mirror in/* out/:{@hash|upper}', {}, { 'in/a': LONG }, { [`out/${hashOf(LONG).toUpperCase()}`]: LONG }],
@@ -24,6 +36,7 @@ test.each([
 test.each([
   ['copy :n out/:{@hash}', ['folder/a'], 'ERR_VALUE', 'is a folder, which has no hash'],
   ['copy :n out/:{n|kebab}', ['aB', 'a_b'], 'ERR_CONFLICT', 'same destination'],
+  ['copy :n out/:{@n(per=d)}', ['a'], 'ERR_PATTERN', 'has no :d'],
   ['copy :n out/:{@size}', ['a'], 'ERR_PATTERN', ':{@n} and :{@hash}'],
 ])('%s in %j is refused', async (line, tree, code, message) => {
   expect(await refusalOf(line, {}, tree)).toMatchObject({ code, message: expect.stringContaining(message) });

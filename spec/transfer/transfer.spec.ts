@@ -26,6 +26,19 @@ table([
   ['copy a b', FORCE, { a: '-> b', b: 'B' }, {}],
   ['copy d/:f l/:f', FORCE, { 'd/a': 'A', l: '-> d' }, {}],
   ['copy :n :n', {}, { a: 'A' }, {}],
+  ['copy a d out', { into: true }, ['a', 'd/b'], { 'out/a': 'a', 'out/d/b': 'd/b' }],
+  [
+    'copy base/** theme/** out/',
+    { overlay: true },
+    ['base/x', 'base/y', 'theme/x'],
+    { 'out/x': 'theme/x', 'out/y': 'base/y' },
+  ],
+  [
+    'copy base theme out',
+    { overlay: true },
+    ['base/d/x', 'base/y', 'theme/d/x'],
+    { 'out/d/x': 'theme/d/x', 'out/y': 'base/y' },
+  ],
   ['move :n :n.bak', {}, { f: 'A', 'f.bak': 'B' }, { f: null, 'f.bak': 'A', 'f.bak.bak': 'B' }],
   ['move :a-:b.txt :b-:a.txt', {}, { 'x-y.txt': 'A', 'y-x.txt': 'B' }, { 'x-y.txt': 'B', 'y-x.txt': 'A' }],
   ['move :a-:b :b-:a', {}, { 'x-y/f': 'A', 'y-x/f': 'B' }, { 'x-y/f': 'B', 'y-x/f': 'A' }],
@@ -44,6 +57,7 @@ table([
   ['move :d/:f out/:f', FORCE, { 'a/p': 'A', 'b/p': 'B', 'b/q': 'C' }, ['same destination', 'same destination']],
   ['move :n.jpeg :n.jpg', {}, { ...JPEGS, 'b.jpg': 'D' }, ['destination exists', 'destination exists']],
   ['copy in/:a/:b* out/:b*/x', {}, { 'in/p': 'A', 'in/q/x': 'B' }, ['also the destination']],
+  ['copy :d/:f out/:f', { overlay: true }, { 'a/p': 'A', 'b/p': 'B' }, ['same destination', 'same destination']],
   ['move :d :d/sub', {}, { 'a/f': 'A' }, ['into itself']],
   ['move :r*/ ../:r*', {}, { 'a/b/f': 'A' }, ['goes whole', 'also the destination']],
   ['copy :n :n.bak', FORCE, { f: 'A', 'f.bak': 'B' }, ['also a source']],
@@ -153,4 +167,12 @@ needs('POSIX modes')('a folder copy that is resumed with skip gives the folders 
   await expect(copy('in', 'out', { cwd, signal: stop.signal, onProgress: () => stop.abort() })).rejects.toThrow();
   await copy('in', 'out', { cwd, ...SKIP });
   expect(attributes('out')).toEqual(attributes('in'));
+});
+
+test('update saves a newer file before it replaces it', async () => {
+  const [cwd, stateDir, onWarning] = [makeTree({ old: 'old', new: 'the work of today' }), makeTree(), jest.fn()];
+  fs.utimesSync(`${cwd}/old`, 1e9, 1e9);
+  await move('old', 'new', { cwd, stateDir, onWarning, ifExists: 'update' });
+  expect([readTree(cwd), Object.values(readTree(stateDir))]).toEqual([{ new: 'old' }, ['the work of today']]);
+  expect(onWarning.mock.calls).toMatchObject([[{ code: 'WARN_REPLACED' }]]);
 });

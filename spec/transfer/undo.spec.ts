@@ -2,9 +2,7 @@ import fs from 'node:fs';
 import fc from 'fast-check';
 import { move, undo } from '../../lib/api';
 import { checksumOf } from '../../lib/state/files';
-import { command, COMMAND, node } from '../support/command';
-import { paths, runs, tally, treeOf } from '../support/generators';
-import { has, needs, SECOND_DEVICE } from '../support/system';
+import { paths, runs, STRIDE, tally, treeOf } from '../support/generators';
 import { listTree, makeTree, PROJECT, readTree, writeTree } from '../support/tree';
 
 const LOGS = ['2019-a.log', '2020-b.log'];
@@ -81,7 +79,7 @@ test('it says that what was overwritten is gone', async () => {
 test('a journal that is cut or edited anywhere gives an error and no change, or the right result', async () => {
   const refused = tally();
   const { length } = fs.readFileSync((await moved()).journal);
-  for (let at = 0; at < length; at += 3) {
+  for (let at = 0; at < length; at += 3 * STRIDE) {
     for (const damage of [(text) => text.slice(0, at), (text) => `${text.slice(0, at)}7${text.slice(at + 1)}`]) {
       const { cwd, journal, before } = await moved();
       const after = snapshot(cwd);
@@ -116,56 +114,4 @@ test('a stored journal of version 1 opens', async () => {
   expect(listTree(cwd)).toEqual(LOGS);
   fs.writeFileSync(journal, sample.replace('journal 1', 'journal 2'));
   await expect(undo(journal)).rejects.toThrow('has version 2');
-});
-
-describe('the command', () => {
-  const inTree = (tree) => {
-    const [cwd, state] = [makeTree(tree), `${makeTree()}/state`];
-    const env = { ...process.env, NAMED_GLOB_STATE: state };
-    return { cwd, state, env, run: (line) => command(line.split(' '), { cwd, env }) };
-  };
-
-  test('takes back the last 20 moves of its own folder, the latest first', () => {
-    const { cwd, env, run } = inTree(['0']);
-    for (let step = 0; step <= 20; step++) run(`move ${step} ${step + 1}`);
-    expect(command(['undo'], { cwd: makeTree(), env }).status).toBe(1);
-    expect(command(['undo', '-n', '--cwd', cwd], { env }).stdout).toBe('21\t20\n');
-    for (let step = 21; step > 1; step--) expect(run('undo').stdout).toBe(`${step}\t${step - 1}\n`);
-    expect([run('undo').status, listTree(cwd)]).toEqual([1, ['1']]);
-  });
-
-  needs('POSIX modes')('keeps state that only its user can read', () => {
-    const { state, run } = inTree(['a']);
-    run('move a b');
-    const modes = ['', ...listTree(state)].map((name) => fs.statSync(`${state}/${name}`).mode & 0o777);
-    expect(modes).toEqual([0o700, 0o700, 0o700, 0o600]);
-  });
-
-  test('moves with a warning where no state can be written', () => {
-    const { cwd, state, run } = inTree(['a']);
-    fs.writeFileSync(state, '');
-    expect(run('move a b')).toMatchObject({ status: 0, stderr: expect.stringContaining('WARN_STATE') });
-    expect(listTree(cwd)).toEqual(['b']);
-  });
-
-  needs('POSIX signals')('restores every name after the move, and then the undo, was killed at any call', () => {
-    const files = ['near/a-b', 'near/b-a', 'near/c-d/e/f', 'near/g-h', 'far/h-g'];
-    const killed = tally();
-    for (let at = 1, status; status !== 0; at++) {
-      const { cwd, env, run } = inTree(has('a second device') ? { far: `-> ${makeTree({}, SECOND_DEVICE)}` } : {});
-      writeTree(cwd, files);
-      const sides = () => ['near', 'far'].map((side) => snapshot(`${cwd}/${side}`));
-      const before = sides();
-      const killedAt = (call, ...args) =>
-        node(['-r', `${PROJECT}/spec/support/kill.cjs`, COMMAND, ...args], { cwd, env: { ...env, KILL_AT: call } });
-      // Names swap and change sides, so this has cycles and a whole folder that cross between the devices.
-      const to = ':{side|replace(near,x)|replace(far,near)|replace(x,far)}/:b-:a';
-      ({ status } = killedAt(at, 'move', ':side/:a-:b', to, '--follow'));
-      killed.add(status === null);
-      killed.add(killedAt(1 + ((at * 7) % 23), 'undo').status === null);
-      expect([0, 1]).toContain(run('undo').status);
-      expect(sides()).toEqual(before);
-    }
-    expect(killed.share()).toBeGreaterThan(0.7);
-  });
 });

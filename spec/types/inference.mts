@@ -11,11 +11,12 @@ import glob, {
   insertValues,
   mirror,
   move,
+  resolver,
   rewrite,
   undo,
   watch,
 } from 'named-glob';
-import type { Params, Values } from 'named-glob';
+import type { Conflict, Found, Params, SearchOptions, SyntaxOptions, Values } from 'named-glob';
 import { compile as portable } from 'named-glob/pattern';
 
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
@@ -32,6 +33,9 @@ export type Checks = All<
     Has<':id(+([0-9])).:ext(js|ts)', 'id' | 'ext'>,
     Has<':id([[:digit:]])-:n', 'id' | 'n'>,
     Has<'\\:x/:f', 'f'>,
+    Has<':y(\\d{4})-:m(\\d{1,2}|x)-:slug', 'y' | 'm' | 'slug'>,
+    Has<'nm/:pkg(@*/*|[!@]*)/:file+', 'pkg' | 'file'>,
+    Same<keyof Values<'nm/:pkg(@*/*|[!@]*)/www'>, ':pkg' | ':pkg(@*/*|[!@]*)'>,
     Has<'\\\\:x', 'x'>,
     Has<':a,[[:digit:]][:b]', 'a'>,
     Has<'12:30/host:8080/C:/:f', 'f'>,
@@ -93,3 +97,24 @@ for await (const { params } of watch(':a')) {
   // @ts-expect-error: not a variable
   text(params.b);
 }
+
+await mirror({
+  manifest: 'manifest.json',
+  rules: [
+    {
+      from: ':a.css',
+      to: ({ a }) => text(a),
+      where: { a: 'x' },
+      transform: (_, { params }, build) => (build.depend(params.a), ''),
+    },
+    // @ts-expect-error: a variable of the other rule
+    { from: [':b.js', '!x'], to: 'out/', transform: (_, { params }) => text(params.a) },
+  ],
+});
+
+const hit = await resolver({ '/a/:file*': ['x/:file*', 'y/:file*'] }, { where: { file: /x/ } })('/a/x');
+if (hit) text(hit.params.file);
+// @ts-expect-error: not a variable
+if (hit) text(hit.params.other);
+
+export type Named = [Conflict, Found<':a'>, SearchOptions, SyntaxOptions];
