@@ -1,5 +1,6 @@
 // Each contender does the whole job: sorted paths, with the values of each.
 
+import fs from 'node:fs';
 import fastGlob from 'fast-glob';
 import { glob, globSync } from 'glob';
 import globVar from 'glob-var';
@@ -35,6 +36,7 @@ export function contendersFor({ pattern, globs, floor }, cwd) {
       glob: () => byRegExp(globSync(globs[0], { cwd })),
       tinyglobby: () => fromTiny(tiny.globSync(globs[0], all)),
       'fast-glob': () => byMicromatch(fastGlob.sync(globs, all)),
+      ...(fs.globSync && { 'fs.globSync': () => byRegExp(fs.globSync(globs[0], { cwd })) }),
       floor() {
         const results = [];
         floor(cwd, (path, params) => results.push({ path, params }));

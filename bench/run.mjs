@@ -13,8 +13,10 @@ import { median, printTable, race, sameAsFirst } from './measure.mjs';
 import { optional } from './optional.mjs';
 import { code, here, treeOf } from './places.mjs';
 import { GENERATED, INSTALLED } from './searches.mjs';
-import { copy, growth, journal, mirror } from './transfers.mjs';
+import { serve } from './serving.mjs';
+import { copy, growth, journal, mirror, pause, slow } from './transfers.mjs';
 import { filesOf } from './tree.mjs';
+import { pipeline, sweeps, watch } from './watching.mjs';
 
 async function search() {
   for (const mode of ['sync', 'async']) {
@@ -53,6 +55,32 @@ async function scale() {
   printTable('Tree size and `where`, with `findSync` (ms)', rows);
 }
 
+async function options() {
+  const cwd = treeOf(2000);
+  const pattern = 'modules/:m/:dir*/:n.ts';
+  const search = (more) => () => namedGlob.findSync(pattern, { cwd, ...more });
+  const plan = (more) => async () => (await namedGlob.copy(pattern, 'out/', { cwd, dryRun: true, ...more })).done;
+  const same = sameAsFirst();
+  const check = (results, name) =>
+    same(
+      results.map(({ path, from }) => path ?? from),
+      name,
+    );
+  const searches = {
+    plain: search(),
+    follow: search({ follow: true }),
+    maxDepth: search({ maxDepth: 9 }),
+    normalize: search({ normalize: true }),
+    stat: search({ stat: true }),
+  };
+  const { plain, ...others } = await race(searches, { rounds: 15, check });
+  const plans = await race({ plain: plan(), dereference: plan({ dereference: true }) }, { rounds: 9, check });
+  const ratios = Object.fromEntries(Object.entries(others).map(([name, time]) => [code(name), time / plain]));
+  printTable('Options, as a share of the time without', [
+    { ...ratios, '`dereference`': plans.dereference / plans.plain },
+  ]);
+}
+
 function memory() {
   const peak = (...args) =>
     median([1, 2, 3].map(() => Number(execFileSync(process.execPath, [here('peak.mjs'), ...args, treeOf(2000)]))));
@@ -77,11 +105,16 @@ async function inMemory() {
       'modules/*/public/img/icons/*-*.png',
       'modules/:m/public/img/icons/:n-:s.png',
     ],
+    [
+      'modules/:m/public/img/icons/icon:n(\\d)-:s(\\d{2}).png',
+      'modules/*/public/img/icons/icon([0-9])-([0-9][0-9]).png',
+      'modules/:m/public/img/icons/icon:n-:s.png',
+    ],
   ]) {
     const ours = namedGlob.compile(pattern);
     const routed = match(route, { decode: false, sensitive: true });
     const regexp = picomatch.makeRe(glob, { capture: true });
-    const minimatch = new Minimatch(glob);
+    const minimatch = new Minimatch(glob.replace(/[()]/g, ''));
     const contenders = {
       'match()': () => paths.filter((path) => ours.match(path)),
       'path-to-regexp': () => paths.filter((path) => routed(path)),
@@ -98,7 +131,25 @@ async function inMemory() {
   printTable(`In memory, over ${paths.length.toLocaleString('en')} paths (ms)`, rows);
 }
 
-const SECTIONS = { first, search, optional, scale, memory, match: inMemory, copy, journal, mirror, growth };
+const SECTIONS = {
+  first,
+  search,
+  options,
+  optional,
+  scale,
+  memory,
+  match: inMemory,
+  copy,
+  slow,
+  pause,
+  journal,
+  mirror,
+  growth,
+  watch,
+  sweeps,
+  pipeline,
+  serve,
+};
 
 const { dependencies } = JSON.parse(fs.readFileSync(here('package.json'), 'utf8'));
 console.log(`Node ${process.version}, ${process.platform}, ${cpus().length} cores of ${cpus()[0].model}`);

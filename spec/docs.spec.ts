@@ -13,7 +13,8 @@ const PAGES = ['README.md', ...fs.readdirSync(join(PROJECT, 'docs')).map((name) 
 const read = (path: string) => fs.readFileSync(join(PROJECT, path), 'utf8');
 
 /** What the examples expect to find, besides fixtures/. */
-const FILES = `README.md a.jpeg assets/css/app.css assets/logo.svg img/logo-16.png in/2024-cat.jpg locales/en/shop.json
+const FILES = `README.md a.jpeg assets/CNAME reads/liver_R1.fq reads/liver_R2.fq reads/lung_R1.fq
+  assets/css/app.css assets/logo.svg img/logo-16.png in/2024-cat.jpg locales/en/shop.json
   locales/fr/shop.json modules/shop/main.scss modules/shop/public/css/a.css node_modules/@scope/tool/package.json
   node_modules/plain/package.json pages/about.tsx pages/users/[id]/index.tsx photos/IMG_9.jpg photos/IMG_10.jpg
   src/home.ts src/img/a.png src/site.css src/ui/UserCard.tsx`.split(/\s+/);

@@ -4,7 +4,6 @@ import fs from 'node:fs';
 import { relative } from 'node:path';
 import { append, folderOf, isInside, withSlashes } from '../disk/paths.js';
 import { mayRead, mayStat } from '../disk/stat.js';
-import { partOf } from '../transfer/files.js';
 import type { Files } from '../transfer/files.js';
 import { plainNameOf } from '../transfer/sources.js';
 import { rename } from '../transfer/system.js';
@@ -12,7 +11,9 @@ import type { Ownership } from './ownership.js';
 import type { Entry } from './record.js';
 
 export class Manifest {
-  readonly #entries = new Map<string, Entry>();
+  /** By plain name, each with its line of the file. */
+  readonly #entries = new Map<string, { entry: Entry; line?: string }>();
+  #order: string[] = [];
   /** As it was last found or written, and whether an entry has changed since. */
   #text: string | undefined;
   #changed = true;
@@ -21,17 +22,17 @@ export class Manifest {
 
   add(entry: Entry): void {
     this.#changed = true;
-    this.#entries.set(this.#plainNameOf(entry), entry);
+    this.#entries.set(this.#plainNameOf(entry), { entry });
   }
 
   delete(entry: Entry): void {
     this.#changed = true;
-    if (this.#entries.get(this.#plainNameOf(entry)) === entry) this.#entries.delete(this.#plainNameOf(entry));
+    if (this.#entries.get(this.#plainNameOf(entry))?.entry === entry) this.#entries.delete(this.#plainNameOf(entry));
   }
 
   /** The entry that has the plain name of this absolute path. */
   rivalOf(name: string): Entry | undefined {
-    return this.#entries.get(this.#fromFolder(plainNameOf(name)));
+    return this.#entries.get(this.#fromFolder(plainNameOf(name)))?.entry;
   }
 
   get isLost(): boolean {
@@ -43,26 +44,37 @@ export class Manifest {
   }
 
   /** Replaces the file whole, if it differs. Another kind of file in its place is saved first. */
-  async write(files: Files, ownership: Ownership): Promise<void> {
+  async write(files: Files, ownership: Ownership, partIn: (folder: string) => string): Promise<void> {
     if (this.isLost) this.#text = undefined;
     else if (!this.#changed) return;
     this.#changed = false;
-    const text = manifestText([...this.#entries].map(([plain, { path }]) => [plain, this.#fromFolder(path)]));
+    const text = manifestText(this.#lines());
     const old = this.#text ?? mayRead(this.path);
-    const part = partOf(this.path, files.tag, -1);
+    let part;
     try {
       if (text !== old) {
         if (old && !this.#text && !isManifest(old)) await ownership.keep(this.path, this.path, 'was no manifest');
         await fs.promises.mkdir(folderOf(this.path), { recursive: true });
-        await fs.promises.writeFile(part, text);
+        await fs.promises.writeFile((part = partIn(folderOf(this.path))), text);
         await rename(part, this.path);
       }
       this.#text = text;
     } catch (error) {
       this.#changed = true;
-      await files.discard(part);
+      if (part) await files.discard(part);
       throw error;
     }
+  }
+
+  /** An edit changes few lines, and rarely their order. */
+  #lines(): string[] {
+    const entries = this.#entries;
+    if (this.#order.length !== entries.size || !this.#order.every((plain) => entries.has(plain)))
+      this.#order = [...entries.keys()].sort();
+    return this.#order.map((plain) => {
+      const listed = entries.get(plain) as { entry: Entry; line?: string };
+      return (listed.line ??= manifestLine(plain, this.#fromFolder(listed.entry.path)));
+    });
   }
 
   #plainNameOf({ path, details }: Entry): string {
@@ -76,15 +88,23 @@ export class Manifest {
 }
 
 /** By hand, since an object would put names that are numbers first. */
-function manifestText(names: string[][]): string {
-  names.sort((a, b) => ((a[0] as string) < (b[0] as string) ? -1 : 1));
-  return `{${names.map((pair) => `\n  ${JSON.stringify(pair[0])}: ${JSON.stringify(pair[1])}`).join(',')}\n}\n`;
+function manifestText(lines: string[]): string {
+  return `{${lines.join(',')}\n}\n`;
+}
+
+function manifestLine(plain: string, real: unknown): string {
+  return `\n  ${JSON.stringify(plain)}: ${JSON.stringify(String(real))}`;
 }
 
 function isManifest(text: string): boolean {
   try {
+    const names = JSON.parse(text) as Record<string, unknown>;
     return (
-      manifestText(Object.entries(JSON.parse(text) as object).map(([plain, real]) => [plain, String(real)])) === text
+      manifestText(
+        Object.keys(names)
+          .sort()
+          .map((plain) => manifestLine(plain, names[plain])),
+      ) === text
     );
   } catch {
     return false;

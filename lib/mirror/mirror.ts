@@ -131,6 +131,10 @@ export class Mirror {
     return true;
   }
 
+  get isHeldOnce(): boolean {
+    return this.#holders === 1;
+  }
+
   release(): void {
     if (--this.#holders === 0) for (const release of this.#releases.splice(0)) release();
   }

@@ -110,6 +110,8 @@ export class Pass {
       const errors: Error[] = [];
       try {
         if (this.#holds && !options.dryRun) await writer.finish(this.#stale.splice(0), this.#unclean.splice(0), isOver);
+        if (isOver && this.#holds && mirror.isHeldOnce)
+          for (const record of mirror.records.values()) await record.shorten();
       } catch (error) {
         errors.push(error as Error);
       } finally {
@@ -248,7 +250,7 @@ export class Pass {
   async #write(early: { stale: Stale[]; unclean: Unclean[] }, unsure: Output[]): Promise<void> {
     const { mirror, writer } = this;
     const made = this.#going.filter(({ rule }) => rule.makes);
-    writer.begin([...this.#going, ...unsure]);
+    await runInSlices(writer.begin([...this.#going, ...unsure]), undefined);
     await writer.clearTheWay(early.stale, early.unclean);
     // A second write in the same tick of the clock leaves a file's stamp as it is. After the tick, a read has it.
     const waits =

@@ -203,6 +203,18 @@ export class MirrorRecord {
     this.#take(line, this.reader);
   }
 
+  /** Writes the file anew if it has grown long. Nothing may be noted meanwhile. */
+  async shorten(): Promise<void> {
+    if (!this.#file || !this.#writable || this.#lines <= 100 + this.entries.size / 10) return;
+    this.#finish();
+    try {
+      await StoredFile.rewrite(this.path, FORMAT, this.#allLines());
+      [this.#lines, this.#seen] = [1, stampOf(statOf(this.path) ?? statNow(this.path))];
+    } catch {
+      // The long one is as good.
+    }
+  }
+
   /** Returns how many lines the file has, or 0 if none can be added to it. */
   *#read(path: string, author: Author): Pausable<number> {
     const bytes = fs.readFileSync(path);
@@ -293,7 +305,7 @@ export class MirrorRecord {
   #finish(): void {
     try {
       if (!this.#file) return;
-      if (this.#writable && this.#lines > 100 + this.entries.size / 10) this.#rewrite();
+
       this.#file.close();
       this.#seen = stampOf(statOf(this.path) ?? statNow(this.path));
     } catch (error) {

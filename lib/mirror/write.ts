@@ -1,7 +1,8 @@
 // Puts the outputs of one pass in place, notes them, and removes what is stale. One failure does not stop the others.
 
 import fs from 'node:fs';
-import { inPool } from '../disk/pace.js';
+import { inPool, inTurns } from '../disk/pace.js';
+import type { Pausable } from '../disk/pace.js';
 import { append, folderOf, isAtOrInside, isInside } from '../disk/paths.js';
 import { birthOf, mayList, mayStat, statOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
@@ -72,15 +73,14 @@ export class Writer {
   }
 
   /** Notes where temporary files may be left. */
-  begin(outputs: readonly Output[]): void {
+  *begin(outputs: readonly Output[]): Pausable<void> {
     this.files = new Files(this.files.tag, outputs.length);
     this.#progress.total = outputs.length;
-    const { manifest, rules } = this.mirror;
     const folders = new Map<MirrorRecord, Set<string>>();
-    if (manifest && outputs[0]) folders.set((rules[0] as Rule).record, new Set([folderOf(manifest.path)]));
-    for (const { rule, step } of outputs)
-      folders.set(rule.record, (folders.get(rule.record) ?? new Set<string>()).add(workFolderOf(step)));
-    for (const [record, own] of folders) this.writesIn(record, own);
+    yield* inTurns(outputs, ({ rule, step }) =>
+      folders.set(rule.record, (folders.get(rule.record) ?? new Set<string>()).add(workFolderOf(step))),
+    );
+    for (const [record, own] of folders) yield this.writesIn(record, own);
   }
 
   writesIn(record: MirrorRecord, folders: Iterable<string>): void {
@@ -187,7 +187,8 @@ export class Writer {
       if (record !== output.rule.record && record.get(entry.path)) record.forget(entry.path);
     outputs.stand(output, entry, emitted);
     this.settle(output, pair);
-    options.onProgress?.({ done: ++this.#progress.done, total: this.#progress.total, from: pair.from, to: pair.to });
+    this.#progress.done++;
+    options.onProgress?.({ ...this.#progress, from: pair.from, to: pair.to });
   }
 
   settle(output: Output, outcome: Pair | 'same' | 'dropped'): void {
@@ -226,14 +227,14 @@ export class Writer {
     if (stale.length + unclean.length === 0) return;
     const { manifest, outputs } = this.mirror;
     for (const holder of stale.map(({ entry }) => outputs.at(entry.path))) if (holder) outputs.stand(holder, undefined);
-    if (manifest && mayStat(manifest.path)) await manifest.write(this.files, this.ownership);
+    if (manifest && mayStat(manifest.path)) await this.#writeManifest();
     await this.#remove(stale, unclean);
   }
 
   /** After the new outputs exist, and before the old ones go, the manifest changes. */
   async finish(stale: Stale[], unclean: Unclean[], isLast: boolean): Promise<void> {
-    const { manifest, outputs } = this.mirror;
-    await manifest?.write(this.files, this.ownership);
+    const { outputs } = this.mirror;
+    await this.#writeManifest();
     // Since the comparison, an output may have come to hold a path, and another pass may have changed an entry.
     const isLeft = ({ entry, record }: Stale): boolean =>
       record.get(entry.path) === entry && !outputs.at(entry.path) && this.ownership.isStale(entry, record);
@@ -294,6 +295,14 @@ export class Writer {
       pending[0] &&
       new TransferError(first ? first[1] : signal.reason, done, pending, [...notes, ...this.files.troubles.keys()]);
     return { done, same, removed: this.#removed.splice(0), failure };
+  }
+
+  async #writeManifest(): Promise<void> {
+    const { manifest, rules } = this.mirror;
+    await manifest?.write(this.files, this.ownership, (folder) => {
+      this.writesIn((rules[0] as Rule).record, [folder]);
+      return this.partIn(folder);
+    });
   }
 
   #noteFailure(output: Output, failure: Output['failure']): void {

@@ -19,7 +19,7 @@ export type { Where } from './matcher.js';
 export { expandBraces, parse, parseList } from './parse.js';
 export { asLimitError, checkLimit, ON_WINDOWS, readSettings, settingsFor } from './settings.js';
 export type { MatchOptions, Settings, SyntaxOptions } from './settings.js';
-export { escape, foldCase, hasAccents, rootOf, shortenWindowsRoot, toNormalPath, unescape } from './text.js';
+export { escape, foldCase, hasAccents, isAscii, rootOf, shortenWindowsRoot, toNormalPath, unescape } from './text.js';
 export type { NormalPath } from './text.js';
 export { toRegExp, toSegmentRegExps } from './to-regexp.js';
 export type { RegExpOptions } from './to-regexp.js';

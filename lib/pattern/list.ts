@@ -8,9 +8,9 @@ import { checkNames, compileAlternative, GlobTests, readWhere } from './matcher.
 import type { CompiledPart, Matcher, Where } from './matcher.js';
 import { settingsFor } from './settings.js';
 import type { Settings } from './settings.js';
-import { hasAccents, toNormalPath } from './text.js';
+import { hasAccents, isAscii, toNormalPath } from './text.js';
 import type { NormalPath } from './text.js';
-import { baseOf, isMagic, keyOf, literalOf, literalSegment, namesOf, spellsDot } from './tree.js';
+import { baseOf, isMagic, keyOf, literalOf, literalSegment, namesOf, printParts, spellsDot } from './tree.js';
 import type { Alternative, ParsedPattern, Part } from './tree.js';
 
 // With fewer alternatives than this, to try each costs less than to pick among them.
@@ -97,6 +97,8 @@ export class PatternList {
   readonly where: Where;
   /** In the order in which they decide: the last pattern first, and within a pattern its first alternative. */
   readonly matchers: ListedMatcher[];
+  /** Under `normalize`: the list without that, which is quicker and gives the same for ASCII. */
+  readonly #forAscii: PatternList | undefined;
   readonly #candidates: ((path: string) => readonly ListedMatcher[]) | undefined;
 
   constructor(
@@ -124,6 +126,8 @@ export class PatternList {
       }));
     });
     const { nocase, foldLiterals, normalize } = settings;
+    if (normalize && this.matchers.every(({ parts }) => parts.every(({ source }) => isAsciiPart(source))))
+      this.#forAscii = this.with({ normalize: undefined });
     if (this.matchers.length >= MANY && !nocase && !normalize) {
       const literals = new Set(foldLiterals ? this.matchers.flatMap(spelledTexts) : []);
       const isExact = (text: string): boolean => !hasAccents(text) && !literals.has(text);
@@ -159,6 +163,7 @@ export class PatternList {
 
   /** The last pattern that matches decides. */
   match(target: NormalPath): PathMatch | undefined {
+    if (this.#forAscii && isAscii(target.path)) return this.#forAscii.match(target);
     const { has } = this.settings;
     for (const matcher of this.#candidates?.(target.path) ?? this.matchers) {
       const match = matchBy(matcher, target);
@@ -229,6 +234,10 @@ function hasValues(params: Record<string, string>, names: readonly string[]): bo
 
 function spelledTexts({ parts }: Matcher): string[] {
   return parts.filter(({ shape }) => shape === 'spelled').map(({ text }) => text);
+}
+
+function isAsciiPart(part: Part): boolean {
+  return isAscii(printParts(part.kind === 'variable' && part.paths ? part.paths.flat() : [part]));
 }
 
 type ValuesReader = (texts: Texts) => Record<string, string>;

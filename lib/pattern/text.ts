@@ -9,7 +9,11 @@ import type { Digits } from './tree.js';
 // An accented letter has two spellings: one character, or a plain letter and a combining mark.
 
 export function hasAccents(text: string): boolean {
-  return /[^\0-\x7f]/.test(text) && (text !== text.normalize('NFC') || text !== text.normalize('NFD'));
+  return !isAscii(text) && (text !== text.normalize('NFC') || text !== text.normalize('NFD'));
+}
+
+export function isAscii(text: string): boolean {
+  return !/[^\0-\x7f]/.test(text);
 }
 
 /** Writes text letter by letter. One that has several spellings becomes a choice that starts with `opener`. */

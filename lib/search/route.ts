@@ -6,6 +6,7 @@ import {
   foldCase,
   groupOf,
   hasAccents,
+  isAscii,
   listOfSegment,
   literalOf,
   printParts,
@@ -176,7 +177,8 @@ export class RouteSet {
   mayMatch(name: string, behindLink: boolean): boolean {
     if (this.#globstarEnds && this.#admits(name)) return true;
     if (this.#named.size > 0 && this.#named.get(this.shared.keyOf(name))?.some(endsAt)) return true;
-    if (this.#ending === undefined || !name.endsWith(this.#ending)) return false;
+    if (this.#ending === undefined) return false;
+    if (!name.endsWith(this.#ending) && (!this.shared.settings.normalize || isAscii(name))) return false;
     return !behindLink || this.#wildcards.some((route) => endsAt(route) && this.shared.accepts(route, name));
   }
 
@@ -247,9 +249,7 @@ export class RouteSets {
   commonEnding(routes: Route[]): string | undefined {
     const endings = routes.map(({ via }) => {
       const last = (via as Part[]).at(-1);
-      return last?.kind === 'text' && !this.settings.nocase && !this.settings.normalize && /^[ -~]*$/.test(last.text)
-        ? last.text
-        : '';
+      return last?.kind === 'text' && !this.settings.nocase && isAscii(last.text) ? last.text : '';
     });
     let common = endings[0];
     for (const ending of endings) while (common && !ending.endsWith(common)) common = common.slice(1);

@@ -1,6 +1,7 @@
 // Runs a search on disk: blocking or not, and whole or match by match.
 
 import type { Path } from 'glob';
+import { runInSlices } from '../disk/pace.js';
 import { ignoresCase } from '../disk/stat.js';
 import { asLimitError } from '../pattern/index.js';
 import type { PathMatch, PatternList } from '../pattern/index.js';
@@ -13,13 +14,14 @@ import { routesOf } from './route.js';
 import type { Route } from './route.js';
 import { Selector } from './selector.js';
 import type { Run } from './selector.js';
-import { sortResults } from './sort.js';
+import { sortInTurns, sortResults } from './sort.js';
 import { canWalkDirectly, DirectWalk, Disk } from './walk.js';
 import type { FolderCache } from './walk.js';
 
-// Reads under way at once: so many that the thread pool never sleeps, or few where the caller may stop at any result.
+// Reads under way at once: so many that the thread pool never sleeps, fewer where their answers must not block for long,
+// and few where the caller may stop at any result.
 // A read holds a folder open only while a thread runs it, so these do not count against the limit on open files.
-const WIDTH = { all: 1024, lazy: 4 };
+const WIDTH = { all: 1024, inSlices: 128, lazy: 4 };
 
 interface SearchRequest<T> {
   list: PatternList;
@@ -69,14 +71,17 @@ export class Searcher<T extends { path: string }> {
     return sortResults(results, matches, this.list, this.options);
   }
 
-  async all(run: Run = {}): Promise<T[]> {
+  /** With `inSlices` it takes a little longer, and never blocks for long. */
+  async all(run: Run = {}, inSlices = false): Promise<T[]> {
     const [results, matches]: [T[], PathMatch[]] = [[], []];
     try {
       for (const walk of this.#walks(run, results, matches))
-        for await (const _ of walk.run(WIDTH.all)) this.#checkSignal();
+        for await (const _ of walk.run(inSlices ? WIDTH.inSlices : WIDTH.all)) this.#checkSignal();
     } catch (error) {
       throw asLimitError(error);
     }
+    const { sort, nosort, signal } = this.options;
+    if (inSlices && !sort && !nosort) return runInSlices(sortInTurns(results), signal);
     return sortResults(results, matches, this.list, this.options);
   }
 

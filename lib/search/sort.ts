@@ -1,5 +1,6 @@
 // The order of results, which is the same on every host: that of Intl.Collator('en'), and then by code units.
 
+import type { Pausable } from '../disk/pace.js';
 import { toNormalPath } from '../pattern/index.js';
 import type { PathMatch, PatternList } from '../pattern/index.js';
 import type { FindOptions } from './options.js';
@@ -19,6 +20,23 @@ export function sortByPath<T extends { path: string }>(results: T[]): T[] {
   const keyed = results.map((result) => ({ result, key: keyOf(result.path) }));
   keyed.sort((a, b) => ((a.key === b.key ? a.result.path > b.result.path : a.key < b.key) ? -1 : 1));
   keyed.forEach(({ result }, index) => (results[index] = result));
+  return results;
+}
+
+/** The same order, with places to pause: it sorts short runs, and merges those. */
+export function* sortInTurns<T extends { path: string }>(results: T[]): Pausable<T[]> {
+  yield;
+  if (results.length <= FEW) return sortByPath(results);
+  const half = results.length >> 1;
+  const sort = function* (part: T[]): Pausable<T[]> {
+    return part.length > FEW ? yield* sortInTurns(part) : (yield, part.sort((a, b) => collate(a.path, b.path)));
+  };
+  const [first, second] = [yield* sort(results.slice(0, half)), yield* sort(results.slice(half))];
+  for (let a = 0, b = 0; a + b < results.length;) {
+    const [one, other] = [first[a], second[b]];
+    results[a + b] = (!other || (one && collate(one.path, other.path) < 0) ? first[a++] : second[b++]) as T;
+    if ((a + b) % FEW === 0) yield;
+  }
   return results;
 }
 

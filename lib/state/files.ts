@@ -3,6 +3,9 @@
 import fs from 'node:fs';
 import { homedir } from 'node:os';
 import { isAbsolute } from 'node:path';
+import { promisify } from 'node:util';
+import { runAtOnce, runInSlices } from '../disk/pace.js';
+import type { Pausable } from '../disk/pace.js';
 import { absolutePath, append, folderOf } from '../disk/paths.js';
 import { mayList, statOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
@@ -87,21 +90,30 @@ export class StoredFile {
   private constructor(private readonly descriptor: number) {}
 
   /** Replaces the file in one step, with one that only this user can read. */
-  static create(path: string, { kind, version }: Format, values: Iterable<unknown>): StoredFile {
-    fs.mkdirSync(folderOf(path), { recursive: true, mode: 0o700 });
-    const part = `${path}.part`;
-    fs.rmSync(part, { force: true });
-    const descriptor = fs.openSync(part, 'ax', 0o600);
+  static create(path: string, format: Format, values: Iterable<unknown>): StoredFile {
+    const descriptor = openPart(path);
     try {
-      fs.writeFileSync(descriptor, `named-glob ${kind} ${version}\n`);
-      for (const value of values) fs.writeFileSync(descriptor, toLine(value));
+      runAtOnce(writeLines(descriptor, format, values));
       fs.fsyncSync(descriptor);
-      fs.renameSync(part, path);
+      fs.renameSync(`${path}.part`, path);
       return new StoredFile(descriptor);
     } catch (error) {
       fs.closeSync(descriptor);
-      fs.rmSync(part, { force: true });
+      fs.rmSync(`${path}.part`, { force: true });
       throw error;
+    }
+  }
+
+  /** The same with pauses, for a long file that nothing is added to meanwhile. It is closed at the end. */
+  static async rewrite(path: string, format: Format, values: Iterable<unknown>): Promise<void> {
+    const descriptor = openPart(path);
+    try {
+      await runInSlices(writeLines(descriptor, format, values), undefined);
+      await promisify(fs.fsync)(descriptor);
+      await fs.promises.rename(`${path}.part`, path);
+    } finally {
+      fs.closeSync(descriptor);
+      fs.rmSync(`${path}.part`, { force: true });
     }
   }
 
@@ -116,6 +128,17 @@ export class StoredFile {
   close(): void {
     fs.closeSync(this.descriptor);
   }
+}
+
+function openPart(path: string): number {
+  fs.mkdirSync(folderOf(path), { recursive: true, mode: 0o700 });
+  fs.rmSync(`${path}.part`, { force: true });
+  return fs.openSync(`${path}.part`, 'ax', 0o600);
+}
+
+function* writeLines(descriptor: number, { kind, version }: Format, values: Iterable<unknown>): Pausable<void> {
+  fs.writeFileSync(descriptor, `named-glob ${kind} ${version}\n`);
+  for (const value of values) yield fs.writeFileSync(descriptor, toLine(value));
 }
 
 /** Throws ERR_VALUE once it comes upon damage, or if the text is of another kind or a later version. */

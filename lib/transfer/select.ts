@@ -71,7 +71,7 @@ export function goesWhole({ alternative }: Pick<PathMatch, 'alternative'>): bool
 export async function select(operation: Operation, sources: Sources, given: Run): Promise<FoundBatch> {
   const { options, cwd, searcher } = sources;
   const run = { ...given, filter: searcher.newFilter() };
-  const found = await searcher.all(run);
+  const found = await searcher.all(run, true);
   const conflicts: Conflict[] = [];
   const steps = await runInSlices(stepsOf(sources, found, run, conflicts), options.signal);
   const contents = new Contents(sources, run, conflicts);

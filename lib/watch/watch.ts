@@ -96,7 +96,7 @@ class EventQueue implements Watcher {
     const tracker = new Tracker(searcher, this.#events);
     let isFirst = true;
     for await (const run of this.#events.runs()) {
-      const found = await searcher.all(run);
+      const found = await searcher.all(run, true);
       const changes = await runInSlices(tracker.update(found, run, !isFirst || !!initial), undefined);
       this.#events.searched();
       if (isFirst && onWarning) warnOfWatch(searcher, found, onWarning);

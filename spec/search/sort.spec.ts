@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { findSync } from '../../lib/api';
-import { sortByPath } from '../../lib/search/sort';
+import { runAtOnce } from '../../lib/disk/pace';
+import { sortByPath, sortInTurns } from '../../lib/search/sort';
 import { runs } from '../support/generators';
 import { makeTree } from '../support/tree';
 
@@ -25,4 +26,11 @@ test('the order is that of the collator, with or without starting it', () => {
     }),
     runs(1000),
   );
+});
+
+test('to sort in turns gives the same order', () => {
+  const results = Array.from({ length: 4321 }, (_, index) => ({
+    path: `${'aBé'[index % 3]}/${(index * 7919) % 4321}`,
+  }));
+  expect(runAtOnce(sortInTurns([...results]))).toEqual(sortByPath(results));
 });

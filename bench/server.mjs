@@ -1,0 +1,24 @@
+// One of the three Express servers that serving.mjs compares. It prints its port.
+
+import fs from 'node:fs';
+import express from 'express';
+import namedGlob from '../dist/index.js';
+
+const app = express();
+const SETUPS = {
+  resolver() {
+    const assets = namedGlob.resolver({ '/assets/:module/:file*': 'modules/:module/public/:file*' });
+    app.use(async (request, response, next) => {
+      const hit = await assets(request.url);
+      if (!hit) next();
+      else if (hit.redirect) response.redirect(301, hit.redirect);
+      else response.sendFile(hit.path, { dotfiles: 'allow' });
+    });
+  },
+  'one static': () => app.use('/assets', express.static('flat')),
+  'a static for each': () =>
+    fs.readdirSync('modules').forEach((name) => app.use(`/assets/${name}`, express.static(`modules/${name}/public`))),
+};
+
+SETUPS[process.argv[2]]();
+const server = app.listen(0, '127.0.0.1', () => console.log(server.address().port));
