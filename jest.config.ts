@@ -7,7 +7,8 @@ const config: Config = {
   moduleNameMapper: { '^(\\.\\.?/.*)(?<!/dist/.*)\\.js$': '$1' },
   modulePathIgnorePatterns: ['<rootDir>/bench/'],
   globalSetup: '<rootDir>/spec/support/state.ts',
-  restoreMocks: true, maxWorkers: '100%',
+  restoreMocks: true,
+  maxWorkers: '100%',
   testTimeout: 120_000,
 };
 

@@ -1,7 +1,7 @@
 // Copy, move and mirror, beside rsync and the bare loops.
 
 import { execFileSync } from 'node:child_process';
-import fs from 'node:fs';
+
 import { join } from 'node:path';
 import cpy from 'cpy';
 import namedGlob from '../dist/index.js';

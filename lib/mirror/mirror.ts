@@ -77,10 +77,10 @@ export class Mirror {
   }
 
   /** The same text for all the spellings that the disk takes for one path. */
-  readonly comparable = (path: string): string =>
-    (this.#foldsCase ??= this.rules.some(({ sources }) => ignoresCase(sources.fixed ?? sources.cwd)))
-      ? foldCase(path)
-      : path;
+  readonly comparable = (path: string): string => {
+    this.#foldsCase ??= this.rules.some(({ sources }) => ignoresCase(sources.fixed ?? sources.cwd));
+    return this.#foldsCase ? foldCase(path) : path;
+  };
 
   recordAt(name: string, { author }: Rule): MirrorRecord {
     if (!this.records.has(name))
