@@ -1,11 +1,10 @@
 // Makes the outputs that are more than copies: by a transform, or by a program.
 
 import fs from 'node:fs';
-import { availableParallelism } from 'node:os';
 import { isAbsolute, posix } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { runAtOnce, runInSlices } from '../disk/pace.js';
-import { absolutePath, append, folderOf, foldersAbove, inFull, isInside, withSlashes } from '../disk/paths.js';
+import { absolutePath, append, folderOf, foldersAbove, inFull, withSlashes } from '../disk/paths.js';
 import { mayList, mayStat, stampOf, statOf, TICK_MS } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
 import { ConflictError, systemError, ValueError } from '../errors.js';
@@ -20,11 +19,12 @@ import { Places } from '../transfer/places.js';
 import { Step } from '../transfer/select.js';
 import { HASH_DIGITS, plainNameOf } from '../transfer/sources.js';
 import { placeBeside, rename } from '../transfer/system.js';
-import { asArgument, ProgramError } from '../watch/program.js';
+import { asArgument } from '../watch/program.js';
 import type { Program } from '../watch/program.js';
 import { nameWithHash } from './compare.js';
 import type { Build } from './config.js';
 import { stampOfInput } from './depends.js';
+import type { Job } from './jobs.js';
 import type { Mirror } from './mirror.js';
 import { nameOfStep, shownPath } from './outputs.js';
 import type { Output } from './outputs.js';
@@ -34,171 +34,38 @@ import type { Rule } from './rule.js';
 import { withHash, workFolderOf } from './write.js';
 import type { Writer } from './write.js';
 
-// Under `watch`, a program that has run this long no longer holds up others. The time doubles with each such program.
-const OVERDUE_MS = 2_000;
-
-interface Queue {
-  free: number;
-  waiting: (() => void)[];
-  next: number;
-}
-
-/** Lets only so many jobs run at once. */
-export class Jobs {
-  readonly running = new Set<Job>();
-  /** For transforms and for programs. Where `concurrency` is set, they share one. */
-  readonly #queues: Queue[];
-
-  constructor({ options: { concurrency }, signal }: Mirror) {
-    signal.addEventListener('abort', () => this.running.forEach((job) => job.abort(signal.reason)));
-    this.#queues = (concurrency ? [concurrency] : [16, availableParallelism()]).map((free) => ({
-      free,
-      waiting: [],
-      next: 0,
-    }));
-  }
-
-  /** Resolves to the function that gives the place up. */
-  async take(isProgram: boolean): Promise<() => void> {
-    const queue = this.#queues.at(isProgram ? -1 : 0) as Queue;
-    if (queue.free > 0) queue.free--;
-    else await new Promise<void>((resolve) => queue.waiting.push(resolve));
-    return () => {
-      const next = queue.waiting[queue.next];
-      if (!next) return void queue.free++;
-      if (++queue.next === queue.waiting.length) queue.next = queue.waiting.length = 0;
-      next();
-    };
-  }
-
-  writeIn(folder: string): boolean {
-    return [...this.running].some(({ step }) => isInside(step.destination, folder));
-  }
-}
-
-/** The making of one output. */
-export class Job {
+/** Makes the output of one job. */
+export class Maker {
+  readonly output: Output;
   readonly step: Step;
-  readonly done: Promise<void>;
-  /** Resolves when it is done or overdue. */
-  readonly awaited: Promise<void>;
-  isDone = false;
-  isOverdue = false;
-  readonly #rule: Rule;
-  readonly #inputs: string;
-  readonly #depends = new Map<string, string>();
-  readonly #asks = new Map<string, string | null>();
+  readonly rule: Rule;
+  /** What it is made from, as that was when the job began. */
+  readonly inputs: string;
+  readonly depends = new Map<string, string>();
   readonly #emits = new Map<string, string | Uint8Array>();
-  readonly #waitsFor: Job[] = [];
-  /** Aborts when the output is no longer wanted, or the whole call stops. */
-  #stop: AbortController | undefined;
-  #isCancelled = false;
-  #onCancel: (() => void) | undefined;
-  #stopWaiting = (): void => {};
-  #givePlaceUp: (() => void) | undefined;
-  #startedAt = 0;
+  #signal: AbortSignal | undefined;
 
-  /** One that is `unsure` first asks its old questions again, and ends there if the answers are the same. */
   constructor(
-    readonly output: Output,
+    private readonly job: Job,
     private readonly writer: Writer,
     private readonly mirror: Mirror,
-    unsure: boolean,
   ) {
-    this.step = output.step;
-    this.#rule = output.rule;
-    this.#inputs = output.rule.inputsOf(output.step);
-    this.awaited = new Promise((resolve) => (this.#stopWaiting = resolve));
-    this.done = this.#run(output.job, unsure).finally(this.#stopWaiting);
-    output.job = this;
-  }
-
-  get hasRead(): boolean {
-    return this.#depends.size + this.#asks.size > 0;
-  }
-
-  /** Whether it makes what the output now wants. A change time that moves meanwhile does not count. */
-  isFor({ rule, step }: Output): boolean {
-    const withoutChangeTime = (inputs: string): string => inputs.replace(/:[^: ]*(?= )/, '');
-    const isSame = rule === this.#rule && step.origin === this.step.origin && !this.#isCancelled;
-    return isSame && withoutChangeTime(rule.inputsOf(step)) === withoutChangeTime(this.#inputs);
-  }
-
-  cancel(): void {
-    this.#isCancelled = true;
-    this.#stop?.abort(new Error('The output is no longer wanted.'));
-    this.#onCancel?.();
-  }
-
-  async #run(earlier: Job | undefined, unsure: boolean): Promise<void> {
-    const { output, writer, mirror } = this;
-    const { program } = this.#rule;
-    let timer: NodeJS.Timeout | undefined;
-    try {
-      // This also lets all jobs of a pass be known before the first one asks for another.
-      await earlier?.done;
-      if (unsure && (await this.#getsTheSameAnswers()))
-        return writer.settle(output, output.failure ? 'dropped' : 'same');
-      this.#givePlaceUp = await mirror.jobs.take(!!program);
-      if (mirror.signal.aborted) return;
-      if (this.#isCancelled) return writer.settle(output, 'dropped');
-      this.#stop = new AbortController();
-      this.#startedAt = Date.now();
-      mirror.jobs.running.add(this);
-      if (program && mirror.events) timer = this.#watchTheClock(OVERDUE_MS);
-      await this.#make(this.#stop.signal);
-    } catch (error) {
-      if (error instanceof ProgramError) mirror.fail(error);
-      else if (this.#isCancelled) writer.settle(output, 'dropped');
-      else this.#fail(error);
-    } finally {
-      clearInterval(timer);
-      this.isDone = true;
-      this.#leavePlace();
-      mirror.jobs.running.delete(this);
-      if (output.job === this) output.job = undefined;
-    }
+    this.output = job.output;
+    this.step = job.step;
+    this.rule = job.output.rule;
+    this.inputs = this.rule.inputsOf(this.step);
   }
 
   /** A compiler that fails gives no list of its inputs, so those of the try before still count. */
-  #fail(error: unknown): void {
+  fail(error: unknown): void {
     const { output, step } = this;
     for (const [path] of (output.failure ?? output.entry?.details)?.depends ?? []) this.#depend(absolutePath(path));
     this.writer.fail(output, step, { inputs: this.#inputsNow(), ...this.#read() }, error);
   }
 
-  /** Passes the abort of the whole call on. */
-  abort(reason: unknown): void {
-    this.#stop?.abort(reason);
-  }
-
-  #watchTheClock(ms: number): NodeJS.Timeout {
-    return setInterval(() => {
-      const overdue = [...this.mirror.jobs.running].filter(({ isOverdue }) => isOverdue).length;
-      if (this.isOverdue || Date.now() - this.#startedAt < ms * 2 ** overdue) return;
-      this.isOverdue = true;
-      this.#leavePlace();
-      this.#stopWaiting();
-    }, ms / 8);
-  }
-
-  #leavePlace(): void {
-    this.#givePlaceUp?.();
-    this.#givePlaceUp = undefined;
-  }
-
-  async #getsTheSameAnswers(): Promise<boolean> {
-    const { failure, entry } = this.output;
-    for (const [source, answer] of (failure ?? entry?.details)?.asks ?? []) {
-      if ((await this.#outputOf(source).catch(() => null)) !== answer) return (this.#asks.clear(), false);
-    }
-    if (entry?.details?.hash && !failure) nameWithHash(this.step, this.#rule, entry.details.hash);
-    return true;
-  }
-
-  async #make(signal: AbortSignal): Promise<void> {
-    const { step, writer } = this;
-    const rule = this.#rule;
+  async make(signal: AbortSignal): Promise<void> {
+    this.#signal = signal;
+    const { step, writer, rule } = this;
     const { program, sources } = rule;
     if (sources.mapping.hashes) nameWithHash(step, rule, UNKNOWN_HASH);
     fs.mkdirSync(workFolderOf(step), { recursive: true });
@@ -246,20 +113,20 @@ export class Job {
         );
       },
       outputOf: async (source) => {
-        const path = await this.#outputOf(this.#pathOf(source, 'outputOf'));
-        return path === null ? undefined : this.#rule.filter.fromCwd(path);
+        const path = await this.job.outputOf(this.#pathOf(source, 'outputOf'));
+        return path === null ? undefined : this.rule.filter.fromCwd(path);
       },
       signal,
     };
     const content = await fs.promises.readFile(origin);
     const given = { from: pair.from, to: shownPath(pair.to), params: { ...pair.params } };
     // A transform cannot be ended, but nobody has to wait for one that is no longer wanted.
-    const cancelled = new Promise<void>((resolve) => (this.#onCancel = resolve));
+    const cancelled = new Promise<void>((resolve) => (this.job.onCancel = resolve));
     const output = await Promise.race([
-      this.#isCancelled || this.#rule.options.transform?.(content, given, build),
+      this.job.isCancelled || this.rule.options.transform?.(content, given, build),
       cancelled,
     ]);
-    if (this.#isCancelled) signal.throwIfAborted();
+    if (this.job.isCancelled) signal.throwIfAborted();
     await fs.promises.writeFile(part, asContent(output, 'transform must return', 'it returned'), {
       flag: 'wx',
       mode: this.#mode(),
@@ -272,7 +139,7 @@ export class Job {
     const before = stampOfInput(destination);
     const values = await this.#runProgram(program, signal, () => fs.openSync(part, 'wx', this.#mode()));
     const isNamed = (argument: string): boolean =>
-      [argument, argument.replace(/^[^=]*=/, '')].some((path) => absolutePath(this.#rule.cwd, path) === destination);
+      [argument, argument.replace(/^[^=]*=/, '')].some((path) => absolutePath(this.rule.cwd, path) === destination);
     const wroteIt =
       stampOfInput(destination) !== before ||
       (before && statNow(part).size === 0 && program.argumentsFor(values).some(isNamed));
@@ -286,7 +153,7 @@ export class Job {
   /** The program is given the output's own path. The old file steps aside, and comes back after a failure or a kill. */
   async #makeInPlace(program: Program, signal: AbortSignal): Promise<void> {
     const { step, writer } = this;
-    const { record } = this.#rule;
+    const { record } = this.rule;
     const path = step.destination;
     const making = { path, aside: statOf(path) ? writer.partIn(folderOf(path)) : '' };
     record.note({ making: [path, making] });
@@ -296,8 +163,8 @@ export class Job {
         record.note({ making: [path, { ...making, pid, started: startTimeOf(pid) }] });
       await this.#runProgram(program, signal, undefined, onStart);
       if (statOf(path)?.kind !== 'file') throw systemError('ENOENT', 'no file was written', path);
-      if (making.aside) await writer.makeWay(step, this.#rule, making.aside, path);
-      this.#succeed(writer.note(step, this.#rule, this.#inputs, await backdate(path), undefined));
+      if (making.aside) await writer.makeWay(step, this.rule, making.aside, path);
+      this.#succeed(writer.note(step, this.rule, this.inputs, await backdate(path), undefined));
     } catch (error) {
       await removeTree(path, () => true);
       if (making.aside) await rename(making.aside, path);
@@ -324,13 +191,12 @@ export class Job {
 
   /** Gives a whole file its name. */
   async #place(step: Step, part: string, details: Details | undefined): Promise<Entry> {
-    const { writer } = this;
-    const rule = this.#rule;
-    if (this.#isCancelled) this.#stop?.signal.throwIfAborted();
+    const { writer, rule } = this;
+    if (this.job.isCancelled) this.#signal?.throwIfAborted();
     const made = await backdate(part);
     const replaced = await writer.makeWay(step, rule, step.destination, part);
     const before = rule.record.get(step.destination);
-    const entry = writer.note(step, rule, this.#inputs, made, { ...details, ...replaced });
+    const entry = writer.note(step, rule, this.inputs, made, { ...details, ...replaced });
     await placeBeside(part, step.destination, 'file', !!replaced).catch((error: unknown) => {
       writer.takeBack(rule.record, entry, before);
       throw error;
@@ -340,23 +206,23 @@ export class Job {
 
   #succeed(entry: Entry, emitted?: Entry[]): void {
     const inputs = this.#inputsNow();
-    if (inputs !== entry.inputs) this.#rule.record.add((entry = { ...entry, inputs }));
+    if (inputs !== entry.inputs) this.rule.record.add((entry = { ...entry, inputs }));
     this.writer.succeed(this.output, this.step.pair, entry, emitted);
   }
 
   /** What it was made from, with the change time that the source has now. Making the output may have moved that. */
   #inputsNow(): string {
-    const [then, now] = [this.#rule.statOf(this.step), mayStat(this.step.origin, true)];
+    const [then, now] = [this.rule.statOf(this.step), mayStat(this.step.origin, true)];
     const isSame = then && now && stampOf({ ...then, changed: now.changed }) === stampOf(now);
-    if (!isSame) return this.#inputs;
+    if (!isSame) return this.inputs;
     this.step.stat.changed = now.changed;
-    return this.#inputs.replace(/^\S*/, stampOf(now));
+    return this.inputs.replace(/^\S*/, stampOf(now));
   }
 
   #read(): Pick<Details, 'depends' | 'asks'> {
     return {
-      depends: this.#depends.size > 0 ? [...this.#depends] : undefined,
-      asks: this.#asks.size > 0 ? [...this.#asks] : undefined,
+      depends: this.depends.size > 0 ? [...this.depends] : undefined,
+      asks: this.job.asks.size > 0 ? [...this.job.asks] : undefined,
     };
   }
 
@@ -366,8 +232,8 @@ export class Job {
     const named = (to: string, text: string | undefined): string =>
       append(to.slice(0, to.lastIndexOf('/') + 1), text ? given.replaceAll('[hash]', text) : given);
     const to = named(pair.to, hash);
-    const step = new Step({ ...pair, to }, origin, inFull(this.#rule.cwd, to), stat);
-    const name = hash && named(nameOfStep(this.step, this.#rule), UNKNOWN_HASH);
+    const step = new Step({ ...pair, to }, origin, inFull(this.rule.cwd, to), stat);
+    const name = hash && named(nameOfStep(this.step, this.rule), UNKNOWN_HASH);
     this.#claim(step, name ?? step.destination);
     return { step, name };
   }
@@ -386,7 +252,7 @@ export class Job {
     const taken =
       (rival || isOwnPath) &&
       `${quote((rival ?? this).step.pair.from)} has the same destination; give one of them another name`;
-    const { sources, options } = this.#rule;
+    const { sources, options } = this.rule;
     step.target = new Places().find(destination);
     const reason =
       (taken || outputs.whyRefused(destination)) ??
@@ -406,24 +272,28 @@ export class Job {
       throw new ValueError(
         `${call} takes a path or a file URL, not ${describe(file instanceof URL ? file.href : file)}.`,
       );
-    const { cwd, realCwd } = this.#rule.author;
+    const { cwd, realCwd } = this.rule.author;
     // Compilers give real paths.
     return moved(absolutePath(cwd, isUrl ? fileURLToPath(String(file)) : (file as string)), realCwd, cwd);
   }
 
   /** The file has been read by now. If it has changed since the job began, its stamp may be newer than what was read. */
   #depend(path: string): void {
-    if (this.isDone || this.#depends.has(path) || path === this.step.origin || this.mirror.isOwn(path)) return;
+    if (this.job.isDone || this.depends.has(path) || path === this.step.origin || this.mirror.isOwn(path)) return;
     const stat = mayStat(path, true);
     const key = stat?.kind === 'folder' ? `${path}/.` : path;
     let stamp = stampOfInput(path);
-    if (stat?.kind === 'file' && stat.changed > this.#startedAt - TICK_MS / 2 && stat.changed < Date.now() + TICK_MS) {
+    if (
+      stat?.kind === 'file' &&
+      stat.changed > this.job.startedAt - TICK_MS / 2 &&
+      stat.changed < Date.now() + TICK_MS
+    ) {
       // This fits no file, so the output is made once more. A transform that writes the file itself ends at the same content.
       const doubt = `?${runAtOnce(hashOfFile(path))}`;
       const before = (this.output.failure ?? this.output.entry?.details)?.depends?.find(([one]) => one === path)?.[1];
       if (before !== doubt) stamp = doubt;
     }
-    this.#depends.set(key, stamp);
+    this.depends.set(key, stamp);
     this.mirror.outputs.listen(this.output, key);
     for (const name of stat?.kind === 'folder' ? (mayList(path) ?? []) : []) {
       const inner = append(path, name);
@@ -431,47 +301,9 @@ export class Job {
     }
   }
 
-  /** The absolute path of the output of a source, once that is made. */
-  async #outputOf(source: string): Promise<string | null> {
-    const { outputs, jobs } = this.mirror;
-    outputs.listen(this.output, source);
-    this.#asks.set(source, null);
-    const hadPlace = !!this.#stop;
-    for (let job; (job = outputs.of(source)?.job);) {
-      const circle = job.#wayTo(this, new Set());
-      if (circle)
-        throw new ValueError(
-          `outputOf goes in a circle: ${printable([this, ...circle].map(({ step }) => step.pair.from).join(' -> '))}. Take one of these out.`,
-        );
-      // It gives its place up while it waits, so that the other can run.
-      this.#waitsFor.push(job);
-      this.#leavePlace();
-      await job.done;
-      this.#waitsFor.splice(this.#waitsFor.indexOf(job), 1);
-      if (!hadPlace || this.#waitsFor.length > 0) continue;
-      const place = await jobs.take(false);
-      if (this.isDone || this.#givePlaceUp || this.#waitsFor.length > 0) place();
-      else this.#givePlaceUp = place;
-    }
-    const output = outputs.of(source);
-    if (output && !output.entry) throw new Error(`The output of ${quote(output.step.pair.from)} could not be made.`);
-    this.#asks.set(source, output?.entry?.path ?? null);
-    return output?.entry?.path ?? null;
-  }
-
-  /** The jobs by which this one waits for the other, both included. */
-  #wayTo(other: Job, seen: Set<Job>): Job[] | undefined {
-    if (this === other) return [this];
-    for (const next of seen.has(this) ? [] : this.#waitsFor) {
-      const way = next.#wayTo(other, seen.add(this));
-      if (way) return [this, ...way];
-    }
-    return undefined;
-  }
-
   /** An output is no more open to others than its source. */
   #mode(): number {
-    return ((this.#rule.statOf(this.step)?.mode ?? 0o666) & 0o777) | 0o600;
+    return ((this.rule.statOf(this.step)?.mode ?? 0o666) & 0o777) | 0o600;
   }
 }
 

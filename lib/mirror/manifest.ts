@@ -4,6 +4,8 @@ import fs from 'node:fs';
 import { relative } from 'node:path';
 import { append, folderOf, isInside, withSlashes } from '../disk/paths.js';
 import { mayRead, mayStat } from '../disk/stat.js';
+import { OptionError } from '../errors.js';
+import { quote } from '../messages.js';
 import type { Files } from '../transfer/files.js';
 import { plainNameOf } from '../transfer/sources.js';
 import { rename } from '../transfer/system.js';
@@ -18,7 +20,12 @@ export class Manifest {
   #text: string | undefined;
   #changed = true;
 
-  constructor(readonly path: string) {}
+  constructor(readonly path: string) {
+    if (mayStat(path, true)?.kind !== 'folder') return;
+    throw new OptionError(
+      `The manifest ${quote(path)} is a folder. Name a file, such as ${quote(append(path, 'manifest.json'))}.`,
+    );
+  }
 
   add(entry: Entry): void {
     this.#changed = true;

@@ -13,7 +13,7 @@ import { Events } from '../watch/events.js';
 import { checkClean } from './clean.js';
 import { checkConfig, inRule, optionsOfRule } from './config.js';
 import type { ConfigFile, MirrorConfig, MirrorOptions, MirrorResult } from './config.js';
-import { Jobs } from './make.js';
+import { Jobs } from './jobs.js';
 import { Manifest } from './manifest.js';
 import { Outputs } from './outputs.js';
 import { Pass } from './pass.js';

@@ -11,7 +11,7 @@ import { UNKNOWN_HASH } from '../pattern/index.js';
 import type { ParsedPattern } from '../pattern/index.js';
 import type { Step } from '../transfer/select.js';
 import { plainNameOf } from '../transfer/sources.js';
-import type { Job } from './make.js';
+import type { Job } from './jobs.js';
 import type { Mirror } from './mirror.js';
 import type { Details, Entry } from './record.js';
 import type { Rule } from './rule.js';

@@ -23,7 +23,7 @@ import type { Unclean } from './clean.js';
 import { Comparison, nameWithHash } from './compare.js';
 import type { Stale } from './compare.js';
 import type { MirrorResult } from './config.js';
-import { Job } from './make.js';
+import { Job } from './jobs.js';
 import type { Mirror } from './mirror.js';
 import { shownPath } from './outputs.js';
 import type { Output } from './outputs.js';

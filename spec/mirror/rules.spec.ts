@@ -188,6 +188,7 @@ describe('a config file', () => {
     ['export const rules = [];', /default export of .*config\.mjs.*rules/],
     ['export default { rules: [] };', /config\.mjs.*at least one rule/],
     [`export default { manifets: 'm', rules: [${RULE}] };`, /config\.mjs.*Did you mean manifest/],
+    [`export default { manifest: 's', rules: [${RULE}] };`, /is a folder.*s.manifest\.json/],
     [`export default { rules: [${RULE}, { from: 'a' }] };`, /config\.mjs.*Rule 2: .*from and to/],
     [
       `export default { rules: [${RULE}, { from: ':a', to: ':b' }] };`,
