@@ -160,7 +160,7 @@ describe('an output is made again', () => {
     const { run } = project(['src/a']);
     const again = (more?) => run('src/*', 'dist/', { transform: upper, ...more });
     await again();
-    jest.replaceProperty(process.env, 'NODE_ENV', 'production');
+    jest.replaceProperty(process, 'env', { ...process.env, NODE_ENV: 'production' });
     expect([await again(), await again(), await again({ force: true })]).toEqual([['+dist/a'], [], ['+dist/a']]);
   });
 

@@ -54,6 +54,8 @@ test('the shortcut agrees with the general matcher, however a path is written', 
   const [matches, shortcuts] = [tally(), tally()];
   const spell = fc.constantFrom<(path: string) => string>(
     (path) => path,
+    (path) => `${path}/`,
+    (path) => `./${path}`,
     (path) => `./${path}/`,
     (path) => `/${path}`,
     (path) => path.replaceAll('/', '//'),
