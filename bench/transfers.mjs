@@ -1,7 +1,6 @@
 // Copy, move and mirror, beside rsync and the bare loops.
 
 import { execFileSync } from 'node:child_process';
-
 import { join } from 'node:path';
 import cpy from 'cpy';
 import namedGlob from '../dist/index.js';

@@ -9,7 +9,8 @@ const LOCAL_URL = /(?<=url\(["']?)(?![a-z]+:|\/)[^"'?#)]+/g;
 
 async function style(content, { from, to }, build) {
   const { css, loadedUrls } = await sass.compileAsync(join(import.meta.dirname, from)).catch((error) => {
-    if (error.span?.url) build.depend(error.span.url);
+    // The fault may be a file that is missing, so a watch must hear of all that happens in that folder.
+    if (error.span?.url) build.depend(new URL('.', error.span.url));
     throw error;
   });
   build.depend(...loadedUrls);
@@ -34,7 +35,7 @@ async function script(content, { from, params }, build) {
   const { outputFiles, metafile } = await esbuild
     .build({ ...options, entryPoints: [from], outfile: `dist/${params.module}.js` })
     .catch((error) => {
-      build.depend(...(error.errors ?? []).flatMap(({ location }) => location?.file ?? []));
+      build.depend(...(error.errors ?? []).flatMap(({ location }) => (location ? dirname(location.file) : [])));
       throw error;
     });
   build.depend(...Object.keys(metafile.inputs));

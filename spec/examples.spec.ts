@@ -139,6 +139,20 @@ needs('esbuild, which Wine cannot run', 'POSIX signals')(
     writeTree(cwd, { 'modules/shop/_colours.scss': '$link: ;' });
     await until(() => expect(seen.stderr).toMatch(/\n1 . \$link: ;\n/));
     await edit({ 'modules/shop/_colours.scss': '$link: green;' }, 'green,two,plain logo,new,2', ['main.scss']);
+    writeTree(cwd, {
+      'modules/shop/word.ts': 'export { word } from "./later";',
+      'modules/shop/_colours.scss': '@forward "later";',
+    });
+    await until(() =>
+      expect(seen.stderr.match(/Could not resolve|find stylesheet/g)).toEqual(
+        expect.arrayContaining(['Could not resolve', 'find stylesheet']),
+      ),
+    );
+    const later = {
+      'modules/shop/later.ts': 'export const word = "three";',
+      'modules/shop/_later.scss': '$link: pink;',
+    };
+    await edit(later, 'pink,three,plain logo,new,2', ['index.ts', 'main.scss']);
     child.kill('SIGINT');
     expect([(await ended).status, missing]).toEqual([0, []]);
     expect(Object.keys(readTree(`${cwd}/dist`)).sort()).toEqual([...Object.values(manifest()), 'manifest.json'].sort());

@@ -11,6 +11,7 @@ import { matchSearcher } from '../search/searcher.js';
 import type { Searcher } from '../search/searcher.js';
 import type { Run } from '../search/selector.js';
 import { Disk } from '../search/walk.js';
+import { warnOfSearch } from '../search/warnings.js';
 import { checksumOf } from '../state/files.js';
 import { endsInGlobstar } from '../transfer/warnings.js';
 import { Tracker } from '../watch/watch.js';
@@ -37,9 +38,9 @@ export class Depends {
     private readonly rule: Rule,
     private readonly mirror: Mirror,
   ) {
-    const { cwd, root, follow, strict, signal } = rule.options;
+    const { cwd, root, follow, strict, signal, allowEmpty } = rule.options;
     const list = compileList(patterns, { ...rule.sources.mapping.list.settings, where: {}, has: [] });
-    this.#searcher = matchSearcher(list, { cwd, root, follow, strict, signal });
+    this.#searcher = matchSearcher(list, { cwd, root, follow, strict, signal, allowEmpty });
     this.#tracker = new Tracker(this.#searcher, mirror.events);
   }
 
@@ -50,7 +51,9 @@ export class Depends {
 
   /** Looks again, and returns a test for the values of the sources that must be made again, if there can be any. */
   async refresh(run: Run): Promise<((params: ByName) => boolean) | undefined> {
-    const inputs = await runInSlices(this.#inputsAmong(await this.#searcher.all(run), run), this.mirror.signal);
+    const found = await this.#searcher.all(run);
+    if (this.#isFirst && this.rule.options.onWarning) warnOfSearch(this.#searcher, found);
+    const inputs = await runInSlices(this.#inputsAmong(found, run), this.mirror.signal);
     const changes = await runInSlices(this.#tracker.update(inputs, run, !this.#isFirst), this.mirror.signal);
     this.#isFirst = false;
     if (changes.length === 0) return undefined;

@@ -127,6 +127,8 @@ export class Maker {
       cancelled,
     ]);
     if (this.job.isCancelled) signal.throwIfAborted();
+    // Another mirror may have found the folder empty meanwhile, and removed it.
+    fs.mkdirSync(folderOf(part), { recursive: true });
     await fs.promises.writeFile(part, asContent(output, 'transform must return', 'it returned'), {
       flag: 'wx',
       mode: this.#mode(),

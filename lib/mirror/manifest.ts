@@ -2,7 +2,7 @@
 
 import fs from 'node:fs';
 import { relative } from 'node:path';
-import { append, folderOf, isInside, withSlashes } from '../disk/paths.js';
+import { append, folderOf, isAtOrInside, isInside, withSlashes } from '../disk/paths.js';
 import { mayRead, mayStat } from '../disk/stat.js';
 import { OptionError } from '../errors.js';
 import { quote } from '../messages.js';
@@ -20,11 +20,14 @@ export class Manifest {
   #text: string | undefined;
   #changed = true;
 
-  constructor(readonly path: string) {
-    if (mayStat(path, true)?.kind !== 'folder') return;
-    throw new OptionError(
-      `The manifest ${quote(path)} is a folder. Name a file, such as ${quote(append(path, 'manifest.json'))}.`,
-    );
+  constructor(readonly path: string) {}
+
+  /** `folders` are the fixed ones of the rules' `to`s. */
+  checkPlace(folders: readonly string[]): void {
+    const { path } = this;
+    if (mayStat(path, true)?.kind !== 'folder' && !folders.some((folder) => isAtOrInside(folder, path))) return;
+    const file = quote(append(path, 'manifest.json'));
+    throw new OptionError(`The manifest ${quote(path)} is a folder. Name a file, such as ${file}.`);
   }
 
   add(entry: Entry): void {

@@ -68,9 +68,11 @@ export class Mirror {
     if (options.watch) this.events = new Events(options, (_, error) => this.onError(error));
     if (options.manifest) this.manifest = new Manifest(absolutePath(cwdOf(options), options.manifest));
     this.rules = rulesOf(this);
+    const folders = [...new Set(this.rules.flatMap((rule) => rule.sources.fixed ?? []))];
+    this.manifest?.checkPlace(folders);
     // No output is a source, whichever rule makes it.
     for (const { sources } of this.rules) {
-      sources.reserved.outputs = [...new Set(this.rules.flatMap((rule) => rule.sources.fixed ?? []))];
+      sources.reserved.outputs = folders;
       sources.reserved.own = this.manifest ? [this.state, this.manifest.path] : [this.state];
     }
     for (const rule of this.rules) if (rule.options.clean) checkClean(rule, this);

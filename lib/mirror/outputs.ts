@@ -9,6 +9,7 @@ import type { Conflict } from '../errors.js';
 import { quote, setting } from '../messages.js';
 import { UNKNOWN_HASH } from '../pattern/index.js';
 import type { ParsedPattern } from '../pattern/index.js';
+import { howToTellApart } from '../transfer/conflicts.js';
 import type { Step } from '../transfer/select.js';
 import { plainNameOf } from '../transfer/sources.js';
 import type { Job } from './jobs.js';
@@ -122,9 +123,11 @@ export class Outputs {
     const differ = new Set(choices.map(rankOf)).size === choices.length;
     Object.assign(output, choices.at(-1), { others: choices.slice(0, -1) });
     if (differ && this.mirror.options.overlay) return [];
-    const fix = `add a variable that tells them apart${differ ? `, or ${setting('overlay')} for the later one to win` : ''}`;
-    return choices.map(({ step: { pair }, rule }, index) => {
+    const overlay = differ ? `, or ${setting('overlay')} for the later one to win` : '';
+    return choices.map(({ step, rule }, index) => {
+      const { pair } = step;
       const rival = choices[index === 0 ? 1 : 0] as Choice;
+      const fix = howToTellApart(step, rival.step, rule) + overlay;
       const by = rival.rule === rule ? '' : `, by rule ${rival.rule.index + 1},`;
       return {
         from: pair.from,

@@ -305,7 +305,6 @@ export class MirrorRecord {
   #finish(): void {
     try {
       if (!this.#file) return;
-
       this.#file.close();
       this.#seen = stampOf(statOf(this.path) ?? statNow(this.path));
     } catch (error) {

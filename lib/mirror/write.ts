@@ -3,7 +3,7 @@
 import fs from 'node:fs';
 import { inPool, inTurns } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
-import { append, folderOf, isAtOrInside, isInside } from '../disk/paths.js';
+import { append, folderOf, foldersAbove, isAtOrInside, isInside } from '../disk/paths.js';
 import { birthOf, mayList, mayStat, statOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
 import { codeOf, linesOfError, systemError, TransferError } from '../errors.js';
@@ -34,6 +34,8 @@ export class Writer {
   readonly #failures = new Map<Pair, unknown>();
   readonly #tried = new Set<Output>();
   readonly #folders = new Map<MirrorRecord, Set<string>>();
+  /** The fixed folders of `to`, and those above them, that were not there at the start. */
+  #newFolders: string[] = [];
   #removed: Pair[] = [];
   /** Entries that a new output has taken the place of. */
   #superseded: Stale[] = [];
@@ -76,6 +78,9 @@ export class Writer {
   *begin(outputs: readonly Output[]): Pausable<void> {
     this.files = new Files(this.files.tag, outputs.length);
     this.#progress.total = outputs.length;
+    this.#newFolders = this.mirror.rules
+      .flatMap(({ sources: { fixed } }) => (fixed ? [fixed, ...foldersAbove(fixed)] : []))
+      .filter((folder) => !mayStat(folder));
     const folders = new Map<MirrorRecord, Set<string>>();
     yield* inTurns(outputs, ({ rule, step }) =>
       folders.set(rule.record, (folders.get(rule.record) ?? new Set<string>()).add(workFolderOf(step))),
@@ -370,16 +375,16 @@ export class Writer {
     if (record.get(path)) record.forget(path);
   }
 
-  /** Removes these folders where they are empty, and those above them, up to the fixed folder of `to`. */
+  /** Removes these folders where they are empty, and those above them, up to a fixed folder of `to` that was there before. */
   #tidy(record: MirrorRecord, folders: Iterable<string>): void {
     const { cwd, fixed = cwd } = this.#ruleOf(record).sources;
+    const stays = (folder: string): boolean =>
+      (isAtOrInside(fixed, folder) && !this.#newFolders.includes(folder)) ||
+      isAtOrInside(cwd, folder) ||
+      this.mirror.jobs.writeIn(folder);
     for (let folder of folders) {
       // It blocks, so that no program can start to use the folder in between.
-      for (
-        ;
-        !isAtOrInside(fixed, folder) && !isAtOrInside(cwd, folder) && !this.mirror.jobs.writeIn(folder);
-        folder = folderOf(folder)
-      ) {
+      for (; !stays(folder); folder = folderOf(folder)) {
         try {
           fs.rmdirSync(folder);
         } catch (error) {

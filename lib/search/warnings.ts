@@ -12,13 +12,8 @@ import type { Searcher } from './searcher.js';
 export function warnOfSearch(searcher: Searcher<{ path: string }>, matches: readonly PathMatch[]): void {
   const { list, cwd } = searcher;
   for (const pattern of list.positive) {
-    for (const [
-      index,
-      {
-        text,
-        variables: [variable],
-      },
-    ] of pattern.written.entries()) {
+    for (const [index, { text, variables }] of pattern.written.entries()) {
+      const [variable] = variables;
       const isPackage = variable && /^:\{?\w+\}?$/.test(text) && variable.name !== 'scope';
       if (isPackage && (pattern.written[index - 1]?.text ?? lastName(cwd)) === 'node_modules')
         warnOfScopedPackages(searcher, pattern, variable);

@@ -135,7 +135,7 @@ export function howToPutInside(
   return printable(`add ${setting('into')}, or write ${step.pair.to.replace(/\/?$/, '/')}${lastName(step.origin)}`);
 }
 
-function howToTellApart(step: Step, rival: Step, batch: Pick<Batch, 'sources' | 'options'>): string {
+export function howToTellApart(step: Step, rival: Step, batch: Pick<Batch, 'sources' | 'options'>): string {
   const namesDiffer = lastName(step.origin) !== lastName(rival.origin);
   const inside = namesDiffer && !/[^./]\.\w+$/.test(step.pair.to) && howToPutInside(step, batch);
   return `add a variable that tells them apart${inside ? `, or if it is a folder to put this into, ${inside}` : ''}`;

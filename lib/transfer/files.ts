@@ -78,7 +78,7 @@ export class Files {
     return this.#pace.run(() => this.#copyAtOnce(step, isWhole), pooled);
   }
 
-  /** The same steps as blocking fs.promises. At anything out of the ordinary it gives up, and leaves nothing behind. */
+  /** The same steps by blocking calls. At anything out of the ordinary it gives up, and leaves nothing behind. */
   #copyAtOnce({ source, target, id, action }: Step, isWhole: ((part: string) => unknown) | undefined): boolean {
     const part = partOf(target.path, this.tag, id);
     let isDone = false;

@@ -173,6 +173,20 @@ test('a failed output leaves no folder that was made for it', async () => {
   const transform = () => Promise.reject(new Error('It is bad.'));
   await expect(mirror('in/:f+', 'out/:f+', { cwd, transform })).rejects.toMatchObject({ code: 'ERR_TRANSFER' });
   expect(listTree(`${cwd}/out`)).toEqual([]);
+  await expect(mirror('in/:f+', 'out/new/dist/:f+', { cwd, transform })).rejects.toThrow('It is bad.');
+  expect(listTree(`${cwd}/out`)).toEqual([]);
+});
+
+test('a transform still gets its output where the empty folder is removed meanwhile', async () => {
+  const cwd = makeTree(['in/a']);
+  await mirror('in/:f', 'out/:f', { cwd, transform: () => (fs.rmdirSync(`${cwd}/out`), 'made') });
+  expect(fs.readFileSync(`${cwd}/out/a`, 'utf8')).toBe('made');
+});
+
+test('a depends that matches nothing gets a warning', async () => {
+  const onWarning = jest.fn();
+  await mirror('in/:f', 'out/:f', { cwd: makeTree(['in/a', 'parts/b']), depends: 'prats/**', onWarning });
+  expect(onWarning.mock.calls).toEqual([[{ code: 'WARN_NO_MATCH', message: expect.stringContaining('"prats/**"') }]]);
 });
 
 test('of two mirrors at once, one does the work', async () => {

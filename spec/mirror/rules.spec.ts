@@ -103,6 +103,11 @@ describe('the manifest', () => {
   });
 });
 
+test('several sources for a `to` with no slash get the hint to write one', async () => {
+  const { run } = project(['s/a.css', 's/b.css']);
+  await expect(run('s/*.css', 'dist')).rejects.toThrow('write dist/');
+});
+
 test('depend makes an output again when a file changes, comes or goes', async () => {
   const { cwd, run, write } = project(['s/a.css', 's/b.css', 'a.in']);
   const rules = [
@@ -189,6 +194,7 @@ describe('a config file', () => {
     ['export default { rules: [] };', /config\.mjs.*at least one rule/],
     [`export default { manifets: 'm', rules: [${RULE}] };`, /config\.mjs.*Did you mean manifest/],
     [`export default { manifest: 's', rules: [${RULE}] };`, /is a folder.*s.manifest\.json/],
+    [`export default { manifest: 'dist', rules: [${RULE}] };`, /is a folder.*dist.manifest\.json/],
     [`export default { rules: [${RULE}, { from: 'a' }] };`, /config\.mjs.*Rule 2: .*from and to/],
     [
       `export default { rules: [${RULE}, { from: ':a', to: ':b' }] };`,
