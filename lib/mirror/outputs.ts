@@ -124,6 +124,7 @@ export class Outputs {
     Object.assign(output, choices.at(-1), { others: choices.slice(0, -1) });
     if (differ && this.mirror.options.overlay) return [];
     const overlay = differ ? `, or ${setting('overlay')} for the later one to win` : '';
+    choices.sort(({ step: a }, { step: b }) => (a.pair.from < b.pair.from ? -1 : Number(a.pair.from > b.pair.from)));
     return choices.map(({ step, rule }, index) => {
       const { pair } = step;
       const rival = choices[index === 0 ? 1 : 0] as Choice;

@@ -193,7 +193,12 @@ export class Writer {
     outputs.stand(output, entry, emitted);
     this.settle(output, pair);
     this.#progress.done++;
-    options.onProgress?.({ ...this.#progress, from: pair.from, to: pair.to });
+    try {
+      options.onProgress?.({ ...this.#progress, from: pair.from, to: pair.to });
+    } catch (error) {
+      // The output is in place, so this is no failure of it.
+      this.mirror.fail(error as Error);
+    }
   }
 
   settle(output: Output, outcome: Pair | 'same' | 'dropped'): void {

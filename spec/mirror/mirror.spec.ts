@@ -183,6 +183,17 @@ test('a transform still gets its output where the empty folder is removed meanwh
   expect(fs.readFileSync(`${cwd}/out/a`, 'utf8')).toBe('made');
 });
 
+test('an error of onProgress ends the call, and what was written stays known', async () => {
+  const cwd = makeTree(['in/a']);
+  const error = new Error('It is bad.');
+  const onProgress = () => {
+    throw error;
+  };
+  await expect(mirror('in/:f', 'out/:f', { cwd, onProgress })).rejects.toBe(error);
+  fs.rmSync(`${cwd}/in/a`);
+  expect((await mirror('in/:f', 'out/:f', { cwd })).removed).toHaveLength(1);
+});
+
 test('a depends that matches nothing gets a warning', async () => {
   const onWarning = jest.fn();
   await mirror('in/:f', 'out/:f', { cwd: makeTree(['in/a', 'parts/b']), depends: 'prats/**', onWarning });
