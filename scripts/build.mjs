@@ -31,6 +31,11 @@ function requireOnFirstUse(code) {
   return lazy === code ? code : lazy.replace("'use strict';", `$&\n\n${helper}`);
 }
 
+/** V8 reads a file that is all ASCII in less time. */
+function escapeBeyondAscii(code) {
+  return code.replace(/[^\0-\x7f]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
+}
+
 async function bundleForNode() {
   const bundle = await rollup({
     input: Object.fromEntries(Object.entries(ENTRIES).map(([name, file]) => [name, `dist/esm/${file}`])),
@@ -49,7 +54,7 @@ async function bundleForNode() {
     hoistTransitiveImports: false,
     onlyExplicitManualChunks: true,
     manualChunks: chunkOf,
-    plugins: [{ name: 'require-on-first-use', renderChunk: requireOnFirstUse }],
+    plugins: [{ name: 'quick-start', renderChunk: (code) => escapeBeyondAscii(requireOnFirstUse(code)) }],
   });
 }
 
