@@ -58,12 +58,8 @@ export class Mover {
 
   /** False if the target is on another device. */
   async #rename(step: Step): Promise<boolean> {
-    const {
-      source: { path: source },
-      target: { path: target },
-      stat,
-      id,
-    } = step;
+    const { stat, id } = step;
+    const [source, target] = [step.source.path, step.target.path];
     const replaces = step.action === 'replace';
     // A hard link and a removal are two steps, between which the source must be out of others' reach.
     const from = !replaces && goesByHardLink(stat.kind) ? await this.setAside(step) : (this.aside.get(id) ?? source);
@@ -87,12 +83,8 @@ export class Mover {
   // The source is set aside before its copy gets the final name. That shows that it can be removed, while the move
   // can still be undone.
   async #across(step: Step): Promise<void> {
-    const {
-      source: { path: source },
-      target: { path: target },
-      stat,
-      id,
-    } = step;
+    const { stat, id } = step;
+    const [source, target] = [step.source.path, step.target.path];
     const copied: Copied = new Map();
     const isUnchanged = (below: string, now: Stat): boolean => {
       const then = copied.get(below);
