@@ -12,6 +12,8 @@ export const COMMAND = here('../dist/cli/main.js');
 
 export const scratch = fs.mkdtempSync(join(tmpdir(), 'named-glob-bench-'));
 process.env.NAMED_GLOB_STATE = join(scratch, 'state');
+// With this set, each new Node process first reads a file of certificates, which can take longer than its work.
+delete process.env.NODE_EXTRA_CA_CERTS;
 process.on('exit', () => fs.rmSync(scratch, { recursive: true }));
 
 export function treeOf(modules) {

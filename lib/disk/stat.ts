@@ -110,18 +110,24 @@ function toStat(stats: Stats | BigIntStats, accessed: number, modified: number):
   const kind = KINDS[mode >> 12] ?? 'special';
   return {
     kind,
-    device: Number(stats.dev),
-    inode: stats.ino > Number.MAX_SAFE_INTEGER ? String(stats.ino) : Number(stats.ino),
+    device: small(stats.dev),
+    inode: stats.ino > Number.MAX_SAFE_INTEGER ? String(stats.ino) : small(stats.ino),
     shared: kind !== 'folder' && stats.nlink > 1,
-    size: Number(stats.size),
+    size: small(stats.size),
     mode: mode & 0o7777,
-    owner: Number(stats.uid),
-    group: Number(stats.gid),
+    owner: small(stats.uid),
+    group: small(stats.gid),
     accessed,
     modified,
     changed: Number(stats.ctimeMs),
     born: Number(stats.birthtimeMs),
   };
+}
+
+/** Node gives each number as a float. One that V8 knows to be a small integer takes no memory of its own, and prints quickly. */
+function small(value: number | bigint): number {
+  const number = Number(value);
+  return (number | 0) === number ? number | 0 : number;
 }
 
 function unlessMissing(error: unknown): undefined {

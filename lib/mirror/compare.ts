@@ -7,7 +7,7 @@ import type { Scope } from '../disk/paths.js';
 import { birthOf, mayStat, statOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
 import { systemError } from '../errors.js';
-import type { Conflict } from '../errors.js';
+import type { Conflict, Pair } from '../errors.js';
 import { quote, setting } from '../messages.js';
 import type { Run } from '../search/selector.js';
 import { GONE, select } from '../transfer/select.js';
@@ -17,9 +17,11 @@ import { stampOfInput } from './depends.js';
 import type { Mirror } from './mirror.js';
 import { nameOfStep } from './outputs.js';
 import type { Output } from './outputs.js';
+import { outputStampOf } from './ownership.js';
 import type { Ownership } from './ownership.js';
 import type { Details, Entry, MirrorRecord } from './record.js';
 import type { Rule } from './rule.js';
+import type { Seal } from './seal.js';
 
 export interface Stale {
   entry: Entry;
@@ -42,6 +44,9 @@ export class Comparison {
   readonly adopted: Output[] = [];
   /** The device of each source folder that has sources, where the record has another. */
   readonly devices: [MirrorRecord, string, number][] = [];
+  /** The files that each rule has found, and its warnings about them. */
+  readonly #files = new Map<Rule, Step[]>();
+  readonly #warnings = new Map<Rule, () => void>();
   #scope: Scope | undefined;
   #touched = new Set<Output>();
   #hashed: Map<string, Entry> | undefined;
@@ -52,9 +57,19 @@ export class Comparison {
     private readonly isFirst: boolean,
   ) {}
 
+  /** Searches, and gives all pairs if the seal shows them to be up to date. Otherwise `search` goes on from what it found. */
+  async pairsUnder(seal: Seal): Promise<Pair[] | undefined> {
+    const { rules, signal } = this.mirror;
+    for (const rule of rules) await this.#select(rule, {});
+    const hasConflicts = [...this.batches.values()].some(({ conflicts }) => conflicts.length > 0);
+    if (hasConflicts || !(await runInSlices(seal.holdsFor(this.#files), signal))) return undefined;
+    for (const warn of this.#warnings.values()) warn();
+    return [...this.#files.values()].flatMap((steps) => steps.map(({ pair }) => pair));
+  }
+
   /** Brings the wanted outputs up to date. */
   async search(given: Run): Promise<void> {
-    const { rules, outputs, events, signal, options, manifest } = this.mirror;
+    const { rules, outputs, events, signal, manifest } = this.mirror;
     // A number depends on all other sources, and where the outputs were wiped, all must come back.
     const isWiped = ({ sources, outputs: own }: Rule): boolean =>
       own.size > 0 && !!sources.fixed && !mayStat(sources.fixed);
@@ -63,17 +78,12 @@ export class Comparison {
       manifest?.isLost ||
       rules.some((rule) => isWiped(rule) || rule.sources.mapping.numbers.length > 0);
     const run = { ...given, scope: (this.#scope = isWhole ? undefined : given.scope) };
-    const warnings: (() => void)[] = [];
     for (const rule of rules) {
-      const listings = this.isFirst && options.onWarning ? new Listings() : undefined;
-      const batch = await select('copy', rule.sources, { ...run, onListing: listings?.note });
-      let steps = await runInSlices(filesOf(batch), signal);
-      this.batches.set(rule, batch);
-      rule.useFilter(batch.filter);
+      let steps = this.#files.get(rule) ?? (await this.#select(rule, run));
+      const batch = this.batches.get(rule) as FoundBatch;
       this.#checkFolders(rule, steps);
       // A fixed folder that is a broken link matches a closing globstar, and is no source.
       if (rule.missing.length > 0) steps = steps.filter(({ origin }) => !rule.missing.includes(origin));
-      if (listings && rule.missing.length === 0) warnings.push(() => warnOfSelection(batch, listings));
       // One that has gone since the search is as good as never found.
       const problems = batch.conflicts.splice(0).filter(({ reason }) => reason !== GONE);
       for (const problem of problems) this.conflicts.push(problem);
@@ -84,7 +94,7 @@ export class Comparison {
         !!events?.isUnreadable(origin);
       await runInSlices(outputs.update(rule, steps, run.scope, this.#touched, stays), signal);
     }
-    for (const warn of warnings) warn();
+    for (const [rule, warn] of this.#warnings) if (rule.missing.length === 0) warn();
     for (const rule of rules) {
       const isAffected = await rule.depends?.refresh(run);
       for (const output of isAffected && run.scope ? rule.outputs.values() : []) {
@@ -129,6 +139,17 @@ export class Comparison {
       });
     }
     return difference;
+  }
+
+  async #select(rule: Rule, run: Run): Promise<Step[]> {
+    const listings = this.isFirst && this.mirror.options.onWarning ? new Listings() : undefined;
+    const batch = await select('copy', rule.sources, { ...run, onListing: listings?.note });
+    const steps = await runInSlices(filesOf(batch), this.mirror.signal);
+    this.batches.set(rule, batch);
+    this.#files.set(rule, steps);
+    if (listings) this.#warnings.set(rule, () => warnOfSelection(batch, listings));
+    rule.useFilter(batch.filter);
+    return steps;
   }
 
   /** Throws if a fixed folder of `from` is missing, or is the empty one that an unmounted disk leaves. A watch waits for it. */
@@ -213,17 +234,18 @@ export class Comparison {
     this.mirror.outputs.stand(output, entry, emitted);
     const isOwn = (one: Entry, stat = statOf(one.path) as Stat): boolean =>
       this.ownership.ownerOf(one, stat, record) === 'own';
+    const isTheVeryFile = entry.birth === birthOf(there);
     const isCurrent =
       !rule.options.force &&
       this.#hasInputsOf(output, entry.inputs, details) &&
       this.#isFor(entry, output) &&
       (!details || record.get(entry.path) === entry) &&
-      isOwn(entry, there) &&
+      (isTheVeryFile ? entry.stamp === outputStampOf(there) : isOwn(entry, there)) &&
       emitted?.length === details?.emits?.length &&
       (emitted?.every((one) => one.origin === entry.origin && isOwn(one)) ?? true);
     if (!isCurrent) return 'changed';
     if (details?.hash) nameWithHash(step, rule, details.hash);
-    if (entry.author.id !== rule.author.id || entry.birth !== birthOf(there)) this.adopted.push(output);
+    if (entry.author.id !== rule.author.id || !isTheVeryFile) this.adopted.push(output);
     return 'current';
   }
 
@@ -240,8 +262,10 @@ export class Comparison {
     return 'current';
   }
 
-  #isFor({ origin, path, details }: Entry, { step, rule }: Output): boolean {
-    return origin === step.origin && (details?.name ?? path) === nameOfStep(step, rule);
+  #isFor({ origin, path, details, author, pair }: Entry, { step, rule }: Output): boolean {
+    // To compare the absolute paths would make V8 copy that of the entry out of its two parts.
+    const isOfSource = (pair.from === step.pair.from && author.cwd === rule.cwd) || origin === step.origin;
+    return isOfSource && (details?.name ?? path) === nameOfStep(step, rule);
   }
 
   #hasInputsOf(output: Output, inputs: string, read: Details | undefined): boolean {

@@ -91,8 +91,9 @@ export class Outputs {
     };
     yield* inTurns(steps, (step) => {
       const key = this.keyOf(step.destination, step.origin);
-      const [before, known] = [rule.outputs.get(step.origin), this.byKey.get(key)];
-      gone.delete(step.origin);
+      const before = rule.outputs.get(step.origin);
+      const known = this.byKey.get(key);
+      if (before) gone.delete(step.origin);
       if (before && before !== known) leave(step.origin, before);
       const output = known ?? new Output(key, rule, step);
       const other = known?.others?.find((one) => one.rule === rule && one.step.origin === step.origin);

@@ -10,7 +10,6 @@ import type { Conflict, Pair } from '../errors.js';
 import { quote } from '../messages.js';
 import { UNKNOWN_HASH } from '../pattern/index.js';
 import type { Run } from '../search/selector.js';
-import { statePath } from '../state/files.js';
 import { hashOfFile } from '../state/saved.js';
 import { refuse, SPECIAL } from '../transfer/conflicts.js';
 import { Places } from '../transfer/places.js';
@@ -30,6 +29,7 @@ import type { Output } from './outputs.js';
 import { Ownership, vacatedBy } from './ownership.js';
 import type { Entry } from './record.js';
 import type { Rule } from './rule.js';
+import { Seal } from './seal.js';
 import { Writer } from './write.js';
 
 interface Outcome {
@@ -43,6 +43,8 @@ export class Pass {
   readonly writer: Writer;
   readonly #ownership: Ownership;
   #holds = false;
+  /** What is to be written at the end. */
+  #seal: Seal | undefined;
   #conflicts: Conflict[] = [];
   #jobs: Job[] = [];
   /** All that is to be written, and what is up to date. */
@@ -66,8 +68,15 @@ export class Pass {
     const { mirror, isFirst } = this;
     const { signal, options, manifest } = mirror;
     try {
-      if (isFirst) await this.#hold();
       const comparison = new Comparison(mirror, this.#ownership, isFirst);
+      if (isFirst) {
+        await this.#hold();
+        const seal = Seal.of(mirror);
+        const sealed = seal?.isUnbroken() && (await comparison.pairsUnder(seal));
+        if (sealed) return void (this.#skipped = sealed);
+        this.#seal = seal;
+        await this.#readRecords();
+      }
       await comparison.search(this.run);
       let difference = await runInSlices(comparison.difference(), signal);
       mirror.events?.searched();
@@ -75,8 +84,10 @@ export class Pass {
       const hasWork =
         difference.changed.length + difference.unsure.length + difference.stale.length + comparison.devices.length > 0;
       // A pass with nothing to do takes no lock, and so writes nothing at all.
-      if (!isFirst && (hasWork || manifest?.needsWriting) && (await this.#hold()))
+      if (!isFirst && (hasWork || manifest?.needsWriting) && (await this.#hold())) {
+        await this.#readRecords();
         difference = await runInSlices(comparison.difference(), signal);
+      }
       if (!this.#holds) return;
       this.#skipped = difference.current.map(({ step }) => step.pair);
       this.#stale = difference.stale;
@@ -112,6 +123,7 @@ export class Pass {
         if (this.#holds && !options.dryRun) await writer.finish(this.#stale.splice(0), this.#unclean.splice(0), isOver);
         if (isOver && this.#holds && mirror.isHeldOnce)
           for (const record of mirror.records.values()) await record.shorten();
+        if (this.#seal && !mirror.signal.aborted) await runInSlices(this.#seal.write(), undefined);
       } catch (error) {
         errors.push(error as Error);
       } finally {
@@ -135,18 +147,18 @@ export class Pass {
     });
   }
 
-  /** Says whether the records had to be read. */
-  async #hold(): Promise<boolean> {
-    const { mirror } = this;
+  /** Says whether the records have to be read. */
+  #hold(): Promise<boolean> {
     this.#holds = true;
-    if (!(await mirror.hold())) return false;
+    return this.mirror.hold();
+  }
+
+  async #readRecords(): Promise<void> {
+    const { mirror } = this;
     for (const record of mirror.records.values()) await runInSlices(record.load(), mirror.signal);
-    for (const { record, author, from, to, cwd, options } of this.isFirst ? mirror.rules : []) {
-      const old = statePath(mirror.state, 'mirrors', cwd, [from].flat(), String(to), options.root);
-      await runInSlices(record.carryOver(old, author), mirror.signal);
-    }
+    for (const { record, author, oldRecordPath } of this.isFirst ? mirror.rules : [])
+      await runInSlices(record.carryOver(oldRecordPath, author), mirror.signal);
     if (!mirror.options.dryRun) await this.writer.recover();
-    return true;
   }
 
   #release(): void {

@@ -174,6 +174,11 @@ export class MirrorRecord {
     if (this.#writable) fs.rmSync(path, { force: true });
   }
 
+  /** The file has all that this has, and no run has left anything unfinished. */
+  get isTidy(): boolean {
+    return this.#writable && this.#lines > 0 && this.writing.size + this.making.size === 0;
+  }
+
   get(path: string): Entry | undefined {
     return this.entries.get(this.comparable(path));
   }
@@ -243,7 +248,9 @@ export class MirrorRecord {
   #decode(stored: StoredEntry, author: Author): Entry {
     const { reader } = this;
     const pair = { from: stored[0], to: stored[1], params: stored[2] };
-    let [origin, path, details] = [inFull(author.cwd, pair.from), inFull(author.cwd, pair.to), stored[8]];
+    let origin = inFull(author.cwd, pair.from);
+    let path = inFull(author.cwd, pair.to);
+    let details = stored[8];
     if (author.cwd !== reader.cwd || author.fixed !== reader.fixed) {
       origin = moved(moved(origin, author.cwd, author.realCwd), reader.realCwd, reader.cwd);
       path = this.#respell(path, author);

@@ -8,7 +8,7 @@ import { foldCase, leadingLiterals, literalOf, printParts, variablesOf } from '.
 import type { ParsedPattern, Part, Patterns, Target } from '../pattern/index.js';
 import type { PathFilter } from '../search/filter.js';
 import { fixedFoldersOf, literalStartOf } from '../search/options.js';
-import { checksumOf } from '../state/files.js';
+import { checksumOf, statePath } from '../state/files.js';
 import { goesWhole } from '../transfer/select.js';
 import type { Step } from '../transfer/select.js';
 import { Sources } from '../transfer/sources.js';
@@ -47,7 +47,7 @@ export class Rule {
     readonly from: Patterns,
     readonly to: Target,
     readonly options: MirrorOptions,
-    mirror: Mirror,
+    private readonly mirror: Mirror,
   ) {
     const { transform, exec, key, depends, filters = {}, root } = options;
     const sources = (this.sources = new Sources(
@@ -79,6 +79,11 @@ export class Rule {
     const identity = template ? this.#identityOf(template, real) : [real, String(to)];
     this.record = mirror.recordAt(`${checksumOf(JSON.stringify(identity))}${this.isCode ? '.code' : ''}`, this);
     if (depends?.length) this.depends = new Depends(depends, this, mirror);
+  }
+
+  /** Where version 1 kept its record. */
+  get oldRecordPath(): string {
+    return statePath(this.mirror.state, 'mirrors', this.cwd, [this.from].flat(), String(this.to), this.options.root);
   }
 
   /** A text that changes with all that is known to go into the output before it is made. */

@@ -11,6 +11,9 @@ const BEFORE_LETTERS = ' _-,;:!?.\'"()[]{}@*/\\&#%`^+<=>|~$0123456789';
 // Starting the collator takes several milliseconds. Up to this many paths, doing without it is quicker.
 const FEW = 1_000;
 
+// So many are sorted without a pause.
+const RUN = 4 * FEW;
+
 let natural: Intl.Collator | undefined;
 
 /** Sorts in place. */
@@ -26,14 +29,12 @@ export function sortByPath<T extends { path: string }>(results: T[]): T[] {
 /** The same order, with places to pause: it sorts short runs, and merges those. */
 export function* sortInTurns<T extends { path: string }>(results: T[]): Pausable<T[]> {
   yield;
-  if (results.length <= FEW) return sortByPath(results);
+  if (results.length <= RUN) return sortByPath(results);
   const half = results.length >> 1;
-  const sort = function* (part: T[]): Pausable<T[]> {
-    return part.length > FEW ? yield* sortInTurns(part) : (yield, part.sort((a, b) => collate(a.path, b.path)));
-  };
-  const [first, second] = [yield* sort(results.slice(0, half)), yield* sort(results.slice(half))];
+  const [first, second] = [yield* sortInTurns(results.slice(0, half)), yield* sortInTurns(results.slice(half))];
   for (let a = 0, b = 0; a + b < results.length;) {
-    const [one, other] = [first[a], second[b]];
+    const one = first[a];
+    const other = second[b];
     results[a + b] = (!other || (one && collate(one.path, other.path) < 0) ? first[a++] : second[b++]) as T;
     if ((a + b) % FEW === 0) yield;
   }

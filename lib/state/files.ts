@@ -42,15 +42,20 @@ export function isPastItsTime({ modified }: Stat): boolean {
   return Date.now() - modified / 1000 > KEPT_MS;
 }
 
-/** Drops saved files that are old, and the records and journals that have long been unused and whose folder is gone. */
+/** Drops saved files and seals that are old, and the records and journals that have long been unused and whose folder is gone. */
 export function dropOldState(state: string): void {
   const inside = (folder: string): string[] => (mayList(folder) ?? []).map((name) => append(folder, name));
   dropOldCopies(append(state, 'saved'));
-  for (const path of [...inside(append(state, 'mirrors')), ...inside(append(state, 'journals')).flatMap(inside)]) {
+  const seals = inside(append(state, 'seals'));
+  for (const path of [
+    ...seals,
+    ...inside(append(state, 'mirrors')),
+    ...inside(append(state, 'journals')).flatMap(inside),
+  ]) {
     try {
       if (!isPastItsTime(statOf(path) as Stat)) continue;
       const folder = folderNamedIn(path);
-      if (!folder || statOf(folder)) continue;
+      if (!seals.includes(path) && (!folder || statOf(folder))) continue;
       fs.rmSync(path);
       if (path.endsWith('.journal')) fs.rmdirSync(folderOf(path));
     } catch {

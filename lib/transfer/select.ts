@@ -98,10 +98,11 @@ function* stepsOf(sources: Sources, found: readonly PathMatch[], run: Run, confl
   let putInto: Pair | undefined;
   for (let index = 0; index < going.matches.length; index++) {
     if (index % 64 === 63) yield;
-    const [match, stat] = [going.matches[index] as PathMatch, going.stats[index] as Stat | string];
+    const match = going.matches[index] as PathMatch;
+    const stat = going.stats[index] as Stat | string;
     const own = counters.get(match);
     const pair = sources.pairOf(match, own);
-    const origin = inFull(sources.cwd, match.path);
+    const origin = going.origins[index] as string;
     const isInto = sources.isFolder(pair.to);
     const isNewPath =
       isInto &&
@@ -149,13 +150,13 @@ function statBehind(link: string): Stat | string {
   return loops ? 'the link leads to a folder that holds it, which is a loop; leave it out' : stat;
 }
 
-/** The matches that go, and in the same order what each of them is. */
+/** The matches that go, and in the same order where and what each of them is. */
 function* choose(
   { cwd, options, searcher }: Sources,
   found: readonly PathMatch[],
   run: Run,
-): Pausable<{ matches: PathMatch[]; stats: (Stat | string)[] }> {
-  const [matches, stats]: [PathMatch[], (Stat | string)[]] = [[], []];
+): Pausable<{ matches: PathMatch[]; origins: string[]; stats: (Stat | string)[] }> {
+  const [matches, origins, stats]: [PathMatch[], string[], (Stat | string)[]] = [[], [], []];
   const links = new Links();
   /** The links that are matches themselves, and that a search can have gone through as well. */
   const matchedLinks = new Map<string, Stat | string>();
@@ -179,9 +180,10 @@ function* choose(
     const above = stat === GONE ? [] : links.above(origin);
     if (above.length > 0) behindLinks.set(match, above);
     matches.push(match);
+    origins.push(origin);
     stats.push(stat);
   }
-  if (behindLinks.size === 0) return { matches, stats };
+  if (behindLinks.size === 0) return { matches, origins, stats };
 
   const isEntered = (link: string): boolean => !!options.follow || kindOf(matchedLinks.get(link)) === 'folder';
   const replaced = new Set<string>();
@@ -197,8 +199,9 @@ function* choose(
     for (const link of isReached ? outer : []) if (isEntered(link)) replaced.add(link);
     if (!isReached || !outer.every((link) => replaced.has(link))) staying.add(match);
   }
-  const goes = (match: PathMatch): boolean => !staying.has(match) && !replaced.has(inFull(cwd, match.path));
-  return { matches: matches.filter(goes), stats: stats.filter((_, index) => goes(matches[index] as PathMatch)) };
+  const goes = (_: unknown, index: number): boolean =>
+    !staying.has(matches[index] as PathMatch) && !replaced.has(origins[index] as string);
+  return { matches: matches.filter(goes), origins: origins.filter(goes), stats: stats.filter(goes) };
 }
 
 function mixedReadings({ pair: { from, to }, match }: Step, other: Pair, { mapping }: Sources): Conflict {
