@@ -60,13 +60,10 @@ export function warnOfSharedDestination(pairs: readonly Pair[], warn: Warn): voi
 
 /** WARN_NO_MATCH, for a search that found something of which nothing goes. */
 function warnOfNothingToSend({ options, cwd }: Sources, match: PathMatch): void {
-  const {
-    path,
-    pattern: { source },
-  } = match;
+  const { path, pattern } = match;
   let message = `${quote(path)} is behind a link, which a globstar enters only with ${setting('follow')}`;
   if (statOf(inFull(cwd, path), true)?.kind === 'folder' && !goesWhole(match)) {
-    const fix = endsInGlobstar(match.alternative) ? '' : ` To take folders whole, write ${printable(source)}/`;
+    const fix = endsInGlobstar(match.alternative) ? '' : ` To take folders whole, write ${printable(pattern.source)}/`;
     message = `Only folders matched, such as ${quote(path)}, and under a globstar files go one by one.${fix}`;
   }
   options.onWarning?.({ code: 'WARN_NO_MATCH', message });

@@ -49,6 +49,7 @@ export class Events {
   #sweepAt = Infinity;
   #started: { wall: number; cpu: NodeJS.CpuUsage; isFirst: boolean } | undefined;
   #count = 0;
+  #heardAt = 0;
   #missed = false;
   #failure: unknown;
   #wake: (() => void) | undefined;
@@ -178,6 +179,7 @@ export class Events {
     if (!replaced && this.#open.has(path)) return;
     this.#hinted.add(path);
     if (replaced) this.#replaced.add(path);
+    this.#heardAt = performance.now();
     if (this.#count++ === 0) this.#wake?.();
   }
 
@@ -195,13 +197,12 @@ export class Events {
       this.#count = 0;
       await this.#sleep(next - now);
     }
-    for (
-      let waited = 0, seen = 0;
-      seen < this.#count && waited < LONGEST_WAIT_MS && !this.#stopped;
-      waited += QUIET_MS
-    ) {
-      seen = this.#count;
-      await sleep(QUIET_MS);
+    const latest = performance.now() + LONGEST_WAIT_MS;
+    const left = (): number => Math.min(this.#heardAt + QUIET_MS, latest) - performance.now();
+    while (this.#count > 0 && !this.#stopped && left() > 0) {
+      await sleep(Math.max(1, Math.ceil(left())));
+      // Timers go first, so events may be waiting.
+      await new Promise(setImmediate);
     }
     const now = performance.now();
     const flooded = this.#count >= FLOOD;
