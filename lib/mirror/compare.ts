@@ -17,7 +17,6 @@ import { stampOfInput } from './depends.js';
 import type { Mirror } from './mirror.js';
 import { nameOfStep } from './outputs.js';
 import type { Output } from './outputs.js';
-import { outputStampOf } from './ownership.js';
 import type { Ownership } from './ownership.js';
 import type { Details, Entry, MirrorRecord } from './record.js';
 import type { Rule } from './rule.js';
@@ -234,18 +233,17 @@ export class Comparison {
     this.mirror.outputs.stand(output, entry, emitted);
     const isOwn = (one: Entry, stat = statOf(one.path) as Stat): boolean =>
       this.ownership.ownerOf(one, stat, record) === 'own';
-    const isTheVeryFile = entry.birth === birthOf(there);
     const isCurrent =
       !rule.options.force &&
       this.#hasInputsOf(output, entry.inputs, details) &&
       this.#isFor(entry, output) &&
       (!details || record.get(entry.path) === entry) &&
-      (isTheVeryFile ? entry.stamp === outputStampOf(there) : isOwn(entry, there)) &&
+      isOwn(entry, there) &&
       emitted?.length === details?.emits?.length &&
       (emitted?.every((one) => one.origin === entry.origin && isOwn(one)) ?? true);
     if (!isCurrent) return 'changed';
     if (details?.hash) nameWithHash(step, rule, details.hash);
-    if (entry.author.id !== rule.author.id || !isTheVeryFile) this.adopted.push(output);
+    if (entry.author.id !== rule.author.id || entry.birth !== birthOf(there)) this.adopted.push(output);
     return 'current';
   }
 

@@ -73,7 +73,10 @@ export class Pass {
         await this.#hold();
         const seal = Seal.of(mirror);
         const sealed = seal?.isUnbroken() && (await comparison.pairsUnder(seal));
-        if (sealed) return void (this.#skipped = sealed);
+        if (sealed) {
+          this.#skipped = sealed;
+          return;
+        }
         this.#seal = seal;
         await this.#readRecords();
       }

@@ -46,16 +46,17 @@ export function isPastItsTime({ modified }: Stat): boolean {
 export function dropOldState(state: string): void {
   const inside = (folder: string): string[] => (mayList(folder) ?? []).map((name) => append(folder, name));
   dropOldCopies(append(state, 'saved'));
-  const seals = inside(append(state, 'seals'));
-  for (const path of [
-    ...seals,
-    ...inside(append(state, 'mirrors')),
-    ...inside(append(state, 'journals')).flatMap(inside),
-  ]) {
+  dropOld(inside(append(state, 'seals')), () => true);
+  dropOld([...inside(append(state, 'mirrors')), ...inside(append(state, 'journals')).flatMap(inside)], (path) => {
+    const folder = folderNamedIn(path);
+    return !!folder && !statOf(folder);
+  });
+}
+
+function dropOld(paths: readonly string[], mayGo: (path: string) => boolean): void {
+  for (const path of paths) {
     try {
-      if (!isPastItsTime(statOf(path) as Stat)) continue;
-      const folder = folderNamedIn(path);
-      if (!seals.includes(path) && (!folder || statOf(folder))) continue;
+      if (!isPastItsTime(statOf(path) as Stat) || !mayGo(path)) continue;
       fs.rmSync(path);
       if (path.endsWith('.journal')) fs.rmdirSync(folderOf(path));
     } catch {
