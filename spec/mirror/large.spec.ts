@@ -1,33 +1,30 @@
-// A large mirror that finds all as it left it does not read its record. Any change must break that seal.
+// A mirror of many files may take short cuts where it has nothing to do. None of them may hide a change.
 
-import fs from 'node:fs';
 import { mirror } from '../../lib/api';
 import { project } from '../support/mirror';
-import { listTree } from '../support/tree';
 
 const FILES = Array.from({ length: 200 }, (_, index) => `a/${index}`);
 const FROM = ['a/*', 'b/*'];
 
-async function sealed(options = {}) {
+async function mirrored(options = {}) {
   const made = project([...FILES, 'b/x', 'input']);
   const again = (more = {}, from = FROM) => made.run(from, 'dist/', { ...options, ...more });
   await again();
-  const read = jest.spyOn(fs, 'readFileSync');
-  const hasReadRecord = () => read.mock.calls.some(([path]) => /mirrors.\w+$/.test(String(path)));
-  return { ...made, again, hasReadRecord };
+  return { ...made, again };
 }
 
-test('a run with nothing to do gives the same result and warnings with no look at the record', async () => {
-  const { cwd, stateDir, hasReadRecord, write } = await sealed();
+test('each run with nothing to do gives every pair as skipped, and the same warnings', async () => {
+  const { cwd, stateDir, write } = await mirrored();
   write({ 'a/.hidden': '' });
   const run = async () => {
-    const onWarning = jest.fn();
-    return [await mirror(['a/**', 'b/*'], 'dist/', { cwd, stateDir, onWarning }), onWarning.mock.calls];
+    const warnings = [];
+    const onWarning = (warning) => warnings.push(warning);
+    return { ...(await mirror(['a/**', 'b/*'], 'dist/', { cwd, stateDir, onWarning })), warnings };
   };
-  const full = await run();
-  expect([hasReadRecord(), full[1]]).toEqual([true, [[expect.objectContaining({ code: 'WARN_LEFT_OUT' })]]]);
-  jest.mocked(fs.readFileSync).mockClear();
-  expect([await run(), hasReadRecord()]).toEqual([full, false]);
+  const first = await run();
+  expect(first).toMatchObject({ done: [], removed: [], warnings: [{ code: 'WARN_LEFT_OUT' }] });
+  expect(first.skipped).toHaveLength(201);
+  expect(await run()).toEqual(first);
 });
 
 test.each([
@@ -37,25 +34,23 @@ test.each([
   ['the last source goes', { 'b/x': null }, ['-dist/x']],
   ['an output is edited', { 'dist/7': 'mine' }, ['+dist/7']],
   ['an output goes', { 'dist/7': null }, ['+dist/7']],
-])('the seal breaks when %s, and is made anew', async (_, changes, expected) => {
-  const { again, write, hasReadRecord } = await sealed();
+])('when %s, one run deals with just that', async (_, changes, expected) => {
+  const { again, write } = await mirrored();
   write(changes);
-  expect(await again()).toEqual(expected);
-  jest.mocked(fs.readFileSync).mockClear();
-  expect([await again(), hasReadRecord()]).toEqual([[], false]);
+  expect([await again(), await again()]).toEqual([expected, []]);
 });
 
-test.each([{ force: true }, { key: 'other' }, { transform: String }])('%o makes all again', async (options) => {
-  expect(await (await sealed()).again(options)).toHaveLength(201);
+test.each([{ force: true }, { key: 'other' }, { transform: String }])('%p makes all again', async (options) => {
+  expect(await (await mirrored()).again(options)).toHaveLength(201);
 });
 
 test('clean, a manifest and what a transform depends on still count', async () => {
-  const { again, write, outputs } = await sealed();
+  const { again, write, outputs } = await mirrored();
   write({ 'dist/foreign': '' });
   expect(await again({ clean: true })).toEqual(['-dist/foreign']);
   await again({ manifest: 'dist/m.json' });
   expect(JSON.parse(outputs()['m.json']).x).toBe('x');
-  const other = await sealed({
+  const other = await mirrored({
     transform: (content, { from }, build) => (from === 'b/x' && build.depend('input'), content),
   });
   other.write({ input: 'new' });
@@ -63,7 +58,7 @@ test('clean, a manifest and what a transform depends on still count', async () =
 });
 
 test('an entry that another from has added is found', async () => {
-  const { again, write } = await sealed();
+  const { again, write } = await mirrored();
   write({ 'b/y': '' });
   await again({}, ['b/y']);
   write({ 'b/y': null });
@@ -71,7 +66,7 @@ test('an entry that another from has added is found', async () => {
 });
 
 test('a source folder that goes is refused, even one that had no source', async () => {
-  const { again, write } = await sealed();
+  const { again, write } = await mirrored();
   write({ 'b/x': null });
   await again();
   write({ b: null });
@@ -84,12 +79,4 @@ test('a failed output is tried again', async () => {
     transform: (content, { from }) => (from === 'a/bad' ? Promise.reject(new Error('Bad.')) : content),
   };
   for (const _ of [1, 2]) await expect(run('a/*', 'dist/', options)).rejects.toThrow('Bad.');
-});
-
-test('an old seal is dropped', async () => {
-  const { stateDir, run } = await sealed();
-  const [name] = listTree(`${stateDir}/seals`);
-  fs.utimesSync(`${stateDir}/seals/${name}`, 1e9, 1e9);
-  await run('input', 'other/');
-  expect(listTree(`${stateDir}/seals`)).toEqual([]);
 });
