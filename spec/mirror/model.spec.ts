@@ -46,7 +46,7 @@ const change = fc.tuple(
 );
 const round = fc.tuple(
   fc.array(change, { minLength: 1, maxLength: 4 }),
-  fc.option(fc.noBias(fc.integer({ min: 1, max: 7 })), { freq: 4 }),
+  fc.option(fc.noBias(fc.integer({ min: 1, max: 25 })), { freq: 4 }),
   fc.boolean(),
 );
 

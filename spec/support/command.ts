@@ -40,7 +40,7 @@ export async function serve(example: string, cwd: string, ...args: string[]) {
   };
 }
 
-/** Runs the command, and ends it as a power switch would at that call of fs.promises. */
+/** Runs the command, and ends it as a power switch would, just before that write. */
 export function killedAt(
   call: number,
   args: string[],

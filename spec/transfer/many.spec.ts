@@ -81,9 +81,10 @@ test('a slow disk is left to the thread pool', async () => {
 });
 
 needs('POSIX signals')('after a kill, each final name has a whole file, and the next mirror puts things right', () => {
-  for (let at = 30; at < 36; at += STRIDE) {
+  for (let at = 30, status; status !== 0; at += 23 * STRIDE) {
     const cwd = makeTree(NAMES);
-    expect(killedAt(at, ['mirror', 'in/**', 'out/'], { cwd }).status).toBe(null);
+    ({ status } = killedAt(at, ['mirror', 'in/**', 'out/'], { cwd }));
+    expect(at < NAMES.length ? [null] : [null, 0]).toContain(status);
     const whole = Object.entries(readTree(`${cwd}/out`)).filter(([name]) => !name.endsWith('.part'));
     expect(whole.map(([name]) => `in/${name}`)).toEqual(whole.map(([, content]) => content));
     fs.rmSync(`${cwd}/in/d0`, { recursive: true });
