@@ -5,6 +5,8 @@ const SLICE_MS = 5;
 const SLOW_MS = 1;
 const SLOW_IN_A_ROW = 3;
 const POOLED_JOBS = 1_000;
+// Fewer jobs than this gain nothing by blocking.
+const MANY_JOBS = 64;
 
 /** Work that yields wherever it may be paused. */
 export type Pausable<T> = Generator<void, T>;
@@ -53,29 +55,66 @@ export async function inPool<T>(items: readonly T[], work: (item: T) => Promise<
   if (failures.length > 0) throw failures[0];
 }
 
+/** One piece of work on disk, in the two ways in which it can be done. */
+export interface Job<T> {
+  /** Whether it should take less time than a blocking call may. */
+  isShort: (item: T) => boolean;
+  /** By blocking calls. At anything out of the ordinary it leaves nothing behind, and returns false. */
+  blocking: (item: T) => boolean;
+  /** Through the thread pool. This is the way that deals with a failure. */
+  pooled: (item: T) => Promise<void>;
+}
+
 /** For many short jobs on disk, where the way to the thread pool and back costs more than the job. They block in slices. */
 export class Pace {
   #sliceEnd = 0;
   #slow = 0;
+  /** How many more jobs go to the pool, because the disk was slow. */
   #pooled = 0;
   #pause: Promise<void> | undefined;
 
-  /** `blocking` says whether it has done the job. Where it has not, or the disk is slow, `pooled` does it. */
-  async run(blocking: () => boolean, pooled: () => Promise<unknown>): Promise<void> {
-    let start = 0;
-    while (this.#pooled === 0 && (start = performance.now()) > this.#sliceEnd) {
-      await (this.#pause ??= new Promise(setImmediate).then(() => {
-        this.#sliceEnd = performance.now() + SLICE_MS;
-        this.#pause = undefined;
-      }));
-    }
+  /** Like `inPool`. A job that blocks makes no promise, and its worker goes straight on. */
+  async each<T>(items: readonly T[], job: Job<T>, width = WIDTH): Promise<void> {
+    if (items.length < MANY_JOBS || process.platform === 'win32') return inPool(items, job.pooled, width);
+    let next = 0;
+    const failures: unknown[] = [];
+    const worker = async (): Promise<void> => {
+      while (next < items.length && failures.length === 0) {
+        const now = performance.now();
+        if (this.#pooled === 0 && now > this.#sliceEnd) {
+          await this.#nextSlice();
+          continue;
+        }
+        const item = items[next++] as T;
+        try {
+          const isDone = job.isShort(item) && this.#block(job, item, now);
+          if (!isDone) await job.pooled(item);
+        } catch (error) {
+          failures.push(error);
+        }
+      }
+    };
+    await Promise.all(Array.from({ length: Math.min(width, items.length) }, worker));
+    if (failures.length > 0) throw failures[0];
+  }
+
+  /** Does the job by blocking calls unless the disk is slow, and says whether it is done. */
+  #block<T>(job: Job<T>, item: T, start: number): boolean {
     if (this.#pooled > 0) {
       this.#pooled--;
-      return void (await pooled());
+      return false;
     }
-    const isDone = blocking();
+    const isDone = job.blocking(item);
     this.#slow = isDone && performance.now() - start < SLOW_MS ? 0 : this.#slow + 1;
     if (this.#slow >= SLOW_IN_A_ROW) this.#pooled = POOLED_JOBS;
-    if (!isDone) await pooled();
+    return isDone;
+  }
+
+  #nextSlice(): Promise<void> {
+    this.#pause ??= new Promise(setImmediate).then(() => {
+      this.#sliceEnd = performance.now() + SLICE_MS;
+      this.#pause = undefined;
+    });
+    return this.#pause;
   }
 }

@@ -15,7 +15,7 @@ import { matchSearcher } from '../search/searcher.js';
 import { sortByPath } from '../search/sort.js';
 import { Places } from '../transfer/places.js';
 import { goesWhole } from '../transfer/select.js';
-import type { FoundBatch } from '../transfer/select.js';
+import type { Selection } from '../transfer/check.js';
 import { HASH_DIGITS } from '../transfer/sources.js';
 import type { Sources } from '../transfer/sources.js';
 import type { Stale } from './compare.js';
@@ -58,7 +58,7 @@ export function checkClean({ sources, cwd }: Rule, { rules, comparable }: Mirror
 
 export function* findUnclean(
   mirror: Mirror,
-  batches: ReadonlyMap<Rule, FoundBatch>,
+  batches: ReadonlyMap<Rule, Selection>,
   stale: readonly Stale[],
 ): Pausable<Unclean[]> {
   const { rules, outputs, records, manifest, state, configFile, comparable } = mirror;
@@ -75,9 +75,10 @@ export function* findUnclean(
     }
     const folder = outputFolderOf(sources);
     const real = realPathOf(folder);
-    const batch = batches.get(rule) as FoundBatch;
+    const batch = batches.get(rule) as Selection;
+    const places = new Places();
     // A source can be in the folder by way of a link.
-    const inside = [...rule.outputs.keys()].find((origin) => isAtOrInside(batch.places.find(origin).path, real));
+    const inside = [...rule.outputs.keys()].find((origin) => isAtOrInside(places.find(origin).path, real));
     if (inside)
       throw new OptionError(
         `${optionName('clean')} is refused, because ${quote(folder)} holds the source ${quote(inside)}. Leave it out.`,
@@ -89,7 +90,6 @@ export function* findUnclean(
       { cwd, root: options.root, nodir: true, nosort: true },
       { outputs: [], own: [state] },
     );
-    const places = new Places();
     for (const match of searcher.iterateSync()) {
       yield;
       const path = inFull(cwd, match.path);
@@ -144,20 +144,18 @@ interface Shape {
 }
 
 /** The paths that the rule could make, as alternatives. */
-function* shapesOf({ sources, options }: Rule, { steps }: FoundBatch): Generator<[Alternative, Shape]> {
+function* shapesOf({ sources, options }: Rule, { sent }: Selection): Generator<[Alternative, Shape]> {
   const { list, template } = sources.mapping;
   for (const pattern of list.positive) {
     for (const from of pattern.alternatives) {
-      const kinds = new Set(
-        steps.flatMap(({ match, stat }) => (match?.alternative === from ? stat.kind === 'folder' : [])),
-      );
+      const kinds = sent.get(from) ?? new Set();
       const goesInside = sources.putsFolderInside(from, pattern);
       // Any pattern could match a folder that goes whole. Only one that does, or a bare star, is taken to mean that.
       const sendsFolders =
         !options.nodir &&
         goesWhole({ alternative: from }) &&
-        (kinds.has(true) || from.folder || (goesInside && !options.into));
-      const sendsFiles = !from.folder && (kinds.has(false) || !kinds.has(true) || goesInside);
+        (kinds.has('folder') || from.folder || (goesInside && !options.into));
+      const sendsFiles = !from.folder && (kinds.has('file') || !kinds.has('folder') || goesInside);
       const first = sources.firstKept(from, pattern);
       const cut = first < 0 ? from.segments.length - 1 : first;
       for (const to of alternativesFor(template as ParsedPattern, from)) {

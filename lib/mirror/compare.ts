@@ -10,9 +10,9 @@ import { systemError } from '../errors.js';
 import type { Conflict, Pair } from '../errors.js';
 import { quote, setting } from '../messages.js';
 import type { Run } from '../search/selector.js';
-import { GONE, select } from '../transfer/select.js';
-import type { FoundBatch, Step } from '../transfer/select.js';
-import { Listings, warnOfSelection } from '../transfer/warnings.js';
+import { selectFiles } from '../transfer/check.js';
+import type { Selection } from '../transfer/check.js';
+import type { Step } from './step.js';
 import { stampOfInput } from './depends.js';
 import type { Mirror } from './mirror.js';
 import { nameOfStep } from './outputs.js';
@@ -37,7 +37,7 @@ interface Difference {
 }
 
 export class Comparison {
-  readonly batches = new Map<Rule, FoundBatch>();
+  readonly batches = new Map<Rule, Selection>();
   readonly conflicts: Conflict[] = [];
   /** Entries that are right, but are of another `from` or of a file that was restored, and so are to be noted again. */
   readonly adopted: Output[] = [];
@@ -79,12 +79,11 @@ export class Comparison {
     const run = { ...given, scope: (this.#scope = isWhole ? undefined : given.scope) };
     for (const rule of rules) {
       let steps = this.#files.get(rule) ?? (await this.#select(rule, run));
-      const batch = this.batches.get(rule) as FoundBatch;
+      const batch = this.batches.get(rule) as Selection;
       this.#checkFolders(rule, steps);
       // A fixed folder that is a broken link matches a closing globstar, and is no source.
       if (rule.missing.length > 0) steps = steps.filter(({ origin }) => !rule.missing.includes(origin));
-      // One that has gone since the search is as good as never found.
-      const problems = batch.conflicts.splice(0).filter(({ reason }) => reason !== GONE);
+      const problems = batch.conflicts.splice(0);
       for (const problem of problems) this.conflicts.push(problem);
       const refused = new Set(problems.map(({ from }) => inFull(rule.cwd, from)));
       const stays = (origin: string): boolean =>
@@ -141,12 +140,11 @@ export class Comparison {
   }
 
   async #select(rule: Rule, run: Run): Promise<Step[]> {
-    const listings = this.isFirst && this.mirror.options.onWarning ? new Listings() : undefined;
-    const batch = await select('copy', rule.sources, { ...run, onListing: listings?.note });
-    const steps = await runInSlices(filesOf(batch), this.mirror.signal);
+    const batch = await selectFiles(rule.sources, run, this.isFirst && !!this.mirror.options.onWarning);
+    const { steps } = batch;
     this.batches.set(rule, batch);
     this.#files.set(rule, steps);
-    if (listings) this.#warnings.set(rule, () => warnOfSelection(batch, listings));
+    this.#warnings.set(rule, () => batch.warn());
     rule.useFilter(batch.filter);
     return steps;
   }
@@ -309,16 +307,4 @@ export function nameWithHash(step: Step, { sources, cwd }: Rule, hash: string): 
   step.pair = { ...step.pair, to: sources.pathFor(step, hash) };
   step.destination = inFull(cwd, step.pair.to);
   step.counters = { ...step.counters, '@hash': hash };
-}
-
-/** Every file and link of a batch, with whole folders opened. */
-function* filesOf({ steps, contents }: FoundBatch): Pausable<Step[]> {
-  if (!steps.some(({ stat }) => stat.kind === 'folder')) return steps;
-  const files: Step[] = [];
-  for (let stack = steps.toReversed(), step; (step = stack.pop());) {
-    if (step.stat.kind !== 'folder') files.push(step);
-    else for (const inner of (yield* contents.of(step)).reverse()) stack.push(inner);
-    yield;
-  }
-  return files;
 }

@@ -4,7 +4,7 @@ import { availableParallelism } from 'node:os';
 import { isInside } from '../disk/paths.js';
 import { ValueError } from '../errors.js';
 import { printable, quote } from '../messages.js';
-import type { Step } from '../transfer/select.js';
+import type { Step } from './step.js';
 import { ProgramError } from '../watch/program.js';
 import { nameWithHash } from './compare.js';
 import { Maker } from './make.js';

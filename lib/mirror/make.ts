@@ -13,10 +13,9 @@ import { checkString, isRecord } from '../options.js';
 import { UNKNOWN_HASH } from '../pattern/index.js';
 import { startTimeOf } from '../state/lock.js';
 import { hashOfFile } from '../state/saved.js';
-import { obstacleOf, whyForbidden } from '../transfer/conflicts.js';
+import { checkSteps } from '../transfer/check.js';
 import { removeTree, setTimes, statNow } from '../transfer/files.js';
-import { Places } from '../transfer/places.js';
-import { Step } from '../transfer/select.js';
+import type { Step } from './step.js';
 import { HASH_DIGITS, plainNameOf } from '../transfer/sources.js';
 import { placeBeside, rename } from '../transfer/system.js';
 import { asArgument } from '../watch/program.js';
@@ -234,7 +233,7 @@ export class Maker {
     const named = (to: string, text: string | undefined): string =>
       append(to.slice(0, to.lastIndexOf('/') + 1), text ? given.replaceAll('[hash]', text) : given);
     const to = named(pair.to, hash);
-    const step = new Step({ ...pair, to }, origin, inFull(this.rule.cwd, to), stat);
+    const step = { pair: { ...pair, to }, origin, destination: inFull(this.rule.cwd, to), stat };
     const name = hash && named(nameOfStep(this.step, this.rule), UNKNOWN_HASH);
     this.#claim(step, name ?? step.destination);
     return { step, name };
@@ -254,13 +253,8 @@ export class Maker {
     const taken =
       (rival || isOwnPath) &&
       `${quote((rival ?? this).step.pair.from)} has the same destination; give one of them another name`;
-    const { sources, options } = this.rule;
-    step.target = new Places().find(destination);
     const reason =
-      (taken || outputs.whyRefused(destination)) ??
-      whyForbidden(step.pair.to) ??
-      obstacleOf(step, { operation: 'copy', options, sources }) ??
-      (step.target.stat?.kind === 'folder' ? 'the destination is a folder, which is never replaced' : undefined);
+      (taken || outputs.whyRefused(destination)) ?? runAtOnce(checkSteps([step], this.rule.sources))[0]?.conflict;
     if (!reason) return outputs.claim(this.output, destination);
     const { from, to } = step.pair;
     throw Object.assign(new ConflictError([{ from, to, reason }]), {

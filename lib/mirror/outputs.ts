@@ -10,7 +10,7 @@ import { quote, setting } from '../messages.js';
 import { UNKNOWN_HASH } from '../pattern/index.js';
 import type { ParsedPattern } from '../pattern/index.js';
 import { howToTellApart } from '../transfer/conflicts.js';
-import type { Step } from '../transfer/select.js';
+import type { Step } from './step.js';
 import { plainNameOf } from '../transfer/sources.js';
 import type { Job } from './jobs.js';
 import type { Mirror } from './mirror.js';

@@ -8,7 +8,7 @@ import { quote, setting } from '../messages.js';
 import { folderNamedIn } from '../state/files.js';
 import { SavedFiles } from '../state/saved.js';
 import { isNewer } from '../transfer/plan.js';
-import type { Step } from '../transfer/select.js';
+import type { Step } from './step.js';
 import type { Mirror } from './mirror.js';
 import { nameOfStep } from './outputs.js';
 import { MirrorRecord, moved } from './record.js';

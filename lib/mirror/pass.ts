@@ -11,12 +11,10 @@ import { quote } from '../messages.js';
 import { UNKNOWN_HASH } from '../pattern/index.js';
 import type { Run } from '../search/selector.js';
 import { hashOfFile } from '../state/saved.js';
-import { refuse, SPECIAL } from '../transfer/conflicts.js';
-import { Places } from '../transfer/places.js';
-import { planWhatCanGo } from '../transfer/plan.js';
-import type { FoundBatch, Step } from '../transfer/select.js';
+import { checkSteps, warnOfSteps } from '../transfer/check.js';
+import { SPECIAL } from '../transfer/conflicts.js';
 import { HASH_DIGITS } from '../transfer/sources.js';
-import { warnOfPlan } from '../transfer/warnings.js';
+import type { Step } from './step.js';
 import { findUnclean } from './clean.js';
 import type { Unclean } from './clean.js';
 import { Comparison, nameWithHash } from './compare.js';
@@ -179,8 +177,12 @@ export class Pass {
   /** Checks the outputs as one batch. It returns the stale files that are in their way, and so must go first. */
   *#plan(changed: Output[], { batches }: Comparison): Pausable<{ stale: Stale[]; unclean: Unclean[] }> {
     const { mirror } = this;
-    const { outputs, comparable, options } = mirror;
+    const { outputs, comparable } = mirror;
     const conflicts = this.#conflicts;
+    const refuse = (step: Step, reason: string): void => {
+      step.action = 'refuse';
+      conflicts.push({ from: step.pair.from, to: step.pair.to, reason });
+    };
     for (const output of changed) {
       const { rule, step } = output;
       output.job?.cancel();
@@ -212,7 +214,7 @@ export class Pass {
           : `${quote(rival.step.pair.from)} has the same destination; add a variable that tells them apart`) ??
         (rule.statOf(step)?.kind === 'special' ? SPECIAL : undefined);
       step.action = 'go';
-      if (reason) return refuse(step, reason, { conflicts });
+      if (reason) return refuse(step, reason);
       if (rule.sources.mapping.hashes && !isOpen) outputs.claim(output, destination);
       // A path with a hash that is not known is checked once it is.
       return isOpen || steps.get(rule)?.push(step);
@@ -220,20 +222,24 @@ export class Pass {
     if (this.isFirst) this.#unclean = yield* findUnclean(mirror, batches, this.#stale);
     const early = this.#takeWhatIsInTheWay(changed);
     const vacated = [...early.stale.map(({ entry }) => entry.path), ...early.unclean.map(({ path }) => path)];
-    const places = new Places(vacated.length > 0 ? vacatedBy(vacated, comparable) : undefined);
     for (const [rule, own] of steps) {
-      const batch = { ...(batches.get(rule) as FoundBatch), steps: own, places, conflicts };
-      const planned = yield* planWhatCanGo({ ...batch, contents: undefined });
-      for (const step of rule.makes ? planned.skipped : []) {
-        // A hard link to the source can be replaced, but the source itself under another path cannot.
-        if (step.stat.kind === 'file' && step.source.comparable !== step.target.comparable && step.target.stat?.shared)
-          step.action = 'replace';
-        else refuse(step, 'the destination is the source itself, and would be lost', batch);
+      const verdicts = yield* checkSteps(
+        own,
+        rule.sources,
+        vacated.length > 0 ? vacatedBy(vacated, comparable) : undefined,
+      );
+      for (const [index, { there, same, conflict }] of verdicts.entries()) {
+        const step = own[index] as Step;
+        step.there = there;
+        if (conflict) refuse(step, conflict);
+        else if (same && !rule.makes) step.action = 'skip';
+        else if (same === 'itself') refuse(step, 'the destination is the source itself, and would be lost');
+        else step.action = there ? 'replace' : 'go';
       }
-      const warned = rule.makes
-        ? { opened: [], steps: planned.steps.filter(({ stat }) => stat.kind === 'file') }
-        : planned;
-      if (options.onWarning && !(this.isFirst && conflicts.length > 0)) yield* warnOfPlan(batch, warned);
+      const warned = own.filter(
+        ({ action, stat }) => action !== 'refuse' && action !== 'skip' && (!rule.makes || stat.kind === 'file'),
+      );
+      if (!(this.isFirst && conflicts.length > 0)) yield* warnOfSteps(warned, rule.sources);
     }
     for (const conflict of conflicts) conflict.to = shownPath(conflict.to);
     yield* inTurns(changed, (output) => {

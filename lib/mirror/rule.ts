@@ -10,7 +10,7 @@ import type { PathFilter } from '../search/filter.js';
 import { fixedFoldersOf, literalStartOf } from '../search/options.js';
 import { checksumOf, statePath } from '../state/files.js';
 import { goesWhole } from '../transfer/select.js';
-import type { Step } from '../transfer/select.js';
+import type { Step } from './step.js';
 import { Sources } from '../transfer/sources.js';
 import { Program } from '../watch/program.js';
 import type { MirrorOptions } from './config.js';

@@ -8,7 +8,7 @@ import type { Pausable } from '../disk/pace.js';
 import { folderOf } from '../disk/paths.js';
 import { birthOf, mayRead, mayStat, stampOf } from '../disk/stat.js';
 import { checksumOf } from '../state/files.js';
-import type { Step } from '../transfer/select.js';
+import type { Step } from './step.js';
 import type { Mirror } from './mirror.js';
 import type { Output } from './outputs.js';
 import { outputStampOf } from './ownership.js';

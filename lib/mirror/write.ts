@@ -13,8 +13,9 @@ import { UNKNOWN_HASH } from '../pattern/index.js';
 import { startTimeOf } from '../state/lock.js';
 import { warnOfSaving } from '../state/saved.js';
 import { Files, newTag, partOf, partPrefix, statNow } from '../transfer/files.js';
+import type { Copy } from '../transfer/files.js';
 import { Places } from '../transfer/places.js';
-import type { Step } from '../transfer/select.js';
+import type { Step } from './step.js';
 import { rename, unlink } from '../transfer/system.js';
 import { killTree } from '../watch/program.js';
 import type { Unclean } from './clean.js';
@@ -28,7 +29,7 @@ import type { Details, Entry, MirrorRecord } from './record.js';
 import type { Rule } from './rule.js';
 
 export class Writer {
-  files = new Files(newTag(), 0);
+  files = new Files(newTag());
   /** What has come of each output so far: its pair, `same` for one that turned out to be up to date, or `dropped`. */
   readonly #outcomes = new Map<Output, Pair | 'same' | 'dropped'>();
   readonly #failures = new Map<Pair, unknown>();
@@ -76,7 +77,7 @@ export class Writer {
 
   /** Notes where temporary files may be left. */
   *begin(outputs: readonly Output[]): Pausable<void> {
-    this.files = new Files(this.files.tag, outputs.length);
+    this.files = new Files(this.files.tag);
     this.#progress.total = outputs.length;
     this.#newFolders = this.mirror.rules
       .flatMap(({ sources: { fixed } }) => (fixed ? [fixed, ...foldersAbove(fixed)] : []))
@@ -103,33 +104,47 @@ export class Writer {
 
   async copy(outputs: readonly Output[]): Promise<void> {
     const { signal, options } = this.mirror;
-    const copyOne = async (output: Output): Promise<void> => {
-      if (signal.aborted) return;
-      const { step, rule } = output;
-      const inputs = rule.inputsOf(step);
-      let entry: Entry | undefined;
-      let before: Entry | undefined;
-      try {
-        if (step.destination.includes(UNKNOWN_HASH))
-          throw await fs.promises
-            .readFile(step.origin)
-            .then(() => systemError('EBUSY', 'it could not be read', step.origin));
-        step.id = this.#ids++;
-        await this.files.ensureFolder(step.target.folder.path);
-        const note = (part: string, details?: Details): void => {
-          if (!entry) before = rule.record.get(step.destination);
-          entry = this.note(step, rule, inputs, statOf(part) ?? statNow(part), withHash(details, step, rule));
-        };
-        const replace = async (part: string): Promise<void> =>
-          note(part, await this.makeWay(step, rule, step.target.path, part));
-        await this.files.copy(step, step.action === 'replace' ? replace : note);
-        this.succeed(output, step.pair, entry as Entry);
-      } catch (error) {
-        if (entry) this.takeBack(rule.record, entry, before);
-        this.fail(output, step, { inputs }, error);
+    for (let start = 0; start < outputs.length && !signal.aborted; start += 256) {
+      const copies: (Copy & { output: Output; step: Step; rule: Rule; inputs: string })[] = [];
+      for (const output of outputs.slice(start, start + 256)) {
+        const { step, rule } = output;
+        const inputs = rule.inputsOf(step);
+        if (step.destination.includes(UNKNOWN_HASH)) {
+          const error = await fs.promises.readFile(step.origin).then(
+            () => systemError('EBUSY', 'it could not be read', step.origin),
+            (cause: unknown) => cause,
+          );
+          this.fail(output, step, { inputs }, error);
+          continue;
+        }
+        const part = this.partIn(folderOf(step.destination));
+        copies.push({ output, step, rule, inputs, source: step.origin, stat: step.stat, part });
       }
-    };
-    await inPool(outputs, copyOne, options.concurrency);
+      const written: typeof copies = [];
+      await this.files.writeParts(copies, { width: options.concurrency, signal }, (copy, error) => {
+        if (error) this.fail(copy.output, copy.step, { inputs: copy.inputs }, error);
+        else written.push(copy);
+      });
+      const parts = [];
+      for (const copy of written) {
+        const { output, step, rule, inputs, part } = copy;
+        const [path, replaces] = [step.destination, step.action === 'replace'];
+        try {
+          const details = replaces ? await this.makeWay(step, rule, path, part) : undefined;
+          const before = rule.record.get(path);
+          const entry = this.note(step, rule, inputs, statOf(part) ?? statNow(part), withHash(details, step, rule));
+          parts.push({ ...copy, path, kind: step.stat.kind, replaces, before, entry });
+        } catch (error) {
+          await this.files.discard(part);
+          this.fail(output, step, { inputs }, error);
+        }
+      }
+      await this.files.placeParts(parts, ({ output, step, rule, inputs, entry, before }, error) => {
+        if (!error) return this.succeed(output, step.pair, entry);
+        this.takeBack(rule.record, entry, before);
+        this.fail(output, step, { inputs }, error);
+      });
+    }
   }
 
   /** Saves the file that is to be replaced, where it is somebody's work, and gives what the new entry must know of it. */
@@ -268,7 +283,7 @@ export class Writer {
     const { outputs, options } = this.mirror;
     for (const output of going) {
       const { step, rule, entry } = output;
-      const there = step.action === 'replace' && step.target.stat;
+      const there = step.action === 'replace' && step.there;
       const why = there && this.ownership.whySave(step, step.destination, there, rule).why;
       if (why) warnOfSaving(step.pair.to, why, options.onWarning);
       this.#outcomes.set(output, { ...step.pair, to: shownPath(step.pair.to) });

@@ -1,17 +1,27 @@
 // Carries out a plan, and keeps a true record of what has been done.
 
-import { inPool } from '../disk/pace.js';
+import fs from 'node:fs';
 import { folderOf, lastName } from '../disk/paths.js';
 import type { Stat } from '../disk/stat.js';
 import { TransferError } from '../errors.js';
 import { SavedFiles } from '../state/saved.js';
-import { asideOf, Files, keepAttributes, newTag, statNow } from './files.js';
+import {
+  asideOf,
+  Files,
+  Folders,
+  isSmall,
+  keepAttributes,
+  newTag,
+  setTimes,
+  setTimesAtOnce,
+  statNow,
+} from './files.js';
 import type { Journal } from './journal.js';
 import { Mover } from './move.js';
 import { isNewer } from './plan.js';
 import type { Chain, FolderCopy, Plan } from './plan.js';
-import type { Step } from './select.js';
 import { respell } from './system.js';
+import type { Task } from './task.js';
 import type { TransferOptions } from './transfer.js';
 
 export async function apply(plan: Plan, options: TransferOptions, journal?: Journal): Promise<void> {
@@ -25,12 +35,16 @@ export async function apply(plan: Plan, options: TransferOptions, journal?: Jour
 }
 
 /** Whether `update` replaces a file that may be somebody's later work, as it does where the sizes differ. */
-export function replacesNewer({ action, stat, target }: Step, { ifExists }: TransferOptions): boolean {
+export function replacesNewer({ action, stat, target }: Task, { ifExists }: TransferOptions): boolean {
   return ifExists === 'update' && action === 'replace' && isNewer(target.stat as Stat, stat);
 }
 
+/** With what its source was before anything was taken from it. */
+type OpenFolder = FolderCopy & { stat: Stat };
+
 class Applier {
   readonly #files: Files;
+  readonly #folders = new Folders();
   readonly #mover: Mover;
   readonly #saved: SavedFiles;
   /** By id: 1 for each step that is done. */
@@ -44,28 +58,19 @@ class Applier {
     private readonly options: TransferOptions,
     journal: Journal | undefined,
   ) {
-    this.#files = new Files(journal?.tag ?? newTag(), plan.steps.length);
+    this.#files = new Files(journal?.tag ?? newTag());
     this.#mover = new Mover(this.#files, journal);
     this.#saved = new SavedFiles(options);
     this.#done = new Uint8Array(plan.steps.length);
   }
 
   async all(): Promise<void> {
-    const { operation, steps, chains, folderCopies, respelled } = this.plan;
+    const { respelled } = this.plan;
     try {
-      const folders: [FolderCopy, Stat][] = [];
-      for (const folder of folderCopies) folders.push([folder, await this.#prepare(folder)]);
-      const followers = new Set([...chains.values()].flatMap((chain) => chain.steps.slice(1)));
-      await inPool(followers.size > 0 ? steps.filter((step) => !followers.has(step)) : steps, (step) => {
-        const chain = chains.get(step);
-        return chain?.cycle ? this.#cycle(chain) : this.#chain(chain?.steps ?? [step]);
-      });
+      const folders = await this.#prepareFolders();
+      await this.#sendAll();
       if (this.#unsaved) throw this.#unsaved;
-      for (const [{ target, takesMode }, stat] of folders.reverse()) {
-        await (takesMode && operation === 'move'
-          ? keepAttributes(target, stat, true)
-          : this.#files.finishFolder(target, stat, takesMode));
-      }
+      await this.#finishFolders(folders.reverse());
       for (const [from, to] of respelled) await respell(from, to, asideOf(from, this.#files.tag, 'case'));
       for (const error of this.#files.troubles.values()) throw error;
     } catch (cause) {
@@ -73,17 +78,62 @@ class Applier {
     }
   }
 
-  async #prepare({ source, target, isNew }: FolderCopy): Promise<Stat> {
-    this.options.signal?.throwIfAborted();
-    const stat = statNow(source, true);
-    if (!isNew) return stat;
-    await this.#files.ensureFolder(folderOf(target));
+  /** Makes the folders that go entry by entry, parents first. */
+  async #prepareFolders(): Promise<OpenFolder[]> {
+    const { signal } = this.options;
+    const folders = this.plan.folderCopies.map((folder) => ({ ...folder, stat: statNow(folder.source, true) }));
     // It is no more open than its source while it is filled, and no less, which is how a later run knows it.
-    await this.#files.ensureFolder(target, stat.mode | 0o700);
-    return stat;
+    const modeOf = ({ mode }: Stat): number => mode | 0o700;
+    const blocking = ({ target, stat }: OpenFolder): boolean => {
+      signal?.throwIfAborted();
+      this.#folders.makeAtOnce(folderOf(target));
+      this.#folders.makeAtOnce(target, modeOf(stat));
+      return true;
+    };
+    const pooled = async ({ target, stat }: OpenFolder): Promise<void> => {
+      signal?.throwIfAborted();
+      await this.#folders.make(folderOf(target));
+      await this.#folders.make(target, modeOf(stat));
+    };
+    const missing = folders.filter(({ isNew }) => isNew);
+    await this.#files.pace.each(missing, { isShort: () => true, blocking, pooled }, 1);
+    return folders;
   }
 
-  async #chain(steps: Step[]): Promise<void> {
+  /** Gives each folder the times of its source, and perhaps its mode. */
+  #finishFolders(folders: readonly OpenFolder[]): Promise<void> {
+    const moves = this.plan.operation === 'move';
+    const blocking = ({ target, stat, takesMode }: OpenFolder): boolean => {
+      setTimesAtOnce(target, stat);
+      if (takesMode) fs.chmodSync(target, stat.mode);
+      return true;
+    };
+    const pooled = ({ target, stat, takesMode }: OpenFolder): Promise<void> =>
+      takesMode ? keepAttributes(target, stat, moves) : setTimes(target, stat);
+    return this.#files.pace.each(folders, { isShort: () => !moves, blocking, pooled }, 1);
+  }
+
+  #sendAll(): Promise<void> {
+    const { operation, steps, chains } = this.plan;
+    const followers = new Set([...chains.values()].flatMap((chain) => chain.steps.slice(1)));
+    const isShort = (step: Task): boolean =>
+      operation === 'copy' && isSmall(step.stat, step.target.stat) && !replacesNewer(step, this.options);
+    const blocking = (step: Task): boolean => {
+      this.options.signal?.throwIfAborted();
+      if (!this.#files.copyAtOnce(step, this.#folders)) return false;
+      this.#done[step.id] = 1;
+      this.#report(step);
+      return true;
+    };
+    const pooled = (step: Task): Promise<void> => {
+      const chain = chains.get(step);
+      return chain?.cycle ? this.#cycle(chain) : this.#chain(chain?.steps ?? [step]);
+    };
+    const firsts = followers.size > 0 ? steps.filter((step) => !followers.has(step)) : steps;
+    return this.#files.pace.each(firsts, { isShort, blocking, pooled });
+  }
+
+  async #chain(steps: Task[]): Promise<void> {
     for (const step of steps) {
       this.options.signal?.throwIfAborted();
       try {
@@ -100,7 +150,7 @@ class Applier {
   /** A cycle has no good place to stop, so it runs to its end, or after a failure is undone. */
   async #cycle({ steps }: Chain): Promise<void> {
     this.options.signal?.throwIfAborted();
-    await this.#mover.setAside(steps.at(-1) as Step);
+    await this.#mover.setAside(steps.at(-1) as Task);
     try {
       for (const step of steps) await this.#perform(step);
     } catch (error) {
@@ -110,29 +160,34 @@ class Applier {
     for (const step of steps) this.#report(step);
   }
 
-  async #rollBack(steps: Step[]): Promise<void> {
+  async #rollBack(steps: Task[]): Promise<void> {
     for (const step of steps.filter(({ id }) => this.#done[id]).reverse()) {
       await this.#mover.move({ ...step, source: step.target, target: step.source });
       this.#done[step.id] = 0;
     }
-    await this.#mover.putBack(steps.at(-1) as Step);
+    await this.#mover.putBack(steps.at(-1) as Task);
   }
 
-  async #perform(step: Step): Promise<void> {
-    const { operation } = this.plan;
-    await this.#files.ensureFolder(step.target.folder.path);
-    if (!step.children) await (operation === 'move' ? this.#mover.move(step) : this.#files[operation](step));
+  async #perform(step: Task): Promise<void> {
+    await this.#folders.make(step.target.folder.path);
+    if (!step.children) await this.#send(step);
     this.#done[step.id] = 1;
   }
 
-  #report({ pair: { from, to } }: Step): void {
+  #send(step: Task): Promise<void> {
+    const { operation } = this.plan;
+    if (operation === 'copy') return this.#files.copy(step, this.#folders);
+    return operation === 'move' ? this.#mover.move(step) : this.#files.link(step);
+  }
+
+  #report({ pair: { from, to } }: Task): void {
     this.options.onProgress?.({ done: ++this.#reported, total: this.plan.steps.length, from, to });
   }
 
   #failure(cause: unknown): TransferError {
     const { steps } = this.plan;
     const { aside } = this.#mover;
-    const isDone = (step: Step): boolean => this.#done[step.id] === 1 && !aside.has(step.id);
+    const isDone = (step: Task): boolean => this.#done[step.id] === 1 && !aside.has(step.id);
     // A source that is set aside is pending from there: beside its old name, or after a failed rollback its new one.
     const pending = steps
       .filter((step) => !isDone(step))

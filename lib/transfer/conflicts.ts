@@ -22,16 +22,18 @@ import { comparableIn } from './places.js';
 import type { Folder, Place } from './places.js';
 import type { Batch, Step } from './select.js';
 import { plainNameOf } from './sources.js';
+import type { Task } from './task.js';
 
-export function refuse(step: Step, reason: string, { conflicts }: Pick<Batch, 'conflicts'>): void {
+export function refuse(step: Task, reason: string, { conflicts }: Pick<Batch, 'conflicts'>): void {
   step.action = 'refuse';
+  step.conflict ??= reason;
   conflicts.push({ from: step.pair.from, to: step.pair.to, reason });
 }
 
 /** A folder into itself, or a match inside a matched folder. Such a batch is refused before any folder is opened. */
-export function checkNesting(matches: Step[], batch: Batch): void {
+export function checkNesting(matches: Task[], batch: Batch): void {
   const { operation } = batch;
-  const report = (step: Step, reason: string): void => refuse(step, reason, batch);
+  const report = (step: Task, reason: string): void => refuse(step, reason, batch);
   const folders = new Map(matches.filter(isFolder).map((step) => [step.source.comparable, step]));
   if (folders.size === 0) return;
   const findAbove = finderIn(folders);
@@ -49,11 +51,11 @@ export function checkNesting(matches: Step[], batch: Batch): void {
 }
 
 /** Refuses the steps that get in each other's way. It returns all but those that an overlay hides. */
-export function* checkCollisions(all: Step[], batch: Batch): Pausable<Step[]> {
+export function* checkCollisions(all: Task[], batch: Batch): Pausable<Task[]> {
   const { operation, options, sources } = batch;
-  const hidden = new Set<Step>();
+  const hidden = new Set<Task>();
   const byPlainName = options.overlay && sources?.mapping.hashes ? sources : undefined;
-  const keyOf = (step: Step): string =>
+  const keyOf = (step: Task): string =>
     byPlainName ? plainNameOf(byPlainName.pathFor(step, UNKNOWN_HASH)) : step.target.key;
   for (const rivals of yield* groupsOf(all, keyOf)) {
     const ranks = rivals.map(
@@ -64,7 +66,7 @@ export function* checkCollisions(all: Step[], batch: Batch): Pausable<Step[]> {
     const winner =
       options.overlay && areOfOtherPatterns && !rivals.some(isFolder) && rivals[ranks.indexOf(Math.max(...ranks))];
     for (const step of rivals) {
-      const rival = rivals[step === rivals[0] ? 1 : 0] as Step;
+      const rival = rivals[step === rivals[0] ? 1 : 0] as Task;
       const overlay =
         operation === 'copy' && areOfOtherPatterns && !options.overlay
           ? `, or ${setting('overlay')} for the later one to win`
@@ -81,18 +83,18 @@ export function* checkCollisions(all: Step[], batch: Batch): Pausable<Step[]> {
   const steps = hidden.size > 0 ? all.filter((step) => !hidden.has(step)) : all;
   for (const aliases of operation === 'move' ? yield* groupsOf(steps, ({ source }) => source.key) : []) {
     for (const step of aliases) {
-      const { from } = (aliases[step === aliases[0] ? 1 : 0] as Step).pair;
+      const { from } = (aliases[step === aliases[0] ? 1 : 0] as Task).pair;
       refuse(step, `the source is also matched as ${quote(from)}, through a link; ignore one of them`, batch);
     }
   }
   // By both spellings, because a destination can be a link that another's path goes through.
-  const spellings = ({ target, destination }: Step): string[] =>
+  const spellings = ({ target, destination }: Task): string[] =>
     destination === target.path ? [target.comparable] : [target.comparable, comparableIn(target.folder, destination)];
   const folders = new Set<string>();
   yield* inTurns(steps, (step) => {
     for (const path of spellings(step)) noteFolders(path, folders);
   });
-  const parents = new Map<string, Step>();
+  const parents = new Map<string, Task>();
   yield* inTurns(steps, (step) => {
     for (const path of step.children ? [] : spellings(step)) if (folders.has(path)) parents.set(path, step);
   });
@@ -107,7 +109,7 @@ export function* checkCollisions(all: Step[], batch: Batch): Pausable<Step[]> {
 
 /** Why a step that is to go cannot, if it cannot. */
 export function obstacleOf(
-  { stat, origin, target }: Step,
+  { stat, origin, target }: Task,
   { operation, options, sources }: Pick<Batch, 'operation' | 'options' | 'sources'>,
 ): string | undefined {
   const { blocker, link } = target.folder;
@@ -146,8 +148,8 @@ function isFolder({ stat }: Step): boolean {
 }
 
 /** Finds the step at a folder above a path. Paths in one folder share the answer. */
-function finderIn(steps: Map<string, Step>): (path: string) => Step | undefined {
-  const answers = new Map<string, Step | undefined>();
+function finderIn(steps: Map<string, Task>): (path: string) => Task | undefined {
+  const answers = new Map<string, Task | undefined>();
   return (path) => {
     const folder = folderOf(path);
     if (!answers.has(folder))
@@ -157,9 +159,9 @@ function finderIn(steps: Map<string, Step>): (path: string) => Step | undefined 
 }
 
 /** The groups of two steps or more that have one key. */
-function* groupsOf(steps: Step[], keyOf: (step: Step) => string): Pausable<Step[][]> {
-  const firsts = new Map<string, Step>();
-  const groups = new Map<Step, Step[]>();
+function* groupsOf(steps: Task[], keyOf: (step: Task) => string): Pausable<Task[][]> {
+  const firsts = new Map<string, Task>();
+  const groups = new Map<Task, Task[]>();
   yield* inTurns(steps, (step) => {
     const key = keyOf(step);
     const first = firsts.get(key);
@@ -202,12 +204,12 @@ function isRefusedIn(folder: string, name: string): boolean {
 
 const { R_OK, W_OK, X_OK } = fs.constants;
 
-export function crossesDevices({ source, target }: Step): boolean {
+export function crossesDevices({ source, target }: Task): boolean {
   return source.folder.device !== target.folder.device;
 }
 
 /** A move to another device is a copy and a removal, either of which can be impossible where a rename is not. */
-export function* whyCannotCross({ source, pair }: Step): Pausable<string | undefined> {
+export function* whyCannotCross({ source, pair }: Task): Pausable<string | undefined> {
   for (let paths = [source.path], path; (path = paths.pop()); yield) {
     const stat = statOf(path);
     const shown = quote(pair.from.replace(/\/$/, '') + path.slice(source.path.length));

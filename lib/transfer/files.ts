@@ -9,112 +9,94 @@ import { exactStatOf, findBadName, leadsToFolder, mayStat, statOf } from '../dis
 import type { Stat } from '../disk/stat.js';
 import { codeOf, systemError } from '../errors.js';
 import { ON_WINDOWS } from '../pattern/index.js';
-import type { Step } from './select.js';
-import { placeBeside, symlink, unlink } from './system.js';
+import { goesByHardLink, placeBeside, symlink, unlink } from './system.js';
+import type { Task } from './task.js';
 
-// Up to this size, a file is written in less time than a blocking call may take. Fewer files than this gain nothing by it.
+// Up to this size, a file is written in less time than a blocking call may take.
 const SMALL_BYTES = 1 << 17;
-const MANY_FILES = 64;
+
+/** A file or link to copy, and the free temporary path to copy it to. */
+export interface Copy {
+  source: string;
+  stat: Stat;
+  part: string;
+}
+
+/** A whole file or link under its temporary name, and the path beside it that it is to get. */
+export interface Part {
+  part: string;
+  path: string;
+  kind: Stat['kind'];
+  replaces: boolean;
+}
 
 export class Files {
   /** What went wrong beside the work, which is done all the same: a note for the user, and its error. */
   readonly troubles = new Map<string, unknown>();
-  readonly #folders = new Map<string, Promise<unknown>>();
-  readonly #pace: Pace | undefined;
+  readonly pace = new Pace();
 
-  /** `count` is how many files there are to write. */
-  constructor(
-    readonly tag: string,
-    count: number,
-  ) {
-    if (count >= MANY_FILES && !ON_WINDOWS) this.#pace = new Pace();
+  constructor(readonly tag: string) {}
+
+  /**
+   * `onEach` hears of each copy at once. It gets the content where that is in hand, and may not keep it. A failure
+   * leaves no part and stops no other copy. After an abort no more are started, and `onEach` does not hear of those.
+   */
+  writeParts<T extends Copy>(
+    copies: readonly T[],
+    { width, signal }: { width?: number; signal?: AbortSignal },
+    onEach: (copy: T, error: unknown, bytes?: Buffer) => void,
+  ): Promise<void> {
+    const folders = new Folders();
+    const blocking = (copy: T): boolean => {
+      if (signal?.aborted) return true;
+      const bytes = this.#writeAtOnce(copy.source, copy.part, folders);
+      if (bytes) onEach(copy, undefined, bytes);
+      return bytes !== undefined;
+    };
+    const pooled = async (copy: T): Promise<void> => {
+      if (signal?.aborted) return;
+      onEach(copy, await failureOf(this.#write(copy, folders)));
+    };
+    return this.pace.each(copies, { isShort: ({ stat }) => isSmall(stat), blocking, pooled }, width);
   }
 
-  /** Does a short job in one of two ways: where there are many, by blocking calls, since that takes less time. */
-  #shortJob(blocking: () => unknown, pooled: () => Promise<unknown>): Promise<unknown> {
-    return this.#pace?.run(() => (blocking(), true), pooled) ?? pooled();
+  /** A name that is taken is EEXIST, unless the part `replaces`. Placed or not, no part is left. */
+  placeParts<T extends Part>(parts: readonly T[], onEach: (part: T, error: unknown) => void): Promise<void> {
+    const blocking = (one: T): boolean => {
+      const isPlaced = this.#placeAtOnce(one.part, one.path, one.replaces);
+      if (isPlaced) onEach(one, undefined);
+      return isPlaced;
+    };
+    const pooled = async (one: T): Promise<void> => onEach(one, await failureOf(this.#place(one)));
+    return this.pace.each(parts, { isShort: ({ kind }) => goesByHardLink(kind), blocking, pooled });
   }
 
-  /** With a `mode`, a new folder gets exactly that. */
-  ensureFolder(path: string, mode?: number): Promise<unknown> {
-    let made = this.#folders.get(path);
-    if (made) return made;
-    made = this.#shortJob(
-      () => {
-        fs.mkdirSync(path, { recursive: true, mode });
-        if (mode) fs.chmodSync(path, mode);
-      },
-      async () => {
-        await fs.promises.mkdir(path, { recursive: true, mode });
-        if (mode) await fs.promises.chmod(path, mode);
-      },
-    );
-    this.#folders.set(path, made);
-    return made;
-  }
-
-  /** Gives a copied folder the times of its source, and perhaps its mode. */
-  finishFolder(path: string, stat: Stat, takesMode: boolean): Promise<unknown> {
-    return this.#shortJob(
-      () => {
-        fs.lutimesSync(path, inSeconds(stat.accessed), inSeconds(stat.modified));
-        if (takesMode) fs.chmodSync(path, stat.mode);
-      },
-      () => (takesMode ? keepAttributes(path, stat, false) : setTimes(path, stat)),
-    );
-  }
-
-  /** `isWhole` hears of the copy just before it gets its final name. It is waited for only where a file is replaced. */
-  copy(step: Step, isWhole?: (part: string) => unknown): Promise<void> {
-    const { source, target, stat, action } = step;
-    const pooled = (): Promise<void> =>
-      this.build(step, stat.kind, async (part) => {
-        // The source is a link that is to be followed, if the plan has the stat of a file for it.
-        await duplicate(source.path, part, statNow(source.path, stat.kind === 'file'), false);
-        await isWhole?.(part);
-      });
-    const isSmall = stat.kind === 'file' && stat.size + (target.stat?.size ?? 0) < SMALL_BYTES;
-    if (!this.#pace || !isSmall || (isWhole && action === 'replace')) return pooled();
-    return this.#pace.run(() => this.#copyAtOnce(step, isWhole), pooled);
-  }
-
-  /** The same steps by blocking calls. At anything out of the ordinary it gives up, and leaves nothing behind. */
-  #copyAtOnce({ source, target, id, action }: Step, isWhole: ((part: string) => unknown) | undefined): boolean {
+  async copy({ source, target, stat, id, action }: Task, folders: Folders): Promise<void> {
     const part = partOf(target.path, this.tag, id);
-    let isDone = false;
-    try {
-      if (!writeSmall(source.path, part)) return false;
-      isWhole?.(part);
-      (action === 'replace' ? fs.renameSync : fs.linkSync)(part, target.path);
-      isDone = true;
-      if (action === 'replace') return true;
-    } catch {
-      // The copy through the pool meets the cause again, and deals with it.
-    }
-    try {
-      fs.unlinkSync(part);
-    } catch (error) {
-      if (mayStat(part)) this.troubles.set(`${part} is a spare copy that could not be removed`, error);
-    }
-    return isDone;
+    await this.#write({ source: source.path, stat, part }, folders);
+    await this.#place({ part, path: target.path, kind: stat.kind, replaces: action === 'replace' });
   }
 
-  link(step: Step): Promise<void> {
+  /** The same by blocking calls, for a small file. It says whether that has worked, and otherwise leaves nothing. */
+  copyAtOnce({ source, target, id, action }: Task, folders: Folders): boolean {
+    const part = partOf(target.path, this.tag, id);
+    if (!this.#writeAtOnce(source.path, part, folders)) return false;
+    const isPlaced = this.#placeAtOnce(part, target.path, action === 'replace');
+    if (!isPlaced) this.#discardAtOnce(part);
+    return isPlaced;
+  }
+
+  link(step: Task): Promise<void> {
     const { source, target, stat, action } = step;
     const make = (path: string): Promise<void> =>
       symlink(relative(target.folder.path, source.path) || '.', path, leadsToFolder(source.path, stat));
     return action === 'replace' ? this.build(step, 'link', make) : make(target.path);
   }
 
-  async build({ target, id, action }: Step, kind: Stat['kind'], write: (part: string) => Promise<void>): Promise<void> {
+  async build({ target, id, action }: Task, kind: Stat['kind'], write: (part: string) => Promise<void>): Promise<void> {
     const part = partOf(target.path, this.tag, id);
-    let remains = true;
-    try {
-      await write(part);
-      remains = await placeBeside(part, target.path, kind, action === 'replace');
-    } finally {
-      if (remains) await this.discard(part);
-    }
+    await this.#fill(part, write);
+    await this.#place({ part, path: target.path, kind, replaces: action === 'replace' });
   }
 
   /** Removes a temporary name whose content is safe elsewhere. */
@@ -127,6 +109,94 @@ export class Files {
       );
     }
   }
+
+  async #write({ source, stat, part }: Copy, folders: Folders): Promise<void> {
+    await folders.make(folderOf(part));
+    // The source is a link that is to be followed, if the plan has the stat of a file for it.
+    await this.#fill(part, () => duplicate(source, part, statNow(source, stat.kind === 'file'), false));
+  }
+
+  async #fill(part: string, write: (part: string) => Promise<void>): Promise<void> {
+    try {
+      await write(part);
+    } catch (error) {
+      await this.discard(part);
+      throw error;
+    }
+  }
+
+  async #place({ part, path, kind, replaces }: Part): Promise<void> {
+    let remains = true;
+    try {
+      remains = await placeBeside(part, path, kind, replaces);
+    } finally {
+      if (remains) await this.discard(part);
+    }
+  }
+
+  // The blocking ways only give up at a failure. The way through the pool then meets the cause again, and deals with it.
+
+  #writeAtOnce(source: string, part: string, folders: Folders): Buffer | undefined {
+    try {
+      folders.makeAtOnce(folderOf(part));
+      return writeSmall(source, part);
+    } catch {
+      this.#discardAtOnce(part);
+      return undefined;
+    }
+  }
+
+  #placeAtOnce(part: string, path: string, replaces: boolean): boolean {
+    try {
+      if (replaces) fs.renameSync(part, path);
+      else fs.linkSync(part, path);
+    } catch {
+      return false;
+    }
+    if (!replaces) this.#discardAtOnce(part);
+    return true;
+  }
+
+  #discardAtOnce(part: string): void {
+    try {
+      fs.unlinkSync(part);
+    } catch (error) {
+      if (mayStat(part)) this.troubles.set(`${part} is a spare copy that could not be removed`, error);
+    }
+  }
+}
+
+/** Makes each folder once. It is for one batch, since a folder may be gone by the next. */
+export class Folders {
+  readonly #made = new Map<string, Promise<void> | undefined>();
+
+  /** With a `mode`, a new folder gets exactly that. */
+  make(path: string, mode?: number): Promise<void> | undefined {
+    if (!this.#made.has(path)) this.#made.set(path, makeFolder(path, mode));
+    return this.#made.get(path);
+  }
+
+  /** A folder that `make` has begun may not be there yet. */
+  makeAtOnce(path: string, mode?: number): void {
+    if (this.#made.has(path)) return;
+    fs.mkdirSync(path, { recursive: true, mode });
+    if (mode) fs.chmodSync(path, mode);
+    this.#made.set(path, undefined);
+  }
+}
+
+async function makeFolder(path: string, mode: number | undefined): Promise<void> {
+  await fs.promises.mkdir(path, { recursive: true, mode });
+  if (mode) await fs.promises.chmod(path, mode);
+}
+
+/** `replaced` is what it takes the place of, which takes time to free. */
+export function isSmall({ kind, size }: Stat, replaced?: Stat): boolean {
+  return kind === 'file' && size + (replaced?.size ?? 0) < SMALL_BYTES;
+}
+
+function failureOf(work: Promise<void>): Promise<unknown> {
+  return work.catch((error: unknown) => error);
 }
 
 /** Temporary names follow from a run's tag and a step's id, so a later run can find them. */
@@ -180,8 +250,8 @@ export async function duplicate(source: string, target: string, stat: Stat, keep
 
 let smallBuffer: Buffer | undefined;
 
-/** Copies a small, plain file, in two thirds of the time that copyFile and utimes take. It says whether it was one. */
-function writeSmall(source: string, target: string): boolean {
+/** Copies a small, plain file, in two thirds of the time that copyFile and utimes take. If it was one, it gives the content. */
+function writeSmall(source: string, target: string): Buffer | undefined {
   const buffer = (smallBuffer ??= Buffer.allocUnsafe(SMALL_BYTES));
   // A FIFO may have taken its place, and to open that would wait for a writer.
   const input = fs.openSync(source, fs.constants.O_RDONLY | fs.constants.O_NONBLOCK);
@@ -189,7 +259,7 @@ function writeSmall(source: string, target: string): boolean {
   try {
     stats = fs.fstatSync(input, { bigint: true });
     if (!stats.isFile() || Number(stats.mode) & SET_ID || fs.readSync(input, buffer) !== Number(stats.size))
-      return false;
+      return undefined;
   } finally {
     fs.closeSync(input);
   }
@@ -201,7 +271,7 @@ function writeSmall(source: string, target: string): boolean {
   } finally {
     fs.closeSync(output);
   }
-  return true;
+  return buffer.subarray(0, Number(stats.size));
 }
 
 export async function keepAttributes(path: string, stat: Stat, keepsOwner: boolean): Promise<void> {
@@ -218,6 +288,10 @@ export async function keepAttributes(path: string, stat: Stat, keepsOwner: boole
 
 export function setTimes(path: string, { accessed, modified }: Pick<Stat, 'accessed' | 'modified'>): Promise<void> {
   return fs.promises.lutimes(path, inSeconds(accessed), inSeconds(modified));
+}
+
+export function setTimesAtOnce(path: string, { accessed, modified }: Stat): void {
+  fs.lutimesSync(path, inSeconds(accessed), inSeconds(modified));
 }
 
 /** A fraction may be rounded down on the way, so it gets half a microsecond more. Node takes a time before 1970 only as text. */

@@ -14,7 +14,7 @@ import { apply } from './apply.js';
 import { newTag, removeEmptyFolders } from './files.js';
 import { Places } from './places.js';
 import type { Plan } from './plan.js';
-import type { Step } from './select.js';
+import type { Task } from './task.js';
 import type { TransferOptions } from './transfer.js';
 
 const FORMAT = { kind: 'journal', version: 1 };
@@ -75,7 +75,7 @@ export class Journal {
   /** With `staysOpen`, some of the steps are left for a later undo, so the journal never ends. */
   constructor(
     path: string,
-    steps: readonly Step[],
+    steps: readonly Task[],
     heading: Heading,
     private readonly staysOpen = false,
   ) {
@@ -162,7 +162,7 @@ export class MoveHistory {
     try {
       await apply(plan, options, journal);
     } catch (error) {
-      const isHome = ({ source, stat }: Step): boolean => statOf(source.path)?.inode === stat.inode;
+      const isHome = ({ source, stat }: Task): boolean => statOf(source.path)?.inode === stat.inode;
       if (error instanceof TransferError && error.done.length === 0 && plan.steps.every(isHome)) {
         spare = [path];
         await removeEmptyFolders(plan.newFolders).catch(() => {});

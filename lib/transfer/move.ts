@@ -9,8 +9,8 @@ import { crossesDevices } from './conflicts.js';
 import { asideOf, duplicate, keepAttributes, removeTree, statNow } from './files.js';
 import type { Files } from './files.js';
 import type { Journal } from './journal.js';
-import type { Step } from './select.js';
 import { flushFile, flushFolder, goesByHardLink, place, placeBeside, rename } from './system.js';
+import type { Task } from './task.js';
 
 /** What was copied to another device, as it was just before, by its path below the top. */
 type Copied = Map<string, Stat>;
@@ -30,7 +30,7 @@ export class Mover {
   ) {}
 
   /** Takes the source from its name. Of two runs that want it, only one can, and a new file there is left alone. */
-  async setAside({ source: { path: source }, id }: Step): Promise<string> {
+  async setAside({ source: { path: source }, id }: Task): Promise<string> {
     let aside = this.aside.get(id);
     if (aside) return aside;
     await rename(source, (aside = asideOf(source, this.files.tag, id)));
@@ -38,14 +38,14 @@ export class Mover {
     return aside;
   }
 
-  async putBack({ source: { path: source }, id, stat }: Step): Promise<void> {
+  async putBack({ source: { path: source }, id, stat }: Task): Promise<void> {
     const aside = this.aside.get(id);
     if (aside && (await placeBeside(aside, source, stat.kind, false))) await this.files.discard(aside);
     this.aside.delete(id);
   }
 
   /** After a failure, a source that this has set aside is put back if it can be. */
-  async move(step: Step): Promise<void> {
+  async move(step: Task): Promise<void> {
     const wasAside = this.aside.has(step.id);
     try {
       if (crossesDevices(step) || !(await this.#rename(step))) await this.#inTurn(step);
@@ -57,7 +57,7 @@ export class Mover {
   }
 
   /** False if the target is on another device. */
-  async #rename(step: Step): Promise<boolean> {
+  async #rename(step: Task): Promise<boolean> {
     const { stat, id } = step;
     const [source, target] = [step.source.path, step.target.path];
     const replaces = step.action === 'replace';
@@ -73,7 +73,7 @@ export class Mover {
   }
 
   /** Moves that can share a hard link go one at a time, so that the later finds the copy that the earlier made. */
-  #inTurn(step: Step): Promise<void> {
+  #inTurn(step: Task): Promise<void> {
     if (step.stat.kind !== 'folder' && !step.stat.shared) return this.#across(step);
     const moved = this.#turn.then(() => this.#across(step));
     this.#turn = moved.catch(() => {});
@@ -82,7 +82,7 @@ export class Mover {
 
   // The source is set aside before its copy gets the final name. That shows that it can be removed, while the move
   // can still be undone.
-  async #across(step: Step): Promise<void> {
+  async #across(step: Task): Promise<void> {
     const { stat, id } = step;
     const [source, target] = [step.source.path, step.target.path];
     const copied: Copied = new Map();
@@ -149,7 +149,7 @@ export class Mover {
   }
 
   /** What came or changed during the copy goes back under the old name, unless that has been taken. */
-  async #leave(step: Step, left: string[]): Promise<void> {
+  async #leave(step: Task, left: string[]): Promise<void> {
     const top = await this.putBack(step).then(
       () => step.source.path,
       () => this.aside.get(step.id) as string,

@@ -22,17 +22,19 @@ import {
 import { comparableIn } from './places.js';
 import type { Folder } from './places.js';
 import type { Batch, Step } from './select.js';
+import { locate } from './task.js';
+import type { Task } from './task.js';
 import type { Operation } from './transfer.js';
 
 export interface Plan {
   operation: Operation;
   /** What is to be done. Each is a file, a link, a whole folder, or a folder that has only to be made. */
-  steps: Step[];
+  steps: Task[];
   /** The moves that must go in order, each making room for the next, by their first. The other steps are independent. */
-  chains: Map<Step, Chain>;
-  skipped: Step[];
+  chains: Map<Task, Chain>;
+  skipped: Task[];
   /** The folders that go entry by entry and have something in them. What is in them speaks for them. */
-  opened: Step[];
+  opened: Task[];
   folderCopies: FolderCopy[];
   newFolders: string[];
   respelled: [from: string, to: string][];
@@ -40,7 +42,7 @@ export interface Plan {
 
 /** In a cycle, the last one's source is set aside first. */
 export interface Chain {
-  steps: Step[];
+  steps: Task[];
   cycle: boolean;
 }
 
@@ -57,35 +59,14 @@ const SAME_TIME_MICROSECONDS = 1_000;
 
 /** Throws ERR_CONFLICT, unless every step can go or is skipped. */
 export function* plan(batch: Batch): Pausable<Plan> {
-  const planned = yield* planWhatCanGo(batch);
-  if (batch.conflicts.length > 0) throw new ConflictError(batch.conflicts);
-  return planned;
-}
-
-/** Leaves out the steps that have a conflict, which is safe only where no step waits for another. */
-export function* planWhatCanGo(batch: Batch): Pausable<Plan> {
   const { operation } = batch;
   const matches = yield* locateAll(batch.steps, batch);
   checkNesting(matches, batch);
   yield* openFolders(matches, batch);
   const all = yield* checkCollisions(flatten(matches), batch);
-  const bySource = new Map<string, Step>();
-  // Only a destination that exists can be a source.
-  if (all.some(({ target }) => target.stat)) yield* inTurns(all, (step) => bySource.set(step.source.key, step));
-  const occupantOf = ({ target }: Step): Step | undefined => target.stat && bySource.get(target.key);
-  yield* inTurns(all, (step) => step.action === 'refuse' || decide(step, batch, occupantOf(step)));
-  const chains = order(all, occupantOf, batch);
-  const chained = new Set([...chains.values()].flatMap((chain) => chain.steps));
-  const going: Step[] = [];
-  for (const step of all) {
-    if (step.action === 'skip' || step.action === 'refuse') continue;
-    let reason = obstacleOf(step, batch);
-    if (operation === 'move' && !step.children && crossesDevices(step)) reason ??= yield* whyCannotCross(step);
-    if (reason) refuse(step, reason, batch);
-    else if (!chained.has(step) && going.push(step) % 64 === 0) yield;
-    for (const next of chains.get(step)?.steps ?? []) going.push(next);
-  }
-  const isPair = (step: Step): boolean => !step.children?.length;
+  const { going, chains } = yield* settle(all, batch);
+  if (batch.conflicts.length > 0) throw new ConflictError(batch.conflicts);
+  const isPair = (step: Task): boolean => !step.children?.length;
   const steps = going.filter(isPair);
   steps.forEach((step, id) => (step.id = id));
   return {
@@ -94,32 +75,51 @@ export function* planWhatCanGo(batch: Batch): Pausable<Plan> {
     chains,
     skipped: all.filter((step) => step.action === 'skip' && isPair(step)),
     opened: going.filter((step) => !isPair(step)),
-    folderCopies: batch.conflicts.length > 0 ? [] : folderCopiesOf(all, operation === 'copy'),
+    folderCopies: folderCopiesOf(all, operation === 'copy'),
     newFolders: newFoldersOf(going),
     respelled: operation === 'move' ? respelledFoldersOf(going) : [],
   };
+}
+
+/** Gives each task its action. `going` has those that are neither skipped nor refused, with each chain in its order. */
+export function* settle(all: Task[], batch: Batch): Pausable<{ going: Task[]; chains: Plan['chains'] }> {
+  const { operation } = batch;
+  const bySource = new Map<string, Task>();
+  // Only a destination that exists can be a source.
+  if (all.some(({ target }) => target.stat)) yield* inTurns(all, (step) => bySource.set(step.source.key, step));
+  const occupantOf = ({ target }: Task): Task | undefined => target.stat && bySource.get(target.key);
+  yield* inTurns(all, (step) => step.action === 'refuse' || decide(step, batch, occupantOf(step)));
+  const chains = order(all, occupantOf, batch);
+  const chained = new Set([...chains.values()].flatMap((chain) => chain.steps));
+  const going: Task[] = [];
+  for (const step of all) {
+    if (step.action === 'skip' || step.action === 'refuse') continue;
+    let reason = obstacleOf(step, batch);
+    if (operation === 'move' && !step.children && crossesDevices(step)) reason ??= yield* whyCannotCross(step);
+    if (reason) refuse(step, reason, batch);
+    else if (!chained.has(step) && going.push(step) % 64 === 0) yield;
+    for (const next of chains.get(step)?.steps ?? []) going.push(next);
+  }
+  return { going, chains };
 }
 
 export function isNewer(a: Stat, b: Stat): boolean {
   return a.modified > b.modified + SAME_TIME_MICROSECONDS;
 }
 
-/** Looks at both ends of each step, and gives those whose name is allowed. */
-function* locateAll(steps: readonly Step[], batch: Batch): Pausable<Step[]> {
-  const located: Step[] = [];
+/** The tasks of the steps whose name is allowed. */
+function* locateAll(steps: readonly Step[], { places, conflicts }: Batch): Pausable<Task[]> {
+  const tasks: Task[] = [];
   yield* inTurns(steps, (step) => {
     const reason = whyForbidden(step.pair.to);
-    if (reason) return refuse(step, reason, batch);
-    step.source = batch.places.find(step.origin, step.stat);
-    step.target = batch.places.find(step.destination);
-    step.action = 'go';
-    located.push(step);
+    if (reason) conflicts.push({ from: step.pair.from, to: step.pair.to, reason });
+    else tasks.push(locate(step, places));
   });
-  return located;
+  return tasks;
 }
 
 /** Gives children to each folder that goes entry by entry, at every depth. */
-function* openFolders(steps: readonly Step[], batch: Batch): Pausable<void> {
+function* openFolders(steps: readonly Task[], batch: Batch): Pausable<void> {
   const { contents, operation } = batch;
   if (!contents || operation === 'link') return;
   for (const top of steps.filter(({ stat, action }) => stat.kind === 'folder' && action !== 'refuse')) {
@@ -138,9 +138,9 @@ function* openFolders(steps: readonly Step[], batch: Batch): Pausable<void> {
 }
 
 /** Every step, each folder before what is in it. */
-function flatten(matches: Step[]): Step[] {
+function flatten(matches: Task[]): Task[] {
   if (!matches.some(({ children }) => children)) return matches;
-  const steps: Step[] = [];
+  const steps: Task[] = [];
   for (let stack = matches.toReversed(), step; (step = stack.pop());) {
     steps.push(step);
     for (const child of step.children?.toReversed() ?? []) stack.push(child);
@@ -149,7 +149,7 @@ function flatten(matches: Step[]): Step[] {
 }
 
 /** The destination is the source itself, or for `link` is a link to it already. */
-export function isSame({ source, target, stat }: Step, { operation, places }: Batch): boolean {
+export function isSame({ source, target, stat }: Task, { operation, places }: Batch): boolean {
   const there = target.stat;
   if (!there) return false;
   if (stat.inode === there.inode && stat.device === there.device) return true;
@@ -161,7 +161,7 @@ export function isSame({ source, target, stat }: Step, { operation, places }: Ba
 }
 
 /** Applies `ifExists`. `occupant` is the step whose source is at this one's destination. */
-function decide(step: Step, batch: Batch, occupant: Step | undefined): unknown {
+function decide(step: Task, batch: Batch, occupant: Task | undefined): unknown {
   const { operation, options } = batch;
   const { ifExists = 'error' } = options;
   const { source, target, stat } = step;
@@ -200,16 +200,16 @@ function decide(step: Step, batch: Batch, occupant: Step | undefined): unknown {
 }
 
 /** Puts each waiting move behind the one that frees its destination, and settles those whose way stays blocked. */
-function order(all: Step[], occupantOf: (step: Step) => Step | undefined, batch: Batch): Map<Step, Chain> {
+function order(all: Task[], occupantOf: (step: Task) => Task | undefined, batch: Batch): Map<Task, Chain> {
   const { ifExists } = batch.options;
   const follower = new Map(all.filter(({ action }) => action === 'wait').map((step) => [occupantOf(step), step]));
-  const chainFrom = (first: Step): Step[] => {
+  const chainFrom = (first: Task): Task[] => {
     const chain = [first];
     for (let next; (next = follower.get(chain.at(-1))) && next !== first && next.action === 'wait';) chain.push(next);
     for (const step of chain) if (step.action === 'wait') step.action = 'go';
     return chain;
   };
-  const chains = new Map<Step, Chain>();
+  const chains = new Map<Task, Chain>();
   for (const step of all.filter((one) => one.action !== 'wait' && follower.has(one))) {
     if (step.action === 'go' || step.action === 'replace') chains.set(step, { steps: chainFrom(step), cycle: false });
     // A source that stays is never overwritten, whatever ifExists says.
@@ -225,7 +225,7 @@ function order(all: Step[], occupantOf: (step: Step) => Step | undefined, batch:
 }
 
 /** Parents first. A folder that is there counts if it holds nothing but the copy, as after a run that was cut short. */
-function folderCopiesOf(steps: readonly Step[], resumes: boolean): FolderCopy[] {
+function folderCopiesOf(steps: readonly Task[], resumes: boolean): FolderCopy[] {
   return steps
     .filter(({ children }) => children)
     .flatMap(({ source, target, stat, children = [] }) => {
@@ -242,7 +242,7 @@ function folderCopiesOf(steps: readonly Step[], resumes: boolean): FolderCopy[] 
 }
 
 /** The folders that are not there yet, and that these steps need or are. */
-function newFoldersOf(going: readonly Step[]): string[] {
+function newFoldersOf(going: readonly Task[]): string[] {
   const made = new Set<string>();
   for (const { target, children } of going) {
     if (children) made.add(target.path);
@@ -256,7 +256,7 @@ function newFoldersOf(going: readonly Step[]): string[] {
  * On a disk that ignores letter case, a file that goes from `Src` to `src` stays in one folder, so that folder must be
  * renamed. These are the old and new paths of such folders.
  */
-function respelledFoldersOf(going: readonly Step[]): [from: string, to: string][] {
+function respelledFoldersOf(going: readonly Task[]): [from: string, to: string][] {
   const respelled = new Map<string, [string, string]>();
   for (const { source, target, match } of going) {
     if (!target.folder.ignoresCase) continue;

@@ -14,39 +14,27 @@ import type { Run } from '../search/selector.js';
 import { sortByPath } from '../search/sort.js';
 import { Disk } from '../search/walk.js';
 import { Places } from './places.js';
-import type { Place } from './places.js';
 import type { Counters, Sources } from './sources.js';
 import type { Operation, TransferOptions } from './transfer.js';
 
-/** One file, link or folder that is to go somewhere. The plan fills in the second half. */
-export class Step {
+/** One file, link or folder that is to go somewhere. */
+export interface Step {
+  readonly pair: Pair;
+  /** Both are absolute, with their links unresolved. */
+  readonly origin: string;
+  readonly destination: string;
+  /** Under `dereference`, that of what a link leads to. */
+  readonly stat: Stat;
+  readonly match?: PathMatch;
   /** It is inside a whole folder, and `match` is that of the folder with its own path. */
-  isInside = false;
-  counters: Counters | undefined;
-
-  source!: Place;
-  target!: Place;
-  /** `wait` is for a move whose destination is the source of another, and lasts until the plan has ordered them. */
-  action: 'go' | 'replace' | 'skip' | 'wait' | 'refuse' = 'go';
-  /** What is in a folder that goes entry by entry: one that is copied, or one from which something must stay. */
-  children: Step[] | undefined;
-  /** Its place among the steps of the plan. */
-  id = 0;
-
-  /** `origin` and `destination` are absolute, with their links unresolved. Under `dereference`, `stat` is that of what a link leads to. */
-  constructor(
-    public pair: Pair,
-    readonly origin: string,
-    public destination: string,
-    readonly stat: Stat,
-    public match?: PathMatch,
-  ) {}
+  readonly isInside?: boolean;
+  readonly counters?: Counters;
 }
 
 /** All that a plan is made from. */
 export interface Batch {
   operation: Operation;
-  steps: Step[];
+  steps: readonly Step[];
   options: TransferOptions;
   cwd: string;
   places: Places;
@@ -58,7 +46,7 @@ export interface Batch {
 }
 
 /** A batch that a search gave. */
-export type FoundBatch = Required<Batch> & { found: PathMatch[]; filter: PathFilter };
+export type FoundBatch = Required<Batch> & { steps: Step[]; found: PathMatch[]; filter: PathFilter };
 
 export const GONE = 'the source is no longer there';
 
@@ -118,8 +106,7 @@ function* stepsOf(sources: Sources, found: readonly PathMatch[], run: Run, confl
       conflicts.push({ from: pair.from, to: pair.to, reason: stat });
       continue;
     }
-    const step = new Step(pair, origin, inFull(sources.cwd, pair.to), stat, match);
-    step.counters = own;
+    const step = { pair, origin, destination: inFull(sources.cwd, pair.to), stat, match, counters: own };
     steps.push(step);
     if (isNewPath) becomeFolder.add(step);
   }
@@ -293,15 +280,9 @@ class Contents {
       if (typeof stat === 'string') {
         this.conflicts.push({ from: match.path, to, reason: stat });
       } else if (isFolder || stat.kind !== 'folder' || !filter.staysBehind(origin, match.normal, true)) {
-        const step = new Step(
-          { from: match.path, to, params: pair.params },
-          origin,
-          append(destination, name),
-          stat,
-          match,
-        );
-        step.isInside = true;
-        if (steps.push(step) % 64 === 0) yield;
+        const inner = { from: match.path, to, params: pair.params };
+        steps.push({ pair: inner, origin, destination: append(destination, name), stat, match, isInside: true });
+        if (steps.length % 64 === 0) yield;
       }
     }
     return steps;

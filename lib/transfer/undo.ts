@@ -15,8 +15,7 @@ import { Journal, readJournal } from './journal.js';
 import type { JournalContent, JournalledMove } from './journal.js';
 import { Places } from './places.js';
 import { isSame, plan } from './plan.js';
-import { Step } from './select.js';
-import type { Batch } from './select.js';
+import type { Batch, Step } from './select.js';
 import { rename } from './system.js';
 import type { TransferOptions, TransferResult } from './transfer.js';
 
@@ -38,13 +37,14 @@ export async function undoJournal(file: string, options: UndoOptions = {}): Prom
   if (!options.dryRun) await putBackFolders(journal);
   const moves = findMoves(journal);
   const displaced = moves.filter(({ path, home }) => path !== home);
-  const batch: Batch = { operation: 'move', steps: [], options, cwd, places: new Places(), conflicts: [] };
+  const steps: Step[] = [];
+  const batch: Batch = { operation: 'move', steps, options, cwd, places: new Places(), conflicts: [] };
   const gone: Pair[] = [];
   const missing = `it is no longer there; put it back, or set ${optionName('ifExists')} to skip to undo the rest`;
   for (const move of displaced) {
     const pair = wayBack(move, journal);
     const stat = move.problem ? undefined : statOf(move.path);
-    if (stat) batch.steps.push(new Step(pair, move.path, move.home, stat));
+    if (stat) steps.push({ pair, origin: move.path, destination: move.home, stat });
     else if (options.ifExists === 'skip') gone.push(pair);
     else batch.conflicts.push({ from: pair.from, to: pair.to, reason: move.problem ?? missing });
   }

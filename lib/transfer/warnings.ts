@@ -18,6 +18,7 @@ import type { Plan } from './plan.js';
 import { endsInEmptyGlobstar, goesWhole } from './select.js';
 import type { FoundBatch, Step } from './select.js';
 import type { Sources } from './sources.js';
+import type { Task } from './task.js';
 import type { Operation } from './transfer.js';
 
 /** The warnings of any search, and WARN_NO_MATCH for each pattern of a list that adds nothing. */
@@ -128,18 +129,11 @@ export function* warnOfPlan(
   { operation, contents, steps: selected, sources }: FoundBatch,
   { steps, opened }: Pick<Plan, 'steps' | 'opened'>,
 ): Pausable<void> {
-  const { mapping, searcher, options } = sources;
+  const { options } = sources;
   const going = opened.length > 0 ? [...opened, ...steps] : steps;
-  let warned = false;
-  yield* inTurns(going, ({ match, isInside, pair, origin, stat }) => {
-    warned ||= !!match && !isInside && warnOfName(mapping, match, pair, () => leadsToFolder(origin, stat), true);
-  });
+  yield* warnOfNames(sources, going);
   if (operation === 'copy') warnOfMerge(sources, selected);
-  if (options.ignore || searcher.list.hasExclusions)
-    warnOfIgnore(
-      searcher,
-      going.flatMap(({ match, isInside }) => (isInside && match) || []),
-    );
+  warnOfIgnoredInside(sources, going);
   for (const { pair } of options.dryRun ? steps.filter((step) => replacesNewer(step, options)) : []) {
     warnOfSaving(pair.to, 'is newer than its source', options.onWarning);
   }
@@ -153,6 +147,21 @@ export function* warnOfPlan(
       'which is excluded. To link file by file, end both patterns in /**';
     return options.onWarning?.({ code: 'WARN_IGNORE', message });
   }
+}
+
+export function* warnOfNames({ mapping }: Sources, going: readonly Step[]): Pausable<void> {
+  let warned = false;
+  yield* inTurns(going, ({ match, isInside, pair, origin, stat }) => {
+    warned ||= !!match && !isInside && warnOfName(mapping, match, pair, () => leadsToFolder(origin, stat), true);
+  });
+}
+
+export function warnOfIgnoredInside({ searcher, options }: Sources, going: readonly Step[]): void {
+  if (!options.ignore && !searcher.list.hasExclusions) return;
+  warnOfIgnore(
+    searcher,
+    going.flatMap(({ match, isInside }) => (isInside && match) || []),
+  );
 }
 
 /** `cp -r src dist/` puts `src` inside a `dist` that exists. Here it merges, which is meant if that has happened before. */
@@ -176,7 +185,7 @@ function warnOfMerge({ mapping, options, cwd }: Sources, [step]: readonly Step[]
   options.onWarning?.({ code: 'WARN_NAME', message });
 }
 
-function* warnOfBrokenLink({ options }: Sources, operation: Operation, going: readonly Step[]): Pausable<void> {
+export function* warnOfBrokenLink({ options }: Sources, operation: Operation, going: readonly Task[]): Pausable<void> {
   let willExist: ((path: string) => boolean) | undefined;
   for (const step of going.filter(({ stat }) => stat.kind !== 'file')) {
     const { pair, source, target } = step;
@@ -196,7 +205,7 @@ function* warnOfBrokenLink({ options }: Sources, operation: Operation, going: re
 }
 
 /** The links that a step is or takes along, as paths below it. A folder that is only renamed is not searched. */
-function* linksIn({ source, target, stat, children }: Step): Pausable<string[]> {
+function* linksIn({ source, target, stat, children }: Task): Pausable<string[]> {
   if (stat.kind === 'link') return [''];
   const links: string[] = [];
   const folders = stat.kind === 'folder' && !children && source.folder.path !== target.folder.path ? [''] : [];
@@ -214,7 +223,7 @@ function* linksIn({ source, target, stat, children }: Step): Pausable<string[]> 
 }
 
 /** Tells whether a path will be there after the transfer. */
-function predictor(going: readonly Step[], operation: Operation): (path: string) => boolean {
+function predictor(going: readonly Task[], operation: Operation): (path: string) => boolean {
   const whole = going.filter(({ children }) => !children);
   const arrivals = new Map(whole.map(({ source, target }) => [target.path, source.path]));
   const leaving = new Set(operation === 'move' ? arrivals.values() : []);
