@@ -74,7 +74,7 @@ export class Ownership {
   }
 
   keep(...args: Parameters<SavedFiles['keep']>): Promise<void> {
-    return this.#saved.keep(...args);
+    return this.#saved.keep(...args).then(() => this.#saved.tell());
   }
 
   /**

@@ -9,47 +9,99 @@ import { mayList, statOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
 import { codeOf } from '../errors.js';
 import type { Warn } from '../errors.js';
-import { optionName, quote } from '../messages.js';
+import { optionName, printable, quote } from '../messages.js';
 import { isPastItsTime, stateFolder } from './files.js';
 
 const MOST_BYTES = 2 ** 30;
+// Of more files than this, one warning tells of all.
+const TOLD_ONE_BY_ONE = 3;
+// It follows the hash in the name of a copy that is the first to go.
+const OLDER = '.older';
 let chunk: Buffer | undefined;
+
+interface Saved {
+  path: string;
+  shown: string;
+  why: string;
+  copy: string;
+}
 
 /** What one run saves. */
 export class SavedFiles {
+  readonly #folder: string;
   readonly #own = new Set<string>();
+  readonly #untold: Saved[] = [];
+  #hasNew = false;
 
-  constructor(private readonly options: { stateDir?: string; onWarning?: Warn }) {}
+  constructor(private readonly options: { stateDir?: string; onWarning?: Warn }) {
+    this.#folder = append(stateFolder(options.stateDir), 'saved');
+  }
 
-  /** Saves what is at `path`, unless `coming` has the same content. With `why`, a warning says where it is. */
-  async keep(path: string, shown: string, why: string | undefined, coming?: string): Promise<void> {
+  /**
+   * Saves what is at `path`, unless `coming` has the same content. With `why`, `tell` says where it is. `isOlder` is for
+   * a file that is older than what replaces it, and so less likely to be missed.
+   */
+  async keep(path: string, shown: string, why: string | undefined, coming?: string, isOlder = false): Promise<void> {
     const stat = statOf(path);
     if (stat?.kind !== 'file' && stat?.kind !== 'link') return;
-    const folder = append(stateFolder(this.options.stateDir), 'saved');
-    let copy;
     try {
-      const hash = await contentHashOf(path);
-      if (coming && statOf(coming)?.size === stat.size && (await contentHashOf(coming)) === hash) return;
-      copy = append(folder, `${hash.slice(0, 16)}-${[...lastName(withSlashes(shown))].slice(-50).join('')}`);
-      const part = `${copy}.${process.pid}-${this.#own.add(copy).size}-${stat.inode}.part`;
-      await fs.promises.mkdir(folder, { recursive: true, mode: 0o700 });
-      // Of a link, only its text is kept.
-      if (stat.kind === 'link') await fs.promises.writeFile(part, fs.readlinkSync(path));
-      else await fs.promises.copyFile(path, part);
-      await fs.promises.chmod(part, 0o600);
-      await fs.promises.utimes(part, new Date(), new Date());
-      await fs.promises.rename(part, copy);
+      const hash = await runInSlices(contentHashOf(path, stat.kind), undefined);
+      const other = coming === undefined ? undefined : statOf(coming);
+      const mayBeSame = coming !== undefined && other?.size === stat.size;
+      if (mayBeSame && (await runInSlices(contentHashOf(coming, other.kind), undefined)) === hash) return;
+      const name = [...lastName(withSlashes(shown))].slice(-50).join('');
+      const copy = append(this.#folder, `${hash.slice(0, 16)}${isOlder ? OLDER : ''}-${name}`);
+      await this.#copy(path, stat, copy);
+      if (why) this.#untold.push({ path, shown, why, copy });
     } catch (error) {
       const fix = `Move it away, or set ${optionName('stateDir')} to a folder that you can write to.`;
       const message = `${quote(shown)} ${why ?? 'may be the only copy'} and could not be saved, so it stays: ${(error as Error).message}. ${fix}`;
       throw Object.assign(new Error(message, { cause: error }), { code: codeOf(error) });
     }
-    if (why)
-      this.options.onWarning?.({
-        code: 'WARN_REPLACED',
-        message: `${quote(shown)} ${why}. A copy of it is kept for 30 days at ${quote(copy)}`,
-      });
-    if (this.#own.size === 1 || stat.size > MOST_BYTES / 1000) dropOldCopies(folder, this.#own);
+    if (stat.size > MOST_BYTES / 1000) dropOldCopies(this.#folder, this.#own);
+  }
+
+  /** Warns of what has been saved since the last time. */
+  tell(): void {
+    if (this.#hasNew) dropOldCopies(this.#folder, this.#own);
+    this.#hasNew = false;
+    const all = this.#untold.splice(0);
+    const list = all.length > TOLD_ONE_BY_ONE ? this.#writeList(all) : undefined;
+    const warn = (message: string): void => this.options.onWarning?.({ code: 'WARN_REPLACED', message });
+    for (const { shown, why, copy } of list ? [] : all)
+      warn(`${quote(shown)} ${why}. A copy of it is kept for 30 days at ${quote(copy)}`);
+    if (!list) return;
+    const { shown, why } = all[0] as Saved;
+    warn(
+      `${all.length} files had to make way, such as ${quote(shown)}, which ${why}. ` +
+        `Copies of them are kept for 30 days, and are listed with their old paths in ${quote(list)}`,
+    );
+  }
+
+  async #copy(path: string, { kind, inode }: Stat, copy: string): Promise<void> {
+    this.#own.add(copy);
+    const part = `${copy}.${process.pid}-${this.#own.size}-${inode}.part`;
+    await fs.promises.mkdir(this.#folder, { recursive: true, mode: 0o700 });
+    // Of a link, only its text is kept.
+    if (kind === 'link') await fs.promises.writeFile(part, fs.readlinkSync(path));
+    else await fs.promises.copyFile(path, part);
+    await fs.promises.chmod(part, 0o600);
+    await fs.promises.utimes(part, new Date(), new Date());
+    await fs.promises.rename(part, copy);
+    this.#hasNew = true;
+  }
+
+  /** A line for each: its old path, a tab, and the path of its copy. It gives the path of the list, if that could be written. */
+  #writeList(all: readonly Saved[]): string | undefined {
+    const text = all.map(({ path, copy }) => `${printable(path)}\t${printable(copy)}\n`).join('');
+    const list = append(this.#folder, `${hashOf(text).slice(0, 16)}.list.txt`);
+    try {
+      fs.writeFileSync(list, text, { mode: 0o600 });
+      this.#own.add(list);
+      return list;
+    } catch {
+      return undefined;
+    }
   }
 }
 
@@ -61,18 +113,22 @@ export function warnOfSaving(shown: string, why: string, warn: Warn | undefined)
   });
 }
 
-/** Drops the copies that are past their time, and past the size of the folder the oldest, but none that is `spared`. */
+/**
+ * Drops the copies that are past their time. With `spared`, it also drops others until the folder is within its size:
+ * those of older files first, and of each kind the earliest. No copy of an older file pushes out any other kind.
+ */
 export function dropOldCopies(folder: string, spared?: ReadonlySet<string>): void {
   try {
-    const copies = (mayList(folder) ?? []).map((name) => ({
-      path: append(folder, name),
-      stat: statOf(append(folder, name)) as Stat,
-    }));
+    const copies = (mayList(folder) ?? []).map((name) => {
+      const path = append(folder, name);
+      return { path, stat: statOf(path) as Stat, isOlder: name.startsWith(OLDER, 16) };
+    });
+    copies.sort((a, b) => Number(b.isOlder) - Number(a.isOlder) || a.stat.modified - b.stat.modified);
     let bytes = copies.reduce((sum, { stat }) => sum + stat.size, 0);
-    for (const { path, stat } of copies.sort((a, b) => a.stat.modified - b.stat.modified)) {
-      if (spared?.has(path) || !(isPastItsTime(stat) || (spared && bytes > MOST_BYTES))) continue;
-      fs.rmSync(path, { force: true });
-      bytes -= stat.size;
+    for (const { path, stat, isOlder } of copies) {
+      const goes = !spared?.has(path) && (isPastItsTime(stat) || (!!spared && bytes > MOST_BYTES));
+      if (goes) fs.rmSync(path, { force: true });
+      if (goes || isOlder) bytes -= stat.size;
     }
   } catch {
     // Another run is doing the same.
@@ -92,9 +148,11 @@ export function* hashOfFile(path: string): Pausable<string> {
   return hash.digest('hex');
 }
 
-async function contentHashOf(path: string): Promise<string> {
-  const isLink = statOf(path)?.kind === 'link';
-  return isLink
-    ? createHash('sha256').update(fs.readlinkSync(path)).digest('hex')
-    : runInSlices(hashOfFile(path), undefined);
+/** Of a link, it is that of its text. */
+export function* contentHashOf(path: string, kind: Stat['kind']): Pausable<string> {
+  return kind === 'link' ? hashOf(fs.readlinkSync(path)) : yield* hashOfFile(path);
+}
+
+export function hashOf(content: string | Uint8Array): string {
+  return createHash('sha256').update(content).digest('hex');
 }

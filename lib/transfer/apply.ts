@@ -75,6 +75,8 @@ class Applier {
       for (const error of this.#files.troubles.values()) throw error;
     } catch (cause) {
       throw this.#failure(cause);
+    } finally {
+      this.#saved.tell();
     }
   }
 
