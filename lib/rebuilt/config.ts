@@ -1,0 +1,145 @@
+// What `mirror` is given: one rule or several, with their options.
+
+import { NamedGlobError, OptionError } from '../errors.js';
+import type { Pair } from '../errors.js';
+import { checkOptions, isRecord, isStrings, optionsOf, refuseUnknown } from '../options.js';
+import { checkNames, parseList, readSettings } from '../pattern/index.js';
+import type { Params, Patterns, Target } from '../pattern/index.js';
+import { cwdOf } from '../search/options.js';
+import type { MapOptions, TransferOptions, TransferResult } from '../transfer/transfer.js';
+import type { EventOptions } from '../watch/events.js';
+
+/** The outcome of one pass of `mirror`. `skipped` has what was up to date. */
+export interface MirrorResult<P extends Patterns = string> extends TransferResult<P> {
+  removed: Pair<Params<P>>[];
+}
+
+/** The third argument of a transform. Paths are from `cwd`, or file URLs. */
+export interface Build {
+  /** Names files that this output was made from. They are remembered and watched, even if the transform then throws. */
+  depend(...files: (string | URL)[]): void;
+  /** Adds an output at `name` from the folder of the main one. `[hash]` in the name is the main one's. */
+  emit(name: string, content: string | Uint8Array): void;
+  /** The path of the output of that source, once it is made. This output is made again when the answer changes. */
+  outputOf(source: string | URL): Promise<string | undefined>;
+  /** Aborts when the output is no longer wanted. */
+  readonly signal: AbortSignal;
+}
+
+/** The options that a rule can have for itself. */
+interface RuleOptions<P extends Patterns = string>
+  extends MapOptions<P>, Pick<TransferOptions, 'dereference' | 'into'> {
+  /** Makes each output from the content of its source. */
+  transform?: (
+    content: Buffer,
+    pair: Pair<Params<P>>,
+    build: Build,
+  ) => string | Uint8Array | Promise<string | Uint8Array>;
+  /** Makes each output with this program and its arguments, in which `{from}`, `{to}` and `{name}` are filled. */
+  exec?: readonly string[];
+  /** All outputs are made again when it changes. The default is the text of `transform`, with `NODE_ENV`. */
+  key?: string;
+  /** Further inputs. Where one changes, the outputs that agree with it on their shared variables are made again. */
+  depends?: Patterns;
+  /** Also removes the files that the rule could have made and does not make. */
+  clean?: boolean;
+  /** Makes every output again. */
+  force?: boolean;
+}
+
+/** The options of `mirror`. */
+export interface MirrorOptions<P extends Patterns = string>
+  extends RuleOptions<P>, EventOptions, Pick<TransferOptions, 'dryRun' | 'onProgress' | 'overlay' | 'stateDir'> {
+  /** Keeps this JSON file, which has the real name of each output by its plain name. */
+  manifest?: string;
+  /** The most outputs that are made at once. The default is 16, and for programs one for each core. */
+  concurrency?: number;
+  /** Goes on until `signal` aborts. */
+  watch?: boolean;
+  /** Under `watch`: called after the first pass, and after each later one that did something. */
+  onUpdate?: (result: MirrorResult<P>) => void;
+  /** Under `watch`: called for each pass that had a failure. */
+  onError?: (error: Error) => void;
+}
+
+/** One rule of a config. */
+export interface MirrorRule<P extends Patterns = string> extends RuleOptions<NoInfer<P>> {
+  from: P;
+  to: Target<NoInfer<P>>;
+}
+
+/** Several rules as one batch. The options beside `rules` hold for each. */
+export interface MirrorConfig<From extends readonly Patterns[] = readonly Patterns[]> extends MirrorOptions {
+  rules: { readonly [Index in keyof From]: MirrorRule<From[Index]> };
+}
+
+/** The file that a config came from. */
+export interface ConfigFile {
+  path: string;
+  text: string;
+}
+
+const OF_A_RULE = ['from', 'to', 'transform', 'exec', 'key', 'depends', 'clean', 'force', 'dereference', 'into'];
+const EXAMPLE = "{ from: 'src/**', to: 'dist/' }";
+
+export function checkConfig(config: MirrorConfig): void {
+  checkOptions('mirror', config);
+  refuseUnknown(config, ['rules', ...optionsOf('mirror')]);
+  if (!Array.isArray(config.rules) || config.rules.length === 0) {
+    throw new OptionError(`rules must be an array with at least one rule, as in rules: [${EXAMPLE}]`);
+  }
+  const variables = config.rules.flatMap((rule: MirrorRule<Patterns>, index) =>
+    inRule(index, () => {
+      if (!isRecord(rule as unknown) || rule.from === undefined || rule.to === undefined) {
+        throw new OptionError(`It must be an object with from and to, such as ${EXAMPLE}`);
+      }
+      const known = [...OF_A_RULE, ...optionsOf('map')];
+      const misplaced = Object.keys(rule).find((name) => !known.includes(name) && optionsOf('mirror').includes(name));
+      if (misplaced) throw new OptionError(`${misplaced} is for the whole batch. Put it beside rules.`);
+      refuseUnknown(rule, known);
+      checkOptions('mirror', rule);
+      return variablesIn(rule, config);
+    }),
+  );
+  checkNames('where', Object.keys(config.where ?? {}), [...new Set(variables)]);
+  checkNames('has', [config.has ?? []].flat(), [...new Set(variables)]);
+}
+
+/** Puts the number of the rule before an error of the package. */
+export function inRule<T>(index: number, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof NamedGlobError) error.message = `Rule ${index + 1}: ${error.message}`;
+    throw error;
+  }
+}
+
+/** A rule's own option takes the place of a shared one, but lists add up. A shared condition holds where its variable is. */
+export function optionsOfRule(rule: MirrorRule<Patterns>, shared: MirrorOptions): MirrorOptions {
+  const own = Object.fromEntries(Object.entries(rule).filter(([, value]) => value !== undefined)) as MirrorOptions;
+  const names = shared.where || shared.has ? variablesIn(rule, shared) : [];
+  const both = (name: 'exclude' | 'ignore' | 'depends'): MirrorOptions =>
+    shared[name] && own[name] && isStrings(shared[name]) && isStrings(own[name])
+      ? { [name]: [shared[name], own[name]].flat() }
+      : {};
+  return {
+    ...shared,
+    ...((own.transform ?? own.exec) && { transform: undefined, exec: undefined }),
+    ...own,
+    ...{ ...both('exclude'), ...both('ignore'), ...both('depends') },
+    where: {
+      ...Object.fromEntries(Object.entries(shared.where ?? {}).filter(([name]) => names.includes(name))),
+      ...own.where,
+    },
+    has: [[shared.has ?? []].flat().filter((name) => names.includes(name)), own.has ?? []].flat(),
+    filters: shared.filters && own.filters ? { ...shared.filters, ...own.filters } : (own.filters ?? shared.filters),
+    cwd: own.cwd ? cwdOf(own, cwdOf(shared)) : shared.cwd,
+  };
+}
+
+function variablesIn(rule: MirrorRule<Patterns>, shared: MirrorOptions): string[] {
+  return parseList(rule.from, readSettings({ ...shared, ...rule }), 'from').flatMap(({ excludes, names }) =>
+    excludes ? [] : names,
+  );
+}
