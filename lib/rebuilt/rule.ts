@@ -1,0 +1,145 @@
+// One rule of a mirror: its sources, what its outputs are made from, and the name of its record.
+
+import { folderOf, inFull, isAtOrInside } from '../disk/paths.js';
+import { mayStat, realPathOf } from '../disk/stat.js';
+import type { Stat } from '../disk/stat.js';
+import { OptionError } from '../errors.js';
+import { leadingLiterals, literalOf, printParts, variablesOf } from '../pattern/index.js';
+import type { ParsedPattern, Part, Patterns, Target } from '../pattern/index.js';
+import type { PathFilter } from '../search/filter.js';
+import { fixedFoldersOf, literalStartOf } from '../search/options.js';
+import { checksumOf } from '../state/files.js';
+import { goesWhole } from '../transfer/select.js';
+import type { Step } from '../transfer/select.js';
+import { Sources } from '../transfer/sources.js';
+import { Program } from '../watch/program.js';
+import type { ConfigFile, MirrorOptions } from './config.js';
+import { Depends } from './depends.js';
+import type { Author, Inputs } from './entry.js';
+
+export class Rule {
+  readonly sources: Sources;
+  readonly cwd: string;
+  /** What its entries in the record say of it. */
+  readonly author: Author;
+  /** Rules with one `to` share a record. */
+  readonly recordName: string;
+  readonly program: Program | undefined;
+  /** Its outputs are more than copies. */
+  readonly makes: boolean;
+  readonly hashes: boolean;
+  /** Its `to` is a function, or has the caller's own filters. Closures share their text, so it has no identity. */
+  readonly isCode: boolean;
+  readonly depends: Depends | undefined;
+  readonly #build: string;
+  readonly #starts: string[];
+  #filter: PathFilter | undefined;
+  /** By folder: whether it goes whole, or lies in one that does. */
+  readonly #goesWhole = new Map<string, boolean>();
+
+  constructor(
+    readonly index: number,
+    readonly from: Patterns,
+    readonly to: Target,
+    readonly options: MirrorOptions,
+    configFile: ConfigFile | undefined,
+  ) {
+    const { transform, exec, key, depends, filters = {}, root } = options;
+    this.sources = new Sources(from, to, { ...options, realpath: false, overlay: false, ifExists: 'overwrite' }, true);
+    this.sources.leavesHashOpen = true;
+    const { cwd, fixed = cwd, mapping } = this.sources;
+    const { template, list } = mapping;
+    this.cwd = cwd;
+    this.hashes = mapping.hashes;
+    if (transform && exec) throw new OptionError('transform and exec both make the output. Give only one of them.');
+    this.program = exec && new Program(exec, ['from', 'to'], list.names, cwd, options.onWarning);
+    if (this.hashes && this.program?.uses('to')) {
+      throw new OptionError(
+        ':{@hash} is known only once the output is made, so there is no {to} to give. Let the program print the output.',
+      );
+    }
+    this.makes = !!(transform ?? exec);
+    const build = this.makes ? [exec, key ?? [String(transform), process.env.NODE_ENV, configFile?.text]] : key;
+    this.#build = build === undefined ? '' : checksumOf(JSON.stringify(build));
+    this.isCode =
+      !template || variablesOf(template).some((one) => one.filters.some(({ name }) => Object.hasOwn(filters, name)));
+    this.#starts = list.alternatives.map((one) => literalStartOf(one, options, cwd));
+
+    const [realCwd, real] = [realPathOf(cwd), realPathOf(fixed)];
+    this.author = { id: checksumOf(JSON.stringify([realCwd, [from].flat(), root])), cwd, realCwd, fixed, real };
+    const identity = template ? this.#identityOf(template, real) : [real, String(to)];
+    this.recordName = checksumOf(JSON.stringify(identity)) + (this.isCode ? '.code' : '');
+    if (depends?.length) this.depends = new Depends(depends, this.sources);
+  }
+
+  /** All that is known to go into the output before it is made. */
+  inputsOf(step: Step): Inputs {
+    return { source: this.statOf(step), build: this.#build, depends: this.depends?.stampFor(step.pair.params) ?? '' };
+  }
+
+  /** A source that is a link counts as what it leads to, where that is read to make the output or its name. */
+  statOf({ stat, origin }: Step): Stat {
+    const isRead = stat.kind === 'link' && (this.makes || this.hashes);
+    return (isRead && mayStat(origin, true)) || stat;
+  }
+
+  /** The step, with the path that it has with this hash. */
+  withHash(step: Step, hash: string): Step {
+    const to = this.sources.pathFor(step, hash);
+    return { ...step, pair: { ...step.pair, to }, destination: inFull(this.cwd, to) };
+  }
+
+  /** That of the latest search. */
+  get filter(): PathFilter {
+    return (this.#filter ??= this.sources.searcher.newFilter());
+  }
+
+  useFilter(filter: PathFilter): void {
+    this.#filter = filter;
+    this.#goesWhole.clear();
+  }
+
+  /** Whether a file at this absolute path would be a source: as a match, or inside a folder that goes whole. */
+  wouldTake(path: string): 'match' | 'inside' | undefined {
+    const { sources } = this;
+    if (!this.#starts.some((start) => isAtOrInside(sources.comparable(path), sources.comparable(start))))
+      return undefined;
+    if (this.#isSentWhole(folderOf(path))) return 'inside';
+    return this.filter.wouldFind(path, false) && 'match';
+  }
+
+  /** The folders that its sources lie in. A pattern with no magic is one too, where it names a folder. */
+  sourceFolders(): { fixed: string[]; named: string[] } {
+    const { list } = this.sources.mapping;
+    const named = this.#starts.filter((_, index) =>
+      list.alternatives[index]?.segments.every((one) => literalOf(one) !== undefined),
+    );
+    return { fixed: fixedFoldersOf(list, this.options, this.cwd), named };
+  }
+
+  #isSentWhole(folder: string): boolean {
+    if (folder === this.cwd || folder === folderOf(folder)) return false;
+    if (!this.#goesWhole.has(folder)) {
+      const match = this.filter.wouldFind(folder, true);
+      this.#goesWhole.set(folder, (!!match && goesWhole(match)) || this.#isSentWhole(folderOf(folder)));
+    }
+    return this.#goesWhole.get(folder) as boolean;
+  }
+
+  /** The same for all the ways to spell `to`. */
+  #identityOf({ alternatives }: ParsedPattern, real: string): unknown[] {
+    const { fixed = '' } = this.sources;
+    return alternatives.map((alternative) => {
+      const rest = alternative.segments.slice(leadingLiterals(alternative).length);
+      const start = real + literalStartOf(alternative, this.options, this.cwd).slice(fixed.length);
+      const parts = rest.map(({ parts, takes }) => [takes, ...parts.map(identityOfPart)]);
+      return [this.sources.comparable(start), parts, rest.length > 0 && alternative.folder];
+    });
+  }
+}
+
+function identityOfPart(part: Part): unknown {
+  return part.kind === 'variable'
+    ? [part.name, ...part.variable.filters.map(({ name, args }) => [name, ...args])]
+    : printParts([part]);
+}

@@ -1,0 +1,161 @@
+// What a mirror wants on disk: one output for each destination, with the source that wins it. A watch keeps this up to
+// date scope by scope.
+
+import { inTurns } from '../disk/pace.js';
+import type { Pausable } from '../disk/pace.js';
+import { inFull, isInside, PathMap } from '../disk/paths.js';
+import type { Scope } from '../disk/paths.js';
+import type { Conflict } from '../errors.js';
+import { quote, setting } from '../messages.js';
+import { foldCase } from '../pattern/index.js';
+import type { ParsedPattern } from '../pattern/index.js';
+import { howToTellApart } from '../transfer/conflicts.js';
+import type { Step } from '../transfer/select.js';
+import type { Call } from './call.js';
+import { shownPath } from './names.js';
+import type { Rule } from './rule.js';
+import type { Scan } from './scan.js';
+
+/** A source, and the rule that takes it. The step's `destination` is the name of its output, so any hash is still open. */
+interface Source {
+  readonly rule: Rule;
+  readonly step: Step;
+}
+
+export interface Want extends Source {
+  readonly key: string;
+  /** Several sources have its destination, and none may win. */
+  readonly conflicts?: Conflict[];
+}
+
+/** What one rule has found. */
+interface Found {
+  /** By the absolute path of the source, and where its disk ignores letter case, by that in small letters too. */
+  steps: PathMap<Step>;
+  folded: Map<string, Step> | undefined;
+  missing: string[];
+}
+
+export class Wanted {
+  readonly byKey = new Map<string, Want>();
+  /** All the sources of a key, where there are several. */
+  readonly #shared = new Map<string, Map<Step, Rule>>();
+  readonly #found: Found[];
+
+  constructor(private readonly call: Call) {
+    this.#found = call.rules.map(({ sources }) => ({
+      steps: new PathMap(),
+      folded: sources.searcher.list.settings.foldLiterals ? new Map() : undefined,
+      missing: [],
+    }));
+  }
+
+  /** Puts what was found in place of what the scope had. `touched` gets each key that this concerns, wanted or not. */
+  *update(scans: readonly Scan[], scope: Scope | undefined, touched: Set<string>): Pausable<void> {
+    for (const { rule, steps, missing, conflicts } of scans) {
+      const found = this.foundBy(rule);
+      found.missing = [...missing.keys()];
+      const refused = new Set(conflicts.map(({ from }) => inFull(rule.cwd, from)));
+      const isUnseen = (origin: string): boolean =>
+        refused.has(origin) || this.isMissing(rule, origin) || !!this.call.events?.isUnreadable(origin);
+      yield* inTurns(found.steps.pathsIn(scope), (origin) => isUnseen(origin) || this.#remove(found, origin, touched));
+      yield* inTurns(steps, (step) => {
+        this.#remove(found, step.origin, touched);
+        this.#add(rule, step, touched);
+      });
+    }
+    for (const [key, sources] of this.#shared) {
+      if (touched.has(key)) this.byKey.set(key, this.#choose(key, sources));
+      if (sources.size === 1) this.#shared.delete(key);
+    }
+  }
+
+  foundBy({ index }: Rule): Found {
+    return this.#found[index] as Found;
+  }
+
+  /** Whether a source lies in a folder that is missing or not mounted. */
+  isMissing(rule: Rule, origin: string): boolean {
+    return this.foundBy(rule).missing.some((folder) => isInside(origin, folder));
+  }
+
+  /** The step of a source that the rule takes, in any spelling that the disk allows. */
+  stepOf(rule: Rule, source: string): Step | undefined {
+    const { steps, folded } = this.foundBy(rule);
+    return steps.get(source) ?? folded?.get(foldCase(source));
+  }
+
+  keyOf({ destination, origin }: Step): string {
+    return this.call.names.keyOf(destination, origin);
+  }
+
+  /** The output of a source, by the first rule that takes it. */
+  ofSource(source: string): Want | undefined {
+    for (const rule of this.call.rules) {
+      const step = this.stepOf(rule, source);
+      if (step) return this.byKey.get(this.keyOf(step));
+    }
+    return undefined;
+  }
+
+  /** The output with no hash whose name is this absolute path. */
+  at(path: string): Want | undefined {
+    const want = this.byKey.get(this.call.names.comparable(path));
+    return want?.rule.hashes ? undefined : want;
+  }
+
+  /** The sources that lead to an output, those that an overlay hides too. */
+  originsOf({ key, step }: Want): string[] {
+    return [...(this.#shared.get(key)?.keys() ?? [step])].map(({ origin }) => origin);
+  }
+
+  #add(rule: Rule, step: Step, touched: Set<string>): void {
+    const { steps, folded } = this.foundBy(rule);
+    steps.set(step.origin, step);
+    folded?.set(foldCase(step.origin), step);
+    const key = this.keyOf(step);
+    touched.add(key);
+    const first = this.byKey.get(key);
+    if (!first) this.byKey.set(key, { key, rule, step });
+    else this.#shared.set(key, (this.#shared.get(key) ?? new Map([[first.step, first.rule]])).set(step, rule));
+  }
+
+  #remove({ steps, folded }: Found, origin: string, touched: Set<string>): void {
+    const step = steps.get(origin);
+    if (!step) return;
+    steps.delete(origin);
+    folded?.delete(foldCase(origin));
+    const key = this.keyOf(step);
+    touched.add(key);
+    const shared = this.#shared.get(key);
+    shared?.delete(step);
+    if (shared?.size) return;
+    this.#shared.delete(key);
+    this.byKey.delete(key);
+  }
+
+  /** Under `overlay`, the last rule or pattern wins. */
+  #choose(key: string, shared: ReadonlyMap<Step, Rule>): Want {
+    const sources = [...shared].map(([step, rule]) => ({ step, rule })).sort((a, b) => rankOf(a) - rankOf(b));
+    const last = { key, ...(sources.at(-1) as Source) };
+    const ranksDiffer = new Set(sources.map(rankOf)).size === sources.length;
+    if (sources.length === 1 || (ranksDiffer && this.call.options.overlay)) return last;
+    const overlay = ranksDiffer ? `, or ${setting('overlay')} for the later one to win` : '';
+    return { ...last, conflicts: conflictsOf(sources, overlay) };
+  }
+}
+
+function rankOf({ rule, step }: Source): number {
+  return rule.index * 2 ** 20 + rule.sources.mapping.list.patterns.indexOf(step.match?.pattern as ParsedPattern);
+}
+
+function conflictsOf(sources: Source[], otherFix: string): Conflict[] {
+  sources.sort(({ step: a }, { step: b }) => (a.pair.from < b.pair.from ? -1 : Number(a.pair.from > b.pair.from)));
+  return sources.map(({ step, rule }, index) => {
+    const rival = sources[index === 0 ? 1 : 0] as Source;
+    const by = rival.rule === rule ? '' : `, by rule ${rival.rule.index + 1},`;
+    const fix = howToTellApart(step, rival.step, rule) + otherFix;
+    const reason = `${quote(rival.step.pair.from)}${by} has the same destination; ${fix}`;
+    return { from: step.pair.from, to: shownPath(step.pair.to), reason };
+  });
+}
