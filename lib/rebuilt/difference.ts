@@ -1,0 +1,85 @@
+// What a pass has to do: the judgement of each output that it has touched, and of those that have read one of them.
+
+import { inTurns } from '../disk/pace.js';
+import type { Pausable } from '../disk/pace.js';
+import { mayStat } from '../disk/stat.js';
+import type { Conflict } from '../errors.js';
+import type { Entry } from './entry.js';
+import { judge } from './judge.js';
+import type { Reason } from './judge.js';
+import type { Known } from './outputs.js';
+import type { Want } from './wanted.js';
+
+export interface Difference {
+  /** What is to be made. */
+  changed: { want: Want; reason: Reason }[];
+  current: Want[];
+  /** These need nothing now, but have read an output that is being made, and are judged again once it is. */
+  unsure: Set<Want>;
+  /** The keys of those that stay as they are though they are not up to date, and of those that are no longer wanted. */
+  waiting: string[];
+  gone: string[];
+  renewed: Entry[];
+  conflicts: Conflict[];
+}
+
+/** `running` has the keys of the outputs that are being made already. */
+export function* differenceOf(
+  touched: Iterable<string>,
+  running: Iterable<string>,
+  known: Known,
+): Pausable<Difference> {
+  const { wanted, outputs, records } = known;
+  const difference: Difference = {
+    changed: [],
+    current: [],
+    unsure: new Set(),
+    waiting: [],
+    gone: [],
+    renewed: [],
+    conflicts: [],
+  };
+  yield* inTurns(touched, (key) => {
+    const want = wanted.byKey.get(key);
+    if (!want) return difference.gone.push(key);
+    if (want.conflicts) {
+      for (const conflict of want.conflicts) difference.conflicts.push(conflict);
+      return difference.waiting.push(key);
+    }
+    const state = outputs.stateOf(key);
+    // A watch must hear of an input before that is looked at.
+    if (!state && want.rule.makes) outputs.listen(key, outputs.filesOf(key)[0]?.inputs);
+    const { reason, renewed } = judge(want, state, outputs, records);
+    if (reason && !isSettling(want, known)) return difference.changed.push({ want, reason });
+    if (reason || (state && state.kind !== 'current')) return difference.waiting.push(key);
+    if (renewed) difference.renewed.push(...renewed);
+    return difference.current.push(want);
+  });
+  if (outputs.hasReaders) addUnsure(difference, running, known);
+  return difference;
+}
+
+/** What has read an output that is to be made is unsure, and so is what has read that. */
+function addUnsure({ changed, gone, unsure }: Difference, running: Iterable<string>, { wanted, outputs }: Known): void {
+  const pending = new Set([...changed.map(({ want }) => want.key), ...gone, ...running]);
+  // A set visits what is added on the way.
+  for (const key of pending) {
+    for (const reader of outputs.readersOfOutput(key)) {
+      const want = wanted.byKey.get(reader);
+      if (!want || want.conflicts || pending.has(reader)) continue;
+      pending.add(reader);
+      unsure.add(want);
+    }
+  }
+}
+
+/** Under `settle`: whether its source, or a file that it has read, is still changing. */
+function isSettling({ key, step, rule }: Want, { call: { events, options }, outputs }: Known): boolean {
+  if (!options.settle || !events) return false;
+  if (events.holdsBack(step.origin, rule.statOf(step))) return true;
+  const inputs = outputs.stateOf(key)?.inputs ?? outputs.filesOf(key)[0]?.inputs;
+  return !!inputs?.files?.some(([path]) => {
+    const stat = mayStat(path, true);
+    return stat && events.holdsBack(path, stat);
+  });
+}

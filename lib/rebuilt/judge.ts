@@ -1,0 +1,80 @@
+// The one answer to "is this output up to date?", with the reason where it is not.
+
+import { mayStat } from '../disk/stat.js';
+import { stampOfInput } from './depends.js';
+import type { Entry, Inputs, SourceStamp } from './entry.js';
+import type { Outputs, State } from './outputs.js';
+import { ownerOf, renew } from './ownership.js';
+import type { Records } from './records.js';
+import type { Want } from './wanted.js';
+
+/** `path` is that of the input that has changed, or of the file that is missing or edited. */
+export interface Reason {
+  kind: 'new' | 'forced' | 'retry' | 'missing' | 'edited' | 'input' | 'build' | 'depends';
+  path?: string;
+}
+
+/** With no reason, there is nothing to make. The record is then to have `renewed` in place of its entries. */
+export interface Judgement {
+  reason?: Reason;
+  renewed?: Entry[];
+}
+
+/** It goes by the `state`, where this call has met the output before, and otherwise by the record. */
+export function judge(want: Want, state: State | undefined, outputs: Outputs, records: Records): Judgement {
+  const { rule, step, key } = want;
+  if (state?.kind === 'failed' && state.isDue) return { reason: { kind: 'retry' } };
+  // To make an output may move the change time of its source, which must not cancel it.
+  if (state && state.kind !== 'current')
+    return { reason: changedInput(want, state, outputs, state.kind === 'running') };
+
+  const files = outputs.filesOf(key);
+  const main = files[0];
+  if (!main || (main.name ?? main.path) !== step.destination) return { reason: { kind: 'new' } };
+  if (!state && rule.options.force) return { reason: { kind: 'forced' } };
+  // So does each new name of an output that a program has made as a hard link.
+  const isHardLink = main.file.inode === step.stat.inode;
+  const reason = changedInput(want, state ?? main, outputs, isHardLink) ?? missingPart(files, main);
+  if (reason) return { reason };
+
+  let renewed: Entry[] | undefined;
+  for (const entry of files) {
+    const there = mayStat(entry.path);
+    if (!there) return { reason: { kind: 'missing', path: entry.path } };
+    // From then on, a file is replaced only where its inputs have changed, so that two writers never fight.
+    if (state) continue;
+    if (ownerOf(entry, there, records) !== 'own') return { reason: { kind: 'edited', path: entry.path } };
+    const fresh = renew(entry, there, rule.author);
+    if (fresh) (renewed ??= []).push(fresh);
+  }
+  return { renewed };
+}
+
+function changedInput(
+  { rule, step }: Want,
+  { origin, inputs: then }: { origin: string; inputs: Inputs },
+  outputs: Outputs,
+  ignoresChangeTime: boolean,
+): Reason | undefined {
+  const now = rule.inputsOf(step);
+  const isSameSource = origin === step.origin && isSameFile(then.source, now.source);
+  if (!isSameSource || (!ignoresChangeTime && then.source.changed !== now.source.changed))
+    return { kind: 'input', path: step.origin };
+  if (then.build !== now.build) return { kind: 'build' };
+  if (then.depends !== now.depends) return { kind: 'depends' };
+  const file = then.files?.find(([path, stamp]) => stampOfInput(path) !== stamp);
+  if (file) return { kind: 'input', path: file[0] };
+  const question = then.questions?.find((one) => outputs.answerTo(one) !== one.answer);
+  return question && { kind: 'input', path: question.path };
+}
+
+/** An emitted file that another output has taken since, or that is of a later try which never got to its main file. */
+function missingPart(files: readonly Entry[], { emits, time }: Entry): Reason | undefined {
+  const path = emits?.find((one, index) => files[index + 1]?.path !== one || (files[index + 1] as Entry).time > time);
+  return path === undefined ? undefined : { kind: 'missing', path };
+}
+
+/** Apart from the change time. */
+export function isSameFile(a: SourceStamp, b: SourceStamp): boolean {
+  return a.size === b.size && a.modified === b.modified && a.inode === b.inode && a.mode === b.mode;
+}

@@ -1,0 +1,138 @@
+// Whose a file is, and so what must be done before it is replaced. A mirror destroys only what it made.
+
+import { runAtOnce } from '../disk/pace.js';
+import { identityOf, realPathOf, statOf } from '../disk/stat.js';
+import type { Stat } from '../disk/stat.js';
+import { quote, setting } from '../messages.js';
+import { contentHashOf } from '../state/saved.js';
+import { isNewer } from '../transfer/plan.js';
+import type { Step } from '../transfer/select.js';
+import type { Author, Entry, Written } from './entry.js';
+import type { Known } from './outputs.js';
+import type { Records } from './records.js';
+import type { Rule } from './rule.js';
+
+/** A larger file is known only by its size and time, since to read it would double the time of its copy. */
+export const MOST_HASHED_BYTES = 8 * 2 ** 20;
+const KEPT_DIGITS = 16;
+
+/** An `outdated` file is the mirror's own earlier output. A `taken` one has been written by another mirror since. */
+type Owner = 'own' | 'outdated' | 'edited' | 'taken';
+
+/** What is to be done about a file that an output replaces. */
+export interface Replacement {
+  /** It is the mirror's own, as this. */
+  earlier?: Written;
+  /** It must be saved first, for this reason. */
+  why?: string;
+  /** It is unknown, and older than the source. */
+  isOlder?: boolean;
+  warning?: string;
+}
+
+export function writtenOf({ kind, size, modified, inode, born }: Stat, hash: string | undefined): Written {
+  return {
+    kind,
+    size,
+    modified,
+    inode,
+    born,
+    hash: size > MOST_HASHED_BYTES ? undefined : hash?.slice(0, KEPT_DIGITS),
+  };
+}
+
+export function ownerOf(entry: Entry, there: Stat, records: Records): Owner {
+  const { path, file, earlier } = entry;
+  if (isVeryFile(file, there)) return hasContentOf(file, path, there) ? 'own' : 'edited';
+  // The source itself, moved there, looks like its copy.
+  if (isItsSource(entry, there)) return 'edited';
+  const record = records.holding(entry);
+  const others = record ? records.othersAt(path, record) : [];
+  const isLater = (other: Entry): boolean => isVeryFile(other.file, there) || other.time > entry.time;
+  if (others.some((other) => isLater(other) && hasContentOf(other.file, path, there))) return 'taken';
+  if (hasContentOf(file, path, there)) return 'own';
+  return earlier && hasContentOf(earlier, path, there) ? 'outdated' : 'edited';
+}
+
+/** For a file that is the mirror's own: a new entry, if the next run could not tell that from this one at a glance. */
+export function renew(entry: Entry, there: Stat, author: Author): Entry | undefined {
+  const { file, path } = entry;
+  const lacksHash = !file.hash && there.size <= MOST_HASHED_BYTES;
+  const isSame = isVeryFile(file, there) && file.modified === there.modified && entry.author.id === author.id;
+  if (isSame && !lacksHash) return undefined;
+  const hash = lacksHash ? mayHash(path, there) : file.hash;
+  return { ...entry, author: { ...entry.author, id: author.id }, file: writtenOf(there, hash) };
+}
+
+/**
+ * Whether a file with the content of an output may be the source, moved there. From another device it gets a new inode,
+ * and on some disks a move gives it a new time of birth, but it keeps its time.
+ */
+export function mayBeItsSource({ inputs: { source }, file }: Entry, there: Stat): boolean {
+  if (isVeryFile(file, there) || there.modified !== source.modified) return false;
+  return there.inode === source.inode || (source.device ?? there.device) !== there.device;
+}
+
+/** Looks at the file that stands at the destination of a step. */
+export function replacementOf(rule: Rule, step: Step, there: Stat, { call, wanted, records }: Known): Replacement {
+  const { pair, origin, destination: path, stat } = step;
+  const record = records.of(rule);
+  const entry = record.get(path);
+  const owner = entry && ownerOf(entry, there, records);
+  const earlier = owner === 'own' ? entry?.file : owner === 'outdated' ? entry?.earlier : undefined;
+  const others = earlier ? [] : records.othersAt(path, record).sort((a, b) => b.time - a.time);
+  const writer = earlier
+    ? entry
+    : others.find((one) => !isItsSource(one, there) && hasContentOf(one.file, path, there));
+  if (!writer) {
+    if (identityOf(there) === identityOf(stat)) return {};
+    if (entry || others.length > 0) return { why: 'was changed since a mirror wrote it' };
+    return { why: 'was made by no mirror', isOlder: isNewer(stat, there) };
+  }
+  const { comparable } = call.names;
+  const isOfThisCall = call.rules.some(
+    (one) => one.author.id === writer.author.id || wanted.stepOf(one, writer.origin),
+  );
+  const isRival =
+    !isOfThisCall && isThere(writer.origin) && comparable(realPathOf(writer.origin)) !== comparable(realPathOf(origin));
+  if (!isRival) return { earlier };
+  const warning =
+    `${quote(pair.to)} is also another mirror's output of ${quote(writer.pair.from)}, and each run replaces the other's. ` +
+    `For ${quote(pair.from)} to win for good, give both patterns to one mirror, that one last, with ${setting('overlay')}`;
+  return { earlier, warning };
+}
+
+/** Whether a file or a link is at the path of a source. */
+export function isThere(source: string): boolean {
+  try {
+    return (statOf(source)?.kind ?? 'folder') !== 'folder';
+  } catch {
+    // What cannot be seen is not known to be gone.
+    return true;
+  }
+}
+
+/** An inode can be given out again, but not with the same time of birth. */
+function isVeryFile(file: Written, there: Stat): boolean {
+  return file.inode === there.inode && file.born === there.born;
+}
+
+function isItsSource({ inputs: { source } }: Entry, there: Stat): boolean {
+  return source.inode === there.inode && (source.born ?? there.born) === there.born;
+}
+
+/** Size and time are the quick test. After a checkout or a restore from a cache, the content decides. */
+function hasContentOf(file: Written, path: string, there: Stat): boolean {
+  if (file.kind !== there.kind || file.size !== there.size) return false;
+  const hasItsTime = file.modified === there.modified;
+  if (!file.hash || (hasItsTime && isVeryFile(file, there))) return hasItsTime;
+  return !!mayHash(path, there)?.startsWith(file.hash);
+}
+
+function mayHash(path: string, { kind }: Stat): string | undefined {
+  try {
+    return runAtOnce(contentHashOf(path, kind));
+  } catch {
+    return undefined;
+  }
+}

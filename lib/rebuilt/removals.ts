@@ -1,0 +1,88 @@
+// The one list of what may be removed: the files that the rules have left behind, where they are still the mirror's own.
+
+import { isInside } from '../disk/paths.js';
+import type { Pair } from '../errors.js';
+import { quote } from '../messages.js';
+import { Places } from '../transfer/places.js';
+import type { Author, Entry } from './entry.js';
+import { isSameFile } from './judge.js';
+import type { Known } from './outputs.js';
+import { isThere, mayBeItsSource, ownerOf } from './ownership.js';
+import type { Rule } from './rule.js';
+
+/** A file that no output needs. That of `clean` has no source, so its `from` is empty. */
+export interface Unneeded {
+  pair: Pair;
+  path: string;
+  author: Author;
+}
+
+/** Whether or not the file goes, its entry does. */
+export interface Removal extends Unneeded {
+  entry?: Entry;
+  /** `gone` is for a file that is no longer there. */
+  fate: 'goes' | 'stays' | 'gone';
+  /** It is saved first, with a warning if there is a `why`. */
+  save?: { why?: string };
+  warning?: string;
+}
+
+/** Whether an entry that no output keeps is one that the rules have left behind, and not one that they only pass over. */
+export function isStale(entry: Entry, known: Known): boolean {
+  const { call, wanted, records } = known;
+  const record = records.holding(entry);
+  const rules = call.rules.filter((rule) => records.of(rule) === record);
+  if (rules.some((rule) => wanted.isMissing(rule, entry.origin))) return false;
+  return rules.some((rule) => isStaleFor(rule, entry, known));
+}
+
+function isStaleFor(rule: Rule, entry: Entry, { call, wanted, outputs }: Known): boolean {
+  const { origin } = entry;
+  const isItsOwn = entry.author.id === rule.author.id;
+  const step = wanted.stepOf(rule, origin);
+  if (!step) {
+    // A source that is still there may only be left out of this run, as by `where`. A link with sources behind it has
+    // become a folder.
+    const isGone = !isThere(origin) || wanted.foundBy(rule).steps.index().has(origin);
+    return isGone && (isItsOwn || !!rule.wouldTake(origin));
+  }
+  // It has an old hash, is no longer emitted, or is hidden by an overlay.
+  const { comparable } = call.names;
+  if (comparable(entry.main ?? entry.name ?? entry.path) === comparable(step.destination)) return true;
+  if (!isItsOwn) return false;
+  if (!rule.isCode) return true;
+  // Two functions with one text may send one source to two places. Only a change of the source shows that it has moved.
+  const state = outputs.stateOf(wanted.keyOf(step));
+  const isNew = state?.kind === 'current' ? state.isNew : outputs.filesOf(wanted.keyOf(step)).length === 0;
+  return !!isNew && !isSameFile(rule.statOf(step), entry.inputs.source);
+}
+
+/** What becomes of these stale entries, and of the other files that `clean` has found. */
+export function removalsOf(stale: readonly Entry[], unclean: readonly Unneeded[], known: Known): Removal[] {
+  const places = new Places();
+  const others = new Map(unclean.map((one) => [one.path, one]));
+  const removals = stale.map((entry) => removalOf(entry, others.has(entry.path), places, known));
+  for (const { path } of stale) others.delete(path);
+  return [...removals, ...[...others.values()].map((one): Removal => ({ ...one, fate: 'goes' }))];
+}
+
+function removalOf(entry: Entry, isUnclean: boolean, places: Places, { call, records }: Known): Removal {
+  const { pair, path, author } = entry;
+  const removal = { pair, path, author, entry };
+  const { stat, folder } = places.find(path);
+  if (!stat) return { ...removal, fate: 'gone' };
+
+  // Where a folder of outputs has become a link, the path leads to a file somewhere else, however alike that is.
+  const rule = call.rules.find((one) => records.of(one) === records.holding(entry));
+  const mayFollow = rule && (rule.options.follow || !rule.sources.fixed);
+  const isBehindLink = !!folder.link && isInside(folder.link, author.fixed) && !mayFollow;
+  const owner = isBehindLink ? 'edited' : ownerOf(entry, stat, records);
+  if (owner === 'own' || owner === 'outdated')
+    return { ...removal, fate: 'goes', save: mayBeItsSource(entry, stat) ? {} : undefined };
+  if (owner === 'taken') return { ...removal, fate: isUnclean ? 'goes' : 'stays' };
+  if (isUnclean) return { ...removal, fate: 'goes', save: { why: 'was changed since a mirror wrote it' } };
+  const warning =
+    `${quote(pair.to)} is not the file that was written there, so it stays although ${quote(pair.from)} ` +
+    'no longer leads to it. Remove it if it is not needed.';
+  return { ...removal, fate: 'stays', warning };
+}
