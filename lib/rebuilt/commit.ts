@@ -1,0 +1,267 @@
+// All that changes a final name: the one way in which an output is published, the one way in which a file is removed,
+// the manifest, and the recovery after a kill. The locks are held, and only one of these runs at a time.
+
+import fs from 'node:fs';
+import { inPool, runAtOnce } from '../disk/pace.js';
+import { folderOf } from '../disk/paths.js';
+import { mayRead, mayStat, statOf } from '../disk/stat.js';
+import { codeOf, ConflictError } from '../errors.js';
+import { printable, quote } from '../messages.js';
+import { startTimeOf } from '../state/lock.js';
+import { SavedFiles } from '../state/saved.js';
+import type { Verdict } from '../transfer/check.js';
+import { rename, unlink } from '../transfer/system.js';
+import { killTree } from '../watch/program.js';
+import { check } from './check.js';
+import type { Entry, Inputs, Written } from './entry.js';
+import { isManifest } from './manifest.js';
+import { replacementOf } from './ownership.js';
+import type { Parts } from './parts.js';
+import type { Product } from './produce.js';
+import type { MirrorRecord } from './record.js';
+import type { Known } from './outputs.js';
+import type { Removal } from './removals.js';
+import type { Report } from './report.js';
+
+/** An output whose files are whole, the main one first. With no `verdicts`, their paths have yet to be checked. */
+export interface Made {
+  inputs: Inputs;
+  products: Product[];
+  verdicts?: Verdict[];
+  /** Hears how it has ended. */
+  onEnd(entries: Entry[] | undefined, error?: unknown): void;
+}
+
+/** A file that is ready for its name. `before` is the entry that its own takes the place of. */
+interface Placing {
+  made: Made;
+  record: MirrorRecord;
+  entry: Entry;
+  before: Entry | undefined;
+  part: string;
+  path: string;
+  kind: Written['kind'];
+  replaces: boolean;
+}
+
+export class Commit {
+  readonly saved: SavedFiles;
+  #manifestText: string | undefined;
+
+  constructor(
+    private readonly known: Known,
+    private readonly parts: Parts,
+    private readonly report: Report,
+  ) {
+    this.saved = new SavedFiles(known.call.options);
+  }
+
+  /** Checks, saves what is somebody's work, notes the files in the record, and only then gives them their names. */
+  async publish(batch: readonly Made[]): Promise<void> {
+    const ready = new Map<Made, Placing[]>();
+    for (const made of batch) {
+      try {
+        ready.set(made, await this.#prepare(made));
+      } catch (error) {
+        await this.discard(made.products);
+        made.onEnd(undefined, error);
+      }
+    }
+    const all = [...ready.values()].flat();
+    for (const record of this.known.records.all)
+      record.add(all.filter((one) => one.record === record).map(({ entry }) => entry));
+
+    // What is emitted goes first, so that no main file names one that is missing.
+    const failures = new Map<Made, unknown>();
+    const emitted = all.filter(({ entry }) => entry.main);
+    await this.#place(emitted, ({ made }, error) => error && failures.set(made, error));
+    for (const [made, error] of failures) {
+      const main = ready.get(made)?.[0] as Placing;
+      takeBack(main);
+      await this.discard([main]);
+      made.onEnd(undefined, error);
+    }
+    const mains = all.filter(({ made, entry }) => !entry.main && !failures.has(made));
+    await this.#place(mains, ({ made }, error) =>
+      made.onEnd(error ? undefined : ready.get(made)?.map(({ entry }) => entry), error),
+    );
+  }
+
+  async discard(products: readonly { part: string }[]): Promise<void> {
+    for (const { part } of products) await this.parts.files.discard(part);
+  }
+
+  /** The manifest must not name a file that goes. */
+  async clearTheWay(removals: readonly Removal[]): Promise<void> {
+    if (removals.length === 0) return;
+    const { manifest } = this.known.outputs;
+    for (const { entry } of removals) if (entry) manifest?.delete(entry);
+    if (manifest && mayStat(manifest.path)) await this.writeManifest();
+    await this.remove(removals);
+  }
+
+  /** One failure does not stop the others. */
+  async remove(removals: readonly Removal[]): Promise<void> {
+    const { call, records } = this.known;
+    const removed = new Set<Removal>();
+    await inPool(removals, async (removal) => {
+      const { pair, path, author, entry, fate, save, warning } = removal;
+      if (warning) call.options.onWarning?.({ code: 'WARN_STATE', message: warning });
+      try {
+        if (fate === 'goes') {
+          call.signal.throwIfAborted();
+          if (save) await this.saved.keep(path, pair.to, save.why);
+          await unlink(path);
+          removed.add(removal);
+        }
+      } catch (error) {
+        if (codeOf(error) !== 'ENOENT') return this.report.fail(pair, error);
+      }
+      // A file that is gone may have been removed by a run that was killed before it came to the folders.
+      this.parts.tidy(folderOf(path), author);
+      const noted = entry ?? records.get(path);
+      if (noted) records.holding(noted)?.forget(path);
+    });
+    for (const removal of removals) if (removed.has(removal)) this.report.removed.push(removal.pair);
+  }
+
+  get isManifestLost(): boolean {
+    return this.#manifestText !== undefined && !mayStat(this.known.call.manifest as string);
+  }
+
+  /** Replaces the file whole, if it differs. Another kind of file in its place is saved first. */
+  async writeManifest(): Promise<void> {
+    const { outputs, records } = this.known;
+    const { manifest } = outputs;
+    if (!manifest || !(manifest.hasChanged || this.isManifestLost)) return;
+    const { path } = manifest;
+    const [text, old] = [manifest.text(), mayRead(path)];
+    if (text !== old) {
+      if (old && old !== this.#manifestText && !isManifest(old)) await this.saved.keep(path, path, 'was no manifest');
+      this.parts.willWriteIn(records.all[0] as MirrorRecord, [folderOf(path)]);
+      const part = this.parts.nameIn(folderOf(path));
+      try {
+        await fs.promises.mkdir(folderOf(path), { recursive: true });
+        await fs.promises.writeFile(part, text);
+        await rename(part, path);
+      } catch (error) {
+        await this.discard([{ part }]);
+        throw error;
+      }
+    }
+    this.#manifestText = text;
+    manifest.hasChanged = false;
+  }
+
+  /** Puts right what a run that was killed has left. */
+  async recover(): Promise<void> {
+    for (const record of this.known.records.all) {
+      for (const [path, { aside, pid, started }] of record.making) {
+        if (pid && started && startTimeOf(pid) === started) killTree(pid, 'SIGKILL');
+        // Where the old file has not stepped aside, no program has started.
+        if (aside === '' || statOf(aside)) {
+          // It is half written, unless somebody has put it there since.
+          await this.saved.keep(path, path, undefined).catch(() => {});
+          if (statOf(path)?.kind !== 'folder')
+            await (aside ? rename(aside, path) : fs.promises.rm(path, { force: true }));
+        }
+        record.note({ making: [path, null] });
+      }
+      await this.parts.recover(record);
+    }
+  }
+
+  async #prepare(made: Made): Promise<Placing[]> {
+    const { records, outputs } = this.known;
+    const { products, inputs } = made;
+    const verdicts = made.verdicts ?? (await this.#check(products));
+    const { want } = products[0] as Product;
+    const record = records.of(want.rule);
+    // The latest files of an output are those that count, even if the clock has been put back.
+    const time = Math.max(Date.now(), (outputs.filesOf(want.key)[0]?.time ?? 0) + 1);
+    const placings: Placing[] = [];
+    for (const [index, product] of products.entries()) {
+      const { part, file, step } = product;
+      const replaces = !!verdicts[index]?.there;
+      const entry = entryOf(product, inputs, time);
+      if (replaces) entry.earlier = await this.#makeWay(product, record);
+      if (index === 0 && products.length > 1) entry.emits = products.slice(1).map((one) => one.step.destination);
+      const path = step.destination;
+      if (folderOf(path) !== folderOf(part)) {
+        this.parts.willWriteIn(record, [folderOf(path)]);
+        await fs.promises.mkdir(folderOf(path), { recursive: true });
+      }
+      placings.push({ made, record, entry, before: record.get(path), part, path, kind: file.kind, replaces });
+    }
+    return placings;
+  }
+
+  /** It throws ERR_CONFLICT, or else clears the way. */
+  async #check(products: readonly Product[]): Promise<Verdict[]> {
+    const { verdicts, inTheWay } = runAtOnce(check(products, [], this.known));
+    for (const [index, { conflict: reason }] of verdicts.entries()) {
+      if (!reason) continue;
+      const { from, to } = (products[index] as Product).step.pair;
+      const message = printable(`${from} -> ${to}: ${reason}`);
+      throw Object.assign(new ConflictError([{ from, to, reason }]), { message });
+    }
+    await this.clearTheWay(inTheWay);
+    return verdicts;
+  }
+
+  /** Saves the file that is to be replaced, where that is somebody's work. Where it is the mirror's own, it gives that. */
+  async #makeWay({ want, step, part }: Product, record: MirrorRecord): Promise<Written | undefined> {
+    const { onWarning } = this.known.call.options;
+    const there = statOf(step.destination);
+    if (!there) return undefined;
+    const { earlier, why, isOlder, warning } = replacementOf(want.rule, step, there, this.known);
+    if (warning) onWarning?.({ code: 'WARN_REPLACED', message: warning });
+    try {
+      if (why) await this.saved.keep(step.destination, step.pair.to, why, part, isOlder);
+    } catch (error) {
+      // A machine with no place for state can still deploy over the files of last time.
+      if (!isOlder || record.isWritable) throw error;
+      const message = `${quote(step.pair.to)} ${why}, and is replaced with no saved copy, since no state can be kept.`;
+      onWarning?.({ code: 'WARN_REPLACED', message });
+    }
+    return earlier;
+  }
+
+  #place(placings: readonly Placing[], onEach: (placing: Placing, error: unknown) => unknown): Promise<void> {
+    return this.parts.files.placeParts(placings, (placing, error) => {
+      if (error) takeBack(placing);
+      else this.#hasPlaced(placing);
+      onEach(placing, error);
+    });
+  }
+
+  #hasPlaced({ path, record }: Placing): void {
+    this.parts.hasPlaced(path);
+    // An overlay has given the path to a rule with another record.
+    for (const other of this.known.records.all) if (other !== record && other.get(path)) other.forget(path);
+  }
+}
+
+export function entryOf(
+  { want, step, file, hash, emittedAs }: Omit<Product, 'part'>,
+  inputs: Inputs,
+  time: number,
+): Entry {
+  const { pair, origin, destination: path } = step;
+  const entry: Entry = { author: want.rule.author, pair, origin, path, inputs, file, time };
+  const name = emittedAs ?? want.step.destination;
+  if (name !== path) Object.assign(entry, { name, hash });
+  // What the output has read is noted once, with its main file.
+  if (emittedAs)
+    Object.assign(entry, {
+      main: want.step.destination,
+      inputs: { ...inputs, files: undefined, questions: undefined },
+    });
+  return entry;
+}
+
+/** After a failure to give a file its name. */
+function takeBack({ record, before, path }: Placing): void {
+  if (before) record.add([before]);
+  else record.forget(path);
+}

@@ -1,0 +1,98 @@
+// What has come of the work so far, until it is handed to the caller.
+
+import { ConflictError, linesOfError, TransferError } from '../errors.js';
+import type { Conflict, Pair } from '../errors.js';
+import type { Call } from './call.js';
+import type { MirrorResult } from './config.js';
+import { shownPath } from './names.js';
+import type { Want } from './wanted.js';
+
+const FAILURES_SHOWN = 10;
+
+export class Report {
+  readonly skipped: Pair[] = [];
+  readonly removed: Pair[] = [];
+  /** In the order of the plan: the pairs that were written for each output, once they are. */
+  readonly #planned = new Map<Want, Pair[] | undefined>();
+  readonly #failures = new Map<Pair, unknown>();
+  readonly #conflicts: Conflict[] = [];
+  readonly #told = new Set<string>();
+  readonly #progress = { done: 0, total: 0 };
+
+  /** `troubles` has a note for each temporary file that is left. */
+  constructor(
+    private readonly call: Call,
+    private readonly troubles: ReadonlyMap<string, unknown>,
+  ) {}
+
+  plan(wants: readonly Want[]): void {
+    if (this.#planned.size === 0) Object.assign(this.#progress, { done: 0, total: 0 });
+    this.#progress.total += wants.length;
+    for (const want of wants) this.#planned.set(want, undefined);
+  }
+
+  /** The main file is the first. */
+  succeed(want: Want, pairs: Pair[]): void {
+    this.#planned.set(want, pairs);
+    if (this.call.options.dryRun) return;
+    const { from, to } = pairs[0] as Pair;
+    try {
+      this.call.options.onProgress?.({ done: ++this.#progress.done, total: this.#progress.total, from, to });
+    } catch (error) {
+      // The output is in place, so this is no failure of it.
+      this.call.fail(error as Error);
+    }
+  }
+
+  /** For an output that was planned, and is not written after all. */
+  drop(want: Want): void {
+    if (!this.#planned.get(want)) this.#planned.delete(want);
+  }
+
+  fail(pair: Pair, error: unknown): void {
+    this.#failures.set(shown(pair), error);
+  }
+
+  /** Each is reported once for as long as it lasts. With `isAll`, those that are not among these have ended. */
+  refuse(conflicts: readonly Conflict[], isAll: boolean): void {
+    for (const conflict of conflicts) if (!this.#told.has(JSON.stringify(conflict))) this.#conflicts.push(conflict);
+    if (isAll) this.#told.clear();
+    for (const conflict of conflicts) this.#told.add(JSON.stringify(conflict));
+  }
+
+  /** Gives all that has ended since the last time. Only under `watch` can the rest still end. */
+  take(): { result: MirrorResult; errors: Error[] } {
+    const done: Pair[] = [];
+    const pending = [...this.#failures.keys()];
+    for (const [want, pairs] of this.#planned) {
+      if (pairs) done.push(...pairs);
+      if (pairs) this.#planned.delete(want);
+      else if (!this.call.events) pending.push(shown(want.step.pair));
+    }
+    const errors: Error[] = pending.length > 0 ? [this.#failure(done, pending)] : [];
+    if (this.#conflicts.length > 0) errors.push(conflictUnderWatch(this.#conflicts.splice(0)));
+    this.#failures.clear();
+    return { result: { done, skipped: this.skipped.splice(0), removed: this.removed.splice(0) }, errors };
+  }
+
+  #failure(done: Pair[], pending: Pair[]): TransferError {
+    const { signal } = this.call;
+    const [first, ...others] = signal.aborted ? [] : this.#failures;
+    const notes = others.slice(0, FAILURES_SHOWN - 1).flatMap(([{ from }, error]) => {
+      const [line, ...more] = linesOfError(error);
+      return [`${from}: ${line}`, ...more];
+    });
+    return new TransferError(first ? first[1] : signal.reason, done, pending, [...notes, ...this.troubles.keys()]);
+  }
+}
+
+export function shown(pair: Pair): Pair {
+  return { ...pair, to: shownPath(pair.to) };
+}
+
+/** The usual message says that nothing was changed, but a watch goes on with all other outputs. */
+function conflictUnderWatch(conflicts: Conflict[]): ConflictError {
+  const error = new ConflictError(conflicts);
+  error.message = error.message.replace('Nothing was changed', 'Some outputs were not written');
+  return error;
+}

@@ -1,0 +1,347 @@
+// When each output is made. It lives as long as the call, and it alone changes the state of an output.
+
+import fs from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { inTurns, runInSlices } from '../disk/pace.js';
+import type { Pausable } from '../disk/pace.js';
+import { isFresh, mayStat, TICK_MS } from '../disk/stat.js';
+import { codeOf, linesOfError } from '../errors.js';
+import type { Pair } from '../errors.js';
+import { quote } from '../messages.js';
+import type { Verdict } from '../transfer/check.js';
+import { ProgramError } from '../watch/program.js';
+import type { Planned } from './check.js';
+import { entryOf } from './commit.js';
+import type { Commit, Made } from './commit.js';
+import type { Difference } from './difference.js';
+import type { Entry, Inputs, Question } from './entry.js';
+import { Job, Slots } from './job.js';
+import { isSameFile, judge } from './judge.js';
+import type { Reason } from './judge.js';
+import { workFolderOf } from './names.js';
+import type { Known, State } from './outputs.js';
+import { writtenOf } from './ownership.js';
+import type { Parts } from './parts.js';
+import { copyAll, produce } from './produce.js';
+import { Reads } from './reads.js';
+import type { Report } from './report.js';
+import type { Want } from './wanted.js';
+
+// Copies are made and published a slice at a time, which takes one line of the record.
+const SLICE = { most: 256, least: 16, bytes: 2 ** 26 };
+const TRANSFORMS_AT_ONCE = 16;
+
+/** An output that is to be made. With no `reason`, it is unsure. The step has the hash that a copy is expected to have. */
+export interface Task extends Planned {
+  reason: Reason | undefined;
+  inputs: Inputs;
+  /** Its state before, apart from any try that this one takes the place of. */
+  before: State | undefined;
+  hash?: string;
+  verdict?: Verdict;
+}
+
+export class Schedule {
+  /** By key: the latest job, until it ends. */
+  readonly running = new Map<string, { job: Job; task: Task }>();
+  /** The entries that were in use, and may no longer be. */
+  readonly released = new Set<Entry>();
+  /** The keys of the outputs that have failed, each with whether that was since the last retries. */
+  readonly #failed = new Map<string, boolean>();
+  readonly #slots: { transforms: Slots; programs: Slots };
+  #turn: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly known: Known,
+    private readonly parts: Parts,
+    private readonly commit: Commit,
+    private readonly report: Report,
+  ) {
+    const { options, signal, events } = known.call;
+    const transforms = new Slots(options.concurrency ?? TRANSFORMS_AT_ONCE);
+    this.#slots = { transforms, programs: options.concurrency ? transforms : new Slots(availableParallelism()) };
+    signal.addEventListener('abort', () => {
+      for (const { job } of this.running.values()) {
+        job.abort(signal.reason);
+        // A single run waits for what is under way, but a watch has no result to complete.
+        if (events) job.cancel();
+      }
+    });
+  }
+
+  /** Jobs run side by side. All that looks at the state or changes it takes turns: a pass, and the end of a job. */
+  inTurn<T>(work: () => T | Promise<T>): Promise<T> {
+    const done = this.#turn.then(work);
+    this.#turn = done.catch(() => {});
+    return done;
+  }
+
+  /** Gives each output the state that it was judged to have, and returns the tasks for the rest. */
+  *accept({ changed, current, unsure, waiting, gone }: Difference): Pausable<Task[]> {
+    const { outputs } = this.known;
+    yield* inTurns(current, (want) => {
+      const { key, step } = want;
+      const inputs = (outputs.filesOf(key)[0] as Entry).inputs;
+      this.#setState(key, outputs.stateOf(key) ?? { kind: 'current', origin: step.origin, inputs });
+      if (!unsure.has(want)) this.report.skipped.push(this.#pairOf(want));
+    });
+    for (const key of waiting) this.#setState(key, outputs.stateOf(key));
+    for (const key of gone) {
+      this.running.get(key)?.job.cancel();
+      this.#setState(key, this.running.has(key) ? outputs.stateOf(key) : undefined);
+    }
+    const tasks: Task[] = [];
+    const add = (want: Want, reason: Reason | undefined): void => {
+      const { key, rule, step } = want;
+      const earlier = this.running.get(key);
+      const before = earlier ? earlier.task.before : outputs.stateOf(key);
+      earlier?.job.cancel();
+      tasks.push({ want, step, reason, inputs: rule.inputsOf(step), before });
+      this.#setState(key, undefined);
+    };
+    yield* inTurns(changed, ({ want, reason }) => add(want, reason));
+    for (const want of unsure) if (outputs.stateOf(want.key)) add(want, undefined);
+    return tasks;
+  }
+
+  /** For a task that has a conflict. It waits as one that has failed does, and it says whether that is news. */
+  refuse(task: Task, reason: string): boolean {
+    return this.#noteFailure(task, task.inputs, reason);
+  }
+
+  /** For a copy whose destination is its source already. */
+  leave({ want, step, inputs, hash }: Task): void {
+    const unrecorded = entryOf({ want, step, hash, file: writtenOf(step.stat, undefined) }, inputs, 0);
+    this.#setState(want.key, { kind: 'current', origin: step.origin, inputs, unrecorded });
+    this.report.skipped.push(step.pair);
+  }
+
+  /** Call it in turn. It resolves once the copies are written, to the jobs, which start when the turn is over. */
+  async start(tasks: readonly Task[], isFirst: boolean): Promise<Job[]> {
+    const { call, records } = this.known;
+    this.report.plan(tasks.map(({ want }) => want));
+    for (const rule of call.rules) {
+      const own = tasks.filter(({ want }) => want.rule === rule);
+      if (own.length > 0) this.parts.willWriteIn(records.of(rule), own.map(folderOfTask));
+    }
+    // A copy must wait too where a program that was cancelled may still write at its path.
+    const needsJob = ({ want }: Task): boolean => want.rule.makes || this.running.has(want.key);
+    const [made, copies] = [tasks.filter(needsJob), tasks.filter((task) => !needsJob(task))];
+    await runInSlices(inTurns(new Set(made.map(folderOfTask)), mayMakeFolder), undefined);
+    // A second write in the same tick of the clock leaves a file's stamp as it is. After the tick, a read has it.
+    if ((isFirst && made.length > 0) || tasks.some(({ step }) => isFresh(step.stat))) await sleep(TICK_MS);
+    for (const slice of slicesOf(copies)) if (!call.signal.aborted) await this.#copy(slice);
+    return call.signal.aborted ? [] : made.map((task) => this.#startJob(task));
+  }
+
+  /** Has a watch try its failures again, after other work that may have mended them. Those of that work are left out. */
+  retryFailures(hasWorked: boolean): void {
+    const { call, outputs } = this.known;
+    for (const [key, isRecent] of this.#failed) {
+      const state = outputs.stateOf(key);
+      this.#failed.set(key, false);
+      if (isRecent || !hasWorked || state?.kind !== 'failed') continue;
+      outputs.setState(key, { ...state, isDue: true });
+      call.events?.hint(state.origin);
+    }
+  }
+
+  async #copy(tasks: readonly Task[]): Promise<void> {
+    const { signal, options } = this.known.call;
+    const wants = tasks.map(({ want }) => want);
+    const results = await copyAll(wants, this.parts, { width: options.concurrency, signal });
+    const batch: Made[] = [];
+    const late: Made[] = [];
+    for (const task of tasks) {
+      const result = results.get(task.want);
+      if (result && 'error' in result) this.#fail(task, task.inputs, result.error);
+      if (!result || 'error' in result) continue;
+      const made = this.#madeOf(task, task.inputs, [result]);
+      // A source that was edited since it was planned has another hash.
+      if (result.hash === task.hash && task.verdict) batch.push({ ...made, verdicts: [task.verdict] });
+      else late.push(made);
+    }
+    await this.commit.publish(batch);
+    for (const made of late) await this.commit.publish([made]);
+  }
+
+  #startJob(task: Task): Job {
+    const { key, rule, step } = task.want;
+    const earlier = this.running.get(key)?.job;
+    const job = new Job(step.pair.from, rule.program ? this.#slots.programs : this.#slots.transforms, async (self) => {
+      await earlier?.done;
+      const end = await this.#attempt(task, self);
+      await this.inTurn(() => this.#end(task, self, end));
+    });
+    this.running.set(key, { job, task });
+    this.#setState(key, { kind: 'running', origin: step.origin, inputs: task.inputs });
+    return job;
+  }
+
+  /** Changes no state and no final name. With no `products` and no `error`, there was nothing to make. */
+  async #attempt(task: Task, job: Job): Promise<End> {
+    const { call, records, outputs } = this.known;
+    const { want } = task;
+    let reads: Reads | undefined;
+    try {
+      await this.inTurn(() => {});
+      if (!task.reason && (await job.waitForWork(this.#isStillRight(task, job)))) return { inputs: task.inputs };
+      await job.takeSlot(!!want.rule.program && !!call.events);
+      job.signal.throwIfAborted();
+      const own = new Reads(want, task.before?.inputs ?? outputs.filesOf(want.key)[0]?.inputs, this.known);
+      reads = own;
+      const products = await produce(want, {
+        parts: this.parts,
+        record: records.of(want.rule),
+        signal: job.signal,
+        depend: (path) => own.depend(path),
+        outputOf: (source) => this.#outputOf(source, job, own),
+        waitFor: (work) => job.waitForWork(work),
+      });
+      return { inputs: inputsAfter(task, own), products };
+    } catch (error) {
+      if (error instanceof ProgramError) call.fail(error);
+      reads?.addThoseOfLastTry();
+      return { inputs: inputsAfter(task, reads), failure: { error } };
+    }
+  }
+
+  async #end(task: Task, job: Job, { inputs, products, failure }: End): Promise<void> {
+    const { want } = task;
+    const isLatest = this.running.get(want.key)?.job === job;
+    if (isLatest) this.running.delete(want.key);
+    if (job.isCancelled) {
+      await this.commit.discard(products ?? []);
+      if (isLatest) this.report.drop(want);
+      if (isLatest && this.known.outputs.stateOf(want.key)?.kind === 'running') this.#setState(want.key, undefined);
+      return;
+    }
+    if (products) await this.commit.publish([this.#madeOf(task, inputs, products)]);
+    else if (failure) this.#fail(task, inputs, failure.error);
+    else this.#keep(task);
+    // What it has read was not watched at that time.
+    if (inputs.files ?? inputs.questions) this.known.call.events?.hint(want.step.origin);
+  }
+
+  /** For an unsure task: waits for the outputs that it has read, in the order in which it did, and judges it again. */
+  async #isStillRight({ want, before }: Task, job: Job): Promise<boolean> {
+    const { outputs, records } = this.known;
+    for (const question of before?.inputs.questions ?? []) {
+      try {
+        await this.#waitForSubject(question, job);
+      } catch {
+        // The transform will meet this circle again, and report it.
+        return false;
+      }
+      if (outputs.answerTo(question) !== question.answer) return false;
+    }
+    return !judge(want, before, outputs, records).reason;
+  }
+
+  async #outputOf(source: string, job: Job, reads: Reads): Promise<string | null> {
+    const { outputs } = this.known;
+    const question = { about: 'source', path: source } as const;
+    reads.note({ ...question, answer: null });
+    await this.#waitForSubject(question, job);
+    const [subject, answer] = [outputs.subjectOf(question), outputs.answerTo(question)];
+    if (subject && !outputs.isCurrent(subject.key) && !(answer && mayStat(answer)))
+      throw new Error(`The output of ${quote(subject.step.pair.from)} could not be made.`);
+    reads.note({ ...question, answer });
+    return answer;
+  }
+
+  async #waitForSubject(question: Omit<Question, 'answer'>, job: Job): Promise<void> {
+    const findJob = (): Job | undefined => this.running.get(this.known.outputs.subjectOf(question)?.key ?? '')?.job;
+    // The job that it has waited for may have been replaced by another.
+    for (let other = await this.inTurn(findJob); other; other = await this.inTurn(findJob)) await job.waitForJob(other);
+  }
+
+  #madeOf(task: Task, inputs: Inputs, products: Made['products']): Made {
+    const { want, reason } = task;
+    const onEnd: Made['onEnd'] = (entries, error) => {
+      if (!entries) return this.#fail(task, inputs, error);
+      this.#setState(want.key, { kind: 'current', origin: want.step.origin, inputs, isNew: reason?.kind === 'new' });
+      const pairs = entries.map(({ pair }) => pair);
+      this.report.succeed(want, pairs);
+    };
+    return { inputs, products, onEnd };
+  }
+
+  /** For an unsure task that has turned out to need nothing. */
+  #keep({ want, before }: Task): void {
+    this.#setState(want.key, before);
+    this.report.drop(want);
+    if (before?.kind === 'current') this.report.skipped.push(this.#pairOf(want));
+  }
+
+  #fail(task: Task, inputs: Inputs, error: unknown): void {
+    const { want, step } = task;
+    const lines = linesOfError(error);
+    const isNews = this.#noteFailure(task, inputs, lines.join().replace(/\.named-glob-[\w-]+/g, ''));
+    // Under watch, a source that has just gone is no failure, since its event is on the way.
+    const hasGone = !!this.known.call.events && codeOf(error) === 'ENOENT' && !mayStat(step.origin);
+    this.report.drop(want);
+    if (isNews && !hasGone) this.report.fail(step.pair, error);
+  }
+
+  /** Says whether it is news. A retry that ends as the try before is not. */
+  #noteFailure({ want, reason, before }: Task, inputs: Inputs, message: string): boolean {
+    this.#setState(want.key, { kind: 'failed', origin: want.step.origin, inputs, message });
+    this.#failed.set(want.key, true);
+    return !(reason?.kind === 'retry' && before?.kind === 'failed' && before.message === message);
+  }
+
+  #setState(key: string, state: State | undefined): void {
+    const { outputs, records } = this.known;
+    outputs.setState(key, state);
+    if (state?.kind !== 'failed') this.#failed.delete(key);
+    else if (!this.#failed.has(key)) this.#failed.set(key, false);
+    for (const entry of records.entriesOf(key)) if (!outputs.at(entry.path)) this.released.add(entry);
+  }
+
+  /** With the hash that the output has. */
+  #pairOf({ key, rule, step }: Want): Pair {
+    const hash = rule.hashes ? this.known.outputs.filesOf(key)[0]?.hash : undefined;
+    return (hash ? rule.withHash(step, hash) : step).pair;
+  }
+}
+
+/** How a try has ended. */
+interface End {
+  inputs: Inputs;
+  products?: Made['products'];
+  failure?: { error: unknown };
+}
+
+/** With the change time that the source has now, if nothing else has changed. To make the output may have moved that. */
+function inputsAfter({ want, inputs }: Task, reads: Reads | undefined): Inputs {
+  const now = mayStat(want.step.origin, true);
+  return { ...inputs, source: now && isSameFile(now, inputs.source) ? now : inputs.source, ...reads?.inputs };
+}
+
+function folderOfTask({ want }: Task): string {
+  return workFolderOf(want.step.destination);
+}
+
+/** Done before the jobs start, so that none takes this change of a folder for one of its inputs. A failure shows later. */
+function mayMakeFolder(folder: string): void {
+  try {
+    fs.mkdirSync(folder, { recursive: true });
+  } catch {
+    // The job meets it again.
+  }
+}
+
+function* slicesOf(tasks: readonly Task[]): Generator<Task[]> {
+  let slice: Task[] = [];
+  let bytes = 0;
+  for (const task of tasks) {
+    slice.push(task);
+    bytes += task.step.stat.size;
+    if (slice.length < SLICE.most && (bytes < SLICE.bytes || slice.length < SLICE.least)) continue;
+    yield slice;
+    [slice, bytes] = [[], 0];
+  }
+  if (slice.length > 0) yield slice;
+}
