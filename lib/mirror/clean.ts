@@ -5,7 +5,6 @@ import type { Pausable } from '../disk/pace.js';
 import { inFull, isAtOrInside, isInside, parentOf, withSlashes } from '../disk/paths.js';
 import { mayStat, realPathOf } from '../disk/stat.js';
 import { OptionError } from '../errors.js';
-import type { Pair } from '../errors.js';
 import { optionName, quote, setting } from '../messages.js';
 import { own } from '../options.js';
 import { alternativesFor, leadingLiterals, listOf, nameOf, parse, withConstraintsOf } from '../pattern/index.js';
@@ -15,27 +14,20 @@ import { matchSearcher } from '../search/searcher.js';
 import { sortByPath } from '../search/sort.js';
 import { Places } from '../transfer/places.js';
 import { goesWhole } from '../transfer/select.js';
-import type { Selection } from '../transfer/check.js';
 import { HASH_DIGITS } from '../transfer/sources.js';
 import type { Sources } from '../transfer/sources.js';
-import type { Stale } from './compare.js';
-import type { Mirror } from './mirror.js';
-import type { Entry } from './record.js';
+import type { Call } from './call.js';
+import { isStale } from './removals.js';
+import type { Known } from './outputs.js';
+import type { Unneeded } from './removals.js';
 import type { Rule } from './rule.js';
-
-export interface Unclean {
-  /** It has no source, so `from` is empty. */
-  pair: Pair;
-  path: string;
-  rule: Rule;
-}
+import type { Scan } from './scan.js';
 
 const ANY_NAME: ParsedSegment = { parts: [{ kind: 'star' }], takes: 'one', writtenAt: -1 };
 const ALL_BELOW: ParsedSegment[] = [{ ...ANY_NAME, takes: 'any' }, ANY_NAME];
 
 /** Throws ERR_OPTION where it could remove what is no output at all. */
-export function checkClean({ sources, cwd }: Rule, { rules, comparable }: Mirror): void {
-  const refusal = (why: string): OptionError => new OptionError(`${optionName('clean')} is refused, because ${why}`);
+export function checkClean({ sources, cwd }: Rule, { rules, names: { comparable } }: Call): void {
   if (!sources.mapping.template)
     throw refusal('a function does not say which files it could make. Give to as a template, or leave it out.');
   const folder = outputFolderOf(sources);
@@ -56,57 +48,50 @@ export function checkClean({ sources, cwd }: Rule, { rules, comparable }: Mirror
     );
 }
 
-export function* findUnclean(
-  mirror: Mirror,
-  batches: ReadonlyMap<Rule, Selection>,
-  stale: readonly Stale[],
-): Pausable<Unclean[]> {
-  const { rules, outputs, records, manifest, state, configFile, comparable } = mirror;
-  const cleaning = rules.filter(({ options, missing }) => options.clean && missing.length === 0);
-  const unclean = new Map<string, Unclean>();
-  const leftBehind = new Set(stale.map(({ entry }) => entry));
-  const inputs = new Set(cleaning[0] && inputsOf(mirror).map((path) => comparable(realPathOf(path))));
-  for (const rule of cleaning) {
-    const { sources, options, cwd } = rule;
-    if (rule.outputs.size === 0 && !options.allowEmpty) {
-      throw new OptionError(
-        `${optionName('clean')} is refused, because nothing matched, and it would remove all. Correct the pattern, or add ${setting('allowEmpty')}`,
-      );
-    }
+/** `scans` must be of a search of everything. */
+export function* findUnclean(scans: readonly Scan[], known: Known): Pausable<Unneeded[]> {
+  const { call, outputs } = known;
+  const { comparable } = call.names;
+  const cleaning = scans.filter(({ rule, missing }) => rule.options.clean && missing.size === 0);
+  if (cleaning.length === 0) return [];
+  const inputs = new Set(inputsOf(known).map((path) => comparable(realPathOf(path))));
+  const unclean = new Map<string, Unneeded>();
+  const places = new Places();
+  for (const scan of cleaning) {
+    const { rule } = scan;
+    const { sources, options, cwd, author } = rule;
     const folder = outputFolderOf(sources);
-    const real = realPathOf(folder);
-    const batch = batches.get(rule) as Selection;
-    const places = new Places();
-    // A source can be in the folder by way of a link.
-    const inside = [...rule.outputs.keys()].find((origin) => isAtOrInside(places.find(origin).path, real));
-    if (inside)
-      throw new OptionError(
-        `${optionName('clean')} is refused, because ${quote(folder)} holds the source ${quote(inside)}. Leave it out.`,
-      );
-    const origins = new Map(shapesOf(rule, batch));
-    const list = listOf([...origins.keys()], { ...sources.mapping.list.settings, nocase: false });
-    const searcher = matchSearcher(
-      list,
-      { cwd, root: options.root, nodir: true, nosort: true },
-      { outputs: [], own: [state] },
-    );
+    checkSources(scan, folder, places);
+    const shapes = new Map(shapesOf(scan));
+    const list = listOf([...shapes.keys()], { ...sources.mapping.list.settings, nocase: false });
+    const reserved = { outputs: [], own: [call.state] };
+    const searcher = matchSearcher(list, { cwd, root: options.root, nodir: true, nosort: true }, reserved);
     for (const match of searcher.iterateSync()) {
       yield;
       const path = inFull(cwd, match.path);
       const place = places.find(path);
-      const isSpared =
-        (place.folder.link && isInside(place.folder.link, folder)) ||
-        (!options.dot && /\/\./.test(path.slice(folder.length))) ||
-        !isInside(path, folder) ||
-        outputs.at(path) ||
-        [manifest?.path, configFile?.path].includes(path) ||
-        inputs.has(comparable(place.path)) ||
-        [...records.values()].some((record) => isLive(record.get(path), leftBehind)) ||
-        isExcluded(match, origins.get(match.alternative) as Shape, rule);
-      if (!isSpared) unclean.set(path, { pair: { from: '', to: match.path, params: {} }, path, rule });
+      if (!isInside(path, folder) || (place.folder.link && isInside(place.folder.link, folder))) continue;
+      if (!options.dot && path.includes('/.', folder.length)) continue;
+      if (outputs.at(path) || path === call.manifest || isOfLiveSource(path, known)) continue;
+      if (inputs.has(comparable(place.path))) continue;
+      if (isExcluded(match, shapes.get(match.alternative) as Shape, rule)) continue;
+      unclean.set(path, { pair: { from: '', to: match.path, params: {} }, path, author });
     }
   }
   return sortByPath([...unclean.values()]);
+}
+
+function checkSources({ rule, steps }: Scan, folder: string, places: Places): void {
+  if (steps.length === 0 && !rule.options.allowEmpty)
+    throw refusal(`nothing matched, and it would remove all. Correct the pattern, or add ${setting('allowEmpty')}`);
+  // A source can be in the folder by way of a link.
+  const real = realPathOf(folder);
+  const inside = steps.find(({ origin, stat }) => isAtOrInside(places.find(origin, stat).path, real));
+  if (inside) throw refusal(`${quote(folder)} holds the source ${quote(inside.origin)}. Leave it out.`);
+}
+
+function refusal(why: string): OptionError {
+  return new OptionError(`${optionName('clean')} is refused, because ${why}`);
 }
 
 /** The fixed folder of `to`. Where a folder goes whole to a `to` with no magic, it is that. */
@@ -121,17 +106,20 @@ function outputFolderOf({ mapping: { template, list }, options, cwd, fixed }: So
     : (fixed as string);
 }
 
-function isLive(entry: Entry | undefined, stale: ReadonlySet<Entry>): boolean {
-  return !!entry && !stale.has(entry) && !!mayStat(entry.origin);
+/** Whether a record gives the file to a source that still exists, and still goes there. */
+function isOfLiveSource(path: string, known: Known): boolean {
+  const entries = known.records.all.flatMap((record) => record.get(path) ?? []);
+  return entries.some((entry) => mayStat(entry.origin) && !isStale(entry, known));
 }
 
 /** All that the call reads besides plain sources. */
-function inputsOf({ rules, outputs }: Mirror): string[] {
+function inputsOf({ call, wanted, outputs }: Known): string[] {
   return [
-    ...rules.flatMap(({ depends }) => depends?.paths ?? []),
-    ...[...outputs.byKey.values()].flatMap(({ entry, step, rule }) => [
+    ...(call.configFile ? [call.configFile.path] : []),
+    ...call.rules.flatMap(({ depends }) => depends?.paths ?? []),
+    ...[...wanted.byKey.values()].flatMap(({ key, step, rule }) => [
       ...(step.stat.kind === 'link' || rule.options.dereference ? [step.origin] : []),
-      ...(entry?.details?.depends ?? []).map(([path]) => path),
+      ...(outputs.filesOf(key)[0]?.inputs.files ?? []).map(([path]) => path),
     ]),
   ];
 }
@@ -144,7 +132,7 @@ interface Shape {
 }
 
 /** The paths that the rule could make, as alternatives. */
-function* shapesOf({ sources, options }: Rule, { sent }: Selection): Generator<[Alternative, Shape]> {
+function* shapesOf({ rule: { sources, options }, sent }: Scan): Generator<[Alternative, Shape]> {
   const { list, template } = sources.mapping;
   for (const pattern of list.positive) {
     for (const from of pattern.alternatives) {

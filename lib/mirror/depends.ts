@@ -2,7 +2,7 @@
 
 import { runInSlices } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
-import { inFull, isAtOrInside } from '../disk/paths.js';
+import { inFull } from '../disk/paths.js';
 import { leadsNowhere, mayList, mayStat, stampOf } from '../disk/stat.js';
 import { compileList } from '../pattern/index.js';
 import type { PathMatch, Patterns } from '../pattern/index.js';
@@ -13,12 +13,15 @@ import type { Run } from '../search/selector.js';
 import { Disk } from '../search/walk.js';
 import { warnOfSearch } from '../search/warnings.js';
 import { checksumOf } from '../state/files.js';
+import type { Sources } from '../transfer/sources.js';
 import { endsInGlobstar } from '../transfer/warnings.js';
+import type { Events } from '../watch/events.js';
 import { Tracker } from '../watch/watch.js';
-import type { Mirror } from './mirror.js';
-import type { Rule } from './rule.js';
 
 type ByName = Record<string, string>;
+
+/** Whether a path is to be passed over. `start` is where the pattern that matched it starts. */
+type IsOutput = (path: string, start: string) => boolean;
 
 /** The inputs, for sources with certain names: which of those names an input can have, and a checksum for each choice of values. */
 interface Groups {
@@ -29,33 +32,36 @@ interface Groups {
 /** The further inputs of a mirror. What is excluded as a source, such as a partial, still counts as an input. */
 export class Depends {
   readonly #searcher: Searcher<PathMatch>;
-  readonly #tracker: Tracker;
+  #tracker: Tracker | undefined;
   readonly #groups = new Map<string, Groups>();
-  #isFirst = true;
 
   constructor(
     patterns: Patterns,
-    private readonly rule: Rule,
-    private readonly mirror: Mirror,
+    private readonly sources: Sources,
   ) {
-    const { cwd, root, follow, strict, signal, allowEmpty } = rule.options;
-    const list = compileList(patterns, { ...rule.sources.mapping.list.settings, where: {}, has: [] });
+    const { cwd, root, follow, strict, signal, allowEmpty } = sources.options;
+    const list = compileList(patterns, { ...sources.mapping.list.settings, where: {}, has: [] });
     this.#searcher = matchSearcher(list, { cwd, root, follow, strict, signal, allowEmpty });
-    this.#tracker = new Tracker(this.#searcher, mirror.events);
   }
 
   /** The absolute path of each input. */
   get paths(): string[] {
-    return [...this.#tracker.matches.keys()];
+    return [...(this.#tracker?.matches.keys() ?? [])];
   }
 
   /** Looks again, and returns a test for the values of the sources that must be made again, if there can be any. */
-  async refresh(run: Run): Promise<((params: ByName) => boolean) | undefined> {
+  async refresh(
+    run: Run,
+    events: Events | undefined,
+    isOutput: IsOutput,
+  ): Promise<((params: ByName) => boolean) | undefined> {
+    const { onWarning, signal } = this.sources.options;
+    const isFirst = !this.#tracker;
     const found = await this.#searcher.all(run);
-    if (this.#isFirst && this.rule.options.onWarning) warnOfSearch(this.#searcher, found);
-    const inputs = await runInSlices(this.#inputsAmong(found, run), this.mirror.signal);
-    const changes = await runInSlices(this.#tracker.update(inputs, run, !this.#isFirst), this.mirror.signal);
-    this.#isFirst = false;
+    if (isFirst && onWarning) warnOfSearch(this.#searcher, found);
+    const inputs = await runInSlices(this.#inputsAmong(found, run, isOutput), signal);
+    this.#tracker ??= new Tracker(this.#searcher, events);
+    const changes = await runInSlices(this.#tracker.update(inputs, run, !isFirst), signal);
     if (changes.length === 0) return undefined;
     this.#groups.clear();
     return (params) =>
@@ -76,7 +82,7 @@ export class Depends {
   }
 
   /** A folder stands for all that is in it, unless a globstar goes through that anyway. */
-  *#inputsAmong(found: PathMatch[], run: Run): Pausable<PathMatch[]> {
+  *#inputsAmong(found: PathMatch[], run: Run, isOutput: IsOutput): Pausable<PathMatch[]> {
     const { cwd, options } = this.#searcher;
     const disk = new Disk({ scope: run.scope, ignoresCase: this.#searcher.list.settings.foldLiterals });
     const inputs: PathMatch[] = [];
@@ -84,7 +90,7 @@ export class Depends {
     const matched = new Set(found);
     for (let match; (match = found.pop()); yield) {
       const path = inFull(cwd, match.path);
-      if (this.#isOutput(path, starts.get(match.alternative) ?? cwd)) continue;
+      if (isOutput(path, starts.get(match.alternative) ?? cwd)) continue;
       const isFolder = mayStat(path, matched.has(match))?.kind === 'folder';
       if (!isFolder) inputs.push(match);
       if (!isFolder || endsInGlobstar(match.alternative)) continue;
@@ -99,23 +105,10 @@ export class Depends {
     return inputs;
   }
 
-  /** An output is no input, or a watch would set itself off. In a folder of outputs, only what is asked for there counts. */
-  #isOutput(path: string, start: string): boolean {
-    const { mirror } = this;
-    const isIn = (one: string, folder: string): boolean =>
-      isAtOrInside(mirror.comparable(one), mirror.comparable(folder));
-    return (
-      mirror.isOwn(path) ||
-      mirror.rules.some(
-        ({ sources: { fixed } }) => fixed && isIn(path, fixed) && !isIn(start, fixed) && !isIn(this.rule.cwd, fixed),
-      )
-    );
-  }
-
   #groupBy(like: ByName): Groups {
     const shapes = new Map<string, string[]>();
     const members = new Map<string, string[]>();
-    for (const [path, { params, stamp }] of this.#tracker.matches) {
+    for (const [path, { params, stamp }] of this.#tracker?.matches ?? []) {
       const shape = sharedNames(like, params);
       shapes.set(shape.join(), shape);
       const key = keyOf(shape, params);

@@ -1,206 +1,143 @@
-// `mirror`: its rules, the state that they share, and the loop of a watch.
+// `mirror`: one pass, or under `watch` one for each change, and what the caller hears of them.
 
-import { absolutePath, isAtOrInside, lastName } from '../disk/paths.js';
-import { ignoresCase } from '../disk/stat.js';
 import { onceEach } from '../errors.js';
-import type { Conflict } from '../errors.js';
 import { checkWritingOptions } from '../options.js';
-import { foldCase } from '../pattern/index.js';
 import type { Patterns, Target } from '../pattern/index.js';
-import { cwdOf } from '../search/options.js';
-import { dropOldState, stateFolder } from '../state/files.js';
-import { Events } from '../watch/events.js';
+import { dropOldState } from '../state/files.js';
+import type { Events } from '../watch/events.js';
+import { Call } from './call.js';
 import { checkClean } from './clean.js';
 import { checkConfig, inRule, optionsOfRule } from './config.js';
 import type { ConfigFile, MirrorConfig, MirrorOptions, MirrorResult } from './config.js';
-import { Jobs } from './jobs.js';
-import { Manifest } from './manifest.js';
-import { Outputs } from './outputs.js';
-import { Pass } from './pass.js';
-import { MirrorRecord } from './record.js';
+import type { Job } from './job.js';
+import { Passes } from './pass.js';
 import { Rule } from './rule.js';
 
-export async function runMirror(from: Patterns, to: Target, options: MirrorOptions = {}): Promise<MirrorResult> {
-  checkWritingOptions('mirror', options);
-  return new Mirror(options, undefined, (mirror) => [new Rule(0, from, to, mirror.options, mirror)]).run();
+// A watch waits this long for the jobs of a pass, so that the manifest changes once. Then it goes on with what is ready.
+const PATIENCE_MS = 400;
+
+export async function runMirror(from: Patterns, to: Target, given: MirrorOptions = {}): Promise<MirrorResult> {
+  checkWritingOptions('mirror', given);
+  const options = { ...given, onWarning: onceEach(given.onWarning) };
+  return run(new Call(options, [new Rule(0, from, to, options, undefined)], undefined));
 }
 
 export async function runConfig(config: MirrorConfig, file?: ConfigFile): Promise<MirrorResult> {
   checkConfig(config);
-  const rulesOf = (mirror: Mirror): Rule[] =>
-    config.rules.map((rule, index) =>
-      inRule(index, () => new Rule(index, rule.from, rule.to as Target, optionsOfRule(rule, mirror.options), mirror)),
-    );
-  return new Mirror(config, file, rulesOf).run();
+  const options = { ...config, onWarning: onceEach(config.onWarning) };
+  const rules = config.rules.map((rule, index) =>
+    inRule(index, () => new Rule(index, rule.from, rule.to as Target, optionsOfRule(rule, options), file)),
+  );
+  return run(new Call(options, rules, file));
 }
 
-export class Mirror {
-  readonly options: MirrorOptions;
-  readonly state: string;
-  readonly rules: Rule[];
-  /** By the name of their file. */
-  readonly records = new Map<string, MirrorRecord>();
-  readonly outputs: Outputs;
-  readonly manifest: Manifest | undefined;
-  readonly events: Events | undefined;
-  readonly jobs: Jobs;
-  /** Aborts with that of the options, and on an error that ends the whole call. */
-  readonly signal: AbortSignal;
-  readonly #stop = new AbortController();
-  readonly #told = new Set<string>();
-  #fatal: Error | undefined;
-  #foldsCase: boolean | undefined;
-  #turn: Promise<unknown> = Promise.resolve();
-  /** How many passes need the locks, and what gives those up. */
-  #holders = 0;
-  #releases: (() => void)[] = [];
+function run(call: Call): Promise<MirrorResult> {
+  for (const rule of call.rules) if (rule.options.clean) checkClean(rule, call);
+  if (!call.options.dryRun) dropOldState(call.state);
+  const passes = new Passes(call);
+  return call.run(() => (call.events ? new Watch(call, call.events, passes).run() : runOnce(call, passes)));
+}
+
+async function runOnce(call: Call, passes: Passes): Promise<MirrorResult> {
+  await allDone(await passes.start({}));
+  const failure = await passes.finish().catch((error: Error) => error);
+  const { result, errors } = passes.report.take();
+  call.throwIfFailed();
+  const error = errors[0] ?? failure;
+  if (error) throw Object.assign(error, { removed: result.removed });
+  return result;
+}
+
+/** The next pass may start while the jobs of earlier ones are running. */
+class Watch {
+  /** The result of the last pass that did something. */
+  #last: MirrorResult | undefined;
 
   constructor(
-    given: MirrorOptions,
-    readonly configFile: ConfigFile | undefined,
-    rulesOf: (mirror: Mirror) => Rule[],
-  ) {
-    const options = (this.options = { ...given, onWarning: onceEach(given.onWarning) });
-    this.signal = this.#stop.signal;
-    this.state = stateFolder(options.stateDir);
-    this.outputs = new Outputs(this);
-    this.jobs = new Jobs(this);
-    if (options.watch) this.events = new Events(options, (_, error) => this.onError(error));
-    if (options.manifest) this.manifest = new Manifest(absolutePath(cwdOf(options), options.manifest));
-    this.rules = rulesOf(this);
-    const folders = [...new Set(this.rules.flatMap((rule) => rule.sources.fixed ?? []))];
-    this.manifest?.checkPlace(folders);
-    // No output is a source, whichever rule makes it.
-    for (const { sources } of this.rules) {
-      sources.reserved.outputs = folders;
-      sources.reserved.own = this.manifest ? [this.state, this.manifest.path] : [this.state];
-    }
-    for (const rule of this.rules) if (rule.options.clean) checkClean(rule, this);
-  }
-
-  /** The same text for all the spellings that the disk takes for one path. */
-  readonly comparable = (path: string): string => {
-    this.#foldsCase ??= this.rules.some(({ sources }) => ignoresCase(sources.fixed ?? sources.cwd));
-    return this.#foldsCase ? foldCase(path) : path;
-  };
-
-  recordAt(name: string, { author }: Rule): MirrorRecord {
-    if (!this.records.has(name))
-      this.records.set(name, new MirrorRecord(`${this.state}/mirrors/${name}`, author, this.comparable, this.options));
-    return this.records.get(name) as MirrorRecord;
-  }
-
-  /** Whether this call has written what is at an absolute path, or is to. */
-  isOwn(path: string): boolean {
-    return (
-      isAtOrInside(path, this.state) ||
-      path === this.manifest?.path ||
-      lastName(path).startsWith('.named-glob-') ||
-      !!this.outputs.at(path) ||
-      [...this.records.values()].some((record) => record.get(path))
-    );
-  }
-
-  /** Ends the whole call with this error. */
-  fail(error: Error): void {
-    this.#stop.abort((this.#fatal ??= error));
-  }
-
-  onError(error: Error): void {
-    if (!this.signal.aborted) (this.options.onError ?? ((one) => process.emitWarning(one)))(error);
-  }
-
-  /** The conflicts that have not been reported. A full pass has all that there are. */
-  newsAmong(conflicts: Conflict[], isFull: boolean): Conflict[] {
-    const news = conflicts.filter((conflict) => !this.#told.has(JSON.stringify(conflict)));
-    if (isFull) this.#told.clear();
-    for (const conflict of conflicts) this.#told.add(JSON.stringify(conflict));
-    return news;
-  }
-
-  /** Passes overlap while their outputs are being made. All else that they do takes turns. */
-  inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const done = this.#turn.then(work);
-    this.#turn = done.catch(() => {});
-    return done;
-  }
-
-  /** Waits for the records, in an order that all runs share. It says whether they were free, and so have to be read. */
-  async hold(): Promise<boolean> {
-    if (this.#holders++ > 0) return false;
-    for (const name of [...this.records.keys()].sort())
-      this.#releases.push(await (this.records.get(name) as MirrorRecord).lock(this.signal));
-    return true;
-  }
-
-  get isHeldOnce(): boolean {
-    return this.#holders === 1;
-  }
-
-  release(): void {
-    if (--this.#holders === 0) for (const release of this.#releases.splice(0)) release();
-  }
+    private readonly call: Call,
+    private readonly events: Events,
+    private readonly passes: Passes,
+  ) {}
 
   async run(): Promise<MirrorResult> {
-    const { signal, dryRun } = this.options;
-    const stop = (): void => this.#stop.abort(signal?.reason);
-    signal?.addEventListener('abort', stop);
+    const { call, events } = this;
+    const ending = new Set<Promise<void>>();
+    let isFirst = true;
+    let lastMessage: string | undefined;
+    call.signal.addEventListener('abort', () => events.stop());
+    if (call.signal.aborted) events.stop();
+    for await (const run of events.runs()) {
+      try {
+        const ended: Promise<void> = this.#follow(await this.passes.start(run), isFirst)
+          .catch((error: Error) => call.fail(error))
+          .finally(() => ending.delete(ended));
+        ending.add(ended);
+        lastMessage = undefined;
+      } catch (error) {
+        if (isFirst && !call.signal.aborted) call.fail(error as Error);
+        // The next search looks at everything, and may well meet the same error.
+        if (String(error) !== lastMessage) call.onError(error as Error);
+        lastMessage = String(error);
+        this.#missed();
+      }
+      isFirst = false;
+    }
+    await Promise.all(ending);
+    call.throwIfFailed();
+    return this.#last ?? { done: [], skipped: [], removed: [] };
+  }
+
+  /** To run out of watches ends the call. */
+  #missed(): void {
     try {
-      if (signal?.aborted) stop();
-      if (!dryRun) dropOldState(this.state);
-      if (this.events) return await this.#follow(this.events);
-      const pass = new Pass(this, {}, true);
-      await pass.start();
-      const { result, errors } = await pass.end();
-      if (this.#fatal) throw this.#fatal;
-      if (errors[0]) throw Object.assign(errors[0], { removed: result.removed });
-      return result;
-    } finally {
-      signal?.removeEventListener('abort', stop);
+      this.events.searched();
+      this.events.missed();
+    } catch (error) {
+      if (!this.call.signal.aborted) this.call.fail(error as Error);
     }
   }
 
-  /** Resolves to the result of the last pass that did something. */
-  async #follow(events: Events): Promise<MirrorResult> {
-    const ending = new Set<Promise<void>>();
-    let last: MirrorResult = { done: [], skipped: [], removed: [] };
-    let broken = '';
-    const end = async (pass: Pass, isFirst: boolean): Promise<void> => {
-      for (let more = true; more; isFirst = false) {
-        const { result, errors, isOver } = await pass.end();
-        if (isFirst || result.done.length + result.removed.length > 0) last = result;
-        if (last === result) this.options.onUpdate?.(result);
-        for (const error of errors) this.onError(error);
-        more = !isOver;
-      }
-    };
-    this.signal.addEventListener('abort', () => events.stop());
-    try {
-      this.signal.throwIfAborted();
-      let isFirst = true;
-      for await (const run of events.runs()) {
-        const pass = new Pass(this, run, isFirst);
-        try {
-          await this.inTurn(() => pass.start());
-          const ended: Promise<void> = end(pass, isFirst)
-            .catch((error: Error) => this.fail(error))
-            .finally(() => ending.delete(ended));
-          ending.add(ended);
-          broken = '';
-        } catch (error) {
-          if (isFirst) throw error;
-          events.searched();
-          events.missed();
-          // A sweep meets it again.
-          if (broken !== (broken = String(error))) this.onError(error as Error);
-        }
-        isFirst = false;
-      }
-    } catch (error) {
-      if (!this.signal.aborted) this.fail(error as Error);
-    }
-    await Promise.all(ending);
-    if (this.#fatal) throw this.#fatal;
-    return last;
+  /** Finishes a pass, and again for as long as it has jobs left. */
+  async #follow(started: Job[], isFirst: boolean): Promise<void> {
+    const { call, passes } = this;
+    const done = allDone(started);
+    let jobs = started;
+    let hasWorked = false;
+    let lastMessage: string | undefined;
+    do {
+      await untilOrAfter(done, PATIENCE_MS);
+      jobs = jobs.filter(({ isDone }) => !isDone);
+      const failure = await passes.finish().catch((error: Error) => error);
+      if (failure && failure.message !== lastMessage) call.onError(failure);
+      lastMessage = failure?.message;
+      // Callers take the first update to mean that the outputs are there.
+      if (isFirst && !this.#last && jobs.some(({ isOverdue }) => !isOverdue)) continue;
+      if (await passes.schedule.inTurn(() => this.#report(isFirst))) hasWorked = true;
+    } while (jobs.length > 0);
+    await passes.schedule.inTurn(() => passes.schedule.retryFailures(hasWorked));
   }
+
+  /** Says whether anything was written or removed. */
+  #report(isFirst: boolean): boolean {
+    const { call } = this;
+    const { result, errors } = this.passes.report.take();
+    const hasWorked = result.done.length + result.removed.length > 0;
+    if (hasWorked || (isFirst && !this.#last)) {
+      this.#last = result;
+      call.options.onUpdate?.(result);
+    }
+    for (const error of errors) call.onError(error);
+    return hasWorked;
+  }
+}
+
+function allDone(jobs: readonly Job[]): Promise<unknown> {
+  return Promise.all(jobs.map(({ done }) => done));
+}
+
+async function untilOrAfter(work: Promise<unknown>, ms: number): Promise<void> {
+  let timer: NodeJS.Timeout | undefined;
+  await Promise.race([work, new Promise((resolve) => (timer = setTimeout(resolve, ms)))]).finally(() =>
+    clearTimeout(timer),
+  );
 }

@@ -1,217 +1,176 @@
-// What a mirror wants on disk: one output for each destination, with the source that wins it. A watch keeps this up to
-// date scope by scope.
+// The state of each output in this call, and what follows from it and the records: which files an output has, which
+// output has a path, and who has read what.
 
-import { inTurns } from '../disk/pace.js';
-import type { Pausable } from '../disk/pace.js';
-import { folderOf, inFull, PathMap } from '../disk/paths.js';
+import { folderOf, PathMap } from '../disk/paths.js';
 import type { Scope } from '../disk/paths.js';
-import type { Conflict } from '../errors.js';
-import { quote, setting } from '../messages.js';
-import { UNKNOWN_HASH } from '../pattern/index.js';
-import type { ParsedPattern } from '../pattern/index.js';
-import { howToTellApart } from '../transfer/conflicts.js';
-import type { Step } from './step.js';
-import { plainNameOf } from '../transfer/sources.js';
-import type { Job } from './jobs.js';
-import type { Mirror } from './mirror.js';
-import type { Details, Entry } from './record.js';
-import type { Rule } from './rule.js';
+import { mayStat } from '../disk/stat.js';
+import type { Call } from './call.js';
+import type { Entry, Inputs, Question } from './entry.js';
+import { Manifest } from './manifest.js';
+import { addTo, deleteFrom } from './record.js';
+import type { Records } from './records.js';
+import type { Want, Wanted } from './wanted.js';
 
-interface Choice {
-  rule: Rule;
-  step: Step;
+/** What an output was made from, or is being made from. */
+interface Attempt {
+  origin: string;
+  inputs: Inputs;
 }
 
-/** What went into an output, or into a failed try. */
-export type Inputs = Pick<Details, 'depends' | 'asks'> & { inputs: string };
-
-export class Output implements Choice {
-  /** The further sources that have this destination. */
-  others: Choice[] | undefined;
-  /** What stands on disk for it, which may be out of date, and what that emitted. */
-  entry: Entry | undefined;
-  emitted: Entry[] | undefined;
-  /** Paths that it is about to write, and that the key does not show. */
-  coming: string[] | undefined;
-  /** The record had nothing at its path. */
-  isNew = false;
-  /** Under `watch`, it is not tried again until an input changes or it is `due`. */
-  failure: (Inputs & { message: string; due?: boolean }) | undefined;
-  job: Job | undefined;
-
-  constructor(
-    readonly key: string,
-    public rule: Rule,
-    public step: Step,
-  ) {}
-
-  choices(): Choice[] {
-    return [{ rule: this.rule, step: this.step }, ...(this.others ?? [])];
-  }
+export interface Current extends Attempt {
+  kind: 'current';
+  /** The record had nothing of it until this call made it. */
+  isNew?: boolean;
+  /** For an output that is its own source. No record has it, so it is never removed. */
+  unrecorded?: Entry;
 }
 
-/** The absolute path of a step's destination, with UNKNOWN_HASH for any hash. */
-export function nameOfStep(step: Step, { sources, cwd }: Rule): string {
-  return sources.mapping.hashes ? inFull(cwd, sources.pathFor(step, UNKNOWN_HASH)) : step.destination;
+export interface Running extends Attempt {
+  kind: 'running';
+}
+
+/** It keeps its old files. A watch tries it again once an input changes, or it `isDue`. */
+export interface Failed extends Attempt {
+  kind: 'failed';
+  message: string;
+  isDue?: boolean;
+}
+
+/** An output with none has not been judged, or is about to be made. */
+export type State = Current | Running | Failed;
+
+/** All that a call knows, which each stage may look at. */
+export interface Known {
+  call: Call;
+  wanted: Wanted;
+  records: Records;
+  outputs: Outputs;
 }
 
 export class Outputs {
-  readonly byKey = new Map<string, Output>();
-  readonly failed = new Set<Output>();
-  /** Under `watch`: the outputs that have named a file to `depend`, or a source to `outputOf`. Some may no longer do so. */
-  readonly readers = new PathMap<Set<Output>>();
-  /** By the paths that no key shows: those with a hash, and those that were emitted. */
-  readonly #claims = new Map<string, Output>();
-  readonly #byPlainName: boolean;
+  readonly manifest: Manifest | undefined;
+  readonly #states = new Map<string, State>();
+  /** The keys of the outputs whose inputs have a path among their files or their questions. */
+  readonly #readers = new PathMap<Set<string>>();
+  readonly #pathsReadBy = new Map<string, string[]>();
 
-  constructor(private readonly mirror: Mirror) {
-    this.#byPlainName = !!(mirror.options.manifest ?? mirror.options.overlay);
+  constructor(
+    private readonly call: Call,
+    private readonly wanted: Wanted,
+    private readonly records: Records,
+  ) {
+    if (call.manifest) this.manifest = new Manifest(call.manifest);
   }
 
-  /** `name` has UNKNOWN_HASH for any hash. Unless plain names count, only the hash will tell whether two such are one. */
-  keyOf(name: string, origin: string): string {
-    if (!name.includes(UNKNOWN_HASH)) return this.mirror.comparable(name);
-    return this.#byPlainName ? this.mirror.comparable(plainNameOf(name)) : `${name}\0${origin}`;
+  stateOf(key: string): State | undefined {
+    return this.#states.get(key);
   }
 
-  /** Puts these steps in place of what the rule had in the scope, and adds each output that this concerns to `touched`. */
-  *update(
-    rule: Rule,
-    steps: readonly Step[],
-    scope: Scope | undefined,
-    touched: Set<Output>,
-    stays: (origin: string) => boolean,
-  ): Pausable<void> {
-    const gone = new Set(rule.outputs.pathsIn(scope));
-    const leave = (origin: string, output: Output): void => {
-      const [first, ...others] = output.choices().filter((one) => one.rule !== rule || one.step.origin !== origin);
-      if (first) Object.assign(output, first, { others: others[0] && others });
-      else this.byKey.delete(output.key);
-      touched.add(output);
-    };
-    yield* inTurns(steps, (step) => {
-      const key = this.keyOf(step.destination, step.origin);
-      const before = rule.outputs.get(step.origin);
-      const known = this.byKey.get(key);
-      if (before) gone.delete(step.origin);
-      if (before && before !== known) leave(step.origin, before);
-      const output = known ?? new Output(key, rule, step);
-      const other = known?.others?.find((one) => one.rule === rule && one.step.origin === step.origin);
-      if (!known) this.byKey.set(key, output);
-      else if (known.rule === rule && known.step.origin === step.origin) known.step = step;
-      else if (other) other.step = step;
-      else (known.others ??= []).push({ rule, step });
-      rule.note(step.origin, output);
-      touched.add(output);
-    });
-    for (const origin of gone) {
-      if (stays(origin)) continue;
-      leave(origin, rule.outputs.get(origin) as Output);
-      rule.outputs.delete(origin);
+  /** Only the schedule calls this. The manifest follows, and names only files that exist. */
+  setState(key: string, state: State | undefined): void {
+    if (state) this.#states.set(key, state);
+    else this.#states.delete(key);
+    const isWanted = this.wanted.byKey.has(key);
+    if (!isWanted || (state && state.kind !== 'running')) this.listen(key, state?.inputs);
+    if (!this.manifest) return;
+    const files = isWanted ? this.filesOf(key) : [];
+    this.manifest.set(key, state?.kind === 'current' ? files : files.filter(({ path }) => mayStat(path)));
+  }
+
+  /** What was last written for an output, by this call or another: the main file, and then what that emitted. */
+  filesOf(key: string): Entry[] {
+    const state = this.#states.get(key);
+    if (state?.kind === 'current' && state.unrecorded) return [state.unrecorded];
+    const entries = this.records.entriesOf(key);
+    if (entries.length === 1 && !entries[0]?.main) return entries;
+    const mains = entries.filter((entry) => !entry.main).sort((a, b) => a.time - b.time);
+    // A run that was killed may have noted a new name that the file never got.
+    const main = (mains.length > 1 && mains.findLast(({ path }) => mayStat(path))) || mains.at(-1);
+    if (!main) return [];
+    const emitted = new Map(entries.filter((entry) => entry.main).map((entry) => [entry.path, entry]));
+    return [main, ...(main.emits ?? []).flatMap((path) => emitted.get(path) ?? [])];
+  }
+
+  /** The output that has this absolute path as its name, or last had it as one of its files. */
+  at(path: string): Want | undefined {
+    return this.wanted.at(path) ?? this.#wantWith(this.records.get(path));
+  }
+
+  /** The output that is up to date, and has a file there. The old paths of any other are free to be taken. */
+  currentAt(path: string): Want | undefined {
+    const want = this.#wantWith(this.records.get(path));
+    return want && this.isCurrent(want.key) ? want : undefined;
+  }
+
+  isCurrent(key: string): boolean {
+    return this.#states.get(key)?.kind === 'current';
+  }
+
+  /** Whether a file is still in use. Until an output is made again, all that it has is. */
+  keeps(entry: Entry): boolean {
+    if (this.at(entry.path)) return true;
+    const key = this.call.names.keyOfEntry(entry);
+    return this.#states.get(key)?.kind === 'running' || (this.wanted.byKey.has(key) && !this.isCurrent(key));
+  }
+
+  /** Whether this call has written what is at an absolute path, or is to. */
+  isOwn(path: string): boolean {
+    return this.call.isBookkeeping(path) || !!this.wanted.at(path) || !!this.records.get(path);
+  }
+
+  /** The output that a question is about. */
+  subjectOf({ about, path }: Omit<Question, 'answer'>): Want | undefined {
+    return about === 'source' ? this.wanted.ofSource(path) : this.at(path);
+  }
+
+  answerTo(question: Omit<Question, 'answer'>): string | null {
+    const want = this.subjectOf(question);
+    const files = want ? this.filesOf(want.key) : [];
+    if (question.about === 'source') return files[0]?.path ?? null;
+    const { comparable } = this.call.names;
+    const file = files.find(({ path }) => comparable(path) === comparable(question.path))?.file;
+    return file ? (file.hash ?? `${file.size}:${file.modified}`) : null;
+  }
+
+  /** Notes what an output has read, in place of what it had, and has a watch hear of changes there. */
+  listen(key: string, inputs: Inputs | undefined): void {
+    for (const path of this.#pathsReadBy.get(key) ?? []) deleteFrom(this.#readers, path, key);
+    this.#pathsReadBy.delete(key);
+    if (!inputs?.files && !inputs?.questions) return;
+    const paths = [...(inputs.files ?? []).map(([path]) => path), ...(inputs.questions ?? []).map(({ path }) => path)];
+    this.#pathsReadBy.set(key, paths);
+    for (const path of paths) {
+      addTo(this.#readers, path, key);
+      this.call.events?.enter(folderOf(path));
     }
   }
 
-  isWanted(output: Output): boolean {
-    return this.byKey.get(output.key) === output;
+  /** The keys of the outputs that have read something in the scope. A watch keeps only the folders that each search enters. */
+  readersIn(scope: Scope | undefined): string[] {
+    const paths = this.#readers.pathsIn(scope);
+    for (const path of paths) this.call.events?.enter(folderOf(path));
+    // A folder that was named to `depend` has changed where a name in it has.
+    for (const path of scope?.paths ?? []) paths.push(`${folderOf(path)}/.`);
+    return paths.flatMap((path) => this.#readersOf(path));
   }
 
-  /** Lets the last rule or pattern win under `overlay`. It gives the conflicts where none may. */
-  choose(output: Output): Conflict[] {
-    if (!output.others) return [];
-    const rankOf = ({ rule, step }: Choice): number =>
-      rule.index * 2 ** 20 + rule.sources.mapping.list.patterns.indexOf(step.match?.pattern as ParsedPattern);
-    const choices = output.choices().sort((a, b) => rankOf(a) - rankOf(b));
-    const differ = new Set(choices.map(rankOf)).size === choices.length;
-    Object.assign(output, choices.at(-1), { others: choices.slice(0, -1) });
-    if (differ && this.mirror.options.overlay) return [];
-    const overlay = differ ? `, or ${setting('overlay')} for the later one to win` : '';
-    choices.sort(({ step: a }, { step: b }) => (a.pair.from < b.pair.from ? -1 : Number(a.pair.from > b.pair.from)));
-    return choices.map(({ step, rule }, index) => {
-      const { pair } = step;
-      const rival = choices[index === 0 ? 1 : 0] as Choice;
-      const fix = howToTellApart(step, rival.step, rule) + overlay;
-      const by = rival.rule === rule ? '' : `, by rule ${rival.rule.index + 1},`;
-      return {
-        from: pair.from,
-        to: shownPath(pair.to),
-        reason: `${quote(rival.step.pair.from)}${by} has the same destination; ${fix}`,
-      };
-    });
+  get hasReaders(): boolean {
+    return this.#readers.size > 0;
   }
 
-  /** The output that is at this absolute path, or is to be. */
-  at(path: string): Output | undefined {
-    const key = this.mirror.comparable(path);
-    const plain = this.byKey.get(key);
-    if (plain && !plain.rule.sources.mapping.hashes) return plain;
-    const output = this.#claims.get(key);
-    if (!output || !this.isWanted(output)) return undefined;
-    const paths = [
-      output.entry?.path ?? '',
-      ...(output.emitted ?? []).map((one) => one.path),
-      ...(output.coming ?? []),
-    ];
-    return paths.some((one) => this.mirror.comparable(one) === key) ? output : undefined;
+  #readersOf(path: string): string[] {
+    return [...(this.#readers.get(path) ?? [])];
   }
 
-  claim(output: Output, path: string): void {
-    this.#claims.set(this.mirror.comparable(path), output);
-    (output.coming ??= []).push(path);
+  /** The keys of the outputs that have read one of this one's sources or files. */
+  readersOfOutput(key: string): string[] {
+    const want = this.wanted.byKey.get(key);
+    const paths = want ? [want.step.destination, ...this.wanted.originsOf(want)] : [];
+    return [...paths, ...this.filesOf(key).map(({ path }) => path)].flatMap((path) => this.#readersOf(path));
   }
 
-  /** Sets what stands on disk for an output. */
-  stand(output: Output, entry: Entry | undefined, emitted?: Entry[]): void {
-    const { manifest } = this.mirror;
-    for (const old of output.entry ? [output.entry, ...(output.emitted ?? [])] : []) {
-      manifest?.delete(old);
-      if (this.#claims.get(this.mirror.comparable(old.path)) === output)
-        this.#claims.delete(this.mirror.comparable(old.path));
-    }
-    output.entry = entry;
-    output.emitted = emitted;
-    if (!entry || (!manifest && !entry.details)) return;
-    for (const one of [entry, ...(emitted ?? [])]) {
-      manifest?.add(one);
-      if (one.details?.name ?? one.details?.main) this.#claims.set(this.mirror.comparable(one.path), output);
-    }
+  #wantWith(entry: Entry | undefined): Want | undefined {
+    const want = entry && this.wanted.byKey.get(this.call.names.keyOfEntry(entry));
+    return want && this.filesOf(want.key).includes(entry) ? want : undefined;
   }
-
-  /** The output of a source, by the first rule that takes it. */
-  of(source: string): Output | undefined {
-    for (const rule of this.mirror.rules) {
-      const found = rule.stepOf(source);
-      if (found) return found.output;
-    }
-    return undefined;
-  }
-
-  /** Under `watch`: makes a change of this file bring the output up again. */
-  listen(output: Output, path: string): void {
-    const { events } = this.mirror;
-    if (!events) return;
-    this.readers.set(path, (this.readers.get(path) ?? new Set<Output>()).add(output));
-    events.enter(folderOf(path));
-  }
-
-  /** Why an output may not be at this absolute path, if it may not. */
-  whyRefused(path: string): string | undefined {
-    const { rules, manifest } = this.mirror;
-    if (manifest && this.mirror.comparable(path) === this.mirror.comparable(manifest.path))
-      return 'the destination is the manifest; choose another name for one of them';
-    for (const rule of rules) {
-      const taken = rule.wouldTake(path);
-      if (taken === 'inside')
-        return 'the output would be inside a folder that is mirrored; choose a destination outside it';
-      if (!taken) continue;
-      const of = rules.length > 1 ? ` of rule ${rule.index + 1}` : '';
-      const shown = quote(shownPath(rule.filter.fromCwd(path)));
-      return `the output ${shown} would itself be a source${of}; write it elsewhere, or leave such files out with ${setting('exclude', 'GLOB')}`;
-    }
-    return undefined;
-  }
-}
-
-/** With `[hash]` for a hash that is not known. */
-export function shownPath(path: string): string {
-  return path.replace(new RegExp(UNKNOWN_HASH, 'gu'), '[hash]');
 }

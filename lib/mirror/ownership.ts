@@ -1,149 +1,109 @@
-// Whose a file is, and so what a mirror may do to it. It destroys only what it made.
+// Whose a file is, and so what must be done before it is replaced. A mirror destroys only what it made.
 
 import { runAtOnce } from '../disk/pace.js';
-import { append, isInside, noteFolders } from '../disk/paths.js';
-import { birthOf, identityOf, mayList, realPathOf, statOf } from '../disk/stat.js';
+import { identityOf, realPathOf, statOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
 import { quote, setting } from '../messages.js';
-import { folderNamedIn } from '../state/files.js';
-import { SavedFiles } from '../state/saved.js';
+import { contentHashOf } from '../state/saved.js';
 import { isNewer } from '../transfer/plan.js';
-import type { Step } from './step.js';
-import type { Mirror } from './mirror.js';
-import { nameOfStep } from './outputs.js';
-import { MirrorRecord, moved } from './record.js';
-import type { Entry } from './record.js';
+import type { Step } from '../transfer/select.js';
+import type { Author, Entry, Written } from './entry.js';
+import type { Known } from './outputs.js';
+import type { Records } from './records.js';
 import type { Rule } from './rule.js';
+
+/** A larger file is known only by its size and time, since to read it would double the time of its copy. */
+export const MOST_HASHED_BYTES = 8 * 2 ** 20;
+const KEPT_DIGITS = 16;
 
 /** An `outdated` file is the mirror's own earlier output. A `taken` one has been written by another mirror since. */
 type Owner = 'own' | 'outdated' | 'edited' | 'taken';
 
-/** Only size and time, so that outputs are still known after they were restored from a cache. */
-export function outputStampOf({ kind, size, modified }: Stat): string {
-  return [kind === 'file' ? size : kind + size, modified].join(':');
+/** What is to be done about a file that an output replaces. */
+export interface Replacement {
+  /** It is the mirror's own, as this. */
+  earlier?: Written;
+  /** It must be saved first, for this reason. */
+  why?: string;
+  /** It is unknown, and older than the source. */
+  isOlder?: boolean;
+  warning?: string;
 }
 
-/** It reads the records of other mirrors where a file is not the very one that was written, and remembers them for one pass. */
-export class Ownership {
-  readonly #saved: SavedFiles;
-  #others: { path: string; folder: string; record?: MirrorRecord }[] | undefined;
-
-  constructor(private readonly mirror: Mirror) {
-    this.#saved = new SavedFiles(mirror.options);
-  }
-
-  ownerOf(entry: Entry, there: Stat, record: MirrorRecord): Owner {
-    const [stamp, birth] = [outputStampOf(there), birthOf(there)];
-    if (birth === entry.birth) return stamp === entry.stamp ? 'own' : 'edited';
-    const { replaces, earlier } = entry.details ?? {};
-    if (birth === replaces) return stamp === earlier ? 'outdated' : 'edited';
-    // The source itself, moved there, looks like its copy.
-    if (entry.sourceBirth === birth || entry.sourceBirth === String(there.inode)) return 'edited';
-    const isItsWork = (other: Entry): boolean =>
-      other.stamp === stamp && (other.birth === birth || other.written > entry.written);
-    if (this.#othersAt(entry.path, record).some(isItsWork)) return 'taken';
-    return stamp === entry.stamp ? 'own' : stamp === earlier ? 'outdated' : 'edited';
-  }
-
-  /** Whether an entry that no output of this run holds is one that its rules have left behind. */
-  isStale(entry: Entry, record: MirrorRecord): boolean {
-    const { origin, author, details } = entry;
-    const rules = this.mirror.rules.filter((rule) => rule.record === record);
-    if (rules.some(({ missing }) => missing.some((folder) => isInside(origin, folder)))) return false;
-    return rules.some((rule) => {
-      const isItsOwn = author.id === rule.author.id;
-      const { step, output } = rule.stepOf(origin) ?? {};
-      // A source that is there but was not matched may only be left out of this run, as by `where`.
-      // A link that has sources behind it has become a folder.
-      if (!step)
-        return (!isThere(origin) || rule.outputs.index().has(origin)) && (isItsOwn || !!rule.wouldTake(origin));
-      const name = nameOfStep(step, rule);
-      if (rule.sources.comparable(details?.main ?? details?.name ?? entry.path) === rule.sources.comparable(name))
-        return true;
-      return (
-        isItsOwn &&
-        (!rule.isCode || (!!output?.isNew && rule.inputsOf(step).split(' ')[0] !== entry.inputs.split(' ')[0]))
-      );
-    });
-  }
-
-  /** Before an output is removed. A source that was moved there from another device cannot be told from a restored copy. */
-  async keepIfInDoubt(entry: Entry, there: Stat): Promise<void> {
-    const mayBeSource = entry.sourceBirth === '' || entry.sourceBirth.startsWith(`${there.inode}:`);
-    if (mayBeSource && birthOf(there) !== entry.birth) await this.keep(entry.path, entry.pair.to, undefined);
-  }
-
-  keep(...args: Parameters<SavedFiles['keep']>): Promise<void> {
-    return this.#saved.keep(...args).then(() => this.#saved.tell());
-  }
-
-  /**
-   * Looks at the file that an output is to replace. It warns of another mirror's live output, and says why the file must be
-   * saved first, if it must.
-   */
-  whySave({ pair, origin, stat }: Step, path: string, there: Stat, rule: Rule): { why?: string; isOwn: boolean } {
-    const { record, options, sources } = rule;
-    const entry = record.get(path);
-    const owner = entry && this.ownerOf(entry, there, record);
-    const isOwn = owner === 'own' || owner === 'outdated';
-    const others = isOwn ? [] : this.#othersAt(path, record);
-    const writer = isOwn
-      ? entry
-      : others.filter(({ stamp }) => stamp === outputStampOf(there)).sort((a, b) => b.written - a.written)[0];
-    if (writer && birthOf(there) !== writer.sourceBirth) {
-      const isOfThisCall = this.mirror.rules.some(
-        (one) => one.author.id === writer.author.id || one.stepOf(writer.origin),
-      );
-      if (
-        !isOfThisCall &&
-        isThere(writer.origin) &&
-        sources.comparable(realPathOf(writer.origin)) !== sources.comparable(realPathOf(origin))
-      ) {
-        const message =
-          `${quote(pair.to)} is also another mirror's output of ${quote(writer.pair.from)}, and each run replaces the other's. ` +
-          `For ${quote(pair.from)} to win for good, give both patterns to one mirror, that one last, with ${setting('overlay')}`;
-        options.onWarning?.({ code: 'WARN_REPLACED', message });
-      }
-      return { isOwn };
-    }
-    if (identityOf(there) === identityOf(stat)) return { isOwn };
-    if (entry || others.length > 0) return { why: 'was changed since a mirror wrote it', isOwn };
-    return {
-      why: isNewer(stat, there) ? undefined : `was made by no mirror, and is no older than ${quote(pair.from)}`,
-      isOwn,
-    };
-  }
-
-  /** What the records of all other `to`s have at this path. */
-  #othersAt(path: string, own: MirrorRecord): Entry[] {
-    const { state, records, rules } = this.mirror;
-    const folder = append(state, 'mirrors');
-    this.#others ??= (mayList(folder) ?? []).flatMap((name) => {
-      try {
-        const file = append(folder, name);
-        // A `to` that is code may write anywhere.
-        const named = /^\w+(\.code)?$/.test(name) && !records.has(name) && folderNamedIn(file);
-        return named ? { path: file, folder: name.endsWith('.code') ? '' : named } : [];
-      } catch {
-        return [];
-      }
-    });
-    const { author, sources } = rules.find((rule) => rule.record === own) as Rule;
-    const real = sources.comparable(moved(path, author.fixed, author.real));
-    const holders = this.#others.filter(
-      (other) => other.folder === '' || isInside(real, sources.comparable(other.folder)),
-    );
-    for (const other of holders.filter(({ record }) => !record)) {
-      other.record = new MirrorRecord(other.path, author, (one) => sources.comparable(one), { dryRun: true });
-      runAtOnce(other.record.load());
-    }
-    return [...records.values(), ...holders.map(({ record }) => record)].flatMap(
-      (record) => (record !== own && record?.get(path)) || [],
-    );
-  }
+export function writtenOf({ kind, size, modified, inode, born }: Stat, hash: string | undefined): Written {
+  return {
+    kind,
+    size,
+    modified,
+    inode,
+    born,
+    hash: size > MOST_HASHED_BYTES ? undefined : hash?.slice(0, KEPT_DIGITS),
+  };
 }
 
-function isThere(source: string): boolean {
+export function ownerOf(entry: Entry, there: Stat, records: Records): Owner {
+  const { path, file, earlier } = entry;
+  if (isVeryFile(file, there)) return hasContentOf(file, path, there) ? 'own' : 'edited';
+  // The source itself, moved there, looks like its copy.
+  if (isItsSource(entry, there)) return 'edited';
+  const record = records.holding(entry);
+  const others = record ? records.othersAt(path, record) : [];
+  const isLater = (other: Entry): boolean => isVeryFile(other.file, there) || other.time > entry.time;
+  if (others.some((other) => isLater(other) && hasContentOf(other.file, path, there))) return 'taken';
+  if (hasContentOf(file, path, there)) return 'own';
+  return earlier && hasContentOf(earlier, path, there) ? 'outdated' : 'edited';
+}
+
+/** For a file that is the mirror's own: a new entry, if the next run could not tell that from this one at a glance. */
+export function renew(entry: Entry, there: Stat, author: Author): Entry | undefined {
+  const { file, path } = entry;
+  const lacksHash = !file.hash && there.size <= MOST_HASHED_BYTES;
+  const isSame = isVeryFile(file, there) && file.modified === there.modified && entry.author.id === author.id;
+  if (isSame && !lacksHash) return undefined;
+  const hash = lacksHash ? mayHash(path, there) : file.hash;
+  return { ...entry, author: { ...entry.author, id: author.id }, file: writtenOf(there, hash) };
+}
+
+/**
+ * Whether a file with the content of an output may be the source, moved there. From another device it gets a new inode,
+ * and on some disks a move gives it a new time of birth, but it keeps its time.
+ */
+export function mayBeItsSource({ inputs: { source }, file }: Entry, there: Stat): boolean {
+  if (isVeryFile(file, there) || there.modified !== source.modified) return false;
+  return there.inode === source.inode || (source.device ?? there.device) !== there.device;
+}
+
+/** Looks at the file that stands at the destination of a step. */
+export function replacementOf(rule: Rule, step: Step, there: Stat, { call, wanted, records }: Known): Replacement {
+  const { pair, origin, destination: path, stat } = step;
+  const record = records.of(rule);
+  const entry = record.get(path);
+  const owner = entry && ownerOf(entry, there, records);
+  const earlier = owner === 'own' ? entry?.file : owner === 'outdated' ? entry?.earlier : undefined;
+  const others = earlier ? [] : records.othersAt(path, record).sort((a, b) => b.time - a.time);
+  const writer = earlier
+    ? entry
+    : others.find((one) => !isItsSource(one, there) && hasContentOf(one.file, path, there));
+  if (!writer) {
+    if (identityOf(there) === identityOf(stat)) return {};
+    if (entry || others.length > 0) return { why: 'was changed since a mirror wrote it' };
+    return { why: 'was made by no mirror', isOlder: isNewer(stat, there) };
+  }
+  const { comparable } = call.names;
+  const isOfThisCall = call.rules.some(
+    (one) => one.author.id === writer.author.id || wanted.stepOf(one, writer.origin),
+  );
+  const isRival =
+    !isOfThisCall && isThere(writer.origin) && comparable(realPathOf(writer.origin)) !== comparable(realPathOf(origin));
+  if (!isRival) return { earlier };
+  const warning =
+    `${quote(pair.to)} is also another mirror's output of ${quote(writer.pair.from)}, and each run replaces the other's. ` +
+    `For ${quote(pair.from)} to win for good, give both patterns to one mirror, that one last, with ${setting('overlay')}`;
+  return { earlier, warning };
+}
+
+/** Whether a file or a link is at the path of a source. */
+export function isThere(source: string): boolean {
   try {
     return (statOf(source)?.kind ?? 'folder') !== 'folder';
   } catch {
@@ -152,15 +112,27 @@ function isThere(source: string): boolean {
   }
 }
 
-/** A test for the paths that will be free once these files are removed, with the folders that this empties. */
-export function vacatedBy(files: readonly string[], comparable: (path: string) => string): (path: string) => boolean {
-  const removed = new Set(files.map(comparable));
-  const holders = new Set<string>();
-  for (const file of removed) noteFolders(file, holders);
-  const isVacated = (path: string): boolean =>
-    removed.has(comparable(path)) ||
-    (holders.has(comparable(path)) &&
-      statOf(path)?.kind === 'folder' &&
-      mayList(path)?.every((name) => isVacated(append(path, name))) === true);
-  return isVacated;
+/** An inode can be given out again, but not with the same time of birth. */
+function isVeryFile(file: Written, there: Stat): boolean {
+  return file.inode === there.inode && file.born === there.born;
+}
+
+function isItsSource({ inputs: { source } }: Entry, there: Stat): boolean {
+  return source.inode === there.inode && (source.born ?? there.born) === there.born;
+}
+
+/** Size and time are the quick test. After a checkout or a restore from a cache, the content decides. */
+function hasContentOf(file: Written, path: string, there: Stat): boolean {
+  if (file.kind !== there.kind || file.size !== there.size) return false;
+  const hasItsTime = file.modified === there.modified;
+  if (!file.hash || (hasItsTime && isVeryFile(file, there))) return hasItsTime;
+  return !!mayHash(path, there)?.startsWith(file.hash);
+}
+
+function mayHash(path: string, { kind }: Stat): string | undefined {
+  try {
+    return runAtOnce(contentHashOf(path, kind));
+  } catch {
+    return undefined;
+  }
 }

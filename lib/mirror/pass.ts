@@ -1,297 +1,289 @@
-// One pass of a mirror: compare, plan the difference as a copy, write it, and last remove what is stale.
+// The two halves of a pass. The first searches, judges, checks and starts the work. The second replaces the manifest,
+// and then removes what is stale.
 
-import { setTimeout as sleep } from 'node:timers/promises';
-import { inTurns, runInSlices } from '../disk/pace.js';
+import { runInSlices } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
-import { folderOf, foldersAbove, noteFolders } from '../disk/paths.js';
-import { isFresh, TICK_MS } from '../disk/stat.js';
-import { ConflictError } from '../errors.js';
-import type { Conflict, Pair } from '../errors.js';
+import { isAtOrInside } from '../disk/paths.js';
+import type { Scope } from '../disk/paths.js';
+import { mayStat } from '../disk/stat.js';
+import { ConflictError, systemError } from '../errors.js';
+import type { Conflict } from '../errors.js';
 import { quote } from '../messages.js';
-import { UNKNOWN_HASH } from '../pattern/index.js';
 import type { Run } from '../search/selector.js';
-import { hashOfFile } from '../state/saved.js';
-import { checkSteps, warnOfSteps } from '../transfer/check.js';
-import { SPECIAL } from '../transfer/conflicts.js';
+import { hashOfFile, warnOfSaving } from '../state/saved.js';
+import { warnOfSteps } from '../transfer/check.js';
 import { HASH_DIGITS } from '../transfer/sources.js';
-import type { Step } from './step.js';
+import type { Call } from './call.js';
+import { check } from './check.js';
 import { findUnclean } from './clean.js';
-import type { Unclean } from './clean.js';
-import { Comparison, nameWithHash } from './compare.js';
-import type { Stale } from './compare.js';
-import type { MirrorResult } from './config.js';
-import { Job } from './jobs.js';
-import type { Mirror } from './mirror.js';
-import { shownPath } from './outputs.js';
-import type { Output } from './outputs.js';
-import { Ownership, vacatedBy } from './ownership.js';
-import type { Entry } from './record.js';
+import { Commit } from './commit.js';
+import { differenceOf } from './difference.js';
+import type { Difference } from './difference.js';
+import type { Entry } from './entry.js';
+import type { Job } from './job.js';
+import { isOpen, shownPath } from './names.js';
+import { Outputs } from './outputs.js';
+import type { Known } from './outputs.js';
+import { replacementOf } from './ownership.js';
+import { Parts } from './parts.js';
+import { Records } from './records.js';
+import { isStale, removalsOf } from './removals.js';
+import type { Removal, Unneeded } from './removals.js';
+import { Report, shown } from './report.js';
 import type { Rule } from './rule.js';
-import { Seal } from './seal.js';
-import { Writer } from './write.js';
+import { scan } from './scan.js';
+import type { Scan } from './scan.js';
+import { Schedule } from './schedule.js';
+import type { Task } from './schedule.js';
+import { Wanted } from './wanted.js';
 
-interface Outcome {
-  result: MirrorResult;
-  errors: Error[];
-  /** Under `watch`, programs that take very long are left for a further call of `end`. */
-  isOver: boolean;
-}
+export class Passes {
+  readonly schedule: Schedule;
+  readonly report: Report;
+  readonly #known: Known;
+  readonly #parts: Parts;
+  readonly #commit: Commit;
+  /** The keys that wait for their judgement. They last through a pass that breaks off. */
+  #touched = new Set<string>();
+  #unclean: Unneeded[] = [];
+  #isFirst = true;
 
-export class Pass {
-  readonly writer: Writer;
-  readonly #ownership: Ownership;
-  #holds = false;
-  /** What is to be written at the end. */
-  #seal: Seal | undefined;
-  #conflicts: Conflict[] = [];
-  #jobs: Job[] = [];
-  /** All that is to be written, and what is up to date. */
-  #going: Output[] = [];
-  #skipped: Pair[] = [];
-  /** What is to be removed at the end: entries, and under `clean` other files. */
-  #stale: Stale[] = [];
-  #unclean: Unclean[] = [];
-
-  constructor(
-    private readonly mirror: Mirror,
-    private readonly run: Run,
-    private readonly isFirst: boolean,
-  ) {
-    this.#ownership = new Ownership(mirror);
-    this.writer = new Writer(mirror, this.#ownership);
+  constructor(private readonly call: Call) {
+    const [wanted, records] = [new Wanted(call), new Records(call)];
+    this.#known = { call, wanted, records, outputs: new Outputs(call, wanted, records) };
+    this.#parts = new Parts(records);
+    this.report = new Report(call, this.#parts.files.troubles);
+    this.#commit = new Commit(this.#known, this.#parts, this.report);
+    this.schedule = new Schedule(this.#known, this.#parts, this.#commit, this.report);
   }
 
-  /** Resolves once the copies are written and the other outputs are under way. The first pass throws at any conflict. */
-  async start(): Promise<void> {
-    const { mirror, isFirst } = this;
-    const { signal, options, manifest } = mirror;
-    try {
-      const comparison = new Comparison(mirror, this.#ownership, isFirst);
-      if (isFirst) {
-        await this.#hold();
-        const seal = Seal.of(mirror);
-        const sealed = seal?.isUnbroken() && (await comparison.pairsUnder(seal));
-        if (sealed) {
-          this.#skipped = sealed;
-          return;
-        }
-        this.#seal = seal;
-        await this.#readRecords();
-      }
-      await comparison.search(this.run);
-      let difference = await runInSlices(comparison.difference(), signal);
-      mirror.events?.searched();
-      this.#conflicts = comparison.conflicts;
-      const hasWork =
-        difference.changed.length + difference.unsure.length + difference.stale.length + comparison.devices.length > 0;
-      // A pass with nothing to do takes no lock, and so writes nothing at all.
-      if (!isFirst && (hasWork || manifest?.needsWriting) && (await this.#hold())) {
-        await this.#readRecords();
-        difference = await runInSlices(comparison.difference(), signal);
-      }
-      if (!this.#holds) return;
-      this.#skipped = difference.current.map(({ step }) => step.pair);
-      this.#stale = difference.stale;
-      const unsure = options.dryRun ? difference.unsure.filter(({ entry }) => this.#mayChange(entry)) : [];
-      const early = await runInSlices(this.#plan([...difference.changed, ...unsure], comparison), signal);
-      if (isFirst && this.#conflicts.length > 0) throw new ConflictError(this.#conflicts);
-      if (options.dryRun) {
-        for (const { step } of difference.unsure.filter((one) => !unsure.includes(one))) this.#skipped.push(step.pair);
-        return await this.writer.foretell(this.#going, early, this.#stale, this.#unclean);
-      }
-      for (const [record, ...device] of comparison.devices) record.note({ device });
-      for (const output of comparison.adopted) this.writer.adopt(output);
-      await this.#write(early, difference.unsure);
-    } catch (error) {
-      this.#release();
-      throw error;
-    }
-  }
-
-  /** Waits for the outputs, and then replaces the manifest and removes what is stale. */
-  async end(): Promise<Outcome> {
-    const { mirror, writer } = this;
-    const { events, options } = mirror;
-    const all = this.#jobs;
-    await (all.some(({ isOverdue }) => !isOverdue)
-      ? Promise.all(all.map(({ awaited }) => awaited))
-      : all[0] && Promise.race(all.map(({ done }) => done)));
-    return mirror.inTurn(async () => {
-      this.#jobs = all.filter(({ isDone }) => !isDone);
-      const isOver = this.#jobs.length === 0;
-      const errors: Error[] = [];
+  /** Resolves once the copies are written, to the jobs of the other outputs. The first pass throws at any conflict. */
+  start(run: Run): Promise<Job[]> {
+    return this.schedule.inTurn(async () => {
       try {
-        if (this.#holds && !options.dryRun) await writer.finish(this.#stale.splice(0), this.#unclean.splice(0), isOver);
-        if (isOver && this.#holds && mirror.isHeldOnce)
-          for (const record of mirror.records.values()) await record.shorten();
-        if (this.#seal && !mirror.signal.aborted) await runInSlices(this.#seal.write(), undefined);
+        return await this.#start({ ...run, scope: this.#needsWholeSearch() ? undefined : run.scope });
       } catch (error) {
-        errors.push(error as Error);
+        await this.#rest();
+        throw error;
       } finally {
-        if (isOver) this.#release();
+        this.#isFirst = false;
       }
-      const busy = new Set(this.#jobs.map(({ output }) => output));
-      const { done, same, removed, failure } = writer.report(this.#going.filter((output) => !busy.has(output)));
-      this.#going = [...busy];
-      const conflicts = mirror.newsAmong(this.#conflicts.splice(0), !this.run.scope);
-      if (conflicts.length > 0) errors.unshift(new ConflictError(conflicts));
-      if (failure) errors.unshift(failure);
-      // What a transform has read was not watched at that time.
-      for (const { output, isDone, hasRead } of all) if (isDone && hasRead) events?.hint(output.step.origin);
-      // Only real work brings a new try. The events of a failed try must not, or it would set itself off.
-      for (const output of events && done.length + removed.length > 0 ? mirror.outputs.failed : []) {
-        if (!output.failure || writer.hasTried(output)) continue;
-        output.failure.due = true;
-        events?.hint(output.step.origin);
-      }
-      return { result: { done, skipped: this.#skipped.splice(0).concat(same), removed }, errors, isOver };
     });
   }
 
-  /** Says whether the records have to be read. */
-  #hold(): Promise<boolean> {
-    this.#holds = true;
-    return this.mirror.hold();
+  /** It may come while jobs are running. Their old files stay, and so do those that the old files refer to. */
+  finish(): Promise<void> {
+    return this.schedule.inTurn(async () => {
+      if (!this.#known.records.isLocked) return;
+      try {
+        if (this.call.options.dryRun) return;
+        await this.#commit.writeManifest();
+        await this.#commit.remove(this.#takeRemovals());
+      } finally {
+        await this.#rest();
+      }
+    });
   }
 
-  async #readRecords(): Promise<void> {
-    const { mirror } = this;
-    for (const record of mirror.records.values()) await runInSlices(record.load(), mirror.signal);
-    for (const { record, author, oldRecordPath } of this.isFirst ? mirror.rules : [])
-      await runInSlices(record.carryOver(oldRecordPath, author), mirror.signal);
-    if (!mirror.options.dryRun) await this.writer.recover();
+  async #start(run: Run): Promise<Job[]> {
+    const { call, schedule } = this;
+    const { records, wanted } = this.#known;
+    if (this.#isFirst) await this.#lock();
+    const scans = await this.#search(run);
+    let difference = await this.#difference();
+    call.events?.searched();
+    const conflicts = [...scans.flatMap((one) => one.conflicts), ...difference.conflicts];
+    if (!this.#isFirst) this.report.refuse(conflicts, !run.scope);
+
+    // A pass with nothing to do takes no lock, and so writes nothing at all.
+    if (!this.#isFirst && !this.#hasWork(difference, scans, run.scope)) {
+      this.#touched.clear();
+      return [];
+    }
+    // After another run, any output may have other files.
+    if (!records.isLocked && (await this.#lock())) {
+      for (const key of wanted.byKey.keys()) this.#touched.add(key);
+      difference = await this.#difference();
+    }
+    const tasks = await runInSlices(schedule.accept(difference), undefined);
+    this.#touched.clear();
+    for (const entry of this.#entriesWithNoOutput(run.scope)) schedule.released.add(entry);
+    if (this.#isFirst) this.#unclean = await runInSlices(findUnclean(scans, this.#known), call.signal);
+    const { going, inTheWay } = await runInSlices(this.#check(tasks, this.#isFirst ? conflicts : []), call.signal);
+    if (call.options.dryRun) return this.#foretell(going, inTheWay);
+
+    for (const { rule, devices } of scans) for (const device of devices) records.of(rule).note({ device });
+    for (const record of records.all) record.add(difference.renewed.filter(({ path }) => record.get(path)));
+    await this.#commit.clearTheWay(inTheWay);
+    return schedule.start(going, this.#isFirst);
   }
 
-  #release(): void {
-    if (this.#holds) this.mirror.release();
-    this.#holds = false;
+  /** A number depends on all other sources, and where the outputs were wiped, all must come back. */
+  #needsWholeSearch(): boolean {
+    const isWiped = (rule: Rule): boolean =>
+      this.#known.wanted.foundBy(rule).steps.size > 0 && !mayStat(rule.author.fixed);
+    const hasNumbers = (rule: Rule): boolean => rule.sources.mapping.numbers.length > 0;
+    return this.#commit.isManifestLost || this.call.rules.some((rule) => isWiped(rule) || hasNumbers(rule));
   }
 
-  /** In a dry run: whether an answer of `outputOf` has a hash, and so may be another next time. */
-  #mayChange(entry: Entry | undefined): boolean {
-    return !!entry?.details?.asks?.some(
-      ([source]) => this.mirror.outputs.of(source)?.rule.sources.mapping.hashes ?? true,
+  /** Says whether another run has changed a record. */
+  async #lock(): Promise<boolean> {
+    const hasChanged = await this.#known.records.lock();
+    if (!this.call.options.dryRun) await this.#commit.recover();
+    return hasChanged;
+  }
+
+  /** Once nothing is being made, it lets other runs have their turn. */
+  async #rest(): Promise<void> {
+    const { records } = this.#known;
+    this.#commit.saved.tell();
+    if (this.schedule.running.size > 0) return;
+    try {
+      this.#parts.end();
+      for (const record of records.all) await record.shorten();
+    } finally {
+      records.unlock();
+    }
+  }
+
+  /** Brings what is wanted up to date, and touches each output whose inputs lie in the scope. */
+  async #search(run: Run): Promise<Scan[]> {
+    const { call } = this;
+    const { wanted, records, outputs } = this.#known;
+    const scans: Scan[] = [];
+    for (const rule of call.rules) {
+      const found = await scan(rule, run, records.of(rule), this.#isFirst && !!call.options.onWarning);
+      rule.useFilter(found.filter);
+      this.#tellOfMissing(found);
+      scans.push(found);
+    }
+    await runInSlices(wanted.update(scans, run.scope, this.#touched), call.signal);
+    for (const { missing, warn } of scans) if (missing.size === 0) warn();
+    for (const rule of call.rules) {
+      const isAffected = await rule.depends?.refresh(run, call.events, (path, start) =>
+        this.#isOutput(path, start, rule),
+      );
+      for (const step of isAffected && run.scope ? wanted.foundBy(rule).steps.values() : [])
+        if (isAffected?.(step.pair.params)) this.#touched.add(wanted.keyOf(step));
+    }
+    for (const key of outputs.readersIn(run.scope)) this.#touched.add(key);
+    return scans;
+  }
+
+  /** A single run throws. A watch waits for the folder. */
+  #tellOfMissing({ rule, missing }: Scan): void {
+    const { call } = this;
+    for (const [folder, problem] of missing) {
+      if (!call.events) throw systemError('ENOENT', `nothing was changed, because ${problem}`, folder);
+      if (this.#isFirst)
+        call.options.onWarning?.({ code: 'WARN_NO_MATCH', message: `Waiting for ${quote(folder)}: ${problem}.` });
+      else if (!this.#known.wanted.foundBy(rule).missing.includes(folder))
+        call.onError(systemError('ENOENT', `its outputs stay, because ${problem}`, folder));
+    }
+  }
+
+  /** `depends` matches no output, or a watch would set itself off. In a folder of outputs, only what is asked for there counts. */
+  #isOutput(path: string, start: string, { cwd }: Rule): boolean {
+    const { folders, names } = this.call;
+    const isIn = (one: string, folder: string): boolean =>
+      isAtOrInside(names.comparable(one), names.comparable(folder));
+    if (this.#known.outputs.isOwn(path)) return true;
+    return folders.some((folder) => isIn(path, folder) && !isIn(start, folder) && !isIn(cwd, folder));
+  }
+
+  #difference(): Promise<Difference> {
+    return runInSlices(differenceOf(this.#touched, [...this.schedule.running.keys()], this.#known), this.call.signal);
+  }
+
+  #hasWork({ changed, unsure, gone }: Difference, scans: readonly Scan[], scope: Scope | undefined): boolean {
+    const { outputs } = this.#known;
+    if (changed.length + unsure.size + gone.length > 0 || scans.some(({ devices }) => devices.length > 0)) return true;
+    if (outputs.manifest?.hasChanged || this.#commit.isManifestLost) return true;
+    return this.#entriesWithNoOutput(scope).some((entry) => !outputs.keeps(entry) && isStale(entry, this.#known));
+  }
+
+  #entriesWithNoOutput(scope: Scope | undefined): Entry[] {
+    const { records, outputs } = this.#known;
+    return records.all.flatMap((record) => [...record.entriesIn(scope)].filter(({ path }) => !outputs.at(path)));
+  }
+
+  /** Checks the tasks as one batch, and gives those that can go. `conflicts` are those that the first pass has already. */
+  *#check(tasks: Task[], conflicts: Conflict[]): Pausable<{ going: Task[]; inTheWay: Removal[] }> {
+    for (const task of tasks) if (task.want.rule.hashes && !task.want.rule.makes) yield* expectHash(task);
+    const { verdicts, inTheWay } = yield* check(tasks, this.#unclean, this.#known);
+    const going: Task[] = [];
+    for (const [index, task] of tasks.entries()) {
+      task.verdict = verdicts[index];
+      const { from, to } = task.step.pair;
+      const reason = task.verdict?.conflict;
+      if (reason && this.schedule.refuse(task, reason)) conflicts.push({ from, to: shownPath(to), reason });
+      if (reason) continue;
+      if (task.verdict?.same) this.schedule.leave(task);
+      else going.push(task);
+    }
+    if (this.#isFirst && conflicts.length > 0) throw new ConflictError(conflicts);
+    this.report.refuse(conflicts, false);
+    for (const rule of this.call.options.onWarning ? this.call.rules : []) {
+      const steps = going.filter(({ want, reason }) => want.rule === rule && reason).map(({ step }) => step);
+      // What a link leads to is read, so it cannot break.
+      const warned = steps.filter(
+        ({ destination, stat }) => !isOpen(destination) && !(rule.makes && stat.kind !== 'file'),
+      );
+      yield* warnOfSteps(warned, rule.sources);
+    }
+    return { going, inTheWay };
+  }
+
+  /** What no output needs any more. What a job may still need is left for the next time. */
+  #takeRemovals(): Removal[] {
+    const { call, outputs, records } = this.#known;
+    const { running, released } = this.schedule;
+    const questions = [...running.keys()].flatMap((key) => outputs.filesOf(key)[0]?.inputs.questions ?? []);
+    const referredTo = new Set(questions.map(({ answer }) => answer));
+    const stale: Entry[] = [];
+    for (const entry of released) {
+      if (running.has(call.names.keyOfEntry(entry)) || referredTo.has(entry.path)) continue;
+      released.delete(entry);
+      if (records.holding(entry) && !outputs.keeps(entry) && isStale(entry, this.#known)) stale.push(entry);
+    }
+    const unclean = this.#unclean.splice(0).filter(({ path }) => !outputs.at(path) && mayStat(path)?.kind !== 'folder');
+    return removalsOf(stale, unclean, this.#known);
+  }
+
+  /** A dry run takes all as done, and says what may be saved. */
+  #foretell(tasks: readonly Task[], inTheWay: readonly Removal[]): Job[] {
+    const { outputs } = this.#known;
+    const { onWarning } = this.call.options;
+    const outdated: Entry[] = [];
+    for (const { want, step, reason, verdict, before } of tasks) {
+      const mayChange = before?.inputs.questions?.some(
+        (one) => one.about === 'file' || outputs.subjectOf(one)?.rule.hashes,
+      );
+      if (reason ?? mayChange) this.report.succeed(want, [shown(step.pair)]);
+      else this.report.skipped.push(shown(step.pair));
+      const why = verdict?.there && replacementOf(want.rule, step, verdict.there, this.#known).why;
+      if (why) warnOfSaving(step.pair.to, why, onWarning);
+      // Only of a copy is it known which files it will have.
+      if (!want.rule.makes) outdated.push(...outputs.filesOf(want.key).filter((one) => isStale(one, this.#known)));
+    }
+    const paths = new Set(tasks.map(({ step }) => step.destination));
+    const later = [...this.#takeRemovals(), ...removalsOf(outdated, [], this.#known)].filter(
+      ({ path }) => !paths.has(path),
     );
-  }
-
-  /** Checks the outputs as one batch. It returns the stale files that are in their way, and so must go first. */
-  *#plan(changed: Output[], { batches }: Comparison): Pausable<{ stale: Stale[]; unclean: Unclean[] }> {
-    const { mirror } = this;
-    const { outputs, comparable } = mirror;
-    const conflicts = this.#conflicts;
-    const refuse = (step: Step, reason: string): void => {
-      step.action = 'refuse';
-      conflicts.push({ from: step.pair.from, to: step.pair.to, reason });
-    };
-    for (const output of changed) {
-      const { rule, step } = output;
-      output.job?.cancel();
-      if (!rule.sources.mapping.hashes) continue;
-      const hash = rule.makes ? undefined : yield* hashOfSource(step);
-      nameWithHash(step, rule, hash ?? UNKNOWN_HASH);
+    for (const { pair, fate, warning } of new Map([...inTheWay, ...later].map((one) => [one.path, one])).values()) {
+      if (fate === 'goes') this.report.removed.push(pair);
+      if (warning) onWarning?.({ code: 'WARN_STATE', message: warning });
     }
-    const parents = new Map<string, Output | undefined>();
-    const parentOf = (folder: string): Output | undefined => {
-      if (!parents.has(folder))
-        parents.set(
-          folder,
-          outputs.at(folder) ?? (folder === folderOf(folder) ? undefined : parentOf(folderOf(folder))),
-        );
-      return parents.get(folder);
-    };
-    const steps = new Map(mirror.rules.map((rule): [Rule, Step[]] => [rule, []]));
-    yield* inTurns(changed, (output) => {
-      const { rule, step } = output;
-      const { destination } = step;
-      const isOpen = destination.includes(UNKNOWN_HASH);
-      const [parent, rival] = [parentOf(folderOf(destination)), isOpen ? output : (outputs.at(destination) ?? output)];
-      const reason =
-        outputs.whyRefused(destination) ??
-        (parent &&
-          `its folder ${quote(parent.step.pair.to)} is also the destination of ${quote(parent.step.pair.from)}`) ??
-        (rival === output
-          ? undefined
-          : `${quote(rival.step.pair.from)} has the same destination; add a variable that tells them apart`) ??
-        (rule.statOf(step)?.kind === 'special' ? SPECIAL : undefined);
-      step.action = 'go';
-      if (reason) return refuse(step, reason);
-      if (rule.sources.mapping.hashes && !isOpen) outputs.claim(output, destination);
-      // A path with a hash that is not known is checked once it is.
-      return isOpen || steps.get(rule)?.push(step);
-    });
-    if (this.isFirst) this.#unclean = yield* findUnclean(mirror, batches, this.#stale);
-    const early = this.#takeWhatIsInTheWay(changed);
-    const vacated = [...early.stale.map(({ entry }) => entry.path), ...early.unclean.map(({ path }) => path)];
-    for (const [rule, own] of steps) {
-      const verdicts = yield* checkSteps(
-        own,
-        rule.sources,
-        vacated.length > 0 ? vacatedBy(vacated, comparable) : undefined,
-      );
-      for (const [index, { there, same, conflict }] of verdicts.entries()) {
-        const step = own[index] as Step;
-        step.there = there;
-        if (conflict) refuse(step, conflict);
-        else if (same && !rule.makes) step.action = 'skip';
-        else if (same === 'itself') refuse(step, 'the destination is the source itself, and would be lost');
-        else step.action = there ? 'replace' : 'go';
-      }
-      const warned = own.filter(
-        ({ action, stat }) => action !== 'refuse' && action !== 'skip' && (!rule.makes || stat.kind === 'file'),
-      );
-      if (!(this.isFirst && conflicts.length > 0)) yield* warnOfSteps(warned, rule.sources);
-    }
-    for (const conflict of conflicts) conflict.to = shownPath(conflict.to);
-    yield* inTurns(changed, (output) => {
-      const { action, pair } = output.step;
-      if (action === 'refuse') return this.writer.hold(output);
-      if (action !== 'skip') return this.#going.push(output);
-      this.writer.leave(output);
-      return this.#skipped.push(pair);
-    });
-    return early;
-  }
-
-  /** A file is in the way if it is at a destination, above one or below one. Only the mirror's own may go. */
-  #takeWhatIsInTheWay(changed: readonly Output[]): { stale: Stale[]; unclean: Unclean[] } {
-    const { comparable, outputs } = this.mirror;
-    const folders = new Set<string>();
-    if (this.#stale.length + this.#unclean.length > 0)
-      for (const { step } of changed) noteFolders(comparable(step.destination), folders);
-    const blocks = (path: string): boolean =>
-      folders.has(comparable(path)) || [path, ...foldersAbove(path)].some((one) => outputs.at(one));
-    const stale = this.#stale.filter((one) => blocks(one.entry.path) && this.writer.mayRemove(one));
-    const unclean = this.#unclean.filter(({ path }) => blocks(path));
-    const taken = new Set<unknown>([...stale, ...unclean]);
-    this.#stale = this.#stale.filter((one) => !taken.has(one));
-    this.#unclean = this.#unclean.filter((one) => !taken.has(one));
-    return { stale, unclean };
-  }
-
-  async #write(early: { stale: Stale[]; unclean: Unclean[] }, unsure: Output[]): Promise<void> {
-    const { mirror, writer } = this;
-    const made = this.#going.filter(({ rule }) => rule.makes);
-    await runInSlices(writer.begin([...this.#going, ...unsure]), undefined);
-    await writer.clearTheWay(early.stale, early.unclean);
-    // A second write in the same tick of the clock leaves a file's stamp as it is. After the tick, a read has it.
-    const waits =
-      (this.isFirst && made.length + unsure.length > 0) || this.#going.some(({ step }) => isFresh(step.stat));
-    if (waits) await sleep(TICK_MS);
-    await writer.copy(made.length > 0 ? this.#going.filter(({ rule }) => !rule.makes) : this.#going);
-    this.#jobs = [
-      ...made.map((output) => new Job(output, writer, mirror, false)),
-      ...unsure.map((output) => new Job(output, writer, mirror, true)),
-    ];
-    this.#going = this.#going.concat(unsure);
+    return [];
   }
 }
 
-/** Undefined for a source that cannot be read. Its copy then fails with the cause. */
-function* hashOfSource({ origin }: Step): Pausable<string | undefined> {
+/** So that a conflict shows before anything is written. A source that cannot be read fails later, with the cause. */
+function* expectHash(task: Task): Pausable<void> {
   try {
-    return (yield* hashOfFile(origin)).slice(0, HASH_DIGITS);
+    task.hash = (yield* hashOfFile(task.step.origin)).slice(0, HASH_DIGITS);
+    task.step = task.want.rule.withHash(task.step, task.hash);
   } catch (error) {
     if (!(error as NodeJS.ErrnoException).syscall) throw error;
-    return undefined;
   }
 }

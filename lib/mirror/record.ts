@@ -1,96 +1,43 @@
-// What has been written to one `to`. Each output is noted before it gets its name, so a kill leaves none that is unknown.
+// The file that says what has been written to one `to`. Each output is noted before it gets its name, so a kill leaves
+// none that is unknown.
 
 import fs from 'node:fs';
-import { relative } from 'node:path';
 import type { Pausable } from '../disk/pace.js';
-import { append, folderOf, inFull, isInside, PathMap, withSlashes } from '../disk/paths.js';
+import { folderOf, inFull, PathMap } from '../disk/paths.js';
 import type { Scope } from '../disk/paths.js';
-import { stampOf, statOf } from '../disk/stat.js';
-import type { Pair } from '../errors.js';
+import { mayStat, stampOf, statOf } from '../disk/stat.js';
 import { printable, quote } from '../messages.js';
 import { readLines, StoredFile, warnOfState } from '../state/files.js';
 import { takeLock } from '../state/lock.js';
-import { statNow } from '../transfer/files.js';
 import type { MirrorOptions } from './config.js';
+import { decode, encode, respellOutput, upgrade1, upgrade2 } from './entry.js';
+import type { Author, Entry, StoredEntry, StoredEntry1, StoredEntry2 } from './entry.js';
+import type { Names } from './names.js';
 
-const FORMAT = { kind: 'mirror', version: 2 };
+const FORMAT = { kind: 'mirror', version: 3 };
 const ENTRIES_IN_A_LINE = 500;
+const DAY_MS = 86_400_000;
 
-/** The rule that made an entry. `id` stands for its `from`. The folders are its cwd and the fixed one of its `to`, as spelled and real. */
-export interface Author {
-  id: string;
-  cwd: string;
-  realCwd: string;
-  fixed: string;
-  real: string;
-}
-
-/** What only some entries have. Paths are absolute. */
-export interface Details {
-  /** The birth of the file that it replaces, and the stamp if that was the mirror's own. It is still there if the run was killed just then. */
-  replaces?: string;
-  earlier?: string;
-  /** Its path with UNKNOWN_HASH for its hash, and that hash. */
-  name?: string;
-  hash?: string;
-  /** For one that was emitted: the name of its main output. For the main one: the paths of those. */
-  main?: string;
-  emits?: string[];
-  /** What `depend` named, each with its stamp, and what `outputOf` was asked, each with the answer. */
-  depends?: [path: string, stamp: string][];
-  asks?: [source: string, answer: string | null][];
-}
-
-/** One output, as it was written. */
-export interface Entry {
-  author: Author;
-  pair: Pair;
-  /** The absolute paths of its source and of itself. */
-  origin: string;
-  path: string;
-  /** Stands for all that it was made from. */
-  inputs: string;
-  /** Its own size and time, and its birth. */
-  stamp: string;
-  birth: string;
-  /** The birth of its source, or `''` where that is on another device. */
-  sourceBirth: string;
-  written: number;
-  details: Details | undefined;
-}
-
-/** A program that writes at an output's own path. The file that was there is `aside`. */
-interface Making {
-  path: string;
+/** A program that writes at an output's own path. The file that was there is `aside`, or that is `''`. */
+export interface Making {
   aside: string;
   pid?: number;
   started?: string;
 }
 
-type StoredEntry = [
-  from: string,
-  to: string,
-  params: Pair['params'],
-  inputs: string,
-  stamp: string,
-  birth: string,
-  sourceBirth: string,
-  written: number,
-  details?: Details,
-];
-type StoredEntry1 = [from: string, to: string, params: Pair['params'], inputs: string, stamp: string, earlier?: string];
-
 interface Line {
   /** The first line has only this: the real path of the fixed folder of `to`. */
   folder?: string;
-  /** It holds for the entries from here on. */
+  /** It holds from here on. */
   author?: Author;
-  entries?: StoredEntry[];
+  files?: StoredEntry[];
   forget?: string;
   /** A run has started to write in these folders, or has tidied up there. */
   writing?: [tag: string, folders: string[] | null];
   making?: [path: string, making: Making | null];
   device?: [sourceFolder: string, device: number];
+  /** Version 2 has this for `files`. */
+  entries?: StoredEntry2[];
   /** Version 1 has these, and `forget`, with paths from the cwd. */
   outputs?: StoredEntry1[];
   tag?: string | null;
@@ -103,84 +50,92 @@ export class MirrorRecord {
   readonly writing = new Map<string, string[]>();
   readonly making = new Map<string, Making>();
   readonly devices = new Map<string, number>();
+  isWritable: boolean;
+  /** The entries whose path is not the key of their output: those with a hash, and those that were emitted. */
+  readonly #byOutput = new Map<string, Set<Entry>>();
+  /** Only a watch needs this, so it is built at its first use. */
   #bySource: PathMap<Set<Entry>> | undefined;
   #file: StoredFile | undefined;
-  #author: Author | undefined;
-  /** The stamp of the file when this last saw it, and how many lines it has. With 0, it must be written anew. */
+  /** The stamp of the file when this last saw it. */
   #seen: string | undefined;
-  #lines = 0;
-  #writable: boolean;
+  /** How many lines and entries the file has. With 0, it must be written anew. */
+  #length = 0;
 
-  /** Paths are given in the spelling of `reader`, whatever that of their author was. */
+  /** Paths are given in the spelling of `reader`. */
   constructor(
     readonly path: string,
-    private readonly reader: Author,
-    private readonly comparable: (path: string) => string,
+    readonly reader: Author,
+    private readonly names: Names,
     private readonly options: Pick<MirrorOptions, 'dryRun' | 'onWarning'>,
   ) {
-    this.#writable = !options.dryRun;
+    this.isWritable = !options.dryRun;
   }
 
   /** Waits until no other mirror has this record, and returns the function that gives it up. */
   async lock(signal: AbortSignal): Promise<() => void> {
-    const onWait = (holder: string): void =>
-      this.options.onWarning?.({
-        code: 'WARN_STATE',
-        message: `Waiting for ${holder}, which is a mirror to the same place in ${quote(this.reader.fixed)}.`,
-      });
-    const release = await (this.#writable ? takeLock(`${this.path}.lock`, signal, onWait) : undefined)?.catch(
-      (error: unknown) => {
-        signal.throwIfAborted();
-        return this.#giveUp(error);
-      },
-    );
+    const onWait = (holder: string): void => {
+      const message = `Waiting for ${holder}, which is a mirror to the same place in ${quote(this.reader.fixed)}.`;
+      this.options.onWarning?.({ code: 'WARN_STATE', message });
+    };
+    let release: (() => void) | undefined;
+    try {
+      if (this.isWritable) release = await takeLock(`${this.path}.lock`, signal, onWait);
+    } catch (error) {
+      signal.throwIfAborted();
+      this.#giveUp(error);
+    }
     return () => {
-      this.#finish();
+      this.#close();
       release?.();
     };
   }
 
-  /** Reads the file, if someone else has changed it. */
-  *load(): Pausable<void> {
+  /** Reads the file if someone else has changed it, and says whether they have. */
+  *load(): Pausable<boolean> {
     try {
       const stat = statOf(this.path);
       const stamp = stat && stampOf(stat);
-      if (stamp === this.#seen) return;
+      if (stamp === this.#seen) return false;
       this.#seen = stamp;
       this.#clear();
-      if (!stat) return;
-      this.#lines = yield* this.#read(this.path, this.reader);
-      if (this.#writable && Date.now() - stat.modified / 1000 > 86_400_000)
+      if (!stat) return true;
+      yield* this.#read(this.path, this.reader);
+      // A record that is in use must not look old.
+      if (this.isWritable && Date.now() - stat.modified / 1000 > DAY_MS)
         fs.utimesSync(this.path, new Date(), new Date());
     } catch (error) {
       this.#clear();
       this.#warnOfDamage(error);
     }
+    return true;
   }
 
   /** Takes in the record that version 1 kept for one rule, and removes that. */
   *carryOver(path: string, author: Author): Pausable<void> {
     if (!fs.existsSync(path)) return;
-    const old = new MirrorRecord(path, this.reader, this.comparable, { dryRun: true });
+    const old = new MirrorRecord(path, this.reader, this.names, { dryRun: true });
     try {
       yield* old.#read(path, author);
-      for (const [key, entry] of old.entries) if (!this.entries.has(key)) this.#put(key, entry);
+      for (const entry of old.entries.values()) if (!this.get(entry.path)) this.#put(entry);
       for (const [tag, folders] of old.writing) this.writing.set(tag, folders);
     } catch (error) {
       this.#warnOfDamage(error);
     }
-    this.#lines = 0;
+    this.#length = 0;
     this.#write({});
-    if (this.#writable) fs.rmSync(path, { force: true });
-  }
-
-  /** The file has all that this has, and no run has left anything unfinished. */
-  get isTidy(): boolean {
-    return this.#writable && this.#lines > 0 && this.writing.size + this.making.size === 0;
+    if (this.isWritable) fs.rmSync(path, { force: true });
   }
 
   get(path: string): Entry | undefined {
-    return this.entries.get(this.comparable(path));
+    return this.entries.get(this.names.comparable(path));
+  }
+
+  /** All that it has of the output with this key: from every time that it was made, emitted files included. */
+  entriesOf(key: string): Entry[] {
+    const plain = this.entries.get(key);
+    const entries = plain && !plain.name && !plain.main ? [plain] : [];
+    const others = this.#byOutput.get(key);
+    return others ? [...entries, ...others] : entries;
   }
 
   /** The entries whose sources are in the scope. */
@@ -188,19 +143,20 @@ export class MirrorRecord {
     if (!scope) return this.entries.values();
     if (!this.#bySource) {
       this.#bySource = new PathMap();
-      for (const entry of this.entries.values()) this.#index(entry);
+      for (const entry of this.entries.values()) addTo(this.#bySource, entry.origin, entry);
     }
-    return this.#bySource.pathsIn(scope).flatMap((path) => [...(this.#bySource?.get(path) ?? [])]);
+    const bySource = this.#bySource;
+    return bySource.pathsIn(scope).flatMap((path) => [...(bySource.get(path) ?? [])]);
   }
 
-  add(entry: Entry): void {
-    this.#write({ entries: [encode(entry)] }, entry.author);
-    this.#put(this.comparable(entry.path), entry);
+  add(entries: readonly Entry[]): void {
+    for (const line of linesOf(entries)) this.#write(line);
+    for (const entry of entries) this.#put(entry);
   }
 
   forget(path: string): void {
-    this.#write({ forget: path }, this.reader);
-    this.#put(this.comparable(path), undefined);
+    this.#write({ author: this.reader, forget: path });
+    this.#delete(path);
   }
 
   note(line: Pick<Line, 'writing' | 'making' | 'device'>): void {
@@ -210,120 +166,94 @@ export class MirrorRecord {
 
   /** Writes the file anew if it has grown long. Nothing may be noted meanwhile. */
   async shorten(): Promise<void> {
-    if (!this.#file || !this.#writable || this.#lines <= 100 + this.entries.size / 10) return;
-    this.#finish();
+    if (!this.#file || !this.isWritable || this.#length <= 100 + this.entries.size * 1.2) return;
+    this.#close();
     try {
       await StoredFile.rewrite(this.path, FORMAT, this.#allLines());
-      [this.#lines, this.#seen] = [1, stampOf(statOf(this.path) ?? statNow(this.path))];
+      this.#length = 1 + this.entries.size;
+      this.#noteStamp();
     } catch {
       // The long one is as good.
     }
   }
 
-  /** Returns how many lines the file has, or 0 if none can be added to it. */
-  *#read(path: string, author: Author): Pausable<number> {
+  *#read(path: string, author: Author): Pausable<void> {
     const bytes = fs.readFileSync(path);
-    let count = 0;
     for (const line of readLines(bytes, path, FORMAT) as Iterable<Line>) {
-      this.#take(line, (author = line.author ?? author));
-      if (++count % 64 === 0 || line.entries?.[1]) yield;
+      author = line.author ?? author;
+      this.#take(line, author);
+      this.#length += lengthOf(line);
+      yield;
     }
-    return bytes.at(-1) === 10 && bytes.toString('latin1', 0, 20) === 'named-glob mirror 2\n' ? count : 0;
+    // No line can be added to a file of an earlier version, nor after one that is cut short.
+    const heading = `named-glob ${FORMAT.kind} ${FORMAT.version}\n`;
+    if (bytes.at(-1) !== 10 || bytes.toString('latin1', 0, heading.length) !== heading) this.#length = 0;
   }
 
-  #take({ entries = [], forget, writing, making, device, outputs = [], tag }: Line, author: Author): void {
-    if (forget !== undefined) this.#put(this.comparable(this.#respell(inFull(author.cwd, forget), author)), undefined);
-    for (const stored of outputs.length > 0 ? outputs.map(upgrade) : entries) {
-      const entry = this.#decode(stored, author);
-      this.#put(this.comparable(entry.path), entry);
-    }
-    if (writing)
-      setOrDelete(this.writing, writing[0], writing[1] && (this.writing.get(writing[0]) ?? []).concat(writing[1]));
-    if (making) setOrDelete(this.making, ...making);
+  #take({ files, entries, outputs, forget, writing, making, device, tag }: Line, author: Author): void {
+    const { reader } = this;
+    for (const stored of files ?? entries?.map(upgrade2) ?? outputs?.map(upgrade1) ?? [])
+      this.#put(decode(stored, author, reader));
+    if (forget !== undefined) this.#delete(respellOutput(inFull(author.cwd, forget), author, reader));
+    if (writing?.[1]) this.writing.set(writing[0], (this.writing.get(writing[0]) ?? []).concat(writing[1]));
+    else if (writing) this.writing.delete(writing[0]);
+    if (making?.[1]) this.making.set(making[0], making[1]);
+    else if (making) this.making.delete(making[0]);
     if (device) this.devices.set(...device);
     if (tag === null) this.writing.clear();
     else if (tag) this.writing.set(tag, [...new Set([...this.entries.values()].map(({ path }) => folderOf(path)))]);
   }
 
-  #decode(stored: StoredEntry, author: Author): Entry {
-    const { reader } = this;
-    const pair = { from: stored[0], to: stored[1], params: stored[2] };
-    let origin = inFull(author.cwd, pair.from);
-    let path = inFull(author.cwd, pair.to);
-    let details = stored[8];
-    if (author.cwd !== reader.cwd || author.fixed !== reader.fixed) {
-      origin = moved(moved(origin, author.cwd, author.realCwd), reader.realCwd, reader.cwd);
-      path = this.#respell(path, author);
-      const [name, main] = [details?.name, details?.main].map((one) => one && this.#respell(one, author));
-      details &&= { ...details, name, main, emits: details.emits?.map((one) => this.#respell(one, author)) };
-      const fromHere = (one: string): string => withSlashes(relative(reader.cwd, one));
-      [pair.from, pair.to, author] = [fromHere(origin), fromHere(path), { ...reader, id: author.id }];
-    }
-    return {
-      author,
-      pair,
-      origin,
-      path,
-      inputs: stored[3],
-      stamp: stored[4],
-      birth: stored[5],
-      sourceBirth: stored[6],
-      written: stored[7],
-      details,
-    };
+  #put(entry: Entry): void {
+    this.#delete(entry.path);
+    this.entries.set(this.names.comparable(entry.path), entry);
+    if (entry.name ?? entry.main) addTo(this.#byOutput, this.names.keyOfEntry(entry), entry);
+    if (this.#bySource) addTo(this.#bySource, entry.origin, entry);
   }
 
-  #respell(path: string, { fixed, real }: Author): string {
-    return moved(moved(path, fixed, real), this.reader.real, this.reader.fixed);
-  }
-
-  #put(key: string, entry: Entry | undefined): void {
-    const old = this.entries.get(key);
-    if (old) this.entries.delete(key);
-    const ofItsSource = old && this.#bySource?.get(old.origin);
-    if (old && ofItsSource?.delete(old) && ofItsSource.size === 0) this.#bySource?.delete(old.origin);
+  #delete(path: string): void {
+    const entry = this.get(path);
     if (!entry) return;
-    this.entries.set(key, entry);
-    this.#index(entry);
-  }
-
-  #index(entry: Entry): void {
-    this.#bySource?.set(entry.origin, (this.#bySource.get(entry.origin) ?? new Set<Entry>()).add(entry));
+    this.entries.delete(this.names.comparable(path));
+    deleteFrom(this.#byOutput, this.names.keyOfEntry(entry), entry);
+    if (this.#bySource) deleteFrom(this.#bySource, entry.origin, entry);
   }
 
   #clear(): void {
-    for (const map of [this.entries, this.writing, this.making, this.devices]) map.clear();
+    for (const map of [this.entries, this.writing, this.making, this.devices, this.#byOutput]) map.clear();
     this.#bySource = undefined;
-    this.#lines = 0;
+    this.#length = 0;
   }
 
-  #write(line: Line, author?: Author): void {
+  #write(line: Line): void {
+    if (!this.isWritable) return;
     try {
-      if (!this.#writable) return;
-      if (this.#lines === 0) this.#rewrite();
+      if (this.#length === 0) {
+        this.#close();
+        this.#file = StoredFile.create(this.path, FORMAT, this.#allLines());
+        this.#length = 1 + this.entries.size;
+      }
       this.#file ??= StoredFile.open(this.path);
-      this.#file.append(author && author !== this.#author ? { author: (this.#author = author), ...line } : line);
-      this.#lines++;
+      this.#file.append(line);
+      this.#length += lengthOf(line);
     } catch (error) {
       this.#giveUp(error);
     }
   }
 
-  #finish(): void {
+  #close(): void {
     try {
-      if (!this.#file) return;
-      this.#file.close();
-      this.#seen = stampOf(statOf(this.path) ?? statNow(this.path));
+      this.#file?.close();
     } catch (error) {
       this.#giveUp(error);
     }
-    this.#file = this.#author = undefined;
+    if (this.#file) this.#noteStamp();
+    this.#file = undefined;
   }
 
-  #rewrite(): void {
-    const file = StoredFile.create(this.path, FORMAT, this.#allLines());
-    this.#file?.close();
-    [this.#file, this.#author, this.#lines] = [file, undefined, 1];
+  #noteStamp(): void {
+    const stat = mayStat(this.path);
+    this.#seen = stat && stampOf(stat);
   }
 
   *#allLines(): Generator<Line> {
@@ -331,21 +261,7 @@ export class MirrorRecord {
     for (const writing of this.writing) yield { writing };
     for (const making of this.making) yield { making };
     for (const device of this.devices) yield { device };
-    let line: Required<Pick<Line, 'author' | 'entries'>> | undefined;
-    for (const entry of this.entries.values()) {
-      const { id, cwd, fixed } = entry.author;
-      if (
-        line?.author.id !== id ||
-        line.author.cwd !== cwd ||
-        line.author.fixed !== fixed ||
-        line.entries.length === ENTRIES_IN_A_LINE
-      ) {
-        if (line) yield line;
-        line = { author: entry.author, entries: [] };
-      }
-      line.entries.push(encode(entry));
-    }
-    if (line) yield line;
+    yield* linesOf(this.entries.values());
   }
 
   #warnOfDamage(error: unknown): void {
@@ -353,30 +269,39 @@ export class MirrorRecord {
     this.options.onWarning?.({ code: 'WARN_STATE', message });
   }
 
-  #giveUp(error: unknown): undefined {
-    this.#writable = false;
+  #giveUp(error: unknown): void {
+    this.isWritable = false;
     warnOfState(this.options.onWarning, 'No record can be kept, so a later run will not remove these outputs', error);
-    return undefined;
   }
 }
 
-function encode({ pair, inputs, stamp, birth, sourceBirth, written, details }: Entry): StoredEntry {
-  const stored: StoredEntry = [pair.from, pair.to, pair.params, inputs, stamp, birth, sourceBirth, written];
-  if (details) stored.push(details);
-  return stored;
+/** Entries of one author that follow each other share a line. */
+function* linesOf(entries: Iterable<Entry>): Generator<Line> {
+  let line: { author: Author; files: StoredEntry[] } | undefined;
+  for (const entry of entries) {
+    if (!line || line.files.length === ENTRIES_IN_A_LINE || !isSameAuthor(line.author, entry.author)) {
+      if (line) yield line;
+      line = { author: entry.author, files: [] };
+    }
+    line.files.push(encode(entry));
+  }
+  if (line) yield line;
 }
 
-/** Version 1 knew no change times, so its inputs fit no source, and each output is made once more. Of a birth it has the inode. */
-function upgrade([from, to, params, inputs, stamp, earlier]: StoredEntry1): StoredEntry {
-  return [from, to, params, '', stamp, '', inputs.split(':')[2] ?? '', 0, earlier ? { earlier } : undefined];
+function isSameAuthor(a: Author, b: Author): boolean {
+  return a.id === b.id && a.cwd === b.cwd && a.fixed === b.fixed;
 }
 
-/** The path, with the folder that it is in under another name. */
-export function moved(path: string, folder: string, other: string): string {
-  return folder !== other && isInside(path, folder) ? append(other, path.slice(append(folder, '').length)) : path;
+function lengthOf({ files }: Line): number {
+  return 1 + (files?.length ?? 0);
 }
 
-function setOrDelete<T>(map: Map<string, T>, key: string, value: T | null): void {
-  if (value === null) map.delete(key);
-  else map.set(key, value);
+export function addTo<T>(sets: Map<string, Set<T>>, key: string, item: T): void {
+  sets.set(key, (sets.get(key) ?? new Set<T>()).add(item));
+}
+
+export function deleteFrom<T>(sets: Map<string, Set<T>>, key: string, item: T): void {
+  const set = sets.get(key);
+  set?.delete(item);
+  if (set?.size === 0) sets.delete(key);
 }

@@ -1,75 +1,66 @@
-// One rule of a mirror: its sources, what its outputs are made from, and the record that it shares with those of its `to`.
+// One rule of a mirror: its sources, what its outputs are made from, and the name of its record.
 
-import { folderOf, isAtOrInside, PathMap } from '../disk/paths.js';
-import { mayStat, realPathOf, stampOf } from '../disk/stat.js';
+import { folderOf, inFull, isAtOrInside } from '../disk/paths.js';
+import { mayStat, realPathOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
 import { OptionError } from '../errors.js';
-import { foldCase, leadingLiterals, literalOf, printParts, variablesOf } from '../pattern/index.js';
+import { leadingLiterals, literalOf, printParts, variablesOf } from '../pattern/index.js';
 import type { ParsedPattern, Part, Patterns, Target } from '../pattern/index.js';
 import type { PathFilter } from '../search/filter.js';
 import { fixedFoldersOf, literalStartOf } from '../search/options.js';
-import { checksumOf, statePath } from '../state/files.js';
+import { checksumOf } from '../state/files.js';
 import { goesWhole } from '../transfer/select.js';
-import type { Step } from './step.js';
+import type { Step } from '../transfer/select.js';
 import { Sources } from '../transfer/sources.js';
 import { Program } from '../watch/program.js';
-import type { MirrorOptions } from './config.js';
+import type { ConfigFile, MirrorOptions } from './config.js';
 import { Depends } from './depends.js';
-import type { Mirror } from './mirror.js';
-import type { Output } from './outputs.js';
-import type { Author, MirrorRecord } from './record.js';
+import type { Author, Inputs } from './entry.js';
 
 export class Rule {
   readonly sources: Sources;
   readonly cwd: string;
-  readonly record: MirrorRecord;
   /** What its entries in the record say of it. */
   readonly author: Author;
+  /** Rules with one `to` share a record. */
+  readonly recordName: string;
   readonly program: Program | undefined;
   /** Its outputs are more than copies. */
   readonly makes: boolean;
+  readonly hashes: boolean;
   /** Its `to` is a function, or has the caller's own filters. Closures share their text, so it has no identity. */
   readonly isCode: boolean;
   readonly depends: Depends | undefined;
-  /** What each of its sources goes to, by absolute path. */
-  readonly outputs = new PathMap<Output>();
-  /** The fixed folders that are missing or not mounted, under `watch`. */
-  missing: string[] = [];
-  /** That of the latest search. */
-  filter!: PathFilter;
-  readonly #key: string;
-  readonly #folded = new Map<string, string>();
-  readonly #holders = new Map<string, boolean>();
+  readonly #build: string;
   readonly #starts: string[];
+  #filter: PathFilter | undefined;
+  /** By folder: whether it goes whole, or lies in one that does. */
+  readonly #goesWhole = new Map<string, boolean>();
 
   constructor(
     readonly index: number,
     readonly from: Patterns,
     readonly to: Target,
     readonly options: MirrorOptions,
-    private readonly mirror: Mirror,
+    configFile: ConfigFile | undefined,
   ) {
     const { transform, exec, key, depends, filters = {}, root } = options;
-    const sources = (this.sources = new Sources(
-      from,
-      to,
-      { ...options, realpath: false, overlay: false, ifExists: 'overwrite' },
-      true,
-    ));
-    const { cwd, fixed = cwd, mapping } = sources;
+    this.sources = new Sources(from, to, { ...options, realpath: false, overlay: false, ifExists: 'overwrite' }, true);
+    this.sources.leavesHashOpen = true;
+    const { cwd, fixed = cwd, mapping } = this.sources;
     const { template, list } = mapping;
-    sources.leavesHashOpen = true;
     this.cwd = cwd;
+    this.hashes = mapping.hashes;
     if (transform && exec) throw new OptionError('transform and exec both make the output. Give only one of them.');
     this.program = exec && new Program(exec, ['from', 'to'], list.names, cwd, options.onWarning);
-    if (mapping.hashes && this.program?.uses('to')) {
+    if (this.hashes && this.program?.uses('to')) {
       throw new OptionError(
         ':{@hash} is known only once the output is made, so there is no {to} to give. Let the program print the output.',
       );
     }
     this.makes = !!(transform ?? exec);
-    const made = this.makes && [exec, key ?? [String(transform), process.env.NODE_ENV, mirror.configFile?.text]];
-    this.#key = made || key !== undefined ? ` ${checksumOf(JSON.stringify(made || key))}` : '';
+    const build = this.makes ? [exec, key ?? [String(transform), process.env.NODE_ENV, configFile?.text]] : key;
+    this.#build = build === undefined ? '' : checksumOf(JSON.stringify(build));
     this.isCode =
       !template || variablesOf(template).some((one) => one.filters.some(({ name }) => Object.hasOwn(filters, name)));
     this.#starts = list.alternatives.map((one) => literalStartOf(one, options, cwd));
@@ -77,43 +68,35 @@ export class Rule {
     const [realCwd, real] = [realPathOf(cwd), realPathOf(fixed)];
     this.author = { id: checksumOf(JSON.stringify([realCwd, [from].flat(), root])), cwd, realCwd, fixed, real };
     const identity = template ? this.#identityOf(template, real) : [real, String(to)];
-    this.record = mirror.recordAt(`${checksumOf(JSON.stringify(identity))}${this.isCode ? '.code' : ''}`, this);
-    if (depends?.length) this.depends = new Depends(depends, this, mirror);
+    this.recordName = checksumOf(JSON.stringify(identity)) + (this.isCode ? '.code' : '');
+    if (depends?.length) this.depends = new Depends(depends, this.sources);
   }
 
-  /** Where version 1 kept its record. */
-  get oldRecordPath(): string {
-    return statePath(this.mirror.state, 'mirrors', this.cwd, [this.from].flat(), String(this.to), this.options.root);
+  /** All that is known to go into the output before it is made. */
+  inputsOf(step: Step): Inputs {
+    return { source: this.statOf(step), build: this.#build, depends: this.depends?.stampFor(step.pair.params) ?? '' };
   }
 
-  /** A text that changes with all that is known to go into the output before it is made. */
-  inputsOf(step: Step, stat = this.statOf(step)): string {
-    const stamp = stat ? stampOf(stat) : '';
-    return this.depends ? `${stamp}${this.#key} ${this.depends.stampFor(step.pair.params)}` : stamp + this.#key;
+  /** A source that is a link counts as what it leads to, where that is read to make the output or its name. */
+  statOf({ stat, origin }: Step): Stat {
+    const isRead = stat.kind === 'link' && (this.makes || this.hashes);
+    return (isRead && mayStat(origin, true)) || stat;
   }
 
-  /** A source that is a link is read by what makes the output, and so counts as what it leads to. */
-  statOf({ stat, origin }: Step): Stat | undefined {
-    return this.makes && stat.kind === 'link' ? mayStat(origin, true) : stat;
+  /** The step, with the path that it has with this hash. */
+  withHash(step: Step, hash: string): Step {
+    const to = this.sources.pathFor(step, hash);
+    return { ...step, pair: { ...step.pair, to }, destination: inFull(this.cwd, to) };
   }
 
-  note(origin: string, output: Output): void {
-    this.outputs.set(origin, output);
-    if (this.sources.searcher.list.settings.foldLiterals) this.#folded.set(foldCase(origin), origin);
-  }
-
-  /** The step of a source that it takes, in any spelling that the disk allows. */
-  stepOf(source: string): { step: Step; output: Output } | undefined {
-    const origin =
-      this.outputs.has(source) || this.#folded.size === 0 ? source : (this.#folded.get(foldCase(source)) ?? source);
-    const output = this.outputs.get(origin);
-    const step = output?.choices().find((one) => one.rule === this && one.step.origin === origin)?.step;
-    return output && step && { step, output };
+  /** That of the latest search. */
+  get filter(): PathFilter {
+    return (this.#filter ??= this.sources.searcher.newFilter());
   }
 
   useFilter(filter: PathFilter): void {
-    this.filter = filter;
-    this.#holders.clear();
+    this.#filter = filter;
+    this.#goesWhole.clear();
   }
 
   /** Whether a file at this absolute path would be a source: as a match, or inside a folder that goes whole. */
@@ -121,15 +104,7 @@ export class Rule {
     const { sources } = this;
     if (!this.#starts.some((start) => isAtOrInside(sources.comparable(path), sources.comparable(start))))
       return undefined;
-    const isHeld = (folder: string): boolean => {
-      if (folder === this.cwd || folder === folderOf(folder)) return false;
-      if (!this.#holders.has(folder)) {
-        const match = this.filter.wouldFind(folder, true);
-        this.#holders.set(folder, (!!match && goesWhole(match)) || isHeld(folderOf(folder)));
-      }
-      return this.#holders.get(folder) as boolean;
-    };
-    if (isHeld(folderOf(path))) return 'inside';
+    if (this.#isSentWhole(folderOf(path))) return 'inside';
     return this.filter.wouldFind(path, false) && 'match';
   }
 
@@ -140,6 +115,15 @@ export class Rule {
       list.alternatives[index]?.segments.every((one) => literalOf(one) !== undefined),
     );
     return { fixed: fixedFoldersOf(list, this.options, this.cwd), named };
+  }
+
+  #isSentWhole(folder: string): boolean {
+    if (folder === this.cwd || folder === folderOf(folder)) return false;
+    if (!this.#goesWhole.has(folder)) {
+      const match = this.filter.wouldFind(folder, true);
+      this.#goesWhole.set(folder, (!!match && goesWhole(match)) || this.#isSentWhole(folderOf(folder)));
+    }
+    return this.#goesWhole.get(folder) as boolean;
   }
 
   /** The same for all the ways to spell `to`. */

@@ -42,21 +42,14 @@ export function isPastItsTime({ modified }: Stat): boolean {
   return Date.now() - modified / 1000 > KEPT_MS;
 }
 
-/** Drops saved files and seals that are old, and the records and journals that have long been unused and whose folder is gone. */
+/** Drops saved files that are old, and the records and journals that have long been unused and whose folder is gone. */
 export function dropOldState(state: string): void {
   const inside = (folder: string): string[] => (mayList(folder) ?? []).map((name) => append(folder, name));
   dropOldCopies(append(state, 'saved'));
-  dropOld(inside(append(state, 'seals')), () => true);
-  dropOld([...inside(append(state, 'mirrors')), ...inside(append(state, 'journals')).flatMap(inside)], (path) => {
-    const folder = folderNamedIn(path);
-    return !!folder && !statOf(folder);
-  });
-}
-
-function dropOld(paths: readonly string[], mayGo: (path: string) => boolean): void {
-  for (const path of paths) {
+  for (const path of [...inside(append(state, 'mirrors')), ...inside(append(state, 'journals')).flatMap(inside)]) {
     try {
-      if (!isPastItsTime(statOf(path) as Stat) || !mayGo(path)) continue;
+      const folder = isPastItsTime(statOf(path) as Stat) && folderNamedIn(path);
+      if (!folder || statOf(folder)) continue;
       fs.rmSync(path);
       if (path.endsWith('.journal')) fs.rmdirSync(folderOf(path));
     } catch {
