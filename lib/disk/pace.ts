@@ -59,9 +59,9 @@ export async function inPool<T>(items: readonly T[], work: (item: T) => Promise<
 export interface Job<T> {
   /** Whether it should take less time than a blocking call may. */
   isShort: (item: T) => boolean;
-  /** By blocking calls. At anything out of the ordinary it leaves nothing behind, and returns false. */
+  /** By blocking calls. Where it returns false it has left nothing behind, and `pooled` does the job. */
   blocking: (item: T) => boolean;
-  /** Through the thread pool. This is the way that deals with a failure. */
+  /** Through the thread pool. */
   pooled: (item: T) => Promise<void>;
 }
 

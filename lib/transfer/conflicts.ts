@@ -91,7 +91,10 @@ export function* checkCollisions(all: Task[], batch: Batch): Pausable<Task[]> {
   const spellings = ({ target, destination }: Task): string[] =>
     destination === target.path ? [target.comparable] : [target.comparable, comparableIn(target.folder, destination)];
   const folders = new Set<string>();
+  const noted = new Set<Folder>();
   yield* inTurns(steps, (step) => {
+    if (noted.has(step.target.folder)) return;
+    noted.add(step.target.folder);
     for (const path of spellings(step)) noteFolders(path, folders);
   });
   const parents = new Map<string, Task>();
@@ -185,6 +188,8 @@ export function whyForbidden(to: string): string | undefined {
 function whyTooLong({ path, folder }: Place): string | undefined {
   if (path.length > 200 && Buffer.byteLength(path) + ROOM > LONGEST_PATH)
     return 'the path is too long for the system; choose a shorter one';
+  // Every disk allows a name of 32 characters, and most paths have no longer one.
+  if (!/(?:^|\/)[^/]{33}/.test(path)) return undefined;
   const names = [lastName(path)];
   let existing = folder;
   for (; !existing.exists; existing = existing.parent as Folder) names.push(lastName(existing.path));

@@ -36,6 +36,7 @@ export interface Plan {
   /** The folders that go entry by entry and have something in them. What is in them speaks for them. */
   opened: Task[];
   folderCopies: FolderCopy[];
+  /** Both are only for a move. */
   newFolders: string[];
   respelled: [from: string, to: string][];
 }
@@ -76,7 +77,7 @@ export function* plan(batch: Batch): Pausable<Plan> {
     skipped: all.filter((step) => step.action === 'skip' && isPair(step)),
     opened: going.filter((step) => !isPair(step)),
     folderCopies: folderCopiesOf(all, operation === 'copy'),
-    newFolders: newFoldersOf(going),
+    newFolders: operation === 'move' ? newFoldersOf(going) : [],
     respelled: operation === 'move' ? respelledFoldersOf(going) : [],
   };
 }

@@ -51,9 +51,10 @@ function unusedStars(
   { pattern, alternative }: PathMatch,
   { from, to }: Ends,
 ): string | undefined {
+  const given = countStars(alternative);
+  if (given < 2) return undefined;
   const taken = Math.max(...template.alternatives.map(countStars));
-  const given = taken > 0 ? countStars(alternative) : 0;
-  if (taken >= given) return undefined;
+  if (taken === 0 || taken >= given) return undefined;
   // The last stars are the likelier ones, since they hold the file's name.
   return (
     `The destination takes only the first ${taken} of the ${given} * in the source, so ${quote(from)} goes to ` +
