@@ -1,132 +1,262 @@
-// Several mirrors into one folder, under random edits, renames, foreign files and kills. After each round:
+// Mirrors into one folder, under random edits, renames, failures, foreign files and kills. After each round:
 // no content that a mirror did not make is gone without a saved copy, and the outputs equal those of a build from nothing.
 
 import fs from 'node:fs';
 import { dirname } from 'node:path';
 import { compileFunction } from 'node:vm';
 import fc from 'fast-check';
-import { killedAt } from '../support/command';
+import { COMMAND, killedAt, start } from '../support/command';
 import { runs, tally } from '../support/generators';
 import { project } from '../support/mirror';
-import { needs } from '../support/system';
-import { writeTree } from '../support/tree';
+import { has, needs } from '../support/system';
+import { PROJECT, writeTree } from '../support/tree';
 import { until } from '../support/wait';
 
-/** As text, since the command that is killed must have the same config. */
+// The configs are text, since the command that is killed must have the same ones.
+
+/** Each transform and program fails for a source that starts with `bad`, and a program has written a part by then. */
+const PRELUDE = `
+  const checked = (content) => {
+    if (String(content).startsWith('bad')) throw new Error('It is bad.');
+    return content;
+  };
+  const read = (path) => fs.existsSync(cwd + '/' + path) && fs.readFileSync(cwd + '/' + path);
+  const script = 'read -r text; printf "[$text"; case $text in bad*) exit 1;; esac; printf ]';`;
+
+const COPIES = `
+  { from: 'a/:f*.png', to: 'dist/:f*.:{@hash}.png' },
+  { from: 'b/:f*.png', to: 'dist/:f*.:{@hash}.png' },
+  { from: ['a/**/*.txt', 'b/**/*.txt'], to: 'dist/' },`;
+
+const TRANSFORMS = `
+  { from: 'c/:f*.:ext', to: 'dist/built/:f*-:ext.:{@hash}', async transform(content, { params }, build) {
+    build.depend('a/x.txt');
+    if (content.length % 2) build.emit(params.f.at(-1) + '-' + params.ext + '.map', content);
+    const asked = [await build.outputOf('a/y.png'), params.f === 'x' || (await build.outputOf('c/x.txt'))];
+    return [checked(content), ...asked, read('a/x.txt')].join();
+  } },
+  { from: 'b/:f*.txt', to: 'dist/numbered/:{@n}.txt', transform: checked },`;
+
+const PROGRAMS = `
+  { from: 'a/:f*.txt', to: 'dist/written/:f*.txt', exec: ['sh', '-c', 'exec >"$0"; ' + script, '{to}'] },
+  { from: 'b/:f*.png', to: 'dist/printed/:f*.:{@hash}', exec: ['sh', '-c', script] },`;
+
 const SETUPS = {
   'three mirrors': [
     "{ rules: [{ from: 'a/**', to: 'dist/' }] }",
     "{ rules: [{ from: './b/**', to: './dist/' }] }",
-    "{ rules: [{ from: 'c/:f+', to: 'dist/:f+', key: 'k', transform: (content) => `<${content}>` }] }",
+    "{ rules: [{ from: 'c/:f+', to: 'dist/:f+', key: 'k', transform: (content) => `<${checked(content)}>` }] }",
   ],
   'one config': [
-    `{ overlay: true, manifest: 'dist/manifest.json', key: 'k', rules: [
-  { from: 'a/:f*.png', to: 'dist/:f*.:{@hash}.png' },
-  { from: 'b/:f*.png', to: 'dist/:f*.:{@hash}.png' },
-  { from: ['a/**/*.txt', 'b/**/*.txt'], to: 'dist/' },
-  { from: 'c/:f*.:ext', to: 'dist/built/:f*-:ext.:{@hash}', async transform(content, { params }, build) {
-    const part = \`\${cwd}/a/x.txt\`;
-    build.depend(part);
-    if (content.length % 2) build.emit(\`\${params.f.at(-1)}-\${params.ext}.map\`, content);
-    const asked = [await build.outputOf('a/y.png'), params.f === 'x' || (await build.outputOf('c/x.txt'))];
-    return [content, ...asked, fs.existsSync(part) && fs.readFileSync(part)].join();
-  } },
-] }`,
+    `{ overlay: true, manifest: 'dist/manifest.json', key: 'k', nodir: true,
+       rules: [${COPIES} ${TRANSFORMS} ${has('POSIX tools') ? PROGRAMS : ''}] }`,
   ],
 };
 
-const name = fc.constantFrom('x.txt', 'y.png', 'd/z.txt', 'd/w.png');
-const side = fc.constantFrom('a', 'b', 'c');
-const change = fc.tuple(
-  fc.constantFrom('write', 'write', 'write', 'remove', 'rename', 'rename', 'foreign', 'retouch', 'wipe'),
-  side,
-  side,
-  name,
-  fc.nat(20),
-);
-const round = fc.tuple(
-  fc.array(change, { minLength: 1, maxLength: 4 }),
-  fc.option(fc.noBias(fc.integer({ min: 1, max: 25 })), { freq: 4 }),
-  fc.boolean(),
-);
+const SIDES = ['a', 'b', 'c'];
+const OF_SOURCES = ['write', 'write', 'write', 'remove', 'rename', 'rename', 'swap', 'swap', 'spoil', 'spoil'];
+const OF_OUTPUTS = ['foreign', 'retouch', 'wipe'];
 
-const configOf = (text: string, cwd: string) => compileFunction(`return ${text}`, ['fs', 'cwd'])(fs, cwd);
-
-async function check(configs: string[], rounds, watches: boolean, kills) {
-  const { cwd, stateDir, run, write, outputs, saved, watch } = project(['a/', 'b/', 'c/']);
-  const exists = (path) => fs.existsSync(`${cwd}/${path}`);
-  const foreign = new Set<string>();
-  let count = 0;
-  const apply = ([action, one, other, file, pick]) => {
-    const [path, content] = [`${one}/${file}`, `content ${++count}${'.'.repeat(pick % 2)}`];
-    // Separate mirrors that share a destination replace each other's output, and say so.
-    const isTaken = configs.length > 1 && ['a', 'b', 'c'].some((top) => top !== one && exists(`${top}/${file}`));
-    const output = Object.keys(watches ? {} : outputs()).filter((key) => !/named-glob|manifest/.test(key))[pick % 5];
-    if (action === 'write' && !isTaken) write({ [path]: content });
-    if (action === 'remove' && exists(path)) write({ [path]: null });
-    if (action === 'rename' && exists(path)) {
-      fs.mkdirSync(dirname(`${cwd}/${other}/${file}`), { recursive: true });
-      fs.renameSync(`${cwd}/${path}`, `${cwd}/${other}/${file}`);
-    }
-    if (watches) return;
-    if (action === 'wipe' && output && !foreign.has(outputs()[output])) write({ [`dist/${output}`]: null });
-    const target = action === 'foreign' ? `own/${file}` : action === 'retouch' && output;
-    if (!target) return;
-    foreign.delete(outputs()[target]);
-    foreign.add(`foreign ${content}`);
-    write({ [`dist/${target}`]: `foreign ${content}` });
-  };
-  const seen = watches && (await watch(configOf(configs[0], cwd)));
-  for (const [changes, killAt, reversed] of rounds) {
-    changes.slice(0, 2).forEach(apply);
-    if (killAt && kills) {
-      write({
-        'config.cjs': `const fs = require('fs'), cwd = process.cwd(); module.exports = ${configs[killAt % configs.length]};`,
-      });
-      kills.add(
-        killedAt(killAt, ['mirror', '--config', 'config.cjs', '--state-dir', stateDir], { cwd }).status === null,
-      );
-    }
-    changes.slice(2).forEach(apply);
-    const ordered = watches ? [] : reversed ? configs.toReversed() : configs;
-    for (const text of ordered) await run(configOf(text, cwd));
-
-    const fresh = project(['a/', 'b/', 'c/']);
-    for (const top of 'abc') writeTree(`${fresh.cwd}/${top}`, outputs(top));
-    for (const text of configs) await fresh.run(configOf(text, fresh.cwd));
-    const expected = fresh.outputs();
-    const made = () =>
-      Object.fromEntries(
-        Object.entries(outputs()).filter(([path, content]) => path in expected || !foreign.has(content)),
-      );
-    if (watches) await until(() => expect(made()).toEqual(expected));
-    else expect(made()).toEqual(expected);
-    if (!watches) expect([...Object.values(outputs()), ...saved()]).toEqual(expect.arrayContaining([...foreign]));
-  }
-  if (seen) expect(seen.errors).toEqual([]);
+/** `writes` is about as many as a long run of the command makes, so that a kill can fall anywhere in it. */
+function roundsOf(actions: string[], writes: number) {
+  const change = fc.record({
+    action: fc.constantFrom(...actions),
+    side: fc.constantFrom(...SIDES),
+    otherSide: fc.constantFrom(...SIDES),
+    name: fc.constantFrom('x.txt', 'y.png', 'd/z.txt', 'd/w.png'),
+    pick: fc.nat(20),
+  });
+  const round = fc.record({
+    mends: fc.boolean(),
+    early: fc.array(change, { minLength: 1, maxLength: 3 }),
+    killAt: fc.option(fc.integer({ min: 1, max: writes }), { freq: 4 }),
+    pause: fc.nat(60),
+    late: fc.array(change, { maxLength: 2 }),
+    isReversed: fc.boolean(),
+  });
+  // The last round mends all, so that each case ends in a whole build.
+  const mendAtLast = (all) => [...all, { mends: true, early: [], killAt: null, pause: 0, late: [], isReversed: false }];
+  return fc.noBias(fc.array(round, { minLength: 4, maxLength: 7 })).map(mendAtLast);
 }
 
-const rounds = fc.array(round, { minLength: 4, maxLength: 7 });
+/** Runs each config in turn, and says whether an output has failed. */
+async function runAll({ cwd, run }, configs: string[]) {
+  const codes = [];
+  for (const text of configs) await run(configOf(text, cwd)).catch((error) => codes.push(error.code ?? error));
+  expect(codes.filter((code) => code !== 'ERR_TRANSFER')).toEqual([]);
+  return codes.length > 0;
+}
 
-describe.each(Object.entries(SETUPS))('%s', (_, configs) => {
-  test('run by run', () =>
-    fc.assert(
-      fc.asyncProperty(rounds, (all) => check(configs, all, false, undefined)),
-      runs(32),
-    ));
+const configOf = (text: string, cwd: string) => compileFunction(`${PRELUDE} return ${text}`, ['fs', 'cwd'])(fs, cwd);
 
-  needs('POSIX signals')('with kills', async () => {
-    const kills = tally();
-    await fc.assert(
-      fc.asyncProperty(rounds, (all) => check(configs, all, false, kills)),
-      runs(16),
+/** A project, with the changes that can be made to it and the checks that must then hold. */
+function model(configs: string[]) {
+  const made = project(['a/x.txt', 'b/d/z.txt', 'c/y.png']);
+  const { cwd, stateDir, write, outputs, saved } = made;
+  const exists = (path: string) => fs.existsSync(`${cwd}/${path}`);
+  const foreign = new Set<string>();
+  let count = 0;
+
+  const newContent = (pick = 0) => `content ${++count}${'.'.repeat(pick % 2)}`;
+  const writeSource = ({ side, name }, content: string) => {
+    // Separate mirrors that share a destination replace each other's output, and say so.
+    const isTaken = configs.length > 1 && SIDES.some((other) => other !== side && exists(`${other}/${name}`));
+    if (!isTaken) write({ [`${side}/${name}`]: content });
+  };
+  const writeForeign = (path: string) => {
+    const content = `foreign ${newContent()}`;
+    foreign.delete(outputs()[path]);
+    foreign.add(content);
+    write({ [`dist/${path}`]: content });
+  };
+  const pickOutput = (pick: number, spared: RegExp) => {
+    const paths = Object.keys(outputs()).filter((path) => !/named-glob|manifest/.test(path) && !spared.test(path));
+    return paths[pick % paths.length];
+  };
+
+  const actions = {
+    write: (change) => writeSource(change, newContent(change.pick)),
+    spoil: (change) => writeSource(change, `bad ${newContent(change.pick)}`),
+    remove: ({ side, name }) => fs.rmSync(`${cwd}/${side}/${name}`, { force: true }),
+    rename({ side, otherSide, name }) {
+      if (!exists(`${side}/${name}`)) return;
+      fs.mkdirSync(dirname(`${cwd}/${otherSide}/${name}`), { recursive: true });
+      made.rename(`${side}/${name}`, `${otherSide}/${name}`);
+    },
+    /** A file becomes a folder, or the reverse. Each side has its own, since two could rightly conflict. */
+    swap({ side, pick }) {
+      const path = `${side}/swap-${side}.txt`;
+      const isFile = fs.statSync(`${cwd}/${path}`, { throwIfNoEntry: false })?.isFile();
+      fs.rmSync(`${cwd}/${path}`, { recursive: true, force: true });
+      write({ [isFile ? `${path}/inside.txt` : path]: newContent(pick) });
+    },
+    foreign: ({ name }) => writeForeign(`own/${name}`),
+    retouch({ pick }) {
+      // An edited output that stays would rightly be in the way of the next swap.
+      const path = pickOutput(pick, /swap/);
+      if (path) writeForeign(path);
+    },
+    wipe({ pick }) {
+      const path = pickOutput(pick, /swap/);
+      if (path && !foreign.has(outputs()[path])) write({ [`dist/${path}`]: null });
+    },
+  };
+
+  return {
+    ...made,
+    change: (changes) => changes.forEach((change) => actions[change.action](change)),
+    mend() {
+      for (const side of SIDES) {
+        const bad = Object.entries(outputs(side)).filter(([, content]) => content.startsWith('bad'));
+        for (const [name] of bad) write({ [`${side}/${name}`]: newContent() });
+      }
+    },
+    /** The arguments with which the command runs this config. */
+    lineFor(text: string) {
+      write({ 'config.cjs': `const fs = require('fs'), cwd = process.cwd(); ${PRELUDE} module.exports = ${text};` });
+      return ['mirror', '--config', 'config.cjs', '--state-dir', stateDir];
+    },
+    async buildFromNothing() {
+      const fresh = project(['a/', 'b/', 'c/']);
+      for (const side of SIDES) writeTree(`${fresh.cwd}/${side}`, outputs(side));
+      return { fails: await runAll(fresh, configs), files: fresh.outputs() };
+    },
+    /** While an output fails, its old one stays beside all that can be made, and keeps its entry in the manifest. */
+    expectOutputsOf({ fails, files }) {
+      const now = outputs();
+      const isMade = ([path, content]) => path in files || !foreign.has(content);
+      if (!fails) return expect(Object.fromEntries(Object.entries(now).filter(isMade))).toEqual(files);
+      const isOutput = ([path]) => path !== 'manifest.json';
+      expect(now).toMatchObject(Object.fromEntries(Object.entries(files).filter(isOutput)));
+      const named = Object.values(JSON.parse(now['manifest.json'] ?? '{}'));
+      expect(Object.keys(now)).toEqual(expect.arrayContaining(named));
+    },
+    expectNothingLost: () =>
+      expect([...Object.values(outputs()), ...saved()]).toEqual(expect.arrayContaining([...foreign])),
+  };
+}
+
+async function checkRunByRun(configs: string[], rounds, { failures, kills }) {
+  const made = model(configs);
+  await runAll(made, configs);
+  for (const { mends, early, killAt, late, isReversed } of rounds) {
+    if (mends) made.mend();
+    made.change(early);
+    if (kills && killAt) {
+      const line = made.lineFor(configs[killAt % configs.length]);
+      kills.add(killedAt(killAt, line, { cwd: made.cwd }).status === null);
+    }
+    made.change(late);
+    const fails = await runAll(made, isReversed ? configs.toReversed() : configs);
+    const expected = await made.buildFromNothing();
+    expect(fails).toBe(expected.fails);
+    made.expectOutputsOf(expected);
+    made.expectNothingLost();
+    failures.add(fails);
+  }
+}
+
+async function checkUnderWatch(configs: string[], rounds, { failures, kills }) {
+  const made = model(configs);
+  const watch = () => made.watch(configOf(configs[0], made.cwd));
+  let watching = await watch();
+  for (const { mends, early, killAt, pause, late } of rounds) {
+    const isKilled = kills && killAt;
+    if (isKilled) await watching.stop();
+    if (mends) made.mend();
+    made.change(early);
+    if (isKilled) {
+      kills.add(await watchUntilKilled(made, made.lineFor(configs[0]), killAt, late));
+      watching = await watch();
+    } else {
+      // This lets a pass start, so that the late changes can fall into it.
+      await new Promise((resolve) => setTimeout(resolve, pause));
+      made.change(late);
+    }
+    const expected = await made.buildFromNothing();
+    await until(() => made.expectOutputsOf(expected));
+    expect(watching.errors.filter(({ code }) => code !== 'ERR_TRANSFER')).toEqual([]);
+    failures.add(expected.fails);
+  }
+  await watching.stop();
+}
+
+/** The command watches, catches up, and then meets the changes. This says whether it has come to that write. */
+async function watchUntilKilled(made, line: string[], killAt: number, changes) {
+  const options = { cwd: made.cwd, env: { ...process.env, KILL_AT: killAt } };
+  const { child, ended } = start(['-r', `${PROJECT}/spec/support/kill.cjs`, COMMAND, ...line, '--watch'], options);
+  for (const next of [[], changes]) {
+    made.change(next);
+    const expected = await made.buildFromNothing();
+    await until(() => child.signalCode ?? made.expectOutputsOf(expected));
+  }
+  child.kill('SIGINT');
+  await ended;
+  return child.signalCode === 'SIGKILL';
+}
+
+describe.each([
+  ['three mirrors', 'run by run', checkRunByRun, [...OF_SOURCES, ...OF_OUTPUTS], 20],
+  ['one config', 'run by run', checkRunByRun, [...OF_SOURCES, ...OF_OUTPUTS], 120],
+  // A watch leaves an edited output alone.
+  ['one config', 'under watch', checkUnderWatch, OF_SOURCES, 120],
+])('%s, %s,', (setup, _, check, actions, writes) => {
+  async function assertModel(count: number, kills?: ReturnType<typeof tally>) {
+    const failures = tally();
+    const property = fc.asyncProperty(roundsOf(actions, writes), (all) =>
+      check(SETUPS[setup], all, { failures, kills }),
     );
+    await fc.assert(property, { ...runs(count), endOnFailure: check === checkUnderWatch });
+    // Of the three mirrors only one can fail, which a small sample may miss.
+    if (setup === 'one config') expect(failures.share()).toBeGreaterThan(0);
+    expect(failures.share()).toBeLessThan(0.7);
+  }
+
+  test('equals a build from nothing', () => assertModel(16));
+
+  needs('POSIX signals')('does so after kills', async () => {
+    const kills = tally();
+    await assertModel(12, kills);
     expect(kills.share()).toBeGreaterThan(0.1);
   });
 });
-
-test('one config under watch', () =>
-  fc.assert(
-    fc.asyncProperty(rounds, (all) => check(SETUPS['one config'], all, true, undefined)),
-    { ...runs(12), endOnFailure: true },
-  ));

@@ -26,18 +26,19 @@ export function project(tree) {
     saved: () => Object.values(read(`${stateDir}/saved`)),
     codes: () => warnings.splice(0).map(({ code }) => code),
     has: (expected) => until(() => expect(outputs()).toEqual(expected)),
-    /** Starts a watch, which lasts for this test, and resolves after its first pass. */
+    /** Starts a watch, which lasts until `stop` or the end of this test, and resolves after its first pass. */
     async watch(config) {
-      const stop = new AbortController();
+      const control = new AbortController();
       const seen = { updates: [], errors: [] };
       const reporters = {
         onUpdate: (result) => seen.updates.push(changesIn(result)),
         onError: (error) => seen.errors.push(error),
       };
-      const ended = call({ sweep: false, ...config, ...reporters, watch: true, signal: stop.signal });
-      afterThisTest(() => (stop.abort(), ended));
+      const ended = call({ sweep: false, ...config, ...reporters, watch: true, signal: control.signal });
+      const stop = () => (control.abort(), ended);
+      afterThisTest(stop);
       await Promise.race([ended, until(() => expect(seen.updates).not.toEqual([]))]);
-      return seen;
+      return { ...seen, stop };
     },
   };
 }
