@@ -23,7 +23,11 @@ export function project(tree) {
     write: (changes) => writeTree(cwd, changes),
     rename: (from: string, to: string) => fs.renameSync(`${cwd}/${from}`, `${cwd}/${to}`),
     age: (path: string) => fs.utimesSync(`${cwd}/${path}`, 1e9, 1e9),
-    saved: () => Object.values(read(`${stateDir}/saved`)),
+    /** The content of each saved file. The lists of their old paths lie beside them. */
+    saved: () =>
+      Object.entries(read(`${stateDir}/saved`))
+        .filter(([name]) => !name.endsWith('.list.txt'))
+        .map(([, content]) => content),
     codes: () => warnings.splice(0).map(({ code }) => code),
     has: (expected) => until(() => expect(outputs()).toEqual(expected)),
     /** Starts a watch, which lasts until `stop` or the end of this test, and resolves after its first pass. */
