@@ -1,0 +1,87 @@
+// What a transform names to `depend` counts, also where that is another output, or has gone by then.
+
+import fs from 'node:fs';
+import { project } from '../support/mirror';
+import { until } from '../support/wait';
+
+describe.each([
+  ['a copy', {}],
+  ['a transformed file', { transform: (content) => String(content).trim() }],
+  ['a hashed copy', { to: 'dist/:n.:{@hash}.css' }],
+])('a page that inlines %s, and one that inlines that page, follow it', (_, sheets) => {
+  function inlining() {
+    // A page holds the path of the source whose output it inlines.
+    const made = project({ 'src/a.css': 'old', 'src/inner.html': 'src/a.css', 'src/outer.html': 'src/inner.html' });
+    const transform = async (content, _, build) => {
+      const path = await build.outputOf(String(content));
+      build.depend(path);
+      return `<${fs.readFileSync(`${made.cwd}/${path}`)}>`;
+    };
+    const rules = [
+      { from: 'src/*.html', to: 'dist/pages/', transform },
+      { from: 'src/:n.css', to: 'dist/:n.css', ...sheets },
+    ];
+    return { ...made, rules };
+  }
+  const pagesWith = (text: string) => ({ 'inner.html': `<${text}>`, 'outer.html': `<<${text}>>` });
+
+  test('in one run, after which the build is at rest', async () => {
+    const { run, rules, write, outputs } = inlining();
+    for (const text of ['old', 'new', 'end']) {
+      write({ 'src/a.css': text });
+      await run({ rules });
+      expect([outputs('dist/pages'), await run({ rules })]).toEqual([pagesWith(text), []]);
+    }
+  });
+
+  test('after a run that made only the sheet', async () => {
+    const { run, rules, write, outputs } = inlining();
+    await run({ rules });
+    write({ 'src/a.css': 'new' });
+    await run({ rules: rules.slice(1) });
+    await run({ rules });
+    expect(outputs('dist/pages')).toEqual(pagesWith('new'));
+  });
+
+  test('under watch', async () => {
+    const { watch, rules, write, outputs } = inlining();
+    const { errors } = await watch({ rules });
+    for (const text of ['new', 'end']) {
+      write({ 'src/a.css': text });
+      await until(() => expect(outputs('dist/pages')).toEqual(pagesWith(text)));
+    }
+    expect(errors).toEqual([]);
+  });
+});
+
+describe.each([
+  ['a file is deleted', 'parts/deep/p', 'parts/deep/p'],
+  ['the folder of a file is deleted', 'parts/deep', 'parts/deep/p'],
+  ['a file in a folder that is named is deleted', 'parts/deep/p', 'parts/deep'],
+])('an output is made again where %s between the read and depend', (_, deleted, named) => {
+  function deletedOnce() {
+    const made = project({ 'src/a': '', 'parts/deep/p': 'the part' });
+    const transform = (_, __, build) => {
+      const text = made.outputs('parts')['deep/p'];
+      if (text) made.write({ [deleted]: null });
+      build.depend(named);
+      return text ?? 'no part';
+    };
+    return { ...made, rules: [{ from: 'src/*', to: 'dist/', transform }] };
+  }
+
+  test('by the next run, and then comes to rest', async () => {
+    const { run, rules, outputs } = deletedOnce();
+    await run({ rules });
+    await run({ rules });
+    expect(outputs()).toEqual({ a: 'no part' });
+    await run({ rules });
+    expect(await run({ rules })).toEqual([]);
+  });
+
+  test('under watch', async () => {
+    const { watch, rules, has } = deletedOnce();
+    await watch({ rules });
+    await has({ a: 'no part' });
+  });
+});
