@@ -35,7 +35,15 @@ const TRANSFORMS = `
     const asked = [await build.outputOf('a/y.png'), params.f === 'x' || (await build.outputOf('c/x.txt'))];
     return [checked(content), ...asked, read('a/x.txt')].join();
   } },
-  { from: 'b/:f*.txt', to: 'dist/numbered/:{@n}.txt', transform: checked },`;
+  { from: 'b/:f*.txt', to: 'dist/numbered/:{@n}.txt', transform(content, { params }, build) {
+    build.emit(params.f.replaceAll('/', '-') + '.map', content);
+    return checked(content);
+  } },
+  { from: 'c/:f*.png', to: 'dist/inlined/:f*.html', async transform(content, pair, build) {
+    const paths = [await build.outputOf('a/x.txt'), await build.outputOf('b/d/z.txt')].filter(Boolean);
+    build.depend(...paths);
+    return [content, ...paths.map(read)].join();
+  } },`;
 
 const PROGRAMS = `
   { from: 'a/:f*.txt', to: 'dist/written/:f*.txt', exec: ['sh', '-c', 'exec >"$0"; ' + script, '{to}'] },
@@ -55,7 +63,7 @@ const SETUPS = {
 
 const SIDES = ['a', 'b', 'c'];
 const OF_SOURCES = ['write', 'write', 'write', 'remove', 'rename', 'rename', 'swap', 'swap', 'spoil', 'spoil'];
-const OF_OUTPUTS = ['foreign', 'retouch', 'wipe'];
+const OF_OUTPUTS = ['foreign', 'retouch', 'wipe', 'checkout'];
 
 /** `writes` is about as many as a long run of the command makes, so that a kill can fall anywhere in it. */
 function roundsOf(actions: string[], writes: number) {
@@ -109,8 +117,8 @@ function model(configs: string[]) {
     foreign.add(content);
     write({ [`dist/${path}`]: content });
   };
-  const pickOutput = (pick: number, spared: RegExp) => {
-    const paths = Object.keys(outputs()).filter((path) => !/named-glob|manifest/.test(path) && !spared.test(path));
+  const pickOutput = (pick: number, spared?: RegExp) => {
+    const paths = Object.keys(outputs()).filter((path) => !/named-glob|manifest/.test(path) && !spared?.test(path));
     return paths[pick % paths.length];
   };
 
@@ -137,8 +145,15 @@ function model(configs: string[]) {
       if (path) writeForeign(path);
     },
     wipe({ pick }) {
-      const path = pickOutput(pick, /swap/);
+      const path = pickOutput(pick);
       if (path && !foreign.has(outputs()[path])) write({ [`dist/${path}`]: null });
+    },
+    /** The same content in a new file, with a new time. */
+    checkout({ pick }) {
+      const path = pickOutput(pick);
+      if (!path) return;
+      write({ 'checked-out': outputs()[path] });
+      made.rename('checked-out', `dist/${path}`);
     },
   };
 
