@@ -39,7 +39,7 @@ function run(call: Call): Promise<MirrorResult> {
 }
 
 async function runOnce(call: Call, passes: Passes): Promise<MirrorResult> {
-  await allDone(await passes.start({}));
+  await allDone((await passes.start({})) ?? []);
   const failure = await passes.finish().catch((error: Error) => error);
   const { result, errors } = passes.report.take();
   call.throwIfFailed();
@@ -98,8 +98,13 @@ class Watch {
   }
 
   /** Finishes a pass, and again for as long as it has jobs left. */
-  async #follow(started: Job[], isFirst: boolean): Promise<void> {
+  async #follow(started: Job[] | undefined, isFirst: boolean): Promise<void> {
     const { call, passes } = this;
+    // A pass with nothing to do may still have found a conflict, which can wait for the first update.
+    if (!started) {
+      if (this.#last) passes.report.takeConflicts().forEach((error) => call.onError(error));
+      return;
+    }
     const done = allDone(started);
     let jobs = started;
     let hasWorked = false;

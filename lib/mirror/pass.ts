@@ -57,8 +57,11 @@ export class Passes {
     this.schedule = new Schedule(this.#known, this.#parts, this.#commit, this.report);
   }
 
-  /** Resolves once the copies are written, to the jobs of the other outputs. The first pass throws at any conflict. */
-  start(run: Run): Promise<Job[]> {
+  /**
+   * Resolves once the copies are written, to the jobs of the other outputs, or to undefined for a later pass with
+   * nothing to do. The first pass throws at any conflict.
+   */
+  start(run: Run): Promise<Job[] | undefined> {
     return this.schedule.inTurn(async () => {
       try {
         return await this.#start({ ...run, scope: this.#needsWholeSearch() ? undefined : run.scope });
@@ -85,7 +88,7 @@ export class Passes {
     });
   }
 
-  async #start(run: Run): Promise<Job[]> {
+  async #start(run: Run): Promise<Job[] | undefined> {
     const { call, schedule } = this;
     const { records, wanted } = this.#known;
     if (this.#isFirst) await this.#lock();
@@ -98,7 +101,7 @@ export class Passes {
     // A pass with nothing to do takes no lock, and so writes nothing at all.
     if (!this.#isFirst && !this.#hasWork(difference, scans, run.scope)) {
       this.#touched.clear();
-      return [];
+      return undefined;
     }
     // After another run, any output may have other files.
     if (!records.isLocked && (await this.#lock())) {

@@ -68,7 +68,7 @@ export class Reads {
     const stat = mayStat(path, true);
     if (stat?.kind !== 'folder') return void this.#files.set(path, this.#stampOf(path, stat));
     // With the dot, a watch enters the folder itself.
-    this.#files.set(`${path}/.`, stampOfInput(path));
+    this.#files.set(`${path}/.`, this.#stampOf(`${path}/.`, stat));
     for (const name of mayList(path) ?? []) {
       const inner = append(path, name);
       const isLinkToFolder = mayStat(inner)?.kind === 'link' && mayStat(inner, true)?.kind === 'folder';
@@ -87,8 +87,8 @@ export class Reads {
       const folder = [...foldersAbove(path)].map((above) => mayStat(above, true)).find(Boolean);
       return before !== '' && before !== DOUBT && folder && this.#hasChanged(folder) ? DOUBT : stamp;
     }
-    if (stat.kind !== 'file' || !this.#hasChanged(stat)) return stamp;
-    const doubt = DOUBT + runAtOnce(hashOfFile(path));
+    if (stat.kind === 'special' || !this.#hasChanged(stat)) return stamp;
+    const doubt = DOUBT + (stat.kind === 'folder' ? stamp : runAtOnce(hashOfFile(path)));
     return before === doubt ? stamp : doubt;
   }
 

@@ -70,9 +70,17 @@ export class Report {
       else if (!this.call.events) pending.push(shown(want.step.pair));
     }
     const errors: Error[] = pending.length > 0 ? [this.#failure(done, pending)] : [];
-    if (this.#conflicts.length > 0) errors.push(conflictUnderWatch(this.#conflicts.splice(0)));
+    errors.push(...this.takeConflicts());
     this.#failures.clear();
     return { result: { done, skipped: this.skipped.splice(0), removed: this.removed.splice(0) }, errors };
+  }
+
+  /** One error or none. The usual message says that nothing was changed, but a watch goes on with all other outputs. */
+  takeConflicts(): ConflictError[] {
+    if (this.#conflicts.length === 0) return [];
+    const error = new ConflictError(this.#conflicts.splice(0));
+    error.message = error.message.replace('Nothing was changed', 'Some outputs were not written');
+    return [error];
   }
 
   #failure(done: Pair[], pending: Pair[]): TransferError {
@@ -88,11 +96,4 @@ export class Report {
 
 export function shown(pair: Pair): Pair {
   return { ...pair, to: shownPath(pair.to) };
-}
-
-/** The usual message says that nothing was changed, but a watch goes on with all other outputs. */
-function conflictUnderWatch(conflicts: Conflict[]): ConflictError {
-  const error = new ConflictError(conflicts);
-  error.message = error.message.replace('Nothing was changed', 'Some outputs were not written');
-  return error;
 }
