@@ -242,21 +242,42 @@ needs('POSIX signals')('a lock stays with a process that blocks, however old it 
 });
 
 // These files are the stored formats. Keep them as they are, and add another if the format grows.
-test.each([1, 2])('a record of version %i, at its own place, still has its stale outputs removed', async (version) => {
-  const { cwd, stateDir, run, write, age } = project({ '2019/a.log': 'a', '2020/b.log': 'b' });
-  const [from, to] = [':year/:name.log', 'out/:name.txt'];
-  ['2019/a.log', '2020/b.log'].forEach(age);
-  await run(from, to);
-  const now = `${stateDir}/${listTree(stateDir)[1]}`;
-  fs.rmSync(now);
-  const sample = fs.readFileSync(`${PROJECT}/spec/stored/mirror-${version}.txt`, 'utf8');
-  const here = (json) => json.replaceAll('/sample', cwd);
-  const path = version === 1 ? statePath(stateDir, 'mirrors', cwd, [from], to, undefined) : now;
-  fs.writeFileSync(
-    path,
-    sample.replace(/^\w{16} (.*)/gm, (_, json) => `${checksumOf(here(json))} ${here(json)}`),
-  );
-  write({ 2019: null });
-  expect(await run(from, to)).toEqual(['+out/b.txt', '-out/a.txt']);
-  expect([await run(from, to), listTree(stateDir)]).toEqual([[], ['mirrors/', now.slice(stateDir.length + 1)]]);
+test.each([1, 2, 3])(
+  'a record of version %i, at its own place, still has its stale outputs removed',
+  async (version) => {
+    const { cwd, stateDir, run, write, age } = project({ '2019/a.log': 'a', '2020/b.log': 'b' });
+    const [from, to] = [':year/:name.log', 'out/:name.txt'];
+    ['2019/a.log', '2020/b.log'].forEach(age);
+    await run(from, to);
+    const now = `${stateDir}/${listTree(stateDir)[1]}`;
+    fs.rmSync(now);
+    const sample = fs.readFileSync(`${PROJECT}/spec/stored/mirror-${version}.txt`, 'utf8');
+    const here = (json) => json.replaceAll('/sample', cwd);
+    const path = version === 1 ? statePath(stateDir, 'mirrors', cwd, [from], to, undefined) : now;
+    fs.writeFileSync(
+      path,
+      sample.replace(/^\w{16} (.*)/gm, (_, json) => `${checksumOf(here(json))} ${here(json)}`),
+    );
+    write({ 2019: null });
+    expect(await run(from, to)).toEqual(['+out/b.txt', '-out/a.txt']);
+    expect([await run(from, to), listTree(stateDir)]).toEqual([[], ['mirrors/', now.slice(stateDir.length + 1)]]);
+  },
+);
+
+test('what version 2 has made is not made again, and is known by its content from then on', async () => {
+  const { cwd, stateDir, run, write, outputs } = project({ 'src/a': 'a' });
+  const again = () => run('src/:n', 'dist/:n', { transform: upper, key: 'slow' });
+  await again();
+  const record = `${stateDir}/${listTree(stateDir)[1]}`;
+  const author = JSON.parse(/"author":(\{.*?\})/.exec(fs.readFileSync(record, 'utf8'))[1]);
+  const [source, output] = ['src/a', 'dist/a'].map((path) => fs.statSync(`${cwd}/${path}`));
+  const stamp = ({ size, mtimeMs }) => `${size}:${Math.round(mtimeMs * 1000)}`;
+  const birth = ({ ino, birthtimeMs }) => `${ino}:${birthtimeMs}`;
+  const inputs = `${stamp(source)}:${source.ino}:${source.mode & 0o7777}:${source.ctimeMs} ${checksumOf('[null,"slow"]')}`;
+  const entry = ['src/a', 'dist/a', { n: 'a' }, inputs, stamp(output), birth(output), birth(source), 1];
+  const lines = [{ folder: `${cwd}/dist` }, { author, entries: [entry] }].map((line) => JSON.stringify(line));
+  fs.writeFileSync(record, `named-glob mirror 2\n${lines.map((json) => `${checksumOf(json)} ${json}\n`).join('')}`);
+  expect(await again()).toEqual([]);
+  write({ dist: null, 'dist/a': 'A', 'src/a': null });
+  expect([await again(), outputs()]).toEqual([['-dist/a'], {}]);
 });
