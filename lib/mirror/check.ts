@@ -13,7 +13,7 @@ import type { Step } from '../transfer/select.js';
 import { plainNameOf } from '../transfer/sources.js';
 import type { Entry } from './entry.js';
 import { isOpen, shownPath } from './names.js';
-import { isStale, removalsOf } from './removals.js';
+import { mayRemoveEarly, removalsOf } from './removals.js';
 import type { Known } from './outputs.js';
 import type { Removal, Unneeded } from './removals.js';
 import type { Want } from './wanted.js';
@@ -45,7 +45,9 @@ export function* check(files: readonly Planned[], unclean: readonly Unneeded[], 
     const entry = known.records.get(destination);
     if (entry && entry.path !== destination) respelled.push(entry);
   });
-  const above = [...folders].flatMap((folder) => known.records.get(folder) ?? []).filter((one) => mayGo(one, known));
+  const above = [...folders]
+    .flatMap((folder) => known.records.get(folder) ?? [])
+    .filter((one) => mayRemoveEarly(one, known));
   const uncleanAbove = unclean.filter(({ path }) => folders.has(comparable(path)));
   let inTheWay = going(removalsOf([...respelled, ...above], uncleanAbove, known));
   let verdicts = yield* verdictsOf(files, refusals, inTheWay, known);
@@ -76,17 +78,19 @@ function* refusalsOf(files: readonly Planned[], known: Known): Pausable<Map<Plan
       parents.set(folder, holderOf(folder) ?? (folder === folderOf(folder) ? undefined : parentAt(folderOf(folder))));
     return parents.get(folder);
   };
+  const rivalInBatch = (file: Planned): Want | undefined => {
+    const first = unnamed.get(comparable(file.step.destination));
+    return first === file ? undefined : first?.want;
+  };
   const whyRefused = (file: Planned): string | undefined => {
     const { want, step, emittedAs } = file;
     const { destination } = step;
     const parent = parentAt(folderOf(destination))?.step.pair;
     if (parent) return `its folder ${quote(shownPath(parent.to))} is also the destination of ${quote(parent.from)}`;
-    const first = unnamed.get(comparable(destination)) ?? file;
-    const isMainPath = !!emittedAs && known.wanted.at(destination) === want;
-    const rival = rivalOf(file, known) ?? (first.want === want ? undefined : first.want);
-    if (rival || isMainPath || (emittedAs && first !== file)) {
+    const rival = rivalOf(file, known) ?? rivalInBatch(file);
+    if (rival) {
       const fix = emittedAs ? 'give one of them another name' : 'add a variable that tells them apart';
-      return `${quote((rival ?? want).step.pair.from)} has the same destination; ${fix}`;
+      return `${quote(rival.step.pair.from)} has the same destination; ${fix}`;
     }
     return want.rule.statOf(step).kind === 'special' ? SPECIAL : whyReserved(destination, known);
   };
@@ -98,8 +102,9 @@ function* refusalsOf(files: readonly Planned[], known: Known): Pausable<Map<Plan
   return refusals;
 }
 
-/** Another output that has the path of this file, or its line in the manifest. */
+/** Another output that has the path of this file or its line in the manifest, or for an emitted file, its own. */
 function rivalOf({ want, step, emittedAs }: Planned, { call, wanted, outputs }: Known): Want | undefined {
+  if (emittedAs && wanted.at(step.destination)?.key === want.key) return want;
   const { manifest } = outputs;
   const rivals = [wanted.at(step.destination), outputs.currentAt(step.destination)];
   if (manifest) {
@@ -152,14 +157,6 @@ function* verdictsOf(
   return verdicts;
 }
 
-/** An old file of an output that is to be made again may go early, as a stale one may. */
-function mayGo(entry: Entry, known: Known): boolean {
-  const { call, wanted, outputs } = known;
-  if (wanted.at(entry.path) ?? outputs.currentAt(entry.path)) return false;
-  const key = call.names.keyOfEntry(entry);
-  return wanted.byKey.has(key) || (outputs.stateOf(key)?.kind !== 'running' && isStale(entry, known));
-}
-
 function going(removals: readonly Removal[]): Removal[] {
   return removals.filter(({ fate }) => fate !== 'stays');
 }
@@ -171,7 +168,7 @@ function removalsBelow(files: readonly Planned[], unclean: readonly Unneeded[], 
   const folderAbove = ({ path }: Unneeded): string | undefined =>
     [...foldersAbove(path)].find((folder) => folders.has(comparable(folder)));
   const entries = known.records.all.flatMap((record) => [...record.entries.values()].filter(folderAbove));
-  const stale = entries.filter((entry) => mayGo(entry, known));
+  const stale = entries.filter((entry) => mayRemoveEarly(entry, known));
   const removals = going(removalsOf(stale, unclean.filter(folderAbove), known));
   const isVacated = vacatedBy(removals, known);
   const emptied = new Set([...new Set(removals.map(folderAbove))].filter((folder) => isVacated(folder as string)));

@@ -81,6 +81,11 @@ export function* findUnclean(scans: readonly Scan[], known: Known): Pausable<Unn
   return sortByPath([...unclean.values()]);
 }
 
+/** Once all outputs are made, their hashes and their inputs are known too. */
+export function isStillUnclean({ path }: Unneeded, { outputs }: Known): boolean {
+  return !outputs.at(path) && outputs.readersOf(path).length === 0 && mayStat(path)?.kind !== 'folder';
+}
+
 function checkSources({ rule, steps }: Scan, folder: string, places: Places): void {
   if (steps.length === 0 && !rule.options.allowEmpty)
     throw refusal(`nothing matched, and it would remove all. Correct the pattern, or add ${setting('allowEmpty')}`);

@@ -1,5 +1,5 @@
-// All that changes a final name: the one way in which an output is published, the one way in which a file is removed,
-// the manifest, and the recovery after a kill. The locks are held, and only one of these runs at a time.
+// The one way in which an output gets its name, the one way in which a file is removed, the manifest, and the recovery
+// after a kill. The locks are held, and only one of these runs at a time.
 
 import fs from 'node:fs';
 import { inPool, runAtOnce } from '../disk/pace.js';
@@ -74,7 +74,9 @@ export class Commit {
     // What is emitted goes first, so that no main file names one that is missing.
     const failures = new Map<Made, unknown>();
     const emitted = all.filter(({ entry }) => entry.main);
-    await this.#place(emitted, ({ made }, error) => error && failures.set(made, error));
+    await this.#place(emitted, ({ made }, error) => {
+      if (error) failures.set(made, error);
+    });
     for (const [made, error] of failures) {
       const main = ready.get(made)?.[0] as Placing;
       takeBack(main);
@@ -164,6 +166,8 @@ export class Commit {
           await this.saved.keep(path, path, undefined).catch(() => {});
           if (statOf(path)?.kind !== 'folder')
             await (aside ? rename(aside, path) : fs.promises.rm(path, { force: true }));
+          else if (aside)
+            await this.saved.keep(aside, path, 'had stepped aside for a program, and a folder is in its place');
         }
         record.note({ making: [path, null] });
       }
@@ -227,7 +231,7 @@ export class Commit {
     return earlier;
   }
 
-  #place(placings: readonly Placing[], onEach: (placing: Placing, error: unknown) => unknown): Promise<void> {
+  #place(placings: readonly Placing[], onEach: (placing: Placing, error: unknown) => void): Promise<void> {
     return this.parts.files.placeParts(placings, (placing, error) => {
       if (error) takeBack(placing);
       else this.#hasPlaced(placing);

@@ -47,8 +47,6 @@ export function* differenceOf(
       return difference.waiting.push(key);
     }
     const state = outputs.stateOf(key);
-    // A watch must hear of an input before that is looked at.
-    if (!state && want.rule.makes) outputs.listen(key, outputs.filesOf(key)[0]?.inputs);
     const { reason, renewed } = judge(want, state, outputs, records);
     if (reason && !isSettling(want, known)) return difference.changed.push({ want, reason });
     if (reason || (state && state.kind !== 'current')) return difference.waiting.push(key);

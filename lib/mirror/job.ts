@@ -32,6 +32,7 @@ const unsettled = new Set<Job>();
 /** Node has nothing left to do, so nothing can settle them any more, and it would exit as if all were done. */
 function giveUpUnsettled(): void {
   for (const job of unsettled) job.giveUp();
+  // Node asks again only if it was given something to do, and the next job may be as stuck.
   setImmediate(() => {});
 }
 
@@ -101,7 +102,7 @@ export class Job {
   /** Waits for work that cannot be ended, until it is cancelled or given up. */
   async waitForWork<T>(work: T | Promise<T>): Promise<T> {
     const interrupted = new Promise<never>((_, reject) => (this.#interrupt = reject));
-    if (this.isCancelled) this.cancel();
+    if (this.isCancelled) this.#interrupt?.(this.signal.reason);
     if (unsettled.size === 0) process.on('beforeExit', giveUpUnsettled);
     unsettled.add(this);
     try {

@@ -32,7 +32,7 @@ export function judge(want: Want, state: State | undefined, outputs: Outputs, re
   const main = files[0];
   if (!main || (main.name ?? main.path) !== step.destination) return { reason: { kind: 'new' } };
   if (!state && rule.options.force) return { reason: { kind: 'forced' } };
-  // So does each new name of an output that a program has made as a hard link.
+  // An output that a program has made as a hard link moves the change time of its source when it gets its name.
   const isHardLink = main.file.inode === step.stat.inode;
   const reason = changedInput(want, state ?? main, outputs, isHardLink) ?? missingPart(files, main);
   if (reason) return { reason };
@@ -41,7 +41,7 @@ export function judge(want: Want, state: State | undefined, outputs: Outputs, re
   for (const entry of files) {
     const there = mayStat(entry.path);
     if (!there) return { reason: { kind: 'missing', path: entry.path } };
-    // From then on, a file is replaced only where its inputs have changed, so that two writers never fight.
+    // Once a watch has met an output, it leaves edits of it alone, so that two writers never fight.
     if (state) continue;
     if (ownerOf(entry, there, records) !== 'own') return { reason: { kind: 'edited', path: entry.path } };
     const fresh = renew(entry, there, rule.author);

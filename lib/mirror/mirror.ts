@@ -35,13 +35,16 @@ function run(call: Call): Promise<MirrorResult> {
   for (const rule of call.rules) if (rule.options.clean) checkClean(rule, call);
   if (!call.options.dryRun) dropOldState(call.state);
   const passes = new Passes(call);
-  return call.run(() => (call.events ? new Watch(call, call.events, passes).run() : runOnce(call, passes)));
+  const work = (): Promise<MirrorResult> =>
+    call.events ? new Watch(call, call.events, passes).run() : runOnce(call, passes);
+  return call.run(work).finally(() => passes.end());
 }
 
 async function runOnce(call: Call, passes: Passes): Promise<MirrorResult> {
   await allDone((await passes.start({})) ?? []);
   const failure = await passes.finish().catch((error: Error) => error);
-  const { result, errors } = passes.report.take();
+  const errors = passes.report.takeErrors();
+  const result = passes.report.takeResult();
   call.throwIfFailed();
   const error = errors[0] ?? failure;
   if (error) throw Object.assign(error, { removed: result.removed });
@@ -52,6 +55,10 @@ async function runOnce(call: Call, passes: Passes): Promise<MirrorResult> {
 class Watch {
   /** The result of the last pass that did something. */
   #last: MirrorResult | undefined;
+  /** Callers take the first update to mean that the outputs are there, so it waits for these. */
+  #firstJobs: Job[] | undefined;
+  /** Why the last pass could not be finished. Each sweep may meet that again. */
+  #lastFailure: string | undefined;
 
   constructor(
     private readonly call: Call,
@@ -62,25 +69,25 @@ class Watch {
   async run(): Promise<MirrorResult> {
     const { call, events } = this;
     const ending = new Set<Promise<void>>();
-    let isFirst = true;
     let lastMessage: string | undefined;
     call.signal.addEventListener('abort', () => events.stop());
     if (call.signal.aborted) events.stop();
     for await (const run of events.runs()) {
       try {
-        const ended: Promise<void> = this.#follow(await this.passes.start(run), isFirst)
+        const jobs = await this.passes.start(run);
+        this.#firstJobs ??= jobs;
+        const ended: Promise<void> = this.#follow(jobs)
           .catch((error: Error) => call.fail(error))
           .finally(() => ending.delete(ended));
         ending.add(ended);
         lastMessage = undefined;
       } catch (error) {
-        if (isFirst && !call.signal.aborted) call.fail(error as Error);
+        if (!this.#firstJobs && !call.signal.aborted) call.fail(error as Error);
         // The next search looks at everything, and may well meet the same error.
         if (String(error) !== lastMessage) call.onError(error as Error);
         lastMessage = String(error);
         this.#missed();
       }
-      isFirst = false;
     }
     await Promise.all(ending);
     call.throwIfFailed();
@@ -98,41 +105,38 @@ class Watch {
   }
 
   /** Finishes a pass, and again for as long as it has jobs left. */
-  async #follow(started: Job[] | undefined, isFirst: boolean): Promise<void> {
+  async #follow(jobs: Job[] | undefined): Promise<void> {
     const { call, passes } = this;
-    // A pass with nothing to do may still have found a conflict, which can wait for the first update.
-    if (!started) {
-      if (this.#last) passes.report.takeConflicts().forEach((error) => call.onError(error));
-      return;
-    }
-    const done = allDone(started);
-    let jobs = started;
+    // A pass with nothing to do may still have found a conflict.
+    if (!jobs) return passes.report.takeErrors().forEach((error) => call.onError(error));
+    const done = allDone(jobs);
     let hasWorked = false;
-    let lastMessage: string | undefined;
-    do {
+    for (let isOver = false; !isOver;) {
       await untilOrAfter(done, PATIENCE_MS);
-      jobs = jobs.filter(({ isDone }) => !isDone);
+      isOver = jobs.every(({ isDone }) => isDone);
+      const isReady = !!this.#last || !!this.#firstJobs?.every(({ isDone, isOverdue }) => isDone || isOverdue);
       const failure = await passes.finish().catch((error: Error) => error);
-      if (failure && failure.message !== lastMessage) call.onError(failure);
-      lastMessage = failure?.message;
-      // Callers take the first update to mean that the outputs are there.
-      if (isFirst && !this.#last && jobs.some(({ isOverdue }) => !isOverdue)) continue;
-      if (await passes.schedule.inTurn(() => this.#report(isFirst))) hasWorked = true;
-    } while (jobs.length > 0);
+      if (failure && failure.message !== this.#lastFailure) call.onError(failure);
+      this.#lastFailure = failure?.message;
+      if (await this.#report(isReady)) hasWorked = true;
+    }
     await passes.schedule.inTurn(() => passes.schedule.retryFailures(hasWorked));
   }
 
-  /** Says whether anything was written or removed. */
-  #report(isFirst: boolean): boolean {
-    const { call } = this;
-    const { result, errors } = this.passes.report.take();
-    const hasWorked = result.done.length + result.removed.length > 0;
-    if (hasWorked || (isFirst && !this.#last)) {
-      this.#last = result;
-      call.options.onUpdate?.(result);
-    }
-    for (const error of errors) call.onError(error);
-    return hasWorked;
+  /** Until it `isReady`, only errors are reported. It says whether anything was written or removed. */
+  #report(isReady: boolean): Promise<boolean> {
+    const { call, passes } = this;
+    return passes.schedule.inTurn(() => {
+      const errors = passes.report.takeErrors();
+      const result = isReady ? passes.report.takeResult() : undefined;
+      const hasWorked = !!result && result.done.length + result.removed.length > 0;
+      if (result && (hasWorked || !this.#last)) {
+        this.#last = result;
+        call.options.onUpdate?.(result);
+      }
+      for (const error of errors) call.onError(error);
+      return hasWorked;
+    });
   }
 }
 

@@ -33,6 +33,8 @@ export interface Running extends Attempt {
 export interface Failed extends Attempt {
   kind: 'failed';
   message: string;
+  /** Its cause may pass by itself, so each sweep tries again. */
+  mayPass: boolean;
   isDue?: boolean;
 }
 
@@ -72,7 +74,8 @@ export class Outputs {
     else this.#states.delete(key);
     const isWanted = this.wanted.byKey.has(key);
     if (!isWanted || (state && state.kind !== 'running')) this.listen(key, state?.inputs);
-    if (!this.manifest) return;
+    // While a program writes at its path, the old file is away for a moment, and stays listed.
+    if (!this.manifest || (isWanted && state?.kind === 'running')) return;
     const files = isWanted ? this.filesOf(key) : [];
     this.manifest.set(key, state?.kind === 'current' ? files : files.filter(({ path }) => mayStat(path)));
   }
@@ -85,7 +88,8 @@ export class Outputs {
     if (entries.length === 1 && !entries[0]?.main) return entries;
     const mains = entries.filter((entry) => !entry.main).sort((a, b) => a.time - b.time);
     // A run that was killed may have noted a new name that the file never got.
-    const main = (mains.length > 1 && mains.findLast(({ path }) => mayStat(path))) || mains.at(-1);
+    const onDisk = mains.length > 1 ? mains.findLast(({ path }) => mayStat(path)) : undefined;
+    const main = onDisk ?? mains.at(-1);
     if (!main) return [];
     const emitted = new Map(entries.filter((entry) => entry.main).map((entry) => [entry.path, entry]));
     return [main, ...(main.emits ?? []).flatMap((path) => emitted.get(path) ?? [])];
@@ -104,13 +108,6 @@ export class Outputs {
 
   isCurrent(key: string): boolean {
     return this.#states.get(key)?.kind === 'current';
-  }
-
-  /** Whether a file is still in use. Until an output is made again, all that it has is. */
-  keeps(entry: Entry): boolean {
-    if (this.at(entry.path)) return true;
-    const key = this.call.names.keyOfEntry(entry);
-    return this.#states.get(key)?.kind === 'running' || (this.wanted.byKey.has(key) && !this.isCurrent(key));
   }
 
   /** Whether this call has written what is at an absolute path, or is to. */
@@ -151,14 +148,14 @@ export class Outputs {
     for (const path of paths) this.call.events?.enter(folderOf(path));
     // A folder that was named to `depend` has changed where a name in it has.
     for (const path of scope?.paths ?? []) paths.push(`${folderOf(path)}/.`);
-    return paths.flatMap((path) => this.#readersOf(path));
+    return paths.flatMap((path) => this.readersOf(path));
   }
 
   get hasReaders(): boolean {
     return this.#readers.size > 0;
   }
 
-  #readersOf(path: string): string[] {
+  readersOf(path: string): string[] {
     return [...(this.#readers.get(path) ?? [])];
   }
 
@@ -166,7 +163,7 @@ export class Outputs {
   readersOfOutput(key: string): string[] {
     const want = this.wanted.byKey.get(key);
     const paths = want ? [want.step.destination, ...this.wanted.originsOf(want)] : [];
-    return [...paths, ...this.filesOf(key).map(({ path }) => path)].flatMap((path) => this.#readersOf(path));
+    return [...paths, ...this.filesOf(key).map(({ path }) => path)].flatMap((path) => this.readersOf(path));
   }
 
   #wantWith(entry: Entry | undefined): Want | undefined {

@@ -1,7 +1,7 @@
 // Whose a file is, and so what must be done before it is replaced. A mirror destroys only what it made.
 
 import { runAtOnce } from '../disk/pace.js';
-import { identityOf, realPathOf, statOf } from '../disk/stat.js';
+import { identityOf, realPathOf, statOf, TICK_MS } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
 import { quote, setting } from '../messages.js';
 import { contentHashOf } from '../state/saved.js';
@@ -64,13 +64,15 @@ export function renew(entry: Entry, there: Stat, author: Author): Entry | undefi
   return { ...entry, author: { ...entry.author, id: author.id }, file: writtenOf(there, hash) };
 }
 
-/**
- * Whether a file with the content of an output may be the source, moved there. From another device it gets a new inode,
- * and on some disks a move gives it a new time of birth, but it keeps its time.
- */
-export function mayBeItsSource({ inputs: { source }, file }: Entry, there: Stat): boolean {
-  if (isVeryFile(file, there) || there.modified !== source.modified) return false;
-  return there.inode === source.inode || (source.device ?? there.device) !== there.device;
+/** Whether a file that has the content of an output may be the only copy of its source, moved there in a way that hides it. */
+export function mayHideItsSource({ inputs: { source }, file, time }: Entry, there: Stat): boolean {
+  if (isVeryFile(file, there)) return false;
+  // A move keeps the time. It gives a new inode between devices, and on some disks a new time of birth.
+  if (there.modified === source.modified)
+    return there.inode === source.inode || (source.device ?? there.device) !== there.device;
+  // A source that was saved anew and then moved has changed later than it was written. A checked-out output has not.
+  const modified = there.modified / 1000;
+  return modified > time - TICK_MS && there.changed > modified + TICK_MS;
 }
 
 /** Looks at the file that stands at the destination of a step. */

@@ -15,7 +15,7 @@ import { warnOfSteps } from '../transfer/check.js';
 import { HASH_DIGITS } from '../transfer/sources.js';
 import type { Call } from './call.js';
 import { check } from './check.js';
-import { findUnclean } from './clean.js';
+import { findUnclean, isStillUnclean } from './clean.js';
 import { Commit } from './commit.js';
 import { differenceOf } from './difference.js';
 import type { Difference } from './difference.js';
@@ -27,7 +27,7 @@ import type { Known } from './outputs.js';
 import { replacementOf } from './ownership.js';
 import { Parts } from './parts.js';
 import { Records } from './records.js';
-import { isStale, removalsOf } from './removals.js';
+import { isNeeded, isStale, mayRemove, removalsOf } from './removals.js';
 import type { Removal, Unneeded } from './removals.js';
 import { Report, shown } from './report.js';
 import type { Rule } from './rule.js';
@@ -88,11 +88,21 @@ export class Passes {
     });
   }
 
+  /** However the call ends, no job outlives it, and no lock. */
+  async end(): Promise<void> {
+    const jobs = [...this.schedule.running.values()].map(({ job }) => job);
+    for (const job of jobs) job.cancel();
+    await Promise.allSettled(jobs.map(({ done }) => done));
+    await this.finish().catch(() => {});
+    this.#known.records.unlock();
+  }
+
   async #start(run: Run): Promise<Job[] | undefined> {
     const { call, schedule } = this;
     const { records, wanted } = this.#known;
     if (this.#isFirst) await this.#lock();
     const scans = await this.#search(run);
+    if (!run.scope) schedule.retryPassingFailures();
     let difference = await this.#difference();
     call.events?.searched();
     const conflicts = [...scans.flatMap((one) => one.conflicts), ...difference.conflicts];
@@ -113,7 +123,7 @@ export class Passes {
     for (const entry of this.#entriesWithNoOutput(run.scope)) schedule.released.add(entry);
     if (this.#isFirst) this.#unclean = await runInSlices(findUnclean(scans, this.#known), call.signal);
     const { going, inTheWay } = await runInSlices(this.#check(tasks, this.#isFirst ? conflicts : []), call.signal);
-    if (call.options.dryRun) return this.#foretell(going, inTheWay);
+    if (call.options.dryRun) return this.#reportPlan(going, inTheWay);
 
     for (const { rule, devices } of scans) for (const device of devices) records.of(rule).note({ device });
     for (const record of records.all) record.add(difference.renewed.filter(({ path }) => record.get(path)));
@@ -139,13 +149,14 @@ export class Passes {
   /** Once nothing is being made, it lets other runs have their turn. */
   async #rest(): Promise<void> {
     const { records } = this.#known;
-    this.#commit.saved.tell();
-    if (this.schedule.running.size > 0) return;
+    const isIdle = this.schedule.running.size === 0;
     try {
+      this.#commit.saved.tell();
+      if (!isIdle) return;
       this.#parts.end();
       for (const record of records.all) await record.shorten();
     } finally {
-      records.unlock();
+      if (isIdle) records.unlock();
     }
   }
 
@@ -169,6 +180,9 @@ export class Passes {
       for (const step of isAffected && run.scope ? wanted.foundBy(rule).steps.values() : [])
         if (isAffected?.(step.pair.params)) this.#touched.add(wanted.keyOf(step));
     }
+    // A watch must hear of an input before that is looked at.
+    for (const { key, rule } of this.#isFirst ? wanted.byKey.values() : [])
+      if (rule.makes) outputs.listen(key, outputs.filesOf(key)[0]?.inputs);
     for (const key of outputs.readersIn(run.scope)) this.#touched.add(key);
     return scans;
   }
@@ -202,7 +216,7 @@ export class Passes {
     const { outputs } = this.#known;
     if (changed.length + unsure.size + gone.length > 0 || scans.some(({ devices }) => devices.length > 0)) return true;
     if (outputs.manifest?.hasChanged || this.#commit.isManifestLost) return true;
-    return this.#entriesWithNoOutput(scope).some((entry) => !outputs.keeps(entry) && isStale(entry, this.#known));
+    return this.#entriesWithNoOutput(scope).some((entry) => mayRemove(entry, this.#known));
   }
 
   #entriesWithNoOutput(scope: Scope | undefined): Entry[] {
@@ -219,9 +233,10 @@ export class Passes {
       task.verdict = verdicts[index];
       const { from, to } = task.step.pair;
       const reason = task.verdict?.conflict;
-      if (reason && this.schedule.refuse(task, reason)) conflicts.push({ from, to: shownPath(to), reason });
-      if (reason) continue;
-      if (task.verdict?.same) this.schedule.leave(task);
+      if (reason) {
+        const isNews = this.schedule.holdBack(task, reason);
+        if (isNews) conflicts.push({ from, to: shownPath(to), reason });
+      } else if (task.verdict?.same) this.schedule.takeAsItIs(task);
       else going.push(task);
     }
     if (this.#isFirst && conflicts.length > 0) throw new ConflictError(conflicts);
@@ -237,24 +252,23 @@ export class Passes {
     return { going, inTheWay };
   }
 
-  /** What no output needs any more. What a job may still need is left for the next time. */
+  /** What is still needed is left for the next time. */
   #takeRemovals(): Removal[] {
-    const { call, outputs, records } = this.#known;
+    const known = this.#known;
     const { running, released } = this.schedule;
-    const questions = [...running.keys()].flatMap((key) => outputs.filesOf(key)[0]?.inputs.questions ?? []);
-    const referredTo = new Set(questions.map(({ answer }) => answer));
-    const stale: Entry[] = [];
-    for (const entry of released) {
-      if (running.has(call.names.keyOfEntry(entry)) || referredTo.has(entry.path)) continue;
-      released.delete(entry);
-      if (records.holding(entry) && !outputs.keeps(entry) && isStale(entry, this.#known)) stale.push(entry);
-    }
-    const unclean = this.#unclean.splice(0).filter(({ path }) => !outputs.at(path) && mayStat(path)?.kind !== 'folder');
-    return removalsOf(stale, unclean, this.#known);
+    const free = [...released].filter((entry) => known.outputs.at(entry.path) ?? !isNeeded(entry, known));
+    for (const entry of free) released.delete(entry);
+    // A job may yet turn out to have one of these as its output or its input.
+    const unclean = running.size > 0 ? [] : this.#unclean.splice(0).filter((one) => isStillUnclean(one, known));
+    return removalsOf(
+      free.filter((entry) => mayRemove(entry, known)),
+      unclean,
+      known,
+    );
   }
 
   /** A dry run takes all as done, and says what may be saved. */
-  #foretell(tasks: readonly Task[], inTheWay: readonly Removal[]): Job[] {
+  #reportPlan(tasks: readonly Task[], inTheWay: readonly Removal[]): Job[] {
     const { outputs } = this.#known;
     const { onWarning } = this.call.options;
     const outdated: Entry[] = [];

@@ -240,7 +240,8 @@ async function runWithPath(
     if (statOf(path)?.kind !== 'file') throw systemError('ENOENT', 'no file was written', path);
     await rename(path, part);
   } finally {
-    if (isFree) await removeTree(path, () => true);
+    // While a cancelled program was dying, its path may have become the folder of other outputs.
+    if (isFree) await removeTree(path, (below) => !record.get(path + below) || below === '');
     if (isFree && aside) await rename(aside, path);
     record.note({ making: [path, null] });
   }

@@ -35,8 +35,12 @@ export class Reads {
     };
   }
 
+  get outputsRead(): Question[] {
+    return [...this.#questions.values()].filter(({ about }) => about === 'file');
+  }
+
   note(question: Question): void {
-    this.#questions.set(`${question.about} ${question.path}`, question);
+    this.#questions.set(keyOf(question), question);
   }
 
   /** The transform has read what is at this absolute path by now. */
@@ -50,7 +54,9 @@ export class Reads {
   /** A compiler that fails gives no list of its inputs, so those of the try before still count. */
   addThoseOfLastTry(): void {
     for (const [path] of this.last?.files ?? []) this.depend(absolutePath(path));
-    for (const { about, path } of this.last?.questions ?? []) if (about === 'file') this.depend(path);
+    for (const question of this.last?.questions ?? [])
+      if (!this.#questions.has(keyOf(question)))
+        this.note({ ...question, answer: this.known.outputs.answerTo(question) });
   }
 
   /** Unless the transform has waited for it, an output that was written meanwhile may have been read before that. */
@@ -85,7 +91,8 @@ export class Reads {
     const before = this.#lastStamps.get(path);
     if (!stat) {
       const folder = [...foldersAbove(path)].map((above) => mayStat(above, true)).find(Boolean);
-      return before !== '' && before !== DOUBT && folder && this.#hasChanged(folder) ? DOUBT : stamp;
+      const wasMissing = before === '' || before === DOUBT;
+      return !wasMissing && folder && this.#hasChanged(folder) ? DOUBT : stamp;
     }
     if (stat.kind === 'special' || !this.#hasChanged(stat)) return stamp;
     const doubt = DOUBT + (stat.kind === 'folder' ? stamp : runAtOnce(hashOfFile(path)));
@@ -96,4 +103,8 @@ export class Reads {
   #hasChanged({ changed }: Stat): boolean {
     return changed > this.#startedAt - TICK_MS / 2 && changed < Date.now() + TICK_MS;
   }
+}
+
+function keyOf({ about, path }: Question): string {
+  return `${about} ${path}`;
 }

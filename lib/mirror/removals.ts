@@ -7,7 +7,7 @@ import { Places } from '../transfer/places.js';
 import type { Author, Entry } from './entry.js';
 import { isSameFile } from './judge.js';
 import type { Known } from './outputs.js';
-import { isThere, mayBeItsSource, ownerOf } from './ownership.js';
+import { isThere, mayHideItsSource, ownerOf } from './ownership.js';
 import type { Rule } from './rule.js';
 
 /** A file that no output needs. That of `clean` has no source, so its `from` is empty. */
@@ -27,7 +27,32 @@ export interface Removal extends Unneeded {
   warning?: string;
 }
 
-/** Whether an entry that no output keeps is one that the rules have left behind, and not one that they only pass over. */
+/** Whether the rules have left a file behind, and nothing needs it any more. */
+export function mayRemove(entry: Entry, known: Known): boolean {
+  return !!known.records.holding(entry) && !isNeeded(entry, known) && isStale(entry, known);
+}
+
+/** For a file that is in the way of another. The old files of an output that is to be made again can go too. */
+export function mayRemoveEarly(entry: Entry, known: Known): boolean {
+  const { call, wanted, outputs } = known;
+  if (wanted.at(entry.path) ?? outputs.currentAt(entry.path)) return false;
+  const key = call.names.keyOfEntry(entry);
+  if (wanted.byKey.has(key)) return true;
+  return outputs.stateOf(key)?.kind !== 'running' && isStale(entry, known);
+}
+
+/** Until an output is made again, it keeps all its old files, and the files that those refer to. */
+export function isNeeded(entry: Entry, { call, wanted, outputs }: Known): boolean {
+  if (outputs.at(entry.path)) return true;
+  const isUnfinished = (key: string): boolean =>
+    outputs.stateOf(key)?.kind === 'running' || (wanted.byKey.has(key) && !outputs.isCurrent(key));
+  const refersToIt = (key: string): boolean =>
+    !!outputs.filesOf(key)[0]?.inputs.questions?.some(({ answer }) => answer === entry.path);
+  if (isUnfinished(call.names.keyOfEntry(entry))) return true;
+  return outputs.readersOf(entry.origin).some((key) => isUnfinished(key) && refersToIt(key));
+}
+
+/** For a file that is no output's: whether the rules have left it behind, or only pass it over. */
 export function isStale(entry: Entry, known: Known): boolean {
   const { call, wanted, records } = known;
   const record = records.holding(entry);
@@ -78,7 +103,7 @@ function removalOf(entry: Entry, isUnclean: boolean, places: Places, { call, rec
   const isBehindLink = !!folder.link && isInside(folder.link, author.fixed) && !mayFollow;
   const owner = isBehindLink ? 'edited' : ownerOf(entry, stat, records);
   if (owner === 'own' || owner === 'outdated')
-    return { ...removal, fate: 'goes', save: mayBeItsSource(entry, stat) ? {} : undefined };
+    return { ...removal, fate: 'goes', save: mayHideItsSource(entry, stat) ? {} : undefined };
   if (owner === 'taken') return { ...removal, fate: isUnclean ? 'goes' : 'stays' };
   if (isUnclean) return { ...removal, fate: 'goes', save: { why: 'was changed since a mirror wrote it' } };
   const warning =

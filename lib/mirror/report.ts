@@ -60,27 +60,28 @@ export class Report {
     for (const conflict of conflicts) this.#told.add(JSON.stringify(conflict));
   }
 
-  /** Gives all that has ended since the last time. Only under `watch` can the rest still end. */
-  take(): { result: MirrorResult; errors: Error[] } {
-    const done: Pair[] = [];
-    const pending = [...this.#failures.keys()];
-    for (const [want, pairs] of this.#planned) {
-      if (pairs) done.push(...pairs);
-      if (pairs) this.#planned.delete(want);
-      else if (!this.call.events) pending.push(shown(want.step.pair));
-    }
-    const errors: Error[] = pending.length > 0 ? [this.#failure(done, pending)] : [];
-    errors.push(...this.takeConflicts());
-    this.#failures.clear();
-    return { result: { done, skipped: this.skipped.splice(0), removed: this.removed.splice(0) }, errors };
+  /** What has been done since the last time. */
+  takeResult(): MirrorResult {
+    const done = this.#done();
+    for (const [want, pairs] of this.#planned) if (pairs) this.#planned.delete(want);
+    return { done, skipped: this.skipped.splice(0), removed: this.removed.splice(0) };
   }
 
-  /** One error or none. The usual message says that nothing was changed, but a watch goes on with all other outputs. */
-  takeConflicts(): ConflictError[] {
-    if (this.#conflicts.length === 0) return [];
-    const error = new ConflictError(this.#conflicts.splice(0));
-    error.message = error.message.replace('Nothing was changed', 'Some outputs were not written');
-    return [error];
+  /** What has gone wrong since the last time. In a single run, so has all that has not ended. */
+  takeErrors(): Error[] {
+    const pending = [...this.#failures.keys()];
+    for (const [want, pairs] of this.call.events ? [] : this.#planned) if (!pairs) pending.push(shown(want.step.pair));
+    const errors: Error[] = pending.length > 0 ? [this.#failure(this.#done(), pending)] : [];
+    this.#failures.clear();
+    if (this.#conflicts.length === 0) return errors;
+    // Only a watch gets this far with a conflict, and it has gone on with all other outputs.
+    const conflict = new ConflictError(this.#conflicts.splice(0));
+    conflict.message = conflict.message.replace('Nothing was changed', 'Some outputs were not written');
+    return [...errors, conflict];
+  }
+
+  #done(): Pair[] {
+    return [...this.#planned.values()].flatMap((pairs) => pairs ?? []);
   }
 
   #failure(done: Pair[], pending: Pair[]): TransferError {

@@ -24,6 +24,7 @@ import type { Known, State } from './outputs.js';
 import { writtenOf } from './ownership.js';
 import type { Parts } from './parts.js';
 import { copyAll, produce } from './produce.js';
+import type { Product } from './produce.js';
 import { Reads } from './reads.js';
 import type { Report } from './report.js';
 import type { Want } from './wanted.js';
@@ -31,6 +32,7 @@ import type { Want } from './wanted.js';
 // Copies are made and published a slice at a time, which takes one line of the record.
 const SLICE = { most: 256, least: 16, bytes: 2 ** 26 };
 const TRANSFORMS_AT_ONCE = 16;
+const PASSING = new Set<unknown>(['EACCES', 'EPERM', 'EBUSY', 'EMFILE', 'ENOSPC']);
 
 /** An output that is to be made. With no `reason`, it is unsure. The step has the hash that a copy is expected to have. */
 export interface Task extends Planned {
@@ -97,6 +99,7 @@ export class Schedule {
       const earlier = this.running.get(key);
       const before = earlier ? earlier.task.before : outputs.stateOf(key);
       earlier?.job.cancel();
+      if (earlier) this.report.drop(earlier.task.want);
       tasks.push({ want, step, reason, inputs: rule.inputsOf(step), before });
       this.#setState(key, undefined);
     };
@@ -106,12 +109,12 @@ export class Schedule {
   }
 
   /** For a task that has a conflict. It waits as one that has failed does, and it says whether that is news. */
-  refuse(task: Task, reason: string): boolean {
-    return this.#noteFailure(task, task.inputs, reason);
+  holdBack(task: Task, reason: string): boolean {
+    return this.#noteFailure(task, task.inputs, reason, true);
   }
 
   /** For a copy whose destination is its source already. */
-  leave({ want, step, inputs, hash }: Task): void {
+  takeAsItIs({ want, step, inputs, hash }: Task): void {
     const unrecorded = entryOf({ want, step, hash, file: writtenOf(step.stat, undefined) }, inputs, 0);
     this.#setState(want.key, { kind: 'current', origin: step.origin, inputs, unrecorded });
     this.report.skipped.push(step.pair);
@@ -144,6 +147,15 @@ export class Schedule {
       if (isRecent || !hasWorked || state?.kind !== 'failed') continue;
       outputs.setState(key, { ...state, isDue: true });
       call.events?.hint(state.origin);
+    }
+  }
+
+  /** For a sweep. */
+  retryPassingFailures(): void {
+    const { outputs } = this.known;
+    for (const key of this.#failed.keys()) {
+      const state = outputs.stateOf(key);
+      if (state?.kind === 'failed' && state.mayPass) outputs.setState(key, { ...state, isDue: true });
     }
   }
 
@@ -181,25 +193,24 @@ export class Schedule {
 
   /** Changes no state and no final name. With no `products` and no `error`, there was nothing to make. */
   async #attempt(task: Task, job: Job): Promise<End> {
-    const { call, records, outputs } = this.known;
+    const { call, outputs } = this.known;
     const { want } = task;
+    const last = task.before?.inputs ?? outputs.filesOf(want.key)[0]?.inputs;
     let reads: Reads | undefined;
     try {
       await this.inTurn(() => {});
       if (!task.reason && (await job.waitForWork(this.#isStillRight(task, job)))) return { inputs: task.inputs };
       await job.takeSlot(!!want.rule.program && !!call.events);
       job.signal.throwIfAborted();
-      const own = new Reads(want, task.before?.inputs ?? outputs.filesOf(want.key)[0]?.inputs, this.known);
-      reads = own;
-      const products = await produce(want, {
-        parts: this.parts,
-        record: records.of(want.rule),
-        signal: job.signal,
-        depend: (path) => own.depend(path),
-        outputOf: (source) => this.#outputOf(source, job, own),
-        waitFor: (work) => job.waitForWork(work),
-      });
-      return { inputs: inputsAfter(task, own), products };
+      reads = new Reads(want, last, this.known);
+      let products = await this.#produce(want, job, reads);
+      // It has read an output without waiting for that, which was still being made.
+      if (!(await job.waitForWork(this.#hasSameAnswers(reads.outputsRead, job)).catch(() => true))) {
+        await this.commit.discard(products);
+        reads = new Reads(want, last, this.known);
+        products = await this.#produce(want, job, reads);
+      }
+      return { inputs: inputsAfter(task, reads), products };
     } catch (error) {
       if (error instanceof ProgramError) call.fail(error);
       reads?.addThoseOfLastTry();
@@ -213,30 +224,45 @@ export class Schedule {
     if (isLatest) this.running.delete(want.key);
     if (job.isCancelled) {
       await this.commit.discard(products ?? []);
-      if (isLatest) this.report.drop(want);
-      if (isLatest && this.known.outputs.stateOf(want.key)?.kind === 'running') this.#setState(want.key, undefined);
-      return;
+      if (!isLatest || this.known.outputs.stateOf(want.key)?.kind !== 'running') return;
+      this.report.drop(want);
+      this.#setState(want.key, undefined);
+      // Its source may have come back meanwhile.
+      return this.known.call.events?.hint(want.step.origin);
     }
     if (products) await this.commit.publish([this.#madeOf(task, inputs, products)]);
     else if (failure) this.#fail(task, inputs, failure.error);
-    else this.#keep(task);
+    else this.#restore(task);
     // What it has read was not watched at that time.
     if (inputs.files ?? inputs.questions) this.known.call.events?.hint(want.step.origin);
   }
 
-  /** For an unsure task: waits for the outputs that it has read, in the order in which it did, and judges it again. */
+  #produce(want: Want, job: Job, reads: Reads): Promise<Product[]> {
+    return produce(want, {
+      parts: this.parts,
+      record: this.known.records.of(want.rule),
+      signal: job.signal,
+      depend: (path) => reads.depend(path),
+      outputOf: (source) => this.#outputOf(source, job, reads),
+      waitFor: (work) => job.waitForWork(work),
+    });
+  }
+
+  /** For an unsure task: waits for the outputs that it has read, and judges it again. */
   async #isStillRight({ want, before }: Task, job: Job): Promise<boolean> {
     const { outputs, records } = this.known;
-    for (const question of before?.inputs.questions ?? []) {
-      try {
-        await this.#waitForSubject(question, job);
-      } catch {
-        // The transform will meet this circle again, and report it.
-        return false;
-      }
-      if (outputs.answerTo(question) !== question.answer) return false;
+    // After a circle, the transform meets that again and reports it.
+    const isSame = await this.#hasSameAnswers(before?.inputs.questions ?? [], job).catch(() => false);
+    return isSame && !judge(want, before, outputs, records).reason;
+  }
+
+  /** It stops at the first that differs, since the transform might then not ask the rest. */
+  async #hasSameAnswers(questions: readonly Question[], job: Job): Promise<boolean> {
+    for (const question of questions) {
+      await this.#waitForSubject(question, job);
+      if (this.known.outputs.answerTo(question) !== question.answer) return false;
     }
-    return !judge(want, before, outputs, records).reason;
+    return true;
   }
 
   async #outputOf(source: string, job: Job, reads: Reads): Promise<string | null> {
@@ -257,7 +283,7 @@ export class Schedule {
     for (let other = await this.inTurn(findJob); other; other = await this.inTurn(findJob)) await job.waitForJob(other);
   }
 
-  #madeOf(task: Task, inputs: Inputs, products: Made['products']): Made {
+  #madeOf(task: Task, inputs: Inputs, products: Product[]): Made {
     const { want, reason } = task;
     const onEnd: Made['onEnd'] = (entries, error) => {
       if (!entries) return this.#fail(task, inputs, error);
@@ -269,7 +295,7 @@ export class Schedule {
   }
 
   /** For an unsure task that has turned out to need nothing. */
-  #keep({ want, before }: Task): void {
+  #restore({ want, before }: Task): void {
     this.#setState(want.key, before);
     this.report.drop(want);
     if (before?.kind === 'current') this.report.skipped.push(this.#pairOf(want));
@@ -278,7 +304,12 @@ export class Schedule {
   #fail(task: Task, inputs: Inputs, error: unknown): void {
     const { want, step } = task;
     const lines = linesOfError(error);
-    const isNews = this.#noteFailure(task, inputs, lines.join().replace(/\.named-glob-[\w-]+/g, ''));
+    const isNews = this.#noteFailure(
+      task,
+      inputs,
+      lines.join().replace(/\.named-glob-[\w-]+/g, ''),
+      PASSING.has(codeOf(error)),
+    );
     // Under watch, a source that has just gone is no failure, since its event is on the way.
     const hasGone = !!this.known.call.events && codeOf(error) === 'ENOENT' && !mayStat(step.origin);
     this.report.drop(want);
@@ -286,8 +317,8 @@ export class Schedule {
   }
 
   /** Says whether it is news. A retry that ends as the try before is not. */
-  #noteFailure({ want, reason, before }: Task, inputs: Inputs, message: string): boolean {
-    this.#setState(want.key, { kind: 'failed', origin: want.step.origin, inputs, message });
+  #noteFailure({ want, reason, before }: Task, inputs: Inputs, message: string, mayPass: boolean): boolean {
+    this.#setState(want.key, { kind: 'failed', origin: want.step.origin, inputs, message, mayPass });
     this.#failed.set(want.key, true);
     return !(reason?.kind === 'retry' && before?.kind === 'failed' && before.message === message);
   }
@@ -310,7 +341,7 @@ export class Schedule {
 /** How a try has ended. */
 interface End {
   inputs: Inputs;
-  products?: Made['products'];
+  products?: Product[];
   failure?: { error: unknown };
 }
 
@@ -339,7 +370,8 @@ function* slicesOf(tasks: readonly Task[]): Generator<Task[]> {
   for (const task of tasks) {
     slice.push(task);
     bytes += task.step.stat.size;
-    if (slice.length < SLICE.most && (bytes < SLICE.bytes || slice.length < SLICE.least)) continue;
+    const isLarge = bytes >= SLICE.bytes && slice.length >= SLICE.least;
+    if (slice.length < SLICE.most && !isLarge) continue;
     yield slice;
     [slice, bytes] = [[], 0];
   }

@@ -58,7 +58,9 @@ export class Wanted {
       const refused = new Set(conflicts.map(({ from }) => inFull(rule.cwd, from)));
       const isUnseen = (origin: string): boolean =>
         refused.has(origin) || this.isMissing(rule, origin) || !!this.call.events?.isUnreadable(origin);
-      yield* inTurns(found.steps.pathsIn(scope), (origin) => isUnseen(origin) || this.#remove(found, origin, touched));
+      yield* inTurns(found.steps.pathsIn(scope), (origin) => {
+        if (!isUnseen(origin)) this.#remove(found, origin, touched);
+      });
       yield* inTurns(steps, (step) => {
         this.#remove(found, step.origin, touched);
         this.#add(rule, step, touched);

@@ -2,7 +2,7 @@
 
 import fs from 'node:fs';
 import { project } from '../support/mirror';
-import { table } from '../support/system';
+import { needs, table } from '../support/system';
 
 const upper = (content) => String(content).toUpperCase();
 const withMap = (content, { params }, build) => (build.emit(`${params.n}.map`, `map of ${content}`), upper(content));
@@ -95,4 +95,15 @@ test('a watch replaces and removes outputs that were checked out again meanwhile
   write({ 'src/a': 'new', 'src/b': null });
   await has({ a: 'new' });
   expect([warnings, saved()]).toEqual([[], []]);
+});
+
+needs('POSIX modes')('a source that was saved anew and then moved onto its output is not lost', async () => {
+  const { run, write, rename, saved, outputs } = project({ 'src/a': 'A', 'src/logo': 'the only copy' });
+  await run('src/*', 'dist/');
+  write({ 'src/logo~': 'the only copy' });
+  rename('src/logo~', 'src/logo');
+  await new Promise((resolve) => globalThis.setTimeout(resolve, 50));
+  rename('src/logo', 'dist/logo');
+  await run('src/*', 'dist/');
+  expect([...Object.values(outputs()), ...saved()]).toContain('the only copy');
 });

@@ -85,3 +85,26 @@ describe.each([
     await has({ a: 'no part' });
   });
 });
+
+test('an output that is read with no outputOf is up to date after one run', async () => {
+  const { cwd, run, write, outputs } = project({ 'src/part': '1', 'src/page': 'p' });
+  const transform = async (content, { from }, build) => {
+    if (from === 'src/part') return new Promise((resolve) => globalThis.setTimeout(resolve, 100, content));
+    const part = fs.existsSync(`${cwd}/dist/part`) ? fs.readFileSync(`${cwd}/dist/part`) : '';
+    build.depend('dist/part');
+    return `${content}${part}`;
+  };
+  await run('src/*', 'dist/', { transform });
+  write({ 'src/part': '2', 'src/page': 'q' });
+  await run('src/*', 'dist/', { transform });
+  expect(outputs()).toEqual({ part: '2', page: 'q2' });
+});
+
+test('clean spares a file that a transform names for the first time', async () => {
+  const { run, outputs } = project(['src/a', 'dist/vendor']);
+  await run('src/*', 'dist/', {
+    clean: true,
+    transform: (content, _, build) => (build.depend('dist/vendor'), content),
+  });
+  expect(Object.keys(outputs())).toEqual(['a', 'vendor']);
+});

@@ -142,3 +142,67 @@ describe('under watch, a slow transform', () => {
     expect(updates).toEqual([['+dist/quick', '+dist/slow']]);
   });
 });
+
+describe('a watch', () => {
+  const rules = (transform) => [{ from: 'src/*', to: 'dist/', transform }];
+
+  test('makes an output whose source goes and comes back while it waits for a slot', async () => {
+    const { watch, write, rename, has } = project({ 'src/a': '1', 'src/b': '1' });
+    const gates = [];
+    const transform = (content) => (String(content) === 'slow' ? new Promise((open) => gates.push(open)) : content);
+    await watch({ rules: rules(transform), concurrency: 1 });
+    write({ 'src/a': 'slow' });
+    await until(() => expect(gates).toHaveLength(1));
+    for (const change of [() => write({ 'src/b': '2' }), () => rename('src/b', 'b'), () => rename('b', 'src/b')]) {
+      change();
+      await setTimeout(100);
+    }
+    gates[0]('made');
+    await has({ a: 'made', b: '2' });
+  });
+
+  test('has all outputs in its first update, though a later pass has had work', async () => {
+    const { watch, write } = project(['src/quick', 'src/slow']);
+    const transform = async (content, { from }) => {
+      if (from === 'src/slow') await setTimeout(300, write(['src/late']));
+      return content;
+    };
+    expect((await watch({ rules: rules(transform) })).updates[0]).toContain('+dist/slow');
+  });
+
+  test('writes an output once the folder in its way has gone', async () => {
+    const { watch, write, has } = project(['src/a', 'dist/b/foreign']);
+    const { errors } = await watch({ rules: rules(undefined), sweep: 20 });
+    write(['src/b']);
+    await until(() => expect(errors).toHaveLength(1));
+    write({ 'dist/b': null });
+    await has({ a: 'src/a', b: 'src/b' });
+    expect(errors).toHaveLength(1);
+  });
+});
+
+test('a handler that throws leaves no lock behind', async () => {
+  const { run, stateDir } = project(['src/a', 'dist/a']);
+  const onWarning = () => {
+    throw new Error('Strict.');
+  };
+  await expect(run('src/*', 'dist/', { onWarning })).rejects.toThrow('Strict.');
+  expect(fs.readdirSync(`${stateDir}/mirrors`)).toHaveLength(1);
+});
+
+test('the old output of a failure keeps the file that it refers to, until it is made again', async () => {
+  const { run, write, outputs } = project({ 's/a.css': 'good', 's/b.svg': '1' });
+  const transform = (content, _, build) =>
+    String(content) === 'bad' ? Promise.reject(new Error('Bad.')) : build.outputOf('s/b.svg');
+  const rules = [
+    { from: 's/:n.svg', to: 'dist/:{@hash}' },
+    { from: 's/*.css', to: 'dist/', transform },
+  ];
+  await run({ rules });
+  write({ 's/a.css': 'bad', 's/b.svg': '2' });
+  await expect(run({ rules })).rejects.toThrow('Bad.');
+  expect(outputs()[outputs()['a.css'].slice('dist/'.length)]).toBe('1');
+  write({ 's/a.css': 'good' });
+  await run({ rules });
+  expect(Object.values(outputs())).not.toContain('1');
+});
