@@ -14,9 +14,7 @@ export function absolutePath(...paths: string[]): string {
 
 /** The absolute path of one that may be relative to `cwd`. It saves the cost of `resolve` where that has nothing to do. */
 export function inFull(cwd: string, path: string): string {
-  if (/^$|(?:^|\/)\.{0,2}(?:\/|$)|[\\:]/.test(path)) return absolutePath(cwd, path);
-  // join gives one flat string. With +, V8 keeps the parts, and copies them at the first use.
-  return [cwd, path].join(cwd.endsWith('/') ? '' : '/');
+  return /^$|(?:^|\/)\.{0,2}(?:\/|$)|[\\:]/.test(path) ? absolutePath(cwd, path) : append(cwd, path);
 }
 
 export function append(folder: string, name: string): string {

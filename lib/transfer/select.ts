@@ -1,6 +1,5 @@
 // The first stage of a transfer: which matches go, where each of them goes, and what is inside a folder that goes whole.
 
-import type { Dirent } from 'node:fs';
 import { runInSlices } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
 import { append, folderOf, foldersAbove, inFull, isAtOrInside } from '../disk/paths.js';
@@ -60,14 +59,9 @@ export function goesWhole({ alternative }: Pick<PathMatch, 'alternative'>): bool
 export async function select(operation: Operation, sources: Sources, given: Run): Promise<FoundBatch> {
   const { options, cwd, searcher } = sources;
   const run = { ...given, filter: searcher.newFilter() };
-  const links = new Links();
-  const onListing: Run['onListing'] = (folder, entries) => {
-    links.note(folder, entries);
-    given.onListing?.(folder, entries);
-  };
-  const found = await searcher.all({ ...run, onListing }, true);
+  const found = await searcher.all(run, true);
   const conflicts: Conflict[] = [];
-  const steps = await runInSlices(stepsOf(sources, found, run, links, conflicts), options.signal);
+  const steps = await runInSlices(stepsOf(sources, found, run, conflicts), options.signal);
   const contents = new Contents(sources, run, conflicts);
   return {
     operation,
@@ -84,14 +78,8 @@ export async function select(operation: Operation, sources: Sources, given: Run)
 }
 
 /** `conflicts` gets the sources that cannot go, and those for which `to` would have to be read in two ways. */
-function* stepsOf(
-  sources: Sources,
-  found: readonly PathMatch[],
-  run: Run,
-  links: Links,
-  conflicts: Conflict[],
-): Pausable<Step[]> {
-  const going = yield* choose(sources, found, run, links);
+function* stepsOf(sources: Sources, found: readonly PathMatch[], run: Run, conflicts: Conflict[]): Pausable<Step[]> {
+  const going = yield* choose(sources, found, run);
   const counters = yield* sources.countersOf(going.matches);
   const steps: Step[] = [];
   const becomeFolder = new Set<Step>();
@@ -154,9 +142,9 @@ function* choose(
   { cwd, options, searcher }: Sources,
   found: readonly PathMatch[],
   run: Run,
-  links: Links,
 ): Pausable<{ matches: PathMatch[]; origins: string[]; stats: (Stat | string)[] }> {
   const [matches, origins, stats]: [PathMatch[], string[], (Stat | string)[]] = [[], [], []];
+  const links = new Links();
   /** The links that are matches themselves, and that a search can have gone through as well. */
   const matchedLinks = new Map<string, Stat | string>();
   const behindLinks = new Map<PathMatch, readonly string[]>();
@@ -166,7 +154,6 @@ function* choose(
   for (const match of found) {
     if (++count % 64 === 0) yield;
     const origin = inFull(cwd, match.path);
-    if (links.isListedFolder(origin) && !goesWhole(match)) continue;
     const stat = lookAt(origin, options.dereference, run);
     const kind = kindOf(stat);
     if (kind === 'link' && endsInEmptyGlobstar(match) && leadsToFolder(origin, stat as Stat)) continue;
@@ -215,40 +202,23 @@ function mixedReadings({ pair: { from, to }, match }: Step, other: Pair, { mappi
   return { from, to, reason };
 }
 
-/** Tells which folders on the way to a path are links. What a listing has shown to be a real folder needs no look-up. */
 class Links {
   readonly #above = new Map<string, readonly string[]>();
-  readonly #listed = new Set<string>();
-
-  note(folder: string, entries: readonly Dirent[]): void {
-    for (const entry of entries) {
-      // A name that Node may have misread is left to the look-up, which reports it.
-      if (entry.isDirectory() && !entry.name.includes('\ufffd')) this.#listed.add(append(folder, entry.name));
-    }
-  }
-
-  isListedFolder(path: string): boolean {
-    return this.#listed.has(path);
-  }
 
   /** The links among the folders of an absolute path. */
   above(path: string): readonly string[] {
-    const known = this.#above.get(folderOf(path));
-    if (known) return known;
     const unknown: string[] = [];
-    let links: readonly string[] = [];
-    for (const folder of foldersAbove(path)) {
-      const above = this.#above.get(folder);
-      if (above) {
-        links = above;
-        break;
-      }
+    let links: readonly string[] | undefined;
+    for (
+      let folder = folderOf(path);
+      !(links = this.#above.get(folder)) && folder !== unknown.at(-1);
+      folder = folderOf(folder)
+    ) {
       unknown.push(folder);
     }
-    for (const folder of unknown.reverse()) {
-      if (!this.#listed.has(folder) && statOf(folder)?.kind === 'link') links = [...links, folder];
-      this.#above.set(folder, links);
-    }
+    links ??= [];
+    for (const folder of unknown.reverse())
+      this.#above.set(folder, (links = statOf(folder)?.kind === 'link' ? [...links, folder] : links));
     return links;
   }
 }
