@@ -79,6 +79,11 @@ export function mirror(first: Patterns | MirrorConfig, to?: Target, options?: Mi
     : runMirror(first as Patterns, to as Target, options);
 }
 
+/** Gives a config back as it is, and types the `params` of each rule by its own `from`. */
+export function defineConfig<const From extends readonly Patterns[]>(config: MirrorConfig<From>): MirrorConfig<From> {
+  return config;
+}
+
 /** Reports each match that comes, changes or goes. */
 export function watch<const P extends Patterns>(patterns: P, options?: WatchOptions<NoInfer<P>>): Watcher<P> {
   return startWatcher(patterns, options) as Watcher<P>;

@@ -27,6 +27,7 @@ export interface Warning {
     | 'WARN_OPTION'
     | 'WARN_REPLACED'
     | 'WARN_SPLIT'
+    | 'WARN_STALE'
     | 'WARN_STATE'
     | 'WARN_SYNTAX'
     | 'WARN_WHERE';

@@ -73,7 +73,8 @@ export const OPTIONS = {
   force: { calls: ['mirror'], flag: '', short: 'f', commands: WRITING, help: 'overwrite; for mirror, make every output again' },
   into: { calls: [...TRANSFERS, 'mirror'], check: BOOLEAN, flag: '', help: 'put every source inside TO, folders too' },
   overlay: { calls: ['copy', 'mirror'], check: BOOLEAN, flag: '', help: 'of two sources for one path, the later wins' },
-  prune: { calls: ['move'], check: BOOLEAN, flag: '', help: 'remove the folders that the move empties' },
+  prune: { calls: ['move', 'mirror'], check: BOOLEAN, flag: '', help: "remove emptied folders; or a mirror's leftovers" },
+  noPrune: { calls: [], flag: '', commands: ['mirror'], help: 'keep leftovers, and do not warn of them' },
   dereference: { calls: ['copy', 'mirror'], check: BOOLEAN, flag: '', short: 'L', help: 'copy what each link leads to' },
   quiet: { calls: [], flag: '', short: 'q', commands: WRITING, help: 'print no list and no summary' },
   journal: { calls: ['move'], check: pathOf('a file'), flag: 'FILE', commands: ['move', 'undo'], help: 'use this journal, and not the kept ones' },
@@ -83,6 +84,7 @@ export const OPTIONS = {
 
   config: { calls: [], check: pathOf('a file'), flag: 'FILE', commands: ['mirror'], help: 'take the rules from this file' },
   watch: { calls: ['mirror'], check: BOOLEAN, flag: '', help: 'go on until Ctrl-C' },
+  why: { calls: [], flag: '', commands: ['mirror'], help: 'say why each output is made' },
   clean: { calls: ['mirror'], check: BOOLEAN, flag: '', help: 'also remove other files that fit TO' },
   manifest: { calls: ['mirror'], check: pathOf('a file'), flag: 'FILE', help: 'keep a JSON file of plain and hashed names' },
   depends: { calls: ['mirror'], check: strings('a pattern or an array of patterns'), flag: 'GLOB…', help: 'further inputs of the outputs' },

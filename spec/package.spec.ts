@@ -9,7 +9,7 @@ const PORTABLE =
   `ConflictError LimitError NamedGlobError OptionError PatternError TransferError ValueError compile escape
   extractVars hasMagic insertValues rewrite toRegExp toSegmentRegExps unescape`.split(/\s+/);
 const ON_DISK =
-  'Glob copy extractValues extractValuesSync find findSync glob link mapPaths mapPathsSync mirror move resolver sync undo watch'.split(
+  'Glob copy defineConfig extractValues extractValuesSync find findSync glob link mapPaths mapPathsSync mirror move resolver sync undo watch'.split(
     ' ',
   );
 

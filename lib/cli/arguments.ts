@@ -30,6 +30,7 @@ export interface Invocation {
   stdin: boolean;
   nul: boolean;
   quiet: boolean;
+  why: boolean;
 }
 
 const ALIASES: Record<string, Command> = {
@@ -58,7 +59,7 @@ export function readArguments(args: string[]): Invocation | { help: Command | un
   }
   if (program?.length === 0) throw new UsageError('--exec needs a program, as in: --exec sass {from} {to}');
 
-  for (const name of ['dot', 'sweep'].filter((one) => has(one) && has(`no-${one}`))) {
+  for (const name of ['dot', 'sweep', 'prune'].filter((one) => has(one) && has(`no-${one}`))) {
     throw new UsageError(`--${name} contradicts --no-${name}. Give only one of them.`);
   }
   if (has('stdin') && has('sort'))
@@ -72,6 +73,7 @@ export function readArguments(args: string[]): Invocation | { help: Command | un
   }
   if (has('cwd')) checkFolder(options.cwd as string);
   if (has('no-dot')) options.dot = false;
+  if (has('no-prune')) options.prune = false;
   if (has('no-sweep')) options.sweep = false;
   if (!has('no-warnings')) options.onWarning = printWarning;
   if (program) options.exec = program;
@@ -86,6 +88,7 @@ export function readArguments(args: string[]): Invocation | { help: Command | un
     stdin: has('stdin'),
     nul: has('null'),
     quiet: has('quiet'),
+    why: has('why'),
   };
 }
 

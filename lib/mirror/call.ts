@@ -1,14 +1,16 @@
 // What one call of `mirror` was given, which stays as it is for as long as the call lasts.
 
 import { absolutePath, append, isAtOrInside, lastName } from '../disk/paths.js';
-import { ignoresCase, mayStat } from '../disk/stat.js';
+import { ignoresCase, mayStat, realPathOf } from '../disk/stat.js';
 import { OptionError } from '../errors.js';
 import { quote } from '../messages.js';
 import { cwdOf } from '../search/options.js';
-import { stateFolder } from '../state/files.js';
+import { checksumOf, stateFolder } from '../state/files.js';
 import { Events } from '../watch/events.js';
-import type { ConfigFile, MirrorOptions } from './config.js';
+import type { ConfigFile, FromCommand, MirrorOptions } from './config.js';
+import type { Author } from './entry.js';
 import { Names } from './names.js';
+import type { Project } from './project.js';
 import type { Rule } from './rule.js';
 
 export class Call {
@@ -17,6 +19,8 @@ export class Call {
   readonly manifest: string | undefined;
   readonly folders: string[];
   readonly names: Names;
+  readonly config: ConfigFile | undefined;
+  readonly onWhy: FromCommand['onWhy'];
   /** Only a watch has them. */
   readonly events: Events | undefined;
   /** Aborts with that of the options, and on an error that ends the whole call. */
@@ -27,8 +31,11 @@ export class Call {
   constructor(
     readonly options: MirrorOptions,
     readonly rules: readonly Rule[],
-    readonly configFile: ConfigFile | undefined,
+    readonly project: Project,
+    { config, onWhy }: FromCommand,
   ) {
+    this.config = config;
+    this.onWhy = onWhy;
     this.signal = this.#stop.signal;
     this.state = stateFolder(options.stateDir);
     this.folders = [...new Set(rules.flatMap(({ sources }) => sources.fixed ?? []))];
@@ -38,8 +45,10 @@ export class Call {
       rules.some(({ author }) => ignoresCase(author.fixed)),
       !!(options.manifest ?? options.overlay),
     );
-    // No output is a source, whichever rule makes it.
-    for (const { sources } of rules) {
+    const identity = config && this.#identityOf(config);
+    for (const { sources, author } of rules) {
+      author.config = identity;
+      // No output is a source, whichever rule makes it.
       sources.reserved.outputs = this.folders;
       sources.reserved.own = this.manifest ? [this.state, this.manifest] : [this.state];
     }
@@ -78,6 +87,19 @@ export class Call {
 
   throwIfFailed(): void {
     if (this.#fatal) throw this.#fatal;
+  }
+
+  /** An output that the code names is no part of its version, or each build would make another. */
+  #identityOf({ path }: ConfigFile): Author['config'] {
+    const cwd = realPathOf(cwdOf(this.options));
+    const { modules, data } = this.project.code;
+    const written = [...this.folders, this.manifest ?? []]
+      .flat()
+      .map(realPathOf)
+      .filter((one) => !isAtOrInside(cwd, one));
+    const read = data.filter((file) => !written.some((one) => isAtOrInside(file, one)));
+    const version = checksumOf(JSON.stringify([...this.project.checksumsOf([...modules, ...read])]));
+    return { id: checksumOf(JSON.stringify([realPathOf(path), cwd])), version };
   }
 
   #placeOfManifest(given: string): string {

@@ -119,8 +119,9 @@ function isOfLiveSource(path: string, known: Known): boolean {
 
 /** All that the call reads besides plain sources. */
 function inputsOf({ call, wanted, outputs }: Known): string[] {
+  const code = (call.config ?? call.rules.some(({ recipe }) => recipe.followsProject)) ? call.project.code : undefined;
   return [
-    ...(call.configFile ? [call.configFile.path] : []),
+    ...(code ? [...code.modules, ...code.data.filter((path) => !outputs.isOwn(path))] : []),
     ...call.rules.flatMap(({ depends }) => depends?.paths ?? []),
     ...[...wanted.byKey.values()].flatMap(({ key, step, rule }) => [
       ...(step.stat.kind === 'link' || rule.options.dereference ? [step.origin] : []),

@@ -15,7 +15,8 @@ import { killTree } from '../watch/program.js';
 import { check } from './check.js';
 import type { Entry, Inputs, Written } from './entry.js';
 import { isManifest } from './manifest.js';
-import { replacementOf } from './ownership.js';
+import type { Manifest } from './manifest.js';
+import { isOfOtherMirror, replacementOf } from './ownership.js';
 import type { Parts } from './parts.js';
 import type { Product } from './produce.js';
 import type { MirrorRecord } from './record.js';
@@ -117,7 +118,7 @@ export class Commit {
           removed.add(removal);
         }
       } catch (error) {
-        if (codeOf(error) !== 'ENOENT') return this.report.fail(pair, error);
+        if (codeOf(error) !== 'ENOENT') return this.report.failToRemove(pair, error);
       }
       // A file that is gone may have been removed by a run that was killed before it came to the folders.
       this.parts.tidy(folderOf(path), author);
@@ -139,7 +140,7 @@ export class Commit {
     const { path } = manifest;
     const [text, old] = [manifest.text(), mayRead(path)];
     if (text !== old) {
-      if (old && old !== this.#manifestText && !isManifest(old)) await this.saved.keep(path, path, 'was no manifest');
+      if (old && old !== this.#manifestText) await this.#makeWayForManifest(manifest, old);
       this.parts.willWriteIn(records.all[0] as MirrorRecord, [folderOf(path)]);
       const part = this.parts.nameIn(folderOf(path));
       try {
@@ -173,6 +174,18 @@ export class Commit {
       }
       await this.parts.recover(record);
     }
+  }
+
+  async #makeWayForManifest(manifest: Manifest, old: string): Promise<void> {
+    const { path } = manifest;
+    if (!isManifest(old)) return this.saved.keep(path, path, 'was no manifest');
+    const { onWarning } = this.known.call.options;
+    const dropped = onWarning ? manifest.droppedFrom(old).filter((file) => isOfOtherMirror(file, this.known)) : [];
+    if (!dropped[0]) return;
+    const message =
+      `The manifest ${quote(path)} loses what another mirror has listed there, such as ${quote(dropped[0])}. ` +
+      'To share one manifest, make both mirrors rules of one config.';
+    onWarning?.({ code: 'WARN_REPLACED', message });
   }
 
   async #prepare(made: Made): Promise<Placing[]> {

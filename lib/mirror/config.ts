@@ -37,7 +37,7 @@ interface RuleOptions<P extends Patterns = string>
   ) => string | Uint8Array | Promise<string | Uint8Array>;
   /** Makes each output with this program and its arguments, in which `{from}`, `{to}` and `{name}` are filled. */
   exec?: readonly string[];
-  /** All outputs are made again when it changes. The default is the text of `transform`, with `NODE_ENV`. */
+  /** All outputs are made again when it changes. It takes the place of the code, the project and the environment. */
   key?: string;
   /** Further inputs. Where one changes, the outputs that agree with it on their shared variables are made again. */
   depends?: Patterns;
@@ -52,6 +52,8 @@ export interface MirrorOptions<P extends Patterns = string>
   extends RuleOptions<P>, EventOptions, Pick<TransferOptions, 'dryRun' | 'onProgress' | 'overlay' | 'stateDir'> {
   /** Keeps this JSON file, which has the real name of each output by its plain name. */
   manifest?: string;
+  /** Whether to remove the outputs that an edit of the config, or a new exclusion, has left. If not set, they get a warning. */
+  prune?: boolean;
   /** The most outputs that are made at once. The default is 16, and for programs one for each core. */
   concurrency?: number;
   /** Goes on until `signal` aborts. */
@@ -73,10 +75,21 @@ export interface MirrorConfig<From extends readonly Patterns[] = readonly Patter
   rules: { readonly [Index in keyof From]: MirrorRule<From[Index]> };
 }
 
-/** The file that a config came from. */
+/** The file that a config came from, and how the command has loaded it. */
 export interface ConfigFile {
   path: string;
-  text: string;
+  /** Flags leave a part of it out. */
+  isNarrowed: boolean;
+  /** A watch has loaded it again, and must go on whatever it finds. */
+  isReloaded: boolean;
+  /** It is loaded once more if one of its files has changed while it was loading. */
+  reloadsInDoubt: boolean;
+}
+
+/** What only the command gives. */
+export interface FromCommand {
+  config?: ConfigFile;
+  onWhy?: (line: string) => void;
 }
 
 const OF_A_RULE = ['from', 'to', 'transform', 'exec', 'key', 'depends', 'clean', 'force', 'dereference', 'into'];

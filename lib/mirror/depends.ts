@@ -3,8 +3,9 @@
 import { runInSlices } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
 import { inFull } from '../disk/paths.js';
-import { leadsNowhere, mayList, mayStat, stampOf } from '../disk/stat.js';
-import { compileList } from '../pattern/index.js';
+import { leadsNowhere, mayList, mayStat, stampOf, TICK_MS } from '../disk/stat.js';
+import { optionName, quote } from '../messages.js';
+import { compileList, literalOf } from '../pattern/index.js';
 import type { PathMatch, Patterns } from '../pattern/index.js';
 import { literalStartOf } from '../search/options.js';
 import { matchSearcher } from '../search/searcher.js';
@@ -49,6 +50,21 @@ export class Depends {
     return [...(this.#tracker?.matches.keys() ?? [])];
   }
 
+  /** The absolute paths that its patterns name in full. */
+  get named(): string[] {
+    const { list, options, cwd } = this.#searcher;
+    const plain = list.alternatives.filter(({ segments }) => segments.every((one) => literalOf(one) !== undefined));
+    return plain.map((one) => literalStartOf(one, options, cwd));
+  }
+
+  /** The input for these values that has changed last, if that was after this time. */
+  changedSince(time: number, params: ByName): string | undefined {
+    const inputs = [...(this.#tracker?.matches ?? [])].filter(([, input]) => agree(params, input.params));
+    const times = inputs.map(([path]) => ({ path, changed: mayStat(path, true)?.changed ?? 0 }));
+    const [last] = times.sort((a, b) => b.changed - a.changed);
+    return last && last.changed > time - TICK_MS ? last.path : undefined;
+  }
+
   /** Looks again, and returns a test for the values of the sources that must be made again, if there can be any. */
   async refresh(
     run: Run,
@@ -59,15 +75,18 @@ export class Depends {
     const isFirst = !this.#tracker;
     const found = await this.#searcher.all(run);
     if (isFirst && onWarning) warnOfSearch(this.#searcher, found);
-    const inputs = await runInSlices(this.#inputsAmong(found, run, isOutput), signal);
+    const { inputs, passedOver } = await runInSlices(this.#inputsAmong(found, run, isOutput), signal);
+    if (isFirst && inputs.length === 0 && passedOver[0]) {
+      const message =
+        `All that ${optionName('depends')} matches, such as ${quote(passedOver[0])}, is an output or lies among the outputs, ` +
+        'and so does not count. For a file there that is no output, start the pattern in that folder.';
+      onWarning?.({ code: 'WARN_NO_MATCH', message });
+    }
     this.#tracker ??= new Tracker(this.#searcher, events);
     const changes = await runInSlices(this.#tracker.update(inputs, run, !isFirst), signal);
     if (changes.length === 0) return undefined;
     this.#groups.clear();
-    return (params) =>
-      changes.some((change) =>
-        sharedNames(params, change.params).every((name) => params[name] === change.params[name]),
-      );
+    return (params) => changes.some((change) => agree(params, change.params));
   }
 
   /** A text that changes whenever an input that agrees with these values changes, comes or goes. */
@@ -82,16 +101,24 @@ export class Depends {
   }
 
   /** A folder stands for all that is in it, unless a globstar goes through that anyway. */
-  *#inputsAmong(found: PathMatch[], run: Run, isOutput: IsOutput): Pausable<PathMatch[]> {
+  *#inputsAmong(
+    found: PathMatch[],
+    run: Run,
+    isOutput: IsOutput,
+  ): Pausable<{ inputs: PathMatch[]; passedOver: string[] }> {
     const { cwd, options } = this.#searcher;
     const disk = new Disk({ scope: run.scope, ignoresCase: this.#searcher.list.settings.foldLiterals });
     const inputs: PathMatch[] = [];
+    const passedOver: string[] = [];
     const starts = new Map(this.#searcher.list.alternatives.map((one) => [one, literalStartOf(one, options, cwd)]));
     const matched = new Set(found);
     for (let match; (match = found.pop()); yield) {
       const path = inFull(cwd, match.path);
-      if (isOutput(path, starts.get(match.alternative) ?? cwd)) continue;
       const isFolder = mayStat(path, matched.has(match))?.kind === 'folder';
+      if (isOutput(path, starts.get(match.alternative) ?? cwd)) {
+        if (!isFolder) passedOver.push(match.path);
+        continue;
+      }
       if (!isFolder) inputs.push(match);
       if (!isFolder || endsInGlobstar(match.alternative)) continue;
       run.onFolder?.(path);
@@ -102,7 +129,7 @@ export class Depends {
         if (!leadsNowhere(error)) run.onUnreadable(path, error as Error);
       }
     }
-    return inputs;
+    return { inputs, passedOver };
   }
 
   #groupBy(like: ByName): Groups {
@@ -119,6 +146,10 @@ export class Depends {
       checksums: new Map([...members].map(([key, all]) => [key, checksumOf(all.sort().join('\0'))])),
     };
   }
+}
+
+function agree(a: ByName, b: ByName): boolean {
+  return sharedNames(a, b).every((name) => a[name] === b[name]);
 }
 
 function sharedNames(a: ByName, b: ByName): string[] {

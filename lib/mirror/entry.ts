@@ -12,6 +12,28 @@ export interface Author {
   realCwd: string;
   fixed: string;
   real: string;
+  /** What `id` would be without the `!` patterns, where there are any. */
+  base?: string;
+  /** The config file with its `cwd`, and the version of its code. Both are checksums. */
+  config?: { id: string; version: string };
+}
+
+/** How a rule made an output: a checksum for each part, and one of them all. Version 2 kept only that one. */
+export interface RecipeStamp {
+  id: string;
+  parts?: Record<string, string>;
+}
+
+/** That of a plain copy. */
+export const NO_RECIPE: RecipeStamp = { id: '' };
+
+/** Apart from `!` patterns. */
+export function hasSameFrom(a: Author, b: Author): boolean {
+  return a.id === b.id || (a.base ?? a.id) === (b.base ?? b.id);
+}
+
+export function isSameAuthor(a: Author, b: Author): boolean {
+  return a.id === b.id && a.config?.id === b.config?.id && a.config?.version === b.config?.version;
 }
 
 /** What is kept of the `Stat` of a source. Earlier versions lack the last two. */
@@ -30,8 +52,8 @@ export interface Question {
 /** All that goes into an output. */
 export interface Inputs {
   source: SourceStamp;
-  /** Checksums: of the way in which the rule makes it, and of what `depends` matches. Each is `''` where there is none. */
-  build: string;
+  recipe: RecipeStamp;
+  /** A checksum of what `depends` matches, or `''`. */
   depends: string;
   /** These two are known only once it is made. `files` are what `build.depend` named. */
   files?: [path: string, stamp: string][];
@@ -79,7 +101,7 @@ export type StoredEntry = [
 ];
 
 export function encode({ pair, inputs, file, time, earlier, name, hash, main, emits }: Entry): StoredEntry {
-  const { source, build, depends, files, questions } = inputs;
+  const { source, depends, files, questions } = inputs;
   const stored: StoredEntry = [
     pair.from,
     pair.to,
@@ -89,14 +111,13 @@ export function encode({ pair, inputs, file, time, earlier, name, hash, main, em
     time,
   ];
   const kind = file.kind === 'file' ? undefined : file.kind;
-  const more = { kind, build: build || undefined, depends: depends || undefined, files, questions };
-  const details = { earlier, name, hash, main, emits };
-  if (kind || build || depends || earlier || name || main) stored.push({ ...more, ...details });
+  const more = { kind, depends: depends || undefined, files, questions, earlier, name, hash, main, emits };
+  if (Object.values(more).some(Boolean)) stored.push(more);
   return stored;
 }
 
-/** Paths are given in the spelling of `reader`, whatever that of their author was. */
-export function decode(stored: StoredEntry, author: Author, reader: Author): Entry {
+/** The entries of one line share their recipe. Paths are given in the spelling of `reader`, whatever that of their author was. */
+export function decode(stored: StoredEntry, author: Author, shared: RecipeStamp, reader: Author): Entry {
   const source = stored[3];
   const file = stored[4];
   const entry: Entry = {
@@ -114,16 +135,16 @@ export function decode(stored: StoredEntry, author: Author, reader: Author): Ent
         born: source[5] ?? undefined,
         device: source[6] ?? undefined,
       },
-      build: '',
+      recipe: shared,
       depends: '',
     },
     file: { kind: 'file', size: file[0], modified: file[1], inode: file[2], born: file[3], hash: file[4] ?? undefined },
     time: stored[5],
   };
   if (stored[6]) {
-    const { kind = 'file', build = '', depends = '', files, questions, ...details } = stored[6];
+    const { kind = 'file', recipe = shared, depends = '', files, questions, ...details } = stored[6];
     Object.assign(entry, details);
-    Object.assign(entry.inputs, { build, depends, files, questions });
+    Object.assign(entry.inputs, { recipe, depends, files, questions });
     entry.file.kind = kind;
   }
   return author.cwd === reader.cwd && author.fixed === reader.fixed ? entry : respell(entry, reader);
@@ -218,7 +239,7 @@ export function upgrade2([
     time,
     {
       kind: file.kind,
-      build,
+      recipe: build ? { id: build } : undefined,
       depends,
       files,
       questions,

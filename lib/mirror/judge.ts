@@ -5,14 +5,15 @@ import { stampOfInput } from './depends.js';
 import type { Entry, Inputs, SourceStamp } from './entry.js';
 import type { Outputs, State } from './outputs.js';
 import { ownerOf, renew } from './ownership.js';
+import type { Part } from './recipe.js';
 import type { Records } from './records.js';
 import type { Want } from './wanted.js';
 
-/** `path` is that of the input that has changed, or of the file that is missing or edited. */
-export interface Reason {
-  kind: 'new' | 'forced' | 'retry' | 'missing' | 'edited' | 'input' | 'build' | 'depends';
-  path?: string;
-}
+/** `path` is that of the file that is missing or edited, of the input that has changed, or of the source that was asked about. */
+export type Reason =
+  | { kind: 'new' | 'forced' | 'retry' | 'depends' }
+  | { kind: 'missing' | 'edited' | 'input' | 'answer'; path: string }
+  | { kind: 'recipe'; part: Part };
 
 /** With no reason, there is nothing to make. The record is then to have `renewed` in place of its entries. */
 export interface Judgement {
@@ -24,13 +25,13 @@ export interface Judgement {
 export function judge(want: Want, state: State | undefined, outputs: Outputs, records: Records): Judgement {
   const { rule, step, key } = want;
   if (state?.kind === 'failed' && state.isDue) return { reason: { kind: 'retry' } };
-  // To make an output may move the change time of its source, which must not cancel it.
-  if (state && state.kind !== 'current')
-    return { reason: changedInput(want, state, outputs, state.kind === 'running') };
+  if (state && state.kind !== 'current') return { reason: changedInput(want, state, outputs, false) };
 
   const files = outputs.filesOf(key);
   const main = files[0];
   if (!main || (main.name ?? main.path) !== step.destination) return { reason: { kind: 'new' } };
+  // Another spelling of `to` has made it.
+  if (!state && records.of(rule).get(main.path) !== main) return { reason: { kind: 'new' } };
   if (!state && rule.options.force) return { reason: { kind: 'forced' } };
   // An output that a program has made as a hard link moves the change time of its source when it gets its name.
   const isHardLink = main.file.inode === step.stat.inode;
@@ -52,20 +53,23 @@ export function judge(want: Want, state: State | undefined, outputs: Outputs, re
 
 function changedInput(
   { rule, step }: Want,
-  { origin, inputs: then }: { origin: string; inputs: Inputs },
+  { origin, inputs: then, kind }: { origin: string; inputs: Inputs; kind?: State['kind'] },
   outputs: Outputs,
-  ignoresChangeTime: boolean,
+  isHardLink: boolean,
 ): Reason | undefined {
   const now = rule.inputsOf(step);
+  // To make an output may move the change time of its source, which must not cancel it.
+  const ignoresChangeTime = isHardLink || kind === 'running';
   const isSameSource = origin === step.origin && isSameFile(then.source, now.source);
   if (!isSameSource || (!ignoresChangeTime && then.source.changed !== now.source.changed))
     return { kind: 'input', path: step.origin };
-  if (then.build !== now.build) return { kind: 'build' };
+  const part = rule.recipe.changeSince(then.recipe, outputs, kind === 'running');
+  if (part) return { kind: 'recipe', part };
   if (then.depends !== now.depends) return { kind: 'depends' };
   const file = then.files?.find(([path, stamp]) => stampOfInput(path) !== stamp);
   if (file) return { kind: 'input', path: file[0] };
   const question = then.questions?.find((one) => outputs.answerTo(one) !== one.answer);
-  return question && { kind: 'input', path: question.path };
+  return question && { kind: question.about === 'source' ? 'answer' : 'input', path: question.path };
 }
 
 /** An emitted file that another output has taken since, or that is of a later try which never got to its main file. */

@@ -1,7 +1,7 @@
 // The text of the JSON file that gives the real name of each output by its plain name.
 
 import { relative } from 'node:path';
-import { append, folderOf, isInside, withSlashes } from '../disk/paths.js';
+import { absolutePath, append, folderOf, isInside, withSlashes } from '../disk/paths.js';
 import { plainNameOf } from '../transfer/sources.js';
 import type { Entry } from './entry.js';
 
@@ -44,6 +44,14 @@ export class Manifest {
   /** The key of the output that is listed under the plain name of this name. */
   keyListedAs(name: string): string | undefined {
     return this.#byPlainName.get(this.#plainNameOf(name))?.key;
+  }
+
+  /** The absolute paths that another manifest has under plain names that this one lacks. */
+  droppedFrom(text: string): string[] {
+    const dropped = Object.entries(JSON.parse(text) as Record<string, string>).filter(
+      ([plain]) => !this.#byPlainName.has(plain),
+    );
+    return dropped.map(([, real]) => absolutePath(folderOf(this.path), real));
   }
 
   text(): string {

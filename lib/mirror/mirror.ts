@@ -1,34 +1,47 @@
 // `mirror`: one pass, or under `watch` one for each change, and what the caller hears of them.
 
+import { folderOf } from '../disk/paths.js';
 import { onceEach } from '../errors.js';
 import { checkWritingOptions } from '../options.js';
 import type { Patterns, Target } from '../pattern/index.js';
+import { cwdOf } from '../search/options.js';
 import { dropOldState } from '../state/files.js';
 import type { Events } from '../watch/events.js';
 import { Call } from './call.js';
 import { checkClean } from './clean.js';
 import { checkConfig, inRule, optionsOfRule } from './config.js';
-import type { ConfigFile, MirrorConfig, MirrorOptions, MirrorResult } from './config.js';
+import type { FromCommand, MirrorConfig, MirrorOptions, MirrorResult } from './config.js';
 import type { Job } from './job.js';
 import { Passes } from './pass.js';
+import { Project } from './project.js';
 import { Rule } from './rule.js';
 
 // A watch waits this long for the jobs of a pass, so that the manifest changes once. Then it goes on with what is ready.
 const PATIENCE_MS = 400;
 
-export async function runMirror(from: Patterns, to: Target, given: MirrorOptions = {}): Promise<MirrorResult> {
+export async function runMirror(
+  from: Patterns,
+  to: Target,
+  given: MirrorOptions = {},
+  command: FromCommand = {},
+): Promise<MirrorResult> {
   checkWritingOptions('mirror', given);
   const options = { ...given, onWarning: onceEach(given.onWarning) };
-  return run(new Call(options, [new Rule(0, from, to, options, undefined)], undefined));
+  const project = Project.ofScript([cwdOf(options)]);
+  return run(new Call(options, [new Rule(0, from, to, options, project, false)], project, command));
 }
 
-export async function runConfig(config: MirrorConfig, file?: ConfigFile): Promise<MirrorResult> {
+export async function runConfig(config: MirrorConfig, command: FromCommand = {}): Promise<MirrorResult> {
   checkConfig(config);
   const options = { ...config, onWarning: onceEach(config.onWarning) };
+  const cwds = [cwdOf(options), ...config.rules.map((rule) => cwdOf(rule, cwdOf(options)))];
+  const project = command.config
+    ? new Project([command.config.path], [...cwds, folderOf(command.config.path)])
+    : Project.ofScript(cwds);
   const rules = config.rules.map((rule, index) =>
-    inRule(index, () => new Rule(index, rule.from, rule.to as Target, optionsOfRule(rule, options), file)),
+    inRule(index, () => new Rule(index, rule.from, rule.to as Target, optionsOfRule(rule, options), project, true)),
   );
-  return run(new Call(options, rules, file));
+  return run(new Call(options, rules, project, command));
 }
 
 function run(call: Call): Promise<MirrorResult> {
@@ -82,7 +95,7 @@ class Watch {
         ending.add(ended);
         lastMessage = undefined;
       } catch (error) {
-        if (!this.#firstJobs && !call.signal.aborted) call.fail(error as Error);
+        if (!this.#firstJobs && !call.config?.isReloaded && !call.signal.aborted) call.fail(error as Error);
         // The next search looks at everything, and may well meet the same error.
         if (String(error) !== lastMessage) call.onError(error as Error);
         lastMessage = String(error);
@@ -120,13 +133,15 @@ class Watch {
       this.#lastFailure = failure?.message;
       if (await this.#report(isReady)) hasWorked = true;
     }
-    await passes.schedule.inTurn(() => passes.schedule.retryFailures(hasWorked));
+    const { schedule } = passes;
+    await schedule.inTurn(() => schedule.retry(schedule.retries.dueAfter(hasWorked)));
   }
 
   /** Until it `isReady`, only errors are reported. It says whether anything was written or removed. */
   #report(isReady: boolean): Promise<boolean> {
     const { call, passes } = this;
     return passes.schedule.inTurn(() => {
+      passes.schedule.retry(passes.schedule.retries.dueAtOnce());
       const errors = passes.report.takeErrors();
       const result = isReady ? passes.report.takeResult() : undefined;
       const hasWorked = !!result && result.done.length + result.removed.length > 0;

@@ -35,6 +35,9 @@ export interface Failed extends Attempt {
   message: string;
   /** Its cause may pass by itself, so each sweep tries again. */
   mayPass: boolean;
+  /** When its transform or program failed, and whether that try was itself a retry. */
+  endedAt?: number;
+  wasRetry: boolean;
   isDue?: boolean;
 }
 
@@ -47,6 +50,8 @@ export interface Known {
   wanted: Wanted;
   records: Records;
   outputs: Outputs;
+  /** What the first pass has found, until its outputs are made. */
+  leftovers: Set<Entry>;
 }
 
 export class Outputs {

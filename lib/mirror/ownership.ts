@@ -7,14 +7,18 @@ import { quote, setting } from '../messages.js';
 import { contentHashOf } from '../state/saved.js';
 import { isNewer } from '../transfer/plan.js';
 import type { Step } from '../transfer/select.js';
+import { hasSameFrom, isSameAuthor } from './entry.js';
 import type { Author, Entry, Written } from './entry.js';
 import type { Known } from './outputs.js';
+import type { MirrorRecord } from './record.js';
 import type { Records } from './records.js';
 import type { Rule } from './rule.js';
 
 /** A larger file is known only by its size and time, since to read it would double the time of its copy. */
 export const MOST_HASHED_BYTES = 8 * 2 ** 20;
 const KEPT_DIGITS = 16;
+// A tool that restores a file may rename it too, but sooner than this.
+const MOVED_AFTER_MS = 1_000;
 
 /** An `outdated` file is the mirror's own earlier output. A `taken` one has been written by another mirror since. */
 type Owner = 'own' | 'outdated' | 'edited' | 'taken';
@@ -58,10 +62,11 @@ export function ownerOf(entry: Entry, there: Stat, records: Records): Owner {
 export function renew(entry: Entry, there: Stat, author: Author): Entry | undefined {
   const { file, path } = entry;
   const lacksHash = !file.hash && there.size <= MOST_HASHED_BYTES;
-  const isSame = isVeryFile(file, there) && file.modified === there.modified && entry.author.id === author.id;
+  const isSame = isVeryFile(file, there) && file.modified === there.modified && isSameAuthor(entry.author, author);
   if (isSame && !lacksHash) return undefined;
+  const { id, base, config } = author;
   const hash = lacksHash ? mayHash(path, there) : file.hash;
-  return { ...entry, author: { ...entry.author, id: author.id }, file: writtenOf(there, hash) };
+  return { ...entry, author: { ...entry.author, id, base, config }, file: writtenOf(there, hash) };
 }
 
 /** Whether a file that has the content of an output may be the only copy of its source, moved there in a way that hides it. */
@@ -72,7 +77,7 @@ export function mayHideItsSource({ inputs: { source }, file, time }: Entry, ther
     return there.inode === source.inode || (source.device ?? there.device) !== there.device;
   // A source that was saved anew and then moved has changed later than it was written. A checked-out output has not.
   const modified = there.modified / 1000;
-  return modified > time - TICK_MS && there.changed > modified + TICK_MS;
+  return modified > time - TICK_MS && there.changed > modified + MOVED_AFTER_MS;
 }
 
 /** Looks at the file that stands at the destination of a step. */
@@ -102,6 +107,19 @@ export function replacementOf(rule: Rule, step: Step, there: Stat, { call, wante
     `${quote(pair.to)} is also another mirror's output of ${quote(writer.pair.from)}, and each run replaces the other's. ` +
     `For ${quote(pair.from)} to win for good, give both patterns to one mirror, that one last, with ${setting('overlay')}`;
   return { earlier, warning };
+}
+
+/** Whether a file that a manifest names is the output of another mirror, whose source is still there. */
+export function isOfOtherMirror(path: string, { call, wanted, records }: Known): boolean {
+  const [first] = records.all as [MirrorRecord];
+  const isOfThisCall = (entry: Entry): boolean =>
+    call.rules.some((rule) => {
+      if (entry.author.config) return entry.author.config.id === rule.author.config?.id;
+      if (records.holding(entry) !== records.of(rule)) return false;
+      return hasSameFrom(entry.author, rule.author) || !!wanted.stepOf(rule, entry.origin);
+    });
+  const entries = [first.get(path) ?? [], records.othersAt(path, first)].flat();
+  return isThere(path) && entries.some((entry) => !isOfThisCall(entry) && isThere(entry.origin));
 }
 
 /** Whether a file or a link is at the path of a source. */

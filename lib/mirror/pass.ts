@@ -3,12 +3,10 @@
 
 import { runInSlices } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
-import { isAtOrInside } from '../disk/paths.js';
 import type { Scope } from '../disk/paths.js';
 import { mayStat } from '../disk/stat.js';
-import { ConflictError, systemError } from '../errors.js';
+import { ConflictError } from '../errors.js';
 import type { Conflict } from '../errors.js';
-import { quote } from '../messages.js';
 import type { Run } from '../search/selector.js';
 import { hashOfFile, warnOfSaving } from '../state/saved.js';
 import { warnOfSteps } from '../transfer/check.js';
@@ -21,6 +19,7 @@ import { differenceOf } from './difference.js';
 import type { Difference } from './difference.js';
 import type { Entry } from './entry.js';
 import type { Job } from './job.js';
+import { findLeftovers, removalsOfLeftovers } from './leftovers.js';
 import { isOpen, shownPath } from './names.js';
 import { Outputs } from './outputs.js';
 import type { Known } from './outputs.js';
@@ -31,10 +30,10 @@ import { isNeeded, isStale, mayRemove, removalsOf } from './removals.js';
 import type { Removal, Unneeded } from './removals.js';
 import { Report, shown } from './report.js';
 import type { Rule } from './rule.js';
-import { scan } from './scan.js';
 import type { Scan } from './scan.js';
 import { Schedule } from './schedule.js';
 import type { Task } from './schedule.js';
+import { Survey } from './survey.js';
 import { Wanted } from './wanted.js';
 
 export class Passes {
@@ -43,14 +42,14 @@ export class Passes {
   readonly #known: Known;
   readonly #parts: Parts;
   readonly #commit: Commit;
-  /** The keys that wait for their judgement. They last through a pass that breaks off. */
-  #touched = new Set<string>();
+  readonly #survey: Survey;
   #unclean: Unneeded[] = [];
   #isFirst = true;
 
   constructor(private readonly call: Call) {
     const [wanted, records] = [new Wanted(call), new Records(call)];
-    this.#known = { call, wanted, records, outputs: new Outputs(call, wanted, records) };
+    this.#known = { call, wanted, records, outputs: new Outputs(call, wanted, records), leftovers: new Set() };
+    this.#survey = new Survey(this.#known);
     this.#parts = new Parts(records);
     this.report = new Report(call, this.#parts.files.troubles);
     this.#commit = new Commit(this.#known, this.#parts, this.report);
@@ -64,12 +63,12 @@ export class Passes {
   start(run: Run): Promise<Job[] | undefined> {
     return this.schedule.inTurn(async () => {
       try {
-        return await this.#start({ ...run, scope: this.#needsWholeSearch() ? undefined : run.scope });
+        const jobs = await this.#start({ ...run, scope: this.#needsWholeSearch() ? undefined : run.scope });
+        this.#isFirst = false;
+        return jobs;
       } catch (error) {
         await this.#rest();
         throw error;
-      } finally {
-        this.#isFirst = false;
       }
     });
   }
@@ -101,34 +100,42 @@ export class Passes {
     const { call, schedule } = this;
     const { records, wanted } = this.#known;
     if (this.#isFirst) await this.#lock();
-    const scans = await this.#search(run);
-    if (!run.scope) schedule.retryPassingFailures();
+    const scans = await this.#survey.search(run, this.#isFirst);
+    schedule.retry(schedule.retries.dueIn(run.scope, schedule.retrying));
     let difference = await this.#difference();
     call.events?.searched();
     const conflicts = [...scans.flatMap((one) => one.conflicts), ...difference.conflicts];
-    if (!this.#isFirst) this.report.refuse(conflicts, !run.scope);
+    if (!this.#isStrict) this.report.refuse(conflicts, !run.scope);
 
     // A pass with nothing to do takes no lock, and so writes nothing at all.
     if (!this.#isFirst && !this.#hasWork(difference, scans, run.scope)) {
-      this.#touched.clear();
+      this.#survey.touched.clear();
       return undefined;
     }
     // After another run, any output may have other files.
     if (!records.isLocked && (await this.#lock())) {
-      for (const key of wanted.byKey.keys()) this.#touched.add(key);
+      for (const key of wanted.byKey.keys()) this.#survey.touched.add(key);
       difference = await this.#difference();
     }
     const tasks = await runInSlices(schedule.accept(difference), undefined);
-    this.#touched.clear();
+    this.#survey.touched.clear();
     for (const entry of this.#entriesWithNoOutput(run.scope)) schedule.released.add(entry);
+    for (const entry of this.#isFirst ? findLeftovers(this.#known) : []) this.#known.leftovers.add(entry);
     if (this.#isFirst) this.#unclean = await runInSlices(findUnclean(scans, this.#known), call.signal);
-    const { going, inTheWay } = await runInSlices(this.#check(tasks, this.#isFirst ? conflicts : []), call.signal);
+    const { going, inTheWay } = await runInSlices(this.#check(tasks, this.#isStrict ? conflicts : []), call.signal);
+    for (const { want, reason } of call.onWhy ? going : []) if (reason) schedule.tellWhy(want, reason);
     if (call.options.dryRun) return this.#reportPlan(going, inTheWay);
 
+    if (this.#isFirst) records.updateHistory();
     for (const { rule, devices } of scans) for (const device of devices) records.of(rule).note({ device });
     for (const record of records.all) record.add(difference.renewed.filter(({ path }) => record.get(path)));
     await this.#commit.clearTheWay(inTheWay);
     return schedule.start(going, this.#isFirst);
+  }
+
+  /** Whether a conflict refuses the whole call. Once a watch has begun, it stops only the outputs that it concerns. */
+  get #isStrict(): boolean {
+    return this.#isFirst && !this.call.config?.isReloaded;
   }
 
   /** A number depends on all other sources, and where the outputs were wiped, all must come back. */
@@ -160,56 +167,11 @@ export class Passes {
     }
   }
 
-  /** Brings what is wanted up to date, and touches each output whose inputs lie in the scope. */
-  async #search(run: Run): Promise<Scan[]> {
-    const { call } = this;
-    const { wanted, records, outputs } = this.#known;
-    const scans: Scan[] = [];
-    for (const rule of call.rules) {
-      const found = await scan(rule, run, records.of(rule), this.#isFirst && !!call.options.onWarning);
-      rule.useFilter(found.filter);
-      this.#tellOfMissing(found);
-      scans.push(found);
-    }
-    await runInSlices(wanted.update(scans, run.scope, this.#touched), call.signal);
-    for (const { missing, warn } of scans) if (missing.size === 0) warn();
-    for (const rule of call.rules) {
-      const isAffected = await rule.depends?.refresh(run, call.events, (path, start) =>
-        this.#isOutput(path, start, rule),
-      );
-      for (const step of isAffected && run.scope ? wanted.foundBy(rule).steps.values() : [])
-        if (isAffected?.(step.pair.params)) this.#touched.add(wanted.keyOf(step));
-    }
-    // A watch must hear of an input before that is looked at.
-    for (const { key, rule } of this.#isFirst ? wanted.byKey.values() : [])
-      if (rule.makes) outputs.listen(key, outputs.filesOf(key)[0]?.inputs);
-    for (const key of outputs.readersIn(run.scope)) this.#touched.add(key);
-    return scans;
-  }
-
-  /** A single run throws. A watch waits for the folder. */
-  #tellOfMissing({ rule, missing }: Scan): void {
-    const { call } = this;
-    for (const [folder, problem] of missing) {
-      if (!call.events) throw systemError('ENOENT', `nothing was changed, because ${problem}`, folder);
-      if (this.#isFirst)
-        call.options.onWarning?.({ code: 'WARN_NO_MATCH', message: `Waiting for ${quote(folder)}: ${problem}.` });
-      else if (!this.#known.wanted.foundBy(rule).missing.includes(folder))
-        call.onError(systemError('ENOENT', `its outputs stay, because ${problem}`, folder));
-    }
-  }
-
-  /** `depends` matches no output, or a watch would set itself off. In a folder of outputs, only what is asked for there counts. */
-  #isOutput(path: string, start: string, { cwd }: Rule): boolean {
-    const { folders, names } = this.call;
-    const isIn = (one: string, folder: string): boolean =>
-      isAtOrInside(names.comparable(one), names.comparable(folder));
-    if (this.#known.outputs.isOwn(path)) return true;
-    return folders.some((folder) => isIn(path, folder) && !isIn(start, folder) && !isIn(cwd, folder));
-  }
-
   #difference(): Promise<Difference> {
-    return runInSlices(differenceOf(this.#touched, [...this.schedule.running.keys()], this.#known), this.call.signal);
+    return runInSlices(
+      differenceOf(this.#survey.touched, [...this.schedule.running.keys()], this.#known),
+      this.call.signal,
+    );
   }
 
   #hasWork({ changed, unsure, gone }: Difference, scans: readonly Scan[], scope: Scope | undefined): boolean {
@@ -239,7 +201,7 @@ export class Passes {
       } else if (task.verdict?.same) this.schedule.takeAsItIs(task);
       else going.push(task);
     }
-    if (this.#isFirst && conflicts.length > 0) throw new ConflictError(conflicts);
+    if (this.#isStrict && conflicts.length > 0) throw new ConflictError(conflicts);
     this.report.refuse(conflicts, false);
     for (const rule of this.call.options.onWarning ? this.call.rules : []) {
       const steps = going.filter(({ want, reason }) => want.rule === rule && reason).map(({ step }) => step);
@@ -258,13 +220,14 @@ export class Passes {
     const { running, released } = this.schedule;
     const free = [...released].filter((entry) => known.outputs.at(entry.path) ?? !isNeeded(entry, known));
     for (const entry of free) released.delete(entry);
-    // A job may yet turn out to have one of these as its output or its input.
-    const unclean = running.size > 0 ? [] : this.#unclean.splice(0).filter((one) => isStillUnclean(one, known));
-    return removalsOf(
-      free.filter((entry) => mayRemove(entry, known)),
-      unclean,
-      known,
-    );
+    const stale = free.filter((entry) => mayRemove(entry, known));
+    // A job may yet turn out to have one of the others as its output or its input.
+    if (running.size > 0) return removalsOf(stale, [], known);
+    const leftovers = removalsOfLeftovers(known);
+    known.leftovers.clear();
+    const paths = new Set(leftovers.flatMap(({ path, fate }) => (fate === 'goes' ? path : [])));
+    const unclean = this.#unclean.splice(0).filter((one) => !paths.has(one.path) && isStillUnclean(one, known));
+    return [...removalsOf(stale, unclean, known), ...leftovers];
   }
 
   /** A dry run takes all as done, and says what may be saved. */

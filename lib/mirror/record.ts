@@ -10,8 +10,8 @@ import { printable, quote } from '../messages.js';
 import { readLines, StoredFile, warnOfState } from '../state/files.js';
 import { takeLock } from '../state/lock.js';
 import type { MirrorOptions } from './config.js';
-import { decode, encode, respellOutput, upgrade1, upgrade2 } from './entry.js';
-import type { Author, Entry, StoredEntry, StoredEntry1, StoredEntry2 } from './entry.js';
+import { decode, encode, isSameAuthor, NO_RECIPE, respellOutput, upgrade1, upgrade2 } from './entry.js';
+import type { Author, Entry, RecipeStamp, StoredEntry, StoredEntry1, StoredEntry2 } from './entry.js';
 import type { Names } from './names.js';
 
 const FORMAT = { kind: 'mirror', version: 3 };
@@ -31,6 +31,7 @@ interface Line {
   /** It holds from here on. */
   author?: Author;
   files?: StoredEntry[];
+  recipe?: RecipeStamp;
   forget?: string;
   /** A run has started to write in these folders, or has tidied up there. */
   writing?: [tag: string, folders: string[] | null];
@@ -190,10 +191,13 @@ export class MirrorRecord {
     if (bytes.at(-1) !== 10 || bytes.toString('latin1', 0, heading.length) !== heading) this.#length = 0;
   }
 
-  #take({ files, entries, outputs, forget, writing, making, device, tag }: Line, author: Author): void {
+  #take(
+    { files, recipe = NO_RECIPE, entries, outputs, forget, writing, making, device, tag }: Line,
+    author: Author,
+  ): void {
     const { reader } = this;
     for (const stored of files ?? entries?.map(upgrade2) ?? outputs?.map(upgrade1) ?? [])
-      this.#put(decode(stored, author, reader));
+      this.#put(decode(stored, author, recipe, reader));
     if (forget !== undefined) this.#delete(respellOutput(inFull(author.cwd, forget), author, reader));
     if (writing?.[1]) this.writing.set(writing[0], (this.writing.get(writing[0]) ?? []).concat(writing[1]));
     else if (writing) this.writing.delete(writing[0]);
@@ -275,21 +279,25 @@ export class MirrorRecord {
   }
 }
 
-/** Entries of one author that follow each other share a line. */
+/** Entries that follow each other share a line, where they have one author and one recipe. */
 function* linesOf(entries: Iterable<Entry>): Generator<Line> {
-  let line: { author: Author; files: StoredEntry[] } | undefined;
+  let line: Line | undefined;
+  let files: StoredEntry[] = [];
   for (const entry of entries) {
-    if (!line || line.files.length === ENTRIES_IN_A_LINE || !isSameAuthor(line.author, entry.author)) {
+    const { author, inputs } = entry;
+    if (!line || files.length === ENTRIES_IN_A_LINE || !fits(entry, line)) {
       if (line) yield line;
-      line = { author: entry.author, files: [] };
+      files = [];
+      line = { author, recipe: inputs.recipe.id ? inputs.recipe : undefined, files };
     }
-    line.files.push(encode(entry));
+    files.push(encode(entry));
   }
   if (line) yield line;
 }
 
-function isSameAuthor(a: Author, b: Author): boolean {
-  return a.id === b.id && a.cwd === b.cwd && a.fixed === b.fixed;
+function fits({ author, inputs }: Entry, line: Line): boolean {
+  const isSpelledAlike = author.cwd === line.author?.cwd && author.fixed === line.author.fixed;
+  return isSpelledAlike && isSameAuthor(author, line.author as Author) && inputs.recipe.id === (line.recipe?.id ?? '');
 }
 
 function lengthOf({ files }: Line): number {

@@ -7,6 +7,7 @@ import { folderNamedIn, statePath } from '../state/files.js';
 import type { Call } from './call.js';
 import { moved } from './entry.js';
 import type { Entry } from './entry.js';
+import { ConfigHistory } from './history.js';
 import { MirrorRecord } from './record.js';
 import type { Rule } from './rule.js';
 
@@ -21,6 +22,7 @@ export class Records {
   /** In an order that all runs share, so that no two wait for each other. */
   readonly all: MirrorRecord[];
   readonly #byName = new Map<string, MirrorRecord>();
+  readonly #history: ConfigHistory | undefined;
   #releases: (() => void)[] = [];
   #others: Other[] | undefined;
 
@@ -30,6 +32,11 @@ export class Records {
       if (this.#byName.has(recordName)) continue;
       this.#byName.set(recordName, new MirrorRecord(`${state}/mirrors/${recordName}`, author, names, options));
     }
+    const identity = rules[0]?.author.config;
+    if (identity) this.#history = new ConfigHistory(call, identity);
+    for (const [name, reader] of this.#history && !call.config?.isNarrowed ? this.#history.earlier : [])
+      if (!this.#byName.has(name))
+        this.#byName.set(name, new MirrorRecord(`${state}/mirrors/${name}`, reader, names, options));
     this.all = [...this.#byName.values()].sort((a, b) => (a.path < b.path ? -1 : 1));
   }
 
@@ -73,6 +80,17 @@ export class Records {
       await runInSlices(this.of(rule).carryOver(ofVersion1, rule.author), signal);
     }
     return hasChanged;
+  }
+
+  /** Has a config remember the records that it writes to, and those that still have leftovers of it. */
+  updateHistory(): void {
+    const { rules } = this.call;
+    const id = rules[0]?.author.config?.id;
+    for (const [name, record] of this.#history ? this.#byName : []) {
+      if (rules.some(({ recordName }) => recordName === name)) this.#history?.add(name, record.reader);
+      else if (![...record.entries.values()].some(({ author }) => author.config?.id === id))
+        this.#history?.delete(name);
+    }
   }
 
   unlock(): void {

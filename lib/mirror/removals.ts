@@ -1,6 +1,6 @@
 // The one list of what may be removed: the files that the rules have left behind, where they are still the mirror's own.
 
-import { isInside } from '../disk/paths.js';
+import { folderOf, isInside } from '../disk/paths.js';
 import type { Pair } from '../errors.js';
 import { quote } from '../messages.js';
 import { Places } from '../transfer/places.js';
@@ -37,7 +37,7 @@ export function mayRemoveEarly(entry: Entry, known: Known): boolean {
   const { call, wanted, outputs } = known;
   if (wanted.at(entry.path) ?? outputs.currentAt(entry.path)) return false;
   const key = call.names.keyOfEntry(entry);
-  if (wanted.byKey.has(key)) return true;
+  if (wanted.byKey.has(key) || (call.options.prune && known.leftovers.has(entry))) return true;
   return outputs.stateOf(key)?.kind !== 'running' && isStale(entry, known);
 }
 
@@ -91,19 +91,25 @@ export function removalsOf(stale: readonly Entry[], unclean: readonly Unneeded[]
   return [...removals, ...[...others.values()].map((one): Removal => ({ ...one, fate: 'goes' }))];
 }
 
-function removalOf(entry: Entry, isUnclean: boolean, places: Places, { call, records }: Known): Removal {
+function removalOf(entry: Entry, isUnclean: boolean, places: Places, known: Known): Removal {
+  const { call, records, leftovers } = known;
   const { pair, path, author } = entry;
-  const removal = { pair, path, author, entry };
+  const rule = call.rules.find((one) => records.of(one) === records.holding(entry));
+  // The folder of a `to` that no rule has any more goes too, once it is empty.
+  const above = isInside(author.fixed, author.cwd) ? author.cwd : folderOf(author.fixed);
+  const removal = { pair, path, entry, author: rule ? author : { ...author, fixed: above } };
   const { stat, folder } = places.find(path);
   if (!stat) return { ...removal, fate: 'gone' };
 
   // Where a folder of outputs has become a link, the path leads to a file somewhere else, however alike that is.
-  const rule = call.rules.find((one) => records.of(one) === records.holding(entry));
   const mayFollow = rule && (rule.options.follow || !rule.sources.fixed);
   const isBehindLink = !!folder.link && isInside(folder.link, author.fixed) && !mayFollow;
   const owner = isBehindLink ? 'edited' : ownerOf(entry, stat, records);
-  if (owner === 'own' || owner === 'outdated')
+  if (owner === 'own' || owner === 'outdated') {
+    const isLastCopy = leftovers.has(entry) && !isThere(entry.origin) && !isStale(entry, known);
+    if (isLastCopy) return { ...removal, fate: 'goes', save: { why: 'is no longer made, and its source is gone' } };
     return { ...removal, fate: 'goes', save: mayHideItsSource(entry, stat) ? {} : undefined };
+  }
   if (owner === 'taken') return { ...removal, fate: isUnclean ? 'goes' : 'stays' };
   if (isUnclean) return { ...removal, fate: 'goes', save: { why: 'was changed since a mirror wrote it' } };
   const warning =

@@ -2,6 +2,7 @@
 
 import { ConflictError, linesOfError, TransferError } from '../errors.js';
 import type { Conflict, Pair } from '../errors.js';
+import { printable } from '../messages.js';
 import type { Call } from './call.js';
 import type { MirrorResult } from './config.js';
 import { shownPath } from './names.js';
@@ -17,6 +18,7 @@ export class Report {
   readonly #failures = new Map<Pair, unknown>();
   readonly #conflicts: Conflict[] = [];
   readonly #told = new Set<string>();
+  readonly #unremoved = new Map<string, string>();
   readonly #progress = { done: 0, total: 0 };
 
   /** `troubles` has a note for each temporary file that is left. */
@@ -53,6 +55,13 @@ export class Report {
     this.#failures.set(shown(pair), error);
   }
 
+  /** Each sweep tries a removal again, and says nothing if it fails as before. */
+  failToRemove(pair: Pair, error: unknown): void {
+    const message = linesOfError(error).join();
+    if (this.#unremoved.get(pair.to) !== message) this.fail(pair, error);
+    this.#unremoved.set(pair.to, message);
+  }
+
   /** Each is reported once for as long as it lasts. With `isAll`, those that are not among these have ended. */
   refuse(conflicts: readonly Conflict[], isAll: boolean): void {
     for (const conflict of conflicts) if (!this.#told.has(JSON.stringify(conflict))) this.#conflicts.push(conflict);
@@ -85,13 +94,19 @@ export class Report {
   }
 
   #failure(done: Pair[], pending: Pair[]): TransferError {
-    const { signal } = this.call;
+    const { signal, events, project } = this.call;
+    const placeOf = (error: unknown): string[] => [project.placeOf(error) ?? []].flat().map((place) => `  at ${place}`);
     const [first, ...others] = signal.aborted ? [] : this.#failures;
     const notes = others.slice(0, FAILURES_SHOWN - 1).flatMap(([{ from }, error]) => {
       const [line, ...more] = linesOfError(error);
-      return [`${from}: ${line}`, ...more];
+      return [`${from}: ${line}`, ...more, ...placeOf(error)];
     });
-    return new TransferError(first ? first[1] : signal.reason, done, pending, [...notes, ...this.troubles.keys()]);
+    const lines = [...(first ? placeOf(first[1]) : []), ...notes, ...this.troubles.keys()];
+    const error = new TransferError(first ? first[1] : signal.reason, done, pending, lines);
+    // A watch has not stopped.
+    if (events && first)
+      error.message = error.message.replace(/^.*? pending/, () => printable(first[0].from || first[0].to));
+    return error;
   }
 }
 

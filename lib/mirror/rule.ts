@@ -1,21 +1,23 @@
 // One rule of a mirror: its sources, what its outputs are made from, and the name of its record.
 
-import { folderOf, inFull, isAtOrInside } from '../disk/paths.js';
+import { folderOf, foldersAbove, inFull, isAtOrInside, parentOf } from '../disk/paths.js';
 import { mayStat, realPathOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
 import { OptionError } from '../errors.js';
-import { leadingLiterals, literalOf, printParts, variablesOf } from '../pattern/index.js';
+import { leadingLiterals, literalOf, PatternList, printParts, toNormalPath, variablesOf } from '../pattern/index.js';
 import type { ParsedPattern, Part, Patterns, Target } from '../pattern/index.js';
-import type { PathFilter } from '../search/filter.js';
+import { PathFilter } from '../search/filter.js';
 import { fixedFoldersOf, literalStartOf } from '../search/options.js';
 import { checksumOf } from '../state/files.js';
 import { goesWhole } from '../transfer/select.js';
 import type { Step } from '../transfer/select.js';
 import { Sources } from '../transfer/sources.js';
 import { Program } from '../watch/program.js';
-import type { ConfigFile, MirrorOptions } from './config.js';
+import type { MirrorOptions } from './config.js';
 import { Depends } from './depends.js';
 import type { Author, Inputs } from './entry.js';
+import type { Project } from './project.js';
+import { Recipe } from './recipe.js';
 
 export class Rule {
   readonly sources: Sources;
@@ -31,9 +33,10 @@ export class Rule {
   /** Its `to` is a function, or has the caller's own filters. Closures share their text, so it has no identity. */
   readonly isCode: boolean;
   readonly depends: Depends | undefined;
-  readonly #build: string;
+  readonly recipe: Recipe;
   readonly #starts: string[];
   #filter: PathFilter | undefined;
+  #unfiltered: PathFilter | undefined;
   /** By folder: whether it goes whole, or lies in one that does. */
   readonly #goesWhole = new Map<string, boolean>();
 
@@ -42,9 +45,11 @@ export class Rule {
     readonly from: Patterns,
     readonly to: Target,
     readonly options: MirrorOptions,
-    configFile: ConfigFile | undefined,
+    project: Project,
+    /** It is one of the `rules` of a config. */
+    readonly isListed: boolean,
   ) {
-    const { transform, exec, key, depends, filters = {}, root } = options;
+    const { transform, exec, depends, filters = {}, root } = options;
     this.sources = new Sources(from, to, { ...options, realpath: false, overlay: false, ifExists: 'overwrite' }, true);
     this.sources.leavesHashOpen = true;
     const { cwd, fixed = cwd, mapping } = this.sources;
@@ -59,14 +64,15 @@ export class Rule {
       );
     }
     this.makes = !!(transform ?? exec);
-    const build = this.makes ? [exec, key ?? [String(transform), process.env.NODE_ENV, configFile?.text]] : key;
-    this.#build = build === undefined ? '' : checksumOf(JSON.stringify(build));
+    this.recipe = new Recipe(options, cwd, project);
     this.isCode =
       !template || variablesOf(template).some((one) => one.filters.some(({ name }) => Object.hasOwn(filters, name)));
     this.#starts = list.alternatives.map((one) => literalStartOf(one, options, cwd));
 
     const [realCwd, real] = [realPathOf(cwd), realPathOf(fixed)];
-    this.author = { id: checksumOf(JSON.stringify([realCwd, [from].flat(), root])), cwd, realCwd, fixed, real };
+    const idOf = (patterns: readonly string[]): string => checksumOf(JSON.stringify([realCwd, patterns, root]));
+    const base = list.hasExclusions ? idOf(list.positive.map(({ source }) => source)) : undefined;
+    this.author = { id: idOf([from].flat()), cwd, realCwd, fixed, real, base };
     const identity = template ? this.#identityOf(template, real) : [real, String(to)];
     this.recordName = checksumOf(JSON.stringify(identity)) + (this.isCode ? '.code' : '');
     if (depends?.length) this.depends = new Depends(depends, this.sources);
@@ -74,7 +80,11 @@ export class Rule {
 
   /** All that is known to go into the output before it is made. */
   inputsOf(step: Step): Inputs {
-    return { source: this.statOf(step), build: this.#build, depends: this.depends?.stampFor(step.pair.params) ?? '' };
+    return {
+      source: this.statOf(step),
+      recipe: this.recipe.stamp,
+      depends: this.depends?.stampFor(step.pair.params) ?? '',
+    };
   }
 
   /** A source that is a link counts as what it leads to, where that is read to make the output or its name. */
@@ -106,6 +116,27 @@ export class Rule {
       return undefined;
     if (this.#isSentWhole(folderOf(path))) return 'inside';
     return this.filter.wouldFind(path, false) && 'match';
+  }
+
+  /** Whether it would take a source but for an exclusion. `shown` is the path as the search gave it. */
+  onlyExcludes(origin: string, shown: string): boolean {
+    const { list } = this.sources.searcher;
+    this.#unfiltered ??= new PathFilter(
+      new PatternList(list.positive, list.settings),
+      { root: this.options.root },
+      this.cwd,
+    );
+    let [isMatched, isExcluded] = [false, false];
+    let normal = toNormalPath(shown, list.settings.windows).path;
+    for (const path of [origin, ...foldersAbove(origin)]) {
+      if (normal === '') break;
+      const isFolder = path !== origin;
+      const match = this.#unfiltered.wouldFind(path, isFolder);
+      if (match && (!isFolder || goesWhole(match))) isMatched = true;
+      if (this.filter.staysBehind(path, normal, isFolder)) isExcluded = true;
+      normal = parentOf(normal);
+    }
+    return isMatched && isExcluded;
   }
 
   /** The folders that its sources lie in. A pattern with no magic is one too, where it names a folder. */

@@ -35,7 +35,8 @@ function checkFolders(rule: Rule, steps: readonly Step[], record: MirrorRecord):
     [...record.entries.values()].some(({ origin }) => isInside(origin, folder));
   const refuse = (folder: string, cause: string): void => {
     if (rule.options.allowEmpty) return;
-    missing.set(folder, `the source folder ${cause}, or add ${setting('allowEmpty')} to go on without it`);
+    const fix = rule.isListed ? `allowEmpty: true to rule ${rule.index + 1}` : setting('allowEmpty');
+    missing.set(folder, `the source folder ${cause}, or add ${fix} to go on without it`);
   };
   for (const folder of new Set([...fixed, ...named])) {
     const stat = mayStat(folder, true);

@@ -15,19 +15,21 @@ import type { Planned } from './check.js';
 import { entryOf } from './commit.js';
 import type { Commit, Made } from './commit.js';
 import type { Difference } from './difference.js';
-import type { Entry, Inputs, Question } from './entry.js';
+import type { Entry, Inputs, Question, RecipeStamp } from './entry.js';
 import { Job, Slots } from './job.js';
 import { isSameFile, judge } from './judge.js';
 import type { Reason } from './judge.js';
 import { workFolderOf } from './names.js';
-import type { Known, State } from './outputs.js';
+import type { Failed, Known, State } from './outputs.js';
 import { writtenOf } from './ownership.js';
 import type { Parts } from './parts.js';
 import { copyAll, produce } from './produce.js';
 import type { Product } from './produce.js';
 import { Reads } from './reads.js';
 import type { Report } from './report.js';
+import { Retries } from './retries.js';
 import type { Want } from './wanted.js';
+import { explain } from './why.js';
 
 // Copies are made and published a slice at a time, which takes one line of the record.
 const SLICE = { most: 256, least: 16, bytes: 2 ** 26 };
@@ -49,8 +51,7 @@ export class Schedule {
   readonly running = new Map<string, { job: Job; task: Task }>();
   /** The entries that were in use, and may no longer be. */
   readonly released = new Set<Entry>();
-  /** The keys of the outputs that have failed, each with whether that was since the last retries. */
-  readonly #failed = new Map<string, boolean>();
+  readonly retries: Retries;
   readonly #slots: { transforms: Slots; programs: Slots };
   #turn: Promise<unknown> = Promise.resolve();
 
@@ -61,6 +62,7 @@ export class Schedule {
     private readonly report: Report,
   ) {
     const { options, signal, events } = known.call;
+    this.retries = new Retries(known);
     const transforms = new Slots(options.concurrency ?? TRANSFORMS_AT_ONCE);
     this.#slots = { transforms, programs: options.concurrency ? transforms : new Slots(availableParallelism()) };
     signal.addEventListener('abort', () => {
@@ -110,7 +112,7 @@ export class Schedule {
 
   /** For a task that has a conflict. It waits as one that has failed does, and it says whether that is news. */
   holdBack(task: Task, reason: string): boolean {
-    return this.#noteFailure(task, task.inputs, reason, true);
+    return this.#noteFailure(task, { inputs: task.inputs, message: reason, mayPass: true });
   }
 
   /** For a copy whose destination is its source already. */
@@ -138,25 +140,25 @@ export class Schedule {
     return call.signal.aborted ? [] : made.map((task) => this.#startJob(task));
   }
 
-  /** Has a watch try its failures again, after other work that may have mended them. Those of that work are left out. */
-  retryFailures(hasWorked: boolean): void {
+  /** Has a watch try these failed outputs again. */
+  retry(keys: readonly string[]): void {
     const { call, outputs } = this.known;
-    for (const [key, isRecent] of this.#failed) {
+    for (const key of keys) {
       const state = outputs.stateOf(key);
-      this.#failed.set(key, false);
-      if (isRecent || !hasWorked || state?.kind !== 'failed') continue;
-      outputs.setState(key, { ...state, isDue: true });
+      if (state?.kind !== 'failed' || state.isDue) continue;
+      this.#setState(key, { ...state, isDue: true });
       call.events?.hint(state.origin);
     }
   }
 
-  /** For a sweep. */
-  retryPassingFailures(): void {
-    const { outputs } = this.known;
-    for (const key of this.#failed.keys()) {
-      const state = outputs.stateOf(key);
-      if (state?.kind === 'failed' && state.mayPass) outputs.setState(key, { ...state, isDue: true });
-    }
+  tellWhy(want: Want, reason: Reason): void {
+    const { call, outputs } = this.known;
+    call.onWhy?.(explain(want, reason, outputs.filesOf(want.key)[0]?.time ?? 0));
+  }
+
+  /** The sources of the retries that are running. */
+  get retrying(): string[] {
+    return [...this.running.values()].flatMap(({ task }) => (task.reason?.kind === 'retry' ? task.step.origin : []));
   }
 
   async #copy(tasks: readonly Task[]): Promise<void> {
@@ -197,11 +199,14 @@ export class Schedule {
     const { want } = task;
     const last = task.before?.inputs ?? outputs.filesOf(want.key)[0]?.inputs;
     let reads: Reads | undefined;
+    let recipeOfTry = (): RecipeStamp => task.inputs.recipe;
+    const inputsOfTry = (): Inputs => ({ ...inputsAfter(task, reads), recipe: recipeOfTry() });
     try {
       await this.inTurn(() => {});
       if (!task.reason && (await job.waitForWork(this.#isStillRight(task, job)))) return { inputs: task.inputs };
       await job.takeSlot(!!want.rule.program && !!call.events);
       job.signal.throwIfAborted();
+      recipeOfTry = want.rule.recipe.begin(task.inputs.recipe);
       reads = new Reads(want, last, this.known);
       let products = await this.#produce(want, job, reads);
       // It has read an output without waiting for that, which was still being made.
@@ -210,11 +215,11 @@ export class Schedule {
         reads = new Reads(want, last, this.known);
         products = await this.#produce(want, job, reads);
       }
-      return { inputs: inputsAfter(task, reads), products };
+      return { inputs: inputsOfTry(), products };
     } catch (error) {
       if (error instanceof ProgramError) call.fail(error);
       reads?.addThoseOfLastTry();
-      return { inputs: inputsAfter(task, reads), failure: { error } };
+      return { inputs: inputsOfTry(), failure: { error, endedAt: Date.now() } };
     }
   }
 
@@ -231,7 +236,7 @@ export class Schedule {
       return this.known.call.events?.hint(want.step.origin);
     }
     if (products) await this.commit.publish([this.#madeOf(task, inputs, products)]);
-    else if (failure) this.#fail(task, inputs, failure.error);
+    else if (failure) this.#fail(task, inputs, failure.error, failure.endedAt);
     else this.#restore(task);
     // What it has read was not watched at that time.
     if (inputs.files ?? inputs.questions) this.known.call.events?.hint(want.step.origin);
@@ -253,7 +258,9 @@ export class Schedule {
     const { outputs, records } = this.known;
     // After a circle, the transform meets that again and reports it.
     const isSame = await this.#hasSameAnswers(before?.inputs.questions ?? [], job).catch(() => false);
-    return isSame && !judge(want, before, outputs, records).reason;
+    const { reason } = judge(want, before, outputs, records);
+    if (reason) this.tellWhy(want, reason);
+    return isSame && !reason;
   }
 
   /** It stops at the first that differs, since the transform might then not ask the rest. */
@@ -301,15 +308,12 @@ export class Schedule {
     if (before?.kind === 'current') this.report.skipped.push(this.#pairOf(want));
   }
 
-  #fail(task: Task, inputs: Inputs, error: unknown): void {
+  #fail(task: Task, inputs: Inputs, error: unknown, endedAt?: number): void {
     const { want, step } = task;
-    const lines = linesOfError(error);
-    const isNews = this.#noteFailure(
-      task,
-      inputs,
-      lines.join().replace(/\.named-glob-[\w-]+/g, ''),
-      PASSING.has(codeOf(error)),
-    );
+    const message = linesOfError(error)
+      .join()
+      .replace(/\.named-glob-[\w-]+/g, '');
+    const isNews = this.#noteFailure(task, { inputs, message, mayPass: PASSING.has(codeOf(error)), endedAt });
     // Under watch, a source that has just gone is no failure, since its event is on the way.
     const hasGone = !!this.known.call.events && codeOf(error) === 'ENOENT' && !mayStat(step.origin);
     this.report.drop(want);
@@ -317,17 +321,16 @@ export class Schedule {
   }
 
   /** Says whether it is news. A retry that ends as the try before is not. */
-  #noteFailure({ want, reason, before }: Task, inputs: Inputs, message: string, mayPass: boolean): boolean {
-    this.#setState(want.key, { kind: 'failed', origin: want.step.origin, inputs, message, mayPass });
-    this.#failed.set(want.key, true);
-    return !(reason?.kind === 'retry' && before?.kind === 'failed' && before.message === message);
+  #noteFailure({ want, reason, before }: Task, failure: Omit<Failed, 'kind' | 'origin' | 'wasRetry'>): boolean {
+    const wasRetry = reason?.kind === 'retry';
+    this.#setState(want.key, { kind: 'failed', origin: want.step.origin, wasRetry, ...failure });
+    this.retries.note(want.key);
+    return !(wasRetry && before?.kind === 'failed' && before.message === failure.message);
   }
 
   #setState(key: string, state: State | undefined): void {
     const { outputs, records } = this.known;
     outputs.setState(key, state);
-    if (state?.kind !== 'failed') this.#failed.delete(key);
-    else if (!this.#failed.has(key)) this.#failed.set(key, false);
     for (const entry of records.entriesOf(key)) if (!outputs.at(entry.path)) this.released.add(entry);
   }
 
@@ -342,7 +345,7 @@ export class Schedule {
 interface End {
   inputs: Inputs;
   products?: Product[];
-  failure?: { error: unknown };
+  failure?: { error: unknown; endedAt: number };
 }
 
 /** With the change time that the source has now, if nothing else has changed. To make the output may have moved that. */

@@ -19,7 +19,7 @@ export type Values<P extends string = string> = string extends P
 export type Names<P extends Patterns> = string extends Each<P> ? string : NamesOfEach<Positive<Each<P>>>;
 
 // A template such as `${string}/:name` is not known to the letter, so it counts as any string.
-type Each<P extends Patterns> = Widen<P extends readonly string[] ? P[number] : P>;
+type Each<P extends Patterns> = Patterns extends P ? string : Widen<P extends readonly string[] ? P[number] : P>;
 type Widen<S> = S extends string ? (Record<never, never> extends Record<S, 1> ? string : S) : never;
 type Positive<S extends string> = S extends `!(${string}` ? S : S extends `!${string}` ? never : S;
 type NamesOfEach<S extends string> = S extends unknown ? NameOf<Read<S>['keys']> : never;

@@ -46,12 +46,15 @@ export function isPastItsTime({ modified }: Stat): boolean {
 export function dropOldState(state: string): void {
   const inside = (folder: string): string[] => (mayList(folder) ?? []).map((name) => append(folder, name));
   dropOldCopies(append(state, 'saved'));
-  for (const path of [...inside(append(state, 'mirrors')), ...inside(append(state, 'journals')).flatMap(inside)]) {
+  for (const path of [
+    ...inside(append(state, 'mirrors')),
+    ...['journals', 'configs'].flatMap((kind) => inside(append(state, kind))).flatMap(inside),
+  ]) {
     try {
       const folder = isPastItsTime(statOf(path) as Stat) && folderNamedIn(path);
       if (!folder || statOf(folder)) continue;
       fs.rmSync(path);
-      if (path.endsWith('.journal')) fs.rmdirSync(folderOf(path));
+      if (folderOf(path) !== append(state, 'mirrors')) fs.rmdirSync(folderOf(path));
     } catch {
       // It is still in use, or another run has dropped it.
     }

@@ -7,10 +7,10 @@ import { once } from 'node:events';
 import fs from 'node:fs';
 import { Socket } from 'node:net';
 import { tmpdir } from 'node:os';
-import { delimiter, resolve, sep } from 'node:path';
+import { delimiter, sep } from 'node:path';
 import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { append, withSlashes } from '../disk/paths.js';
+import { absolutePath, append, withSlashes } from '../disk/paths.js';
 import { mayList, mayStat } from '../disk/stat.js';
 import { codeOf } from '../errors.js';
 import type { Warn } from '../errors.js';
@@ -92,7 +92,7 @@ export class Program {
     try {
       signal.throwIfAborted();
       // cross-spawn hands a program that it cannot find to cmd.exe, whose exit code does not always tell.
-      if ((this.#isMissing ??= ON_WINDOWS && !isProgram(name, this.cwd))) throw this.#cannotStart('ENOENT');
+      if ((this.#isMissing ??= ON_WINDOWS && !findProgram(name, this.cwd))) throw this.#cannotStart('ENOENT');
       const said = fifo?.[1] ?? 'pipe';
       const channels: StdioOptions = stdio ? [stdio[0] ?? 'ignore', stdio[1] ?? said, said] : 'inherit';
       const options = { cwd: this.cwd, env: { ...process.env, PWD: this.cwd }, stdio: channels };
@@ -140,16 +140,14 @@ export function asArgument(path: string): string {
   return (/^-|^[^/]*=/.test(path) ? `./${path}` : path).replaceAll('/', sep);
 }
 
-/** Whether a program of this name can be found. */
-export function isProgram(name: string, cwd: string): boolean {
+/** The absolute path of the program of this name, if it can be found. */
+export function findProgram(name: string, cwd: string): string | undefined {
   const { PATH = '', PATHEXT = '.COM;.EXE;.BAT;.CMD' } = process.env;
   const folders = withSlashes(name).includes('/') ? ['.'] : [...(ON_WINDOWS ? ['.'] : []), ...PATH.split(delimiter)];
   const endings = ['', ...(ON_WINDOWS ? PATHEXT.split(';') : [])];
-  return folders.some((folder) =>
-    endings.some(
-      (ending) => mayStat(resolve(cwd, folder.replace(/^"(.*)"$/, '$1'), name + ending), true)?.kind === 'file',
-    ),
-  );
+  return folders
+    .flatMap((folder) => endings.map((ending) => absolutePath(cwd, folder.replace(/^"(.*)"$/, '$1'), name + ending)))
+    .find((path) => mayStat(path, true)?.kind === 'file');
 }
 
 /** Ends at once every program that is running. */

@@ -102,7 +102,7 @@ needs('POSIX modes')('a source that was saved anew and then moved onto its outpu
   await run('src/*', 'dist/');
   write({ 'src/logo~': 'the only copy' });
   rename('src/logo~', 'src/logo');
-  await new Promise((resolve) => globalThis.setTimeout(resolve, 50));
+  await new Promise((resolve) => globalThis.setTimeout(resolve, 1_100));
   rename('src/logo', 'dist/logo');
   await run('src/*', 'dist/');
   expect([...Object.values(outputs()), ...saved()]).toContain('the only copy');

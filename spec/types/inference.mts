@@ -3,6 +3,7 @@
 import glob, {
   compile,
   copy,
+  defineConfig,
   extractValuesSync,
   extractVars,
   find,
@@ -16,7 +17,7 @@ import glob, {
   undo,
   watch,
 } from 'named-glob';
-import type { Conflict, Found, Params, SearchOptions, SyntaxOptions, Values } from 'named-glob';
+import type { Conflict, Found, MirrorConfig, Params, SearchOptions, SyntaxOptions, Values } from 'named-glob';
 import { compile as portable } from 'named-glob/pattern';
 
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
@@ -111,6 +112,20 @@ await mirror({
     { from: [':b.js', '!x'], to: 'out/', transform: (_, { params }) => text(params.a) },
   ],
 });
+
+await mirror(
+  defineConfig({
+    prune: true,
+    rules: [
+      { from: ':a.css', to: 'out/', transform: (_, { params }) => text(params.a) },
+      // @ts-expect-error: a variable of the other rule
+      { from: ':b.js', to: 'out/', transform: (_, { params }) => text(params.a) },
+    ],
+  }),
+);
+export const bare: MirrorConfig = {
+  rules: [{ from: [':a.css'], to: ({ a }) => text(a), transform: (_, { params }) => text(params.any) }],
+};
 
 const hit = await resolver({ '/a/:file*': ['x/:file*', 'y/:file*'] }, { where: { file: /x/ } })('/a/x');
 if (hit) text(hit.params.file);

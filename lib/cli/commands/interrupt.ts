@@ -1,4 +1,4 @@
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+export const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 // npx passes on a Ctrl-C that the terminal has sent to this process already. So soon after the first, it is no second.
 const ECHO_MS = 500;

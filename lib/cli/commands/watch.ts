@@ -6,7 +6,7 @@ import { mayStat } from '../../disk/stat.js';
 import { printable } from '../../messages.js';
 import { compile, ON_WINDOWS } from '../../pattern/index.js';
 import { cwdOf } from '../../search/options.js';
-import { asArgument, isProgram, killPrograms, Program } from '../../watch/program.js';
+import { asArgument, findProgram, killPrograms, Program } from '../../watch/program.js';
 import { startWatcher } from '../../watch/watch.js';
 import type { WatchEvent } from '../../watch/watch.js';
 import { UsageError } from '../arguments.js';
@@ -45,7 +45,7 @@ export function refuseProgramAfterDashes({ afterDashes, options }: Invocation): 
   const [first = ''] = afterDashes;
   const name = first.replace(/\s[^]*/, '');
   const cwd = cwdOf(options);
-  if (!name || (!name.includes('/') && mayStat(inFull(cwd, first))) || !isProgram(name, cwd)) return;
+  if (!name || (!name.includes('/') && mayStat(inFull(cwd, first))) || !findProgram(name, cwd)) return;
   if (name.includes('/') && !ON_WINDOWS && !((mayStat(inFull(cwd, name), true)?.mode ?? 0) & 0o111)) return;
   throw new UsageError(
     `The words after -- are patterns. To run a program, write: --exec ${printable(afterDashes.join(' '))}`,

@@ -1,0 +1,93 @@
+// Finds and loads the config file of `mirror`, and lays the flags over it.
+
+import { spawnSync } from 'node:child_process';
+import { pathToFileURL } from 'node:url';
+import { absolutePath, append, folderOf } from '../../disk/paths.js';
+import { mayStat } from '../../disk/stat.js';
+import { codeOf, linesOfError } from '../../errors.js';
+import { printable, quote } from '../../messages.js';
+import type { MirrorConfig } from '../../mirror/config.js';
+import { Project } from '../../mirror/project.js';
+import { isRecord } from '../../options.js';
+import { cwdOf } from '../../search/options.js';
+import { UsageError } from '../arguments.js';
+import type { Invocation } from '../arguments.js';
+
+const CONFIG_FILES = ['mjs', 'js', 'cjs', 'ts', 'mts'].map((ending) => `named-glob.config.${ending}`);
+const EXAMPLE = "export default { rules: [{ from: 'src/**', to: 'dist/' }] };";
+/** With one of these flags, a run builds only a part of what the config says. */
+const NARROWING = ['where', 'has', 'exclude', 'ignore', 'gitignore'];
+/** A flag takes the place of a rule's own option too, but a rule keeps what it leaves out and what it depends on. */
+const KEPT_BY_RULES = ['cwd', 'exclude', 'ignore', 'depends', 'where', 'has', 'onWarning'];
+
+/** The paths at which the config may be. */
+export function placesOfConfig({ config, options }: Invocation): string[] {
+  return config ? [absolutePath(config)] : CONFIG_FILES.map((name) => append(cwdOf(options), name));
+}
+
+export function isNarrowed({ options }: Invocation): boolean {
+  return options.dot === false || NARROWING.some((name) => name in options);
+}
+
+/** The default export of the config file, with the flags laid over it. */
+export async function loadConfig(invocation: Invocation): Promise<{ config: MirrorConfig; path: string }> {
+  const { options: flags } = invocation;
+  const path = findConfig(invocation);
+  const { default: own } = (await import(pathToFileURL(path).href).catch((error: Error) => {
+    throw new UsageError(
+      [`The config file ${quote(path)} could not be loaded:`, ...explainFailure(error, path)].join('\n'),
+    );
+  })) as { default?: MirrorConfig };
+  if (!isRecord(own as unknown) || !own)
+    throw new UsageError(`The default export of ${quote(path)} must be an object, as in: ${EXAMPLE}`);
+  const folder = folderOf(path);
+  const fromFolder = (value: unknown): unknown =>
+    typeof value === 'string' && !value.startsWith('file://') ? absolutePath(folder, value) : value;
+  const isFlag = (name: string): boolean => name in flags && !KEPT_BY_RULES.includes(name);
+  const withoutFlags = (rule: unknown): unknown =>
+    isRecord(rule) ? Object.fromEntries(Object.entries(rule).filter(([name]) => !isFlag(name))) : rule;
+  const config = {
+    ...own,
+    ...{ cwd: fromFolder(own.cwd) ?? folder, stateDir: fromFolder(own.stateDir) },
+    ...flags,
+    onWarning: own.onWarning ?? flags.onWarning,
+    rules: Array.isArray(own.rules) ? own.rules.map(withoutFlags) : own.rules,
+  };
+  return { config: config as MirrorConfig, path };
+}
+
+function findConfig(invocation: Invocation): string {
+  const path = placesOfConfig(invocation).find((one) => mayStat(one, true)?.kind === 'file');
+  if (path) return path;
+  const cause = invocation.config
+    ? `There is no config file ${quote(absolutePath(invocation.config))}.`
+    : `mirror needs FROM and TO, or a config file, and there is no ${CONFIG_FILES[0]} in ${quote(cwdOf(invocation.options))}.`;
+  throw new UsageError(
+    `${cause} Write one with: ${EXAMPLE}\nOr give the patterns, as in: named-glob mirror 'src/**' dist/`,
+  );
+}
+
+/** The message, the place where that is known, and the fix. */
+function explainFailure(error: Error, path: string): string[] {
+  const project = new Project([path], [folderOf(path)]);
+  const isSyntax = Object(error).name === 'SyntaxError';
+  const place = project.placeOf(error) ?? (isSyntax ? placeOfSyntaxError(project.code.modules) : undefined);
+  const lines = [...linesOfError(error), ...(place ? [`  at ${place}`] : [])];
+  if (codeOf(error) === 'ERR_UNKNOWN_FILE_EXTENSION')
+    lines.push('This Node cannot run such a file. Write it as .mjs, or use a newer Node.');
+  if (isSyntax && /token 'export'|import statement outside/.test(error.message) && /\.c?[jt]s$/.test(path)) {
+    const name = `named-glob.config.${path.endsWith('ts') ? 'mts' : 'mjs'}`;
+    lines.push(`Node reads it as CommonJS here. For import and export, name it ${name}`);
+  }
+  return lines.map(printable);
+}
+
+/** For an ES module, Node gives the place of a syntax error only to a terminal. So it is asked to check each. */
+function placeOfSyntaxError(modules: readonly string[]): string | undefined {
+  for (const module of modules.filter((path) => /\.[cm]?js$/.test(path))) {
+    const { status, stderr } = spawnSync(process.execPath, ['--check', module], { encoding: 'utf8' });
+    const line = status === 0 ? undefined : /^.*\.[cm]?js:(\d+)\r?$/m.exec(stderr)?.[1];
+    if (line) return `${module}:${line}`;
+  }
+  return undefined;
+}
