@@ -1,7 +1,7 @@
 // Keeps dist/ in step with the modules: their public files as they are, and their scripts compiled by esbuild.
 // Run it in the project's folder. With --watch, it goes on until Ctrl-C.
 
-import { transform, version } from 'esbuild';
+import { transform } from 'esbuild';
 import { mirror } from 'named-glob';
 
 const watch = process.argv.includes('--watch');
@@ -25,6 +25,5 @@ await Promise.all([
   keep('Files', 'modules/:module/public/:file+', 'dist/:module/:file+'),
   keep('Scripts', ['modules/:module/src/:script*.ts', '!**/*.d.ts'], 'dist/:module/:script*.js', {
     transform: async (content, { from }) => (await transform(content, { loader: 'ts', sourcefile: from })).code,
-    key: `esbuild ${version}, loader ts`,
   }),
 ]);

@@ -8,11 +8,7 @@ import * as sass from 'sass';
 const LOCAL_URL = /(?<=url\(["']?)(?![a-z]+:|\/)[^"'?#)]+/g;
 
 async function style(content, { from, to }, build) {
-  const { css, loadedUrls } = await sass.compileAsync(join(import.meta.dirname, from)).catch((error) => {
-    // The fault may be a file that is missing, so a watch must hear of all that happens in that folder.
-    if (error.span?.url) build.depend(new URL('.', error.span.url));
-    throw error;
-  });
+  const { css, loadedUrls } = await sass.compileAsync(join(import.meta.dirname, from));
   build.depend(...loadedUrls);
   const urls = new Map();
   for (const url of new Set(css.match(LOCAL_URL))) {
@@ -32,12 +28,11 @@ async function script(content, { from, params }, build) {
     write: false,
     logLevel: 'silent',
   };
-  const { outputFiles, metafile } = await esbuild
-    .build({ ...options, entryPoints: [from], outfile: `dist/${params.module}.js` })
-    .catch((error) => {
-      build.depend(...(error.errors ?? []).flatMap(({ location }) => (location ? dirname(location.file) : [])));
-      throw error;
-    });
+  const { outputFiles, metafile } = await esbuild.build({
+    ...options,
+    entryPoints: [from],
+    outfile: `dist/${params.module}.js`,
+  });
   build.depend(...Object.keys(metafile.inputs));
   const [map, code] = outputFiles;
   build.emit(`${params.module}.js.map`, map.contents);
@@ -47,6 +42,7 @@ async function script(content, { from, params }, build) {
 export default {
   manifest: 'dist/manifest.json',
   overlay: true,
+  prune: true,
   rules: [
     // The later pattern wins, so a theme's file takes the place of a module's.
     {
