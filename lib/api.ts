@@ -3,7 +3,7 @@
 export * from './portable.js';
 
 export { copy, defineConfig, link, mapPaths, mapPathsSync, mirror, move, resolver, undo, watch } from './calls.js';
-export type { Build, MirrorConfig, MirrorOptions, MirrorResult, MirrorRule } from './mirror/config.js';
+export type { Build, Gathered, MirrorConfig, MirrorOptions, MirrorResult, MirrorRule } from './mirror/config.js';
 export { find, findSync, Glob } from './search/find.js';
 export type { Found } from './search/find.js';
 export { extractValues, extractValuesSync, glob, sync } from './search/glob-var.js';

@@ -43,6 +43,9 @@ const ALIASES: Record<string, Command> = {
   sync: 'mirror',
 };
 
+/** Each has a second flag, with `no-` before it. */
+const NEGATABLE = ['dot', 'sweep', 'prune', 'references'] as const;
+
 export function readArguments(args: string[]): Invocation | { help: Command | undefined } | 'version' {
   const { given, words: all, program } = parseFlags(ON_WINDOWS ? withoutSingleQuotes(args) : args);
   const has = (name: string): boolean => given.some(({ flag }) => flag.name === name);
@@ -59,7 +62,7 @@ export function readArguments(args: string[]): Invocation | { help: Command | un
   }
   if (program?.length === 0) throw new UsageError('--exec needs a program, as in: --exec sass {from} {to}');
 
-  for (const name of ['dot', 'sweep', 'prune'].filter((one) => has(one) && has(`no-${one}`))) {
+  for (const name of NEGATABLE.filter((one) => has(one) && has(`no-${one}`))) {
     throw new UsageError(`--${name} contradicts --no-${name}. Give only one of them.`);
   }
   if (has('stdin') && has('sort'))
@@ -72,9 +75,7 @@ export function readArguments(args: string[]): Invocation | { help: Command | un
     delete options.force;
   }
   if (has('cwd')) checkFolder(options.cwd as string);
-  if (has('no-dot')) options.dot = false;
-  if (has('no-prune')) options.prune = false;
-  if (has('no-sweep')) options.sweep = false;
+  for (const name of NEGATABLE) if (has(`no-${name}`)) options[name] = false;
   if (!has('no-warnings')) options.onWarning = printWarning;
   if (program) options.exec = program;
   const dashes = program ? -1 : args.indexOf('--');

@@ -16,6 +16,7 @@ import { isOpen, shownPath } from './names.js';
 import { mayRemoveEarly, removalsOf } from './removals.js';
 import type { Known } from './outputs.js';
 import type { Removal, Unneeded } from './removals.js';
+import { sourcesOf } from './wanted.js';
 import type { Want } from './wanted.js';
 
 /** One file of an output. The step has its path, with the hash if that is known. */
@@ -92,7 +93,8 @@ function* refusalsOf(files: readonly Planned[], known: Known): Pausable<Map<Plan
       const fix = emittedAs ? 'give one of them another name' : 'add a variable that tells them apart';
       return `${quote(rival.step.pair.from)} has the same destination; ${fix}`;
     }
-    return want.rule.statOf(step).kind === 'special' ? SPECIAL : whyReserved(destination, known);
+    const isSpecial = sourcesOf(want).some((source) => want.rule.statOf(source).kind === 'special');
+    return isSpecial ? SPECIAL : whyReserved(destination, known);
   };
   const refusals = new Map<Planned, string>();
   yield* inTurns(files, (file) => {
@@ -147,10 +149,11 @@ function* verdictsOf(
     });
     const steps = indexes.map((index) => (files[index] as Planned).step);
     for (const [at, verdict] of (yield* checkSteps(steps, rule.sources, vacated)).entries()) {
+      const makes = rule.makes(steps[at] as Step);
       // A hard link to the source can be replaced, but the source itself under another path cannot.
-      if (rule.makes && verdict.same === 'itself')
+      if (makes && verdict.same === 'itself')
         verdict.conflict = 'the destination is the source itself, and would be lost';
-      if (rule.makes) verdict.same = undefined;
+      if (makes) verdict.same = undefined;
       verdicts[indexes[at] as number] = verdict;
     }
   }

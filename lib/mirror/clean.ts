@@ -125,7 +125,7 @@ function inputsOf({ call, wanted, outputs }: Known): string[] {
     ...call.rules.flatMap(({ depends }) => depends?.paths ?? []),
     ...[...wanted.byKey.values()].flatMap(({ key, step, rule }) => [
       ...(step.stat.kind === 'link' || rule.options.dereference ? [step.origin] : []),
-      ...(outputs.filesOf(key)[0]?.inputs.files ?? []).map(([path]) => path),
+      ...(outputs.latestOf(key)?.inputs.files ?? []).map(([path]) => path),
     ]),
   ];
 }

@@ -3,10 +3,11 @@
 
 import fs from 'node:fs';
 import { inPool, runAtOnce } from '../disk/pace.js';
-import { folderOf } from '../disk/paths.js';
+import { append, folderOf } from '../disk/paths.js';
 import { mayRead, mayStat, statOf } from '../disk/stat.js';
 import { codeOf, ConflictError } from '../errors.js';
 import { printable, quote } from '../messages.js';
+import { checksumOf } from '../state/files.js';
 import { startTimeOf } from '../state/lock.js';
 import { SavedFiles } from '../state/saved.js';
 import type { Verdict } from '../transfer/check.js';
@@ -16,6 +17,7 @@ import { check } from './check.js';
 import type { Entry, Inputs, Written } from './entry.js';
 import { isManifest } from './manifest.js';
 import type { Manifest } from './manifest.js';
+import { workFolderOf } from './names.js';
 import { isOfOtherMirror, replacementOf } from './ownership.js';
 import type { Parts } from './parts.js';
 import type { Product } from './produce.js';
@@ -23,6 +25,7 @@ import type { MirrorRecord } from './record.js';
 import type { Known } from './outputs.js';
 import type { Removal } from './removals.js';
 import type { Report } from './report.js';
+import type { Want } from './wanted.js';
 
 /** An output whose files are whole, the main one first. With no `verdicts`, their paths have yet to be checked. */
 export interface Made {
@@ -88,6 +91,16 @@ export class Commit {
     await this.#place(mains, ({ made }, error) =>
       made.onEnd(error ? undefined : ready.get(made)?.map(({ entry }) => entry), error),
     );
+  }
+
+  /** For an output that is to have no file. Its entry keeps what that was made from, and makes the old files stale. */
+  noteNull(want: Want, inputs: Inputs): void {
+    const { rule, step, key } = want;
+    const path = append(workFolderOf(step.destination), `.named-glob-null-${checksumOf(key)}`);
+    const pair = { ...step.pair, to: rule.filter.fromCwd(path) };
+    const file = { kind: 'file', size: 0, modified: 0, inode: 0, born: 0 } as const;
+    const entry = entryOf({ want, step: { ...step, pair, destination: path }, file }, inputs, this.#timeFor(key));
+    this.known.records.of(rule).add([{ ...entry, isNull: true }]);
   }
 
   async discard(products: readonly { part: string }[]): Promise<void> {
@@ -189,13 +202,12 @@ export class Commit {
   }
 
   async #prepare(made: Made): Promise<Placing[]> {
-    const { records, outputs } = this.known;
+    const { records } = this.known;
     const { products, inputs } = made;
     const verdicts = made.verdicts ?? (await this.#check(products));
     const { want } = products[0] as Product;
     const record = records.of(want.rule);
-    // The latest files of an output are those that count, even if the clock has been put back.
-    const time = Math.max(Date.now(), (outputs.filesOf(want.key)[0]?.time ?? 0) + 1);
+    const time = this.#timeFor(want.key);
     const placings: Placing[] = [];
     for (const [index, product] of products.entries()) {
       const { part, file, step } = product;
@@ -211,6 +223,11 @@ export class Commit {
       placings.push({ made, record, entry, before: record.get(path), part, path, kind: file.kind, replaces });
     }
     return placings;
+  }
+
+  /** The latest entry of an output is the one that counts, even if the clock has been put back. */
+  #timeFor(key: string): number {
+    return Math.max(Date.now(), (this.known.outputs.latestOf(key)?.time ?? 0) + 1);
   }
 
   /** It throws ERR_CONFLICT, or else clears the way. */
@@ -272,7 +289,7 @@ export function entryOf(
   if (emittedAs)
     Object.assign(entry, {
       main: want.step.destination,
-      inputs: { ...inputs, files: undefined, questions: undefined },
+      inputs: { ...inputs, gathered: inputs.gathered?.slice(0, 1), files: undefined, questions: undefined },
     });
   return entry;
 }

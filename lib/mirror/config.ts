@@ -3,7 +3,7 @@
 import { NamedGlobError, OptionError } from '../errors.js';
 import type { Pair } from '../errors.js';
 import { checkOptions, isRecord, isStrings, optionsOf, refuseUnknown } from '../options.js';
-import { checkNames, parseList, readSettings } from '../pattern/index.js';
+import { checkNames, createMapping, parseList, readSettings } from '../pattern/index.js';
 import type { Params, Patterns, Target } from '../pattern/index.js';
 import { cwdOf } from '../search/options.js';
 import type { MapOptions, TransferOptions, TransferResult } from '../transfer/transfer.js';
@@ -26,15 +26,28 @@ export interface Build {
   readonly signal: AbortSignal;
 }
 
+/** One source of a group, as a `gather` function gets it. */
+export interface Gathered<P extends Patterns = string> {
+  path: string;
+  params: Params<P>;
+  content: Buffer;
+}
+
+/** The content of an output. With null there is none, and an earlier one is removed. */
+type Output = string | Uint8Array | null;
+
 /** The options that a rule can have for itself. */
 interface RuleOptions<P extends Patterns = string>
   extends MapOptions<P>, Pick<TransferOptions, 'dereference' | 'into'> {
   /** Makes each output from the content of its source. */
-  transform?: (
-    content: Buffer,
-    pair: Pair<Params<P>>,
-    build: Build,
-  ) => string | Uint8Array | Promise<string | Uint8Array>;
+  transform?: (content: Buffer, pair: Pair<Params<P>>, build: Build) => Output | Promise<Output>;
+  /**
+   * The sources that have one destination make one output: `true` joins them, and a function gives the content. The
+   * pair then has the first source, and only the `params` that `to` uses.
+   */
+  gather?: boolean | ((sources: Gathered<P>[], pair: Pair<Params<P>>, build: Build) => Output | Promise<Output>);
+  /** Makes the relative URLs in style sheets, and source map comments, lead to the outputs of the sources that they name. */
+  references?: boolean;
   /** Makes each output with this program and its arguments, in which `{from}`, `{to}` and `{name}` are filled. */
   exec?: readonly string[];
   /** All outputs are made again when it changes. It takes the place of the code, the project and the environment. */
@@ -92,7 +105,20 @@ export interface FromCommand {
   onWhy?: (line: string) => void;
 }
 
-const OF_A_RULE = ['from', 'to', 'transform', 'exec', 'key', 'depends', 'clean', 'force', 'dereference', 'into'];
+const OF_A_RULE = [
+  'from',
+  'to',
+  'transform',
+  'exec',
+  'gather',
+  'references',
+  'key',
+  'depends',
+  'clean',
+  'force',
+  'dereference',
+  'into',
+];
 const EXAMPLE = "{ from: 'src/**', to: 'dist/' }";
 
 export function checkConfig(config: MirrorConfig): void {
@@ -131,7 +157,7 @@ export function inRule<T>(index: number, work: () => T): T {
 /** A rule's own option takes the place of a shared one, but lists add up. A shared condition holds where its variable is. */
 export function optionsOfRule(rule: MirrorRule<Patterns>, shared: MirrorOptions): MirrorOptions {
   const own = Object.fromEntries(Object.entries(rule).filter(([, value]) => value !== undefined)) as MirrorOptions;
-  const names = shared.where || shared.has ? variablesIn(rule, shared) : [];
+  const names = shared.where || shared.has ? variablesToNarrow(rule, shared) : [];
   const both = (name: 'exclude' | 'ignore' | 'depends'): MirrorOptions =>
     shared[name] && own[name] && isStrings(shared[name]) && isStrings(own[name])
       ? { [name]: [shared[name], own[name]].flat() }
@@ -149,6 +175,17 @@ export function optionsOfRule(rule: MirrorRule<Patterns>, shared: MirrorOptions)
     filters: shared.filters && own.filters ? { ...shared.filters, ...own.filters } : (own.filters ?? shared.filters),
     cwd: own.cwd ? cwdOf(own, cwdOf(shared)) : shared.cwd,
   };
+}
+
+/** A condition on a variable that is gathered would leave a part of each group. */
+function variablesToNarrow(rule: MirrorRule<Patterns>, shared: MirrorOptions): string[] {
+  const options = { ...shared, ...rule };
+  if (!options.gather) return variablesIn(rule, shared);
+  const settings = readSettings({ ...options, where: undefined, has: undefined, onWarning: undefined });
+  const used =
+    createMapping(rule.from, rule.to as Target, settings, { filters: { ...shared.filters, ...rule.filters } }).template
+      ?.names ?? [];
+  return variablesIn(rule, shared).filter((name) => used.includes(name));
 }
 
 function variablesIn(rule: MirrorRule<Patterns>, shared: MirrorOptions): string[] {

@@ -4,10 +4,14 @@ import { inTurns } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
 import { mayStat } from '../disk/stat.js';
 import type { Conflict } from '../errors.js';
+import { quote } from '../messages.js';
 import type { Entry } from './entry.js';
+import { unreadableFolderOf } from './gather.js';
 import { judge } from './judge.js';
 import type { Reason } from './judge.js';
+import { shownPath } from './names.js';
 import type { Known } from './outputs.js';
+import { sourcesOf } from './wanted.js';
 import type { Want } from './wanted.js';
 
 export interface Difference {
@@ -48,7 +52,7 @@ export function* differenceOf(
     }
     const state = outputs.stateOf(key);
     const { reason, renewed } = judge(want, state, outputs, records);
-    if (reason && !isSettling(want, known)) return difference.changed.push({ want, reason });
+    if (reason && !isSettling(want, known) && isWhole(want, known)) return difference.changed.push({ want, reason });
     if (reason || (state && state.kind !== 'current')) return difference.waiting.push(key);
     if (renewed) difference.renewed.push(...renewed);
     return difference.current.push(want);
@@ -71,11 +75,26 @@ function addUnsure({ changed, gone, unsure }: Difference, running: Iterable<stri
   }
 }
 
+/** A group is not made from a part of its sources, where the rest may only be out of sight. */
+function isWhole({ key, rule, step, gathered }: Want, { call, wanted, outputs }: Known): boolean {
+  if (!gathered) return true;
+  const earlier = outputs.latestOf(key)?.inputs.gathered?.map(([path]) => path);
+  if (!earlier) return wanted.foundBy(rule).missing.length === 0;
+  if (earlier.some((path) => wanted.isMissing(rule, path) || call.events?.isUnreadable(path))) return false;
+  const dropped = earlier.filter((path) => !wanted.stepOf(rule, path));
+  const folder = dropped.map((path) => unreadableFolderOf(path, rule)).find(Boolean);
+  if (!folder) return true;
+  const message = `${quote(shownPath(step.pair.to))} stays as it is, since ${quote(folder)} has some of its sources and cannot be read.`;
+  call.options.onWarning?.({ code: 'WARN_LEFT_OUT', message });
+  return false;
+}
+
 /** Under `settle`: whether its source, or a file that it has read, is still changing. */
-function isSettling({ key, step, rule }: Want, { call: { events, options }, outputs }: Known): boolean {
+function isSettling(want: Want, { call: { events, options }, outputs }: Known): boolean {
+  const { key, rule } = want;
   if (!options.settle || !events) return false;
-  if (events.holdsBack(step.origin, rule.statOf(step))) return true;
-  const inputs = outputs.stateOf(key)?.inputs ?? outputs.filesOf(key)[0]?.inputs;
+  if (sourcesOf(want).some((step) => events.holdsBack(step.origin, rule.statOf(step)))) return true;
+  const inputs = outputs.stateOf(key)?.inputs ?? outputs.latestOf(key)?.inputs;
   return !!inputs?.files?.some(([path]) => {
     const stat = mayStat(path, true);
     return stat && events.holdsBack(path, stat);

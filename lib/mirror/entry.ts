@@ -42,9 +42,12 @@ export interface SourceStamp extends Pick<Stat, 'size' | 'modified' | 'inode' | 
   device?: number;
 }
 
-/** What a transform has learned of another output: the path that a source goes to, or the content of an output's file. */
+/**
+ * What an output has learned of another: the path of a `source`'s output once that is made, the `name` that it is to
+ * have, or the content of one of its files.
+ */
 export interface Question {
-  about: 'source' | 'file';
+  about: 'source' | 'name' | 'file';
   path: string;
   answer: string | null;
 }
@@ -55,6 +58,8 @@ export interface Inputs {
   recipe: RecipeStamp;
   /** A checksum of what `depends` matches, or `''`. */
   depends: string;
+  /** Under `gather`: all sources, in their order. */
+  gathered?: [path: string, stamp: string][];
   /** These two are known only once it is made. `files` are what `build.depend` named. */
   files?: [path: string, stamp: string][];
   questions?: Question[];
@@ -75,6 +80,8 @@ interface Details {
   /** For a file that was emitted: the name of its main output. For the main one: the paths of those. */
   main?: string;
   emits?: string[];
+  /** The transform gave null. There is no file, and the path only tells this entry from others. */
+  isNull?: true;
 }
 
 /** Its paths are absolute, apart from those of `pair`. */
@@ -100,8 +107,8 @@ export type StoredEntry = [
   more?: Details & Partial<Omit<Inputs, 'source'>> & { kind?: Stat['kind'] },
 ];
 
-export function encode({ pair, inputs, file, time, earlier, name, hash, main, emits }: Entry): StoredEntry {
-  const { source, depends, files, questions } = inputs;
+export function encode({ pair, inputs, file, time, earlier, name, hash, main, emits, isNull }: Entry): StoredEntry {
+  const { source, depends, gathered, files, questions } = inputs;
   const stored: StoredEntry = [
     pair.from,
     pair.to,
@@ -111,7 +118,19 @@ export function encode({ pair, inputs, file, time, earlier, name, hash, main, em
     time,
   ];
   const kind = file.kind === 'file' ? undefined : file.kind;
-  const more = { kind, depends: depends || undefined, files, questions, earlier, name, hash, main, emits };
+  const more = {
+    kind,
+    depends: depends || undefined,
+    gathered,
+    files,
+    questions,
+    earlier,
+    name,
+    hash,
+    main,
+    emits,
+    isNull,
+  };
   if (Object.values(more).some(Boolean)) stored.push(more);
   return stored;
 }
@@ -142,9 +161,9 @@ export function decode(stored: StoredEntry, author: Author, shared: RecipeStamp,
     time: stored[5],
   };
   if (stored[6]) {
-    const { kind = 'file', recipe = shared, depends = '', files, questions, ...details } = stored[6];
+    const { kind = 'file', recipe = shared, depends = '', gathered, files, questions, ...details } = stored[6];
     Object.assign(entry, details);
-    Object.assign(entry.inputs, { recipe, depends, files, questions });
+    Object.assign(entry.inputs, { recipe, depends, gathered, files, questions });
     entry.file.kind = kind;
   }
   return author.cwd === reader.cwd && author.fixed === reader.fixed ? entry : respell(entry, reader);

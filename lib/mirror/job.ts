@@ -115,11 +115,15 @@ export class Job {
   }
 
   /** It gives up its slot meanwhile, so that the other can run. */
-  async waitForJob(other: Job): Promise<void> {
+  async waitForJob(other: Job, isReference: boolean): Promise<void> {
     const circle = other.#wayTo(this, new Set());
     if (circle) {
-      const sources = [this, ...circle].map(({ source }) => source);
-      throw new ValueError(`outputOf goes in a circle: ${printable(sources.join(' -> '))}. Take one of these out.`);
+      const sources = printable([this, ...circle].map(({ source }) => source).join(' -> '));
+      throw new ValueError(
+        isReference
+          ? `References go in a circle: ${sources}. Take one of these out, or give one of the files a name with no hash.`
+          : `outputOf goes in a circle: ${sources}. Take one of these out.`,
+      );
     }
     this.#questions++;
     this.#waitsFor.push(other);

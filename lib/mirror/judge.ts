@@ -27,14 +27,14 @@ export function judge(want: Want, state: State | undefined, outputs: Outputs, re
   if (state?.kind === 'failed' && state.isDue) return { reason: { kind: 'retry' } };
   if (state && state.kind !== 'current') return { reason: changedInput(want, state, outputs, false) };
 
-  const files = outputs.filesOf(key);
-  const main = files[0];
+  const main = outputs.latestOf(key);
   if (!main || (main.name ?? main.path) !== step.destination) return { reason: { kind: 'new' } };
   // Another spelling of `to` has made it.
   if (!state && records.of(rule).get(main.path) !== main) return { reason: { kind: 'new' } };
   if (!state && rule.options.force) return { reason: { kind: 'forced' } };
   // An output that a program has made as a hard link moves the change time of its source when it gets its name.
   const isHardLink = main.file.inode === step.stat.inode;
+  const files = outputs.filesOf(key, main);
   const reason = changedInput(want, state ?? main, outputs, isHardLink) ?? missingPart(files, main);
   if (reason) return { reason };
 
@@ -52,12 +52,15 @@ export function judge(want: Want, state: State | undefined, outputs: Outputs, re
 }
 
 function changedInput(
-  { rule, step }: Want,
+  want: Want,
   { origin, inputs: then, kind }: { origin: string; inputs: Inputs; kind?: State['kind'] },
   outputs: Outputs,
   isHardLink: boolean,
 ): Reason | undefined {
-  const now = rule.inputsOf(step);
+  const { rule, step } = want;
+  const now = rule.inputsOf(want);
+  const member = changedMember(then.gathered, now.gathered);
+  if (member) return { kind: 'input', path: member };
   // To make an output may move the change time of its source, which must not cancel it.
   const ignoresChangeTime = isHardLink || kind === 'running';
   const isSameSource = origin === step.origin && isSameFile(then.source, now.source);
@@ -69,7 +72,16 @@ function changedInput(
   const file = then.files?.find(([path, stamp]) => stampOfInput(path) !== stamp);
   if (file) return { kind: 'input', path: file[0] };
   const question = then.questions?.find((one) => outputs.answerTo(one) !== one.answer);
-  return question && { kind: question.about === 'source' ? 'answer' : 'input', path: question.path };
+  return question && { kind: question.about === 'file' ? 'input' : 'answer', path: question.path };
+}
+
+/** A source of a group that has come, changed or gone, or has another place in the order. */
+function changedMember(then: Inputs['gathered'], now: Inputs['gathered']): string | undefined {
+  if (!then || !now) return (then ?? now)?.[0]?.[0];
+  const index = now.findIndex(([path, stamp], at) => then[at]?.[0] !== path || then[at][1] !== stamp);
+  if (index < 0) return then[now.length]?.[0];
+  const [earlier] = then[index] ?? [];
+  return earlier === undefined || now.some(([path]) => path === earlier) ? now[index]?.[0] : earlier;
 }
 
 /** An emitted file that another output has taken since, or that is of a later try which never got to its main file. */

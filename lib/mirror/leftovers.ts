@@ -66,6 +66,8 @@ function isStillLeftover(entry: Entry, known: Known): boolean {
   const { call, records, wanted, outputs } = known;
   if (!records.holding(entry) || isNeeded(entry, known) || isStale(entry, known)) return false;
   if (call.options.dryRun) return true;
-  const steps = call.rules.flatMap((rule) => wanted.stepOf(rule, entry.origin) ?? []);
-  return steps.every((step) => outputs.isCurrent(wanted.keyOf(step)));
+  return call.rules.every((rule) => {
+    const step = wanted.stepOf(rule, entry.origin);
+    return !step || outputs.isCurrent(wanted.keyOf(rule, step));
+  });
 }

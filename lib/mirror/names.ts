@@ -16,15 +16,15 @@ export class Names {
   /** The same text for all the spellings that the disk takes for one path. */
   readonly comparable = (path: string): string => (this.ignoresCase ? foldCase(path) : path);
 
-  /** Otherwise only the hash will tell whether two sources with one name have one path, so each has its own output. */
+  /** Otherwise only the hash will tell whether two sources with one name have one path, so each has its own output. A group has no `origin`. */
   keyOf(name: string, origin: string): string {
     if (!isOpen(name)) return this.comparable(name);
     return this.byPlainName ? this.comparable(plainNameOf(name)) : `${name}\0${origin}`;
   }
 
   /** The key of the output that a file is part of. */
-  keyOfEntry({ main, name, path, origin }: Entry): string {
-    return this.keyOf(main ?? name ?? path, origin);
+  keyOfEntry({ main, name, path, origin, inputs }: Entry): string {
+    return this.keyOf(main ?? name ?? path, inputs.gathered ? '' : origin);
   }
 }
 

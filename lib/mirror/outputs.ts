@@ -85,24 +85,32 @@ export class Outputs {
     this.manifest.set(key, state?.kind === 'current' ? files : files.filter(({ path }) => mayStat(path)));
   }
 
-  /** What was last written for an output, by this call or another: the main file, and then what that emitted. */
-  filesOf(key: string): Entry[] {
+  /** The entry of what was last made of an output, by this call or another. */
+  latestOf(key: string): Entry | undefined {
     const state = this.#states.get(key);
-    if (state?.kind === 'current' && state.unrecorded) return [state.unrecorded];
+    if (state?.kind === 'current' && state.unrecorded) return state.unrecorded;
     const entries = this.records.entriesOf(key);
-    if (entries.length === 1 && !entries[0]?.main) return entries;
+    if (entries.length === 1 && !entries[0]?.main) return entries[0];
     const mains = entries.filter((entry) => !entry.main).sort((a, b) => a.time - b.time);
     // A run that was killed may have noted a new name that the file never got.
-    const onDisk = mains.length > 1 ? mains.findLast(({ path }) => mayStat(path)) : undefined;
-    const main = onDisk ?? mains.at(-1);
-    if (!main) return [];
-    const emitted = new Map(entries.filter((entry) => entry.main).map((entry) => [entry.path, entry]));
-    return [main, ...(main.emits ?? []).flatMap((path) => emitted.get(path) ?? [])];
+    const whole = mains.length > 1 ? mains.findLast(({ isNull, path }) => isNull ?? mayStat(path)) : undefined;
+    return whole ?? mains.at(-1);
   }
 
-  /** The output that has this absolute path as its name, or last had it as one of its files. */
+  /** Its main file, and then what that emitted. */
+  filesOf(key: string, main = this.latestOf(key)): Entry[] {
+    if (!main || main.isNull) return [];
+    if (!main.emits) return [main];
+    const emitted = new Map(this.records.entriesOf(key).flatMap((entry) => (entry.main ? [[entry.path, entry]] : [])));
+    return [main, ...main.emits.flatMap((path) => emitted.get(path) ?? [])];
+  }
+
+  /** The output that is to have this absolute path as its name, or last had it as one of its files. */
   at(path: string): Want | undefined {
-    return this.wanted.at(path) ?? this.#wantWith(this.records.get(path));
+    const named = this.wanted.at(path);
+    if (!named) return this.#wantWith(this.records.get(path));
+    const isNull = named.rule.makes(named.step) && this.isCurrent(named.key) && this.latestOf(named.key)?.isNull;
+    return isNull ? undefined : named;
   }
 
   /** The output that is up to date, and has a file there. The old paths of any other are free to be taken. */
@@ -122,13 +130,19 @@ export class Outputs {
 
   /** The output that a question is about. */
   subjectOf({ about, path }: Omit<Question, 'answer'>): Want | undefined {
-    return about === 'source' ? this.wanted.ofSource(path) : this.at(path);
+    return about === 'file' ? this.at(path) : this.wanted.ofSource(path);
+  }
+
+  /** A name with no hash is known before its output is made. */
+  isKnownAtOnce(question: Omit<Question, 'answer'>): boolean {
+    return question.about === 'name' && !this.subjectOf(question)?.rule.hashes;
   }
 
   answerTo(question: Omit<Question, 'answer'>): string | null {
     const want = this.subjectOf(question);
+    if (want && this.isKnownAtOnce(question)) return want.step.destination;
     const files = want ? this.filesOf(want.key) : [];
-    if (question.about === 'source') return files[0]?.path ?? null;
+    if (question.about !== 'file') return files[0]?.path ?? null;
     const { comparable } = this.call.names;
     const file = files.find(({ path }) => comparable(path) === comparable(question.path))?.file;
     return file ? (file.hash ?? `${file.size}:${file.modified}`) : null;
@@ -173,6 +187,6 @@ export class Outputs {
 
   #wantWith(entry: Entry | undefined): Want | undefined {
     const want = entry && this.wanted.byKey.get(this.call.names.keyOfEntry(entry));
-    return want && this.filesOf(want.key).includes(entry) ? want : undefined;
+    return want && (this.latestOf(want.key) === entry || this.filesOf(want.key).includes(entry)) ? want : undefined;
   }
 }

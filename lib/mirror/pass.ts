@@ -10,6 +10,7 @@ import type { Conflict } from '../errors.js';
 import type { Run } from '../search/selector.js';
 import { hashOfFile, warnOfSaving } from '../state/saved.js';
 import { warnOfSteps } from '../transfer/check.js';
+import type { Step } from '../transfer/select.js';
 import { HASH_DIGITS } from '../transfer/sources.js';
 import type { Call } from './call.js';
 import { check } from './check.js';
@@ -26,6 +27,7 @@ import type { Known } from './outputs.js';
 import { replacementOf } from './ownership.js';
 import { Parts } from './parts.js';
 import { Records } from './records.js';
+import { warnOfBrokenReference, warnOfLooseEnds } from './references.js';
 import { isNeeded, isStale, mayRemove, removalsOf } from './removals.js';
 import type { Removal, Unneeded } from './removals.js';
 import { Report, shown } from './report.js';
@@ -81,6 +83,7 @@ export class Passes {
         if (this.call.options.dryRun) return;
         await this.#commit.writeManifest();
         await this.#commit.remove(this.#takeRemovals());
+        if (this.schedule.running.size === 0) warnOfLooseEnds(this.schedule.looseEnds.splice(0), this.#known);
       } finally {
         await this.#rest();
       }
@@ -188,7 +191,7 @@ export class Passes {
 
   /** Checks the tasks as one batch, and gives those that can go. `conflicts` are those that the first pass has already. */
   *#check(tasks: Task[], conflicts: Conflict[]): Pausable<{ going: Task[]; inTheWay: Removal[] }> {
-    for (const task of tasks) if (task.want.rule.hashes && !task.want.rule.makes) yield* expectHash(task);
+    for (const task of tasks) if (task.want.rule.hashes && !task.want.rule.makes(task.step)) yield* expectHash(task);
     const { verdicts, inTheWay } = yield* check(tasks, this.#unclean, this.#known);
     const going: Task[] = [];
     for (const [index, task] of tasks.entries()) {
@@ -203,15 +206,21 @@ export class Passes {
     }
     if (this.#isStrict && conflicts.length > 0) throw new ConflictError(conflicts);
     this.report.refuse(conflicts, false);
-    for (const rule of this.call.options.onWarning ? this.call.rules : []) {
-      const steps = going.filter(({ want, reason }) => want.rule === rule && reason).map(({ step }) => step);
-      // What a link leads to is read, so it cannot break.
-      const warned = steps.filter(
-        ({ destination, stat }) => !isOpen(destination) && !(rule.makes && stat.kind !== 'file'),
-      );
-      yield* warnOfSteps(warned, rule.sources);
-    }
+    if (this.call.options.onWarning) yield* this.#warnOf(going.filter(({ reason }) => reason));
     return { going, inTheWay };
+  }
+
+  *#warnOf(tasks: readonly Task[]): Pausable<void> {
+    // A `to` that gathers leaves things out on purpose.
+    for (const rule of this.call.rules.filter(({ options }) => !options.gather)) {
+      const steps = tasks.filter(({ want }) => want.rule === rule).map(({ step }) => step);
+      // What a link leads to is read, so it cannot break.
+      const isWarnedOf = (step: Step): boolean =>
+        !isOpen(step.destination) && (step.stat.kind === 'file' || !rule.makes(step));
+      yield* warnOfSteps(steps.filter(isWarnedOf), rule.sources);
+    }
+    const copies = tasks.map(({ want }) => want).filter(({ rule, step }) => !rule.makes(step));
+    warnOfBrokenReference(copies, this.#known);
   }
 
   /** What is still needed is left for the next time. */
@@ -244,7 +253,8 @@ export class Passes {
       const why = verdict?.there && replacementOf(want.rule, step, verdict.there, this.#known).why;
       if (why) warnOfSaving(step.pair.to, why, onWarning);
       // Only of a copy is it known which files it will have.
-      if (!want.rule.makes) outdated.push(...outputs.filesOf(want.key).filter((one) => isStale(one, this.#known)));
+      if (!want.rule.makes(step))
+        outdated.push(...outputs.filesOf(want.key).filter((one) => isStale(one, this.#known)));
     }
     const paths = new Set(tasks.map(({ step }) => step.destination));
     const later = [...this.#takeRemovals(), ...removalsOf(outdated, [], this.#known)].filter(

@@ -1,15 +1,12 @@
 // Makes the files of an output under temporary names: by a copy, a transform or a program.
 
 import fs from 'node:fs';
-import { isAbsolute, posix } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { runInSlices } from '../disk/pace.js';
-import { absolutePath, append, folderOf, inFull, withSlashes } from '../disk/paths.js';
+import { absolutePath, append, folderOf, inFull } from '../disk/paths.js';
 import { mayStat, statOf, TICK_MS } from '../disk/stat.js';
-import { systemError, ValueError } from '../errors.js';
-import { describe, printable, quote } from '../messages.js';
-import { checkString, isRecord } from '../options.js';
+import { systemError } from '../errors.js';
+import { printable, quote } from '../messages.js';
 import { UNKNOWN_HASH } from '../pattern/index.js';
 import { startTimeOf } from '../state/lock.js';
 import { contentHashOf, hashOf, hashOfFile } from '../state/saved.js';
@@ -20,14 +17,15 @@ import { rename } from '../transfer/system.js';
 import { asArgument } from '../watch/program.js';
 import type { Program } from '../watch/program.js';
 import type { Planned } from './check.js';
-import type { Build } from './config.js';
+import { Content } from './content.js';
+import type { Pieces, Requests } from './content.js';
 import { stampOfInput } from './depends.js';
-import { moved } from './entry.js';
 import type { Written } from './entry.js';
-import { shownPath, workFolderOf } from './names.js';
+import { workFolderOf } from './names.js';
 import { MOST_HASHED_BYTES, writtenOf } from './ownership.js';
 import type { Parts } from './parts.js';
 import type { MirrorRecord } from './record.js';
+import { sourcesOf } from './wanted.js';
 import type { Want } from './wanted.js';
 
 /** A whole file under its temporary name. `hash` is the one in its path. */
@@ -37,19 +35,19 @@ export interface Product extends Planned {
   hash?: string;
 }
 
-/** What a transform or a program works with. */
-export interface Workplace {
+/** What the making of one output works with. */
+export interface Workplace extends Requests {
   parts: Parts;
   record: MirrorRecord;
-  signal: AbortSignal;
-  /** These take and give absolute paths. */
-  depend(path: string): void;
-  outputOf(source: string): Promise<string | null>;
-  /** Waits for the work of a transform, which cannot be ended, for as long as it is wanted. */
-  waitFor<T>(work: T | Promise<T>): Promise<T>;
 }
 
-type Content = string | Uint8Array;
+/** One run of a program. `input` is the file for its stdin, and `part` the name that its output is to have. */
+interface ProgramRun {
+  program: Program;
+  want: Want;
+  input: string | undefined;
+  part: string;
+}
 
 /** Gives the product or the error for each. After an abort, some have neither. */
 export async function copyAll(
@@ -79,37 +77,68 @@ export async function copyAll(
   return results;
 }
 
-/** Gives the main file, and then those that were emitted. After a failure, none is left. */
+/** Gives the main file and then those that were emitted, or none where there is to be no output. A failure leaves none. */
 export async function produce(want: Want, place: Workplace): Promise<Product[]> {
   const { parts, signal } = place;
-  const { program, makes } = want.rule;
-  if (!makes) {
+  if (!want.rule.makes(want.step)) {
     const result = (await copyAll([want], parts, { signal })).get(want) ?? { error: signal.reason };
     if ('error' in result) throw result.error;
     return [result];
   }
-  const folder = workFolderOf(want.step.destination);
-  const part = parts.nameIn(folder);
-  const names = [part];
-  const emits = new Map<string, Content>();
+  const names = new Set<string>();
+  const newPart = (): string => {
+    const name = parts.nameIn(workFolderOf(want.step.destination));
+    names.add(name);
+    return name;
+  };
   try {
-    if (!program) await writeContent(part, await transform(want, emits, place), want);
-    else await (program.uses('to') ? runWithPath : runWithStdout)(program, want, part, place);
+    const content = new Content(want, place);
+    const part = await writeMain(want, content, newPart, place);
+    if (!part) return [];
     await backdate(part);
     const main = await productAt(want, part);
     const products = [main];
-    for (const [name, content] of emits) {
-      const emitted = parts.nameIn(folder);
-      names.push(emitted);
-      await writeContent(emitted, content, want);
+    for (const [name, bytes] of content.emitted) {
+      const planned = placeOfEmitted(name, main);
+      const corrected = await content.corrected(bytes, planned.step.destination);
+      const emitted = await writePieces(newPart(), [corrected], want);
       await backdate(emitted);
-      products.push({ ...placeOfEmitted(name, main), part: emitted, file: writtenAt(emitted, hashOf(content)) });
+      products.push({ ...planned, part: emitted, file: writtenAt(emitted, hashOf(corrected)) });
     }
+    for (const product of products) names.delete(product.part);
     return products;
-  } catch (error) {
+  } finally {
     for (const name of names) if (mayStat(name)) await parts.files.discard(name);
-    throw error;
   }
+}
+
+/** Gives the temporary name of the main file, if there is one. */
+async function writeMain(
+  want: Want,
+  content: Content,
+  newPart: () => string,
+  place: Workplace,
+): Promise<string | null> {
+  const { rule, step, gathered } = want;
+  const { program } = rule;
+  if (!program) {
+    const pieces = await content.ofOutput();
+    return pieces && writePieces(newPart(), pieces, want);
+  }
+  let input = program.uses('from') ? undefined : step.origin;
+  if (input && gathered) {
+    const pieces = await content.ofStdin();
+    if (!pieces) return null;
+    input = await writePieces(newPart(), pieces, want);
+  }
+  const run = { program, want, input, part: newPart() };
+  await (program.uses('to') ? runWithPath(run, place) : runWithStdout(run, place));
+  if (!rule.corrects(step.destination)) return run.part;
+  return writePieces(
+    newPart(),
+    [await content.corrected(await fs.promises.readFile(run.part), step.destination)],
+    want,
+  );
 }
 
 /** The hash in a name is that of what was written, or for a link, of what that leads to. */
@@ -141,76 +170,33 @@ function placeOfEmitted(name: string, { want, step, hash }: Product): Planned {
   return { want, step: emitted, emittedAs: beside(want.step.destination, UNKNOWN_HASH) };
 }
 
-async function transform(want: Want, emits: Map<string, Content>, place: Workplace): Promise<Content> {
-  const { rule, step } = want;
-  const pathOf = (file: unknown, call: string): string => {
-    const isUrl = typeof file === 'string' ? file.startsWith('file://') : isRecord(file) && file.protocol === 'file:';
-    if (!isUrl && (typeof file !== 'string' || file === ''))
-      throw new ValueError(
-        `${call} takes a path or a file URL, not ${describe(file instanceof URL ? file.href : file)}.`,
-      );
-    // Compilers give real paths.
-    return moved(
-      absolutePath(rule.cwd, isUrl ? fileURLToPath(String(file)) : String(file)),
-      rule.author.realCwd,
-      rule.cwd,
-    );
-  };
-  const build: Build = {
-    depend: (...files) => files.forEach((file) => place.depend(pathOf(file, 'depend'))),
-    emit: (name, content) =>
-      void emits.set(nameToEmit(name), asContent(content, 'The content for emit must be', 'it is')),
-    outputOf: async (source) => {
-      const path = await place.outputOf(pathOf(source, 'outputOf'));
-      return path === null ? undefined : rule.filter.fromCwd(path);
-    },
-    signal: place.signal,
-  };
-  const content = await fs.promises.readFile(step.origin);
-  place.signal.throwIfAborted();
-  const pair = { from: step.pair.from, to: shownPath(step.pair.to), params: { ...step.pair.params } };
-  const output = await place.waitFor(rule.options.transform?.(content, pair, build));
-  return asContent(output, 'transform must return', 'it returned');
-}
-
-function nameToEmit(name: unknown): string {
-  checkString(name, 'The name for emit');
-  if (isAbsolute(name) || /\0|(?:^|\/)\.{0,2}$|(?:^|\/)\.\.\//.test(withSlashes(name)))
-    throw new ValueError(
-      `emit takes a name inside the folder of the output, with no .. in it, and not ${quote(name)}.`,
-    );
-  return posix.normalize(withSlashes(name));
-}
-
-function asContent(value: unknown, must: string, but: string): Content {
-  if (typeof value === 'string' || ArrayBuffer.isView(value)) return value as Content;
-  throw new ValueError(`${must} a string or a Uint8Array, but ${but} ${describe(value)}.`);
-}
-
-async function writeContent(part: string, content: Content, want: Want): Promise<void> {
+async function writePieces(part: string, pieces: Pieces, want: Want): Promise<string> {
   const descriptor = create(part, want);
   try {
-    await promisify(fs.writeFile)(descriptor, content);
+    for await (const piece of pieces) await promisify(fs.writeFile)(descriptor, piece);
+    return part;
   } finally {
     fs.closeSync(descriptor);
   }
 }
 
-/** It blocks, since an empty folder may be removed at any moment. An output is no more open to others than its source. */
-function create(part: string, { rule, step }: Want): number {
+/** It blocks, since an empty folder may be removed at any moment. An output is no more open to others than its sources. */
+function create(part: string, want: Want): number {
+  const mode = sourcesOf(want).reduce((shared, step) => shared & want.rule.statOf(step).mode, 0o777);
   fs.mkdirSync(folderOf(part), { recursive: true });
-  return fs.openSync(part, 'wx', (rule.statOf(step).mode & 0o777) | 0o600);
+  return fs.openSync(part, 'wx', mode | 0o600);
 }
 
 /** What the program prints is the output. */
-async function runWithStdout(program: Program, want: Want, part: string, { signal }: Workplace): Promise<void> {
+async function runWithStdout(run: ProgramRun, { signal }: Workplace): Promise<void> {
+  const { program, want, part } = run;
   const { destination, pair } = want.step;
   const before = stampOfInput(destination);
-  await runProgram(program, want, signal, () => create(part, want));
+  await runProgram(run, signal, () => create(part, want));
   const isNamed = (argument: string): boolean =>
     [argument, argument.replace(/^[^=]*=/, '')].some((path) => absolutePath(want.rule.cwd, path) === destination);
   const hasLeftItAsItWas =
-    before !== '' && statNow(part).size === 0 && program.argumentsFor(valuesOf(want)).some(isNamed);
+    before !== '' && statNow(part).size === 0 && program.argumentsFor(valuesOf(want.step)).some(isNamed);
   if (!mayStat(destination) || (stampOfInput(destination) === before && !hasLeftItAsItWas)) return;
   throw new Error(
     `${printable(program.line[0] as string)} wrote ${quote(pair.to)} itself, but with no {to} in its line the output is what it prints. Write {to} for that path.`,
@@ -221,12 +207,8 @@ async function runWithStdout(program: Program, want: Want, part: string, { signa
  * The program is given the output's own path, since it may write that name into its work. The old file steps aside
  * meanwhile. At the end the two change places, so that this output gets its name as any other does.
  */
-async function runWithPath(
-  program: Program,
-  want: Want,
-  part: string,
-  { parts, record, signal }: Workplace,
-): Promise<void> {
+async function runWithPath(run: ProgramRun, { parts, record, signal }: Workplace): Promise<void> {
+  const { want, part } = run;
   const path = want.step.destination;
   const aside = statOf(path) ? parts.nameIn(folderOf(path)) : '';
   const onStart = (pid: number): void => record.note({ making: [path, { aside, pid, started: startTimeOf(pid) }] });
@@ -236,7 +218,7 @@ async function runWithPath(
     fs.mkdirSync(folderOf(path), { recursive: true });
     if (aside) await rename(path, aside);
     isFree = true;
-    await runProgram(program, want, signal, undefined, onStart);
+    await runProgram(run, signal, undefined, onStart);
     if (statOf(path)?.kind !== 'file') throw systemError('ENOENT', 'no file was written', path);
     await rename(path, part);
   } finally {
@@ -248,19 +230,24 @@ async function runWithPath(
 }
 
 async function runProgram(
-  program: Program,
-  want: Want,
+  { program, want, input }: ProgramRun,
   signal: AbortSignal,
   openStdout?: () => number,
   onStart?: (pid: number) => void,
 ): Promise<void> {
-  const { pair, origin } = want.step;
-  const stdin = program.uses('from') ? undefined : fs.openSync(origin, 'r');
-  const failure = await program.run({ values: valuesOf(want), signal, stdio: [stdin, openStdout?.()], onStart });
+  const { pair } = want.step;
+  const stdin = input === undefined ? undefined : fs.openSync(input, 'r');
+  const failure = await program.run({
+    values: valuesOf(want.step),
+    sources: want.gathered?.map(valuesOf),
+    signal,
+    stdio: [stdin, openStdout?.()],
+    onStart,
+  });
   if (failure) throw new Error(`${failure} for ${printable(pair.from)}`);
 }
 
-function valuesOf({ step: { pair } }: Want): Record<string, string> {
+function valuesOf({ pair }: Step): Record<string, string> {
   return { ...pair.params, from: asArgument(pair.from), to: asArgument(pair.to) };
 }
 

@@ -65,7 +65,7 @@ export class Reads {
     const hasWaited = [...this.#questions.values()].some(
       (question) => question.about === 'source' && outputs.subjectOf(question)?.key === key,
     );
-    const isSure = hasWaited || (outputs.filesOf(key)[0]?.time ?? 0) <= this.#startedAt;
+    const isSure = hasWaited || (outputs.latestOf(key)?.time ?? 0) <= this.#startedAt;
     this.note({ about: 'file', path, answer: isSure ? outputs.answerTo({ about: 'file', path }) : DOUBT });
   }
 

@@ -39,7 +39,7 @@ export class Recipe {
     private readonly project: Project,
   ) {
     this.#realCwd = realPathOf(cwd);
-    this.isInMemory = !!options.transform;
+    this.isInMemory = !!options.transform || typeof options.gather === 'function';
     this.stamp = this.#take(() => project.atStart);
   }
 
@@ -110,24 +110,23 @@ export class Recipe {
   }
 
   #take(filesOfProject: () => Checksums): RecipeStamp {
-    const { transform, exec, key } = this.options;
-    const optionParts = (values: Record<string, unknown>): Record<string, string> =>
-      partsOf(
-        'option',
-        Object.entries(values).flatMap(([name, value]) =>
-          value === undefined ? [] : [[name, checksumOf(JSON.stringify(value))]],
-        ),
-      );
-    if (!this.followsProject) return key === undefined ? NO_RECIPE : stampOf(optionParts({ exec, key }));
+    const { transform, exec, gather, references, key } = this.options;
+    const ways = { exec, gather: !!gather, references, key };
+    if (!this.followsProject) return stampOf(optionParts(ways));
 
+    const texts = { transform: transform && String(transform), gather: gather && String(gather) };
     const program = this.#codeOfProgram();
     const files = [...filesOfProject()].map(([path, checksum]): [string, string] => {
       const isInDoubt = this.isInMemory && hasChangedSinceStart(path);
       return [path, isInDoubt ? `${checksum}?${performance.timeOrigin}` : checksum];
     });
-    const words = [this.project.words, program.words, wordsOf(`NODE_ENV ${transform ?? ''} ${exec?.join(' ') ?? ''}`)];
+    const words = [
+      this.project.words,
+      program.words,
+      wordsOf(['NODE_ENV', texts.transform, texts.gather, ...(exec ?? [])].join(' ')),
+    ];
     return stampOf({
-      ...optionParts({ transform: transform && String(transform), exec }),
+      ...optionParts({ ...ways, ...texts }),
       ...partsOf('file', this.#fromCwd([...files, ...this.project.checksumsOf(program.modules)])),
       ...partsOf('variable', variablesNamed(words)),
       ...this.#argumentParts(program),
@@ -135,8 +134,8 @@ export class Recipe {
   }
 
   #idOfKey(): string | undefined {
-    const { exec, key } = this.options;
-    if (key === undefined) return undefined;
+    const { exec, key, gather, references } = this.options;
+    if (key === undefined || gather || references) return undefined;
     return checksumOf(JSON.stringify(this.isInMemory || exec ? [exec, key] : key));
   }
 
@@ -166,7 +165,16 @@ export class Recipe {
   }
 }
 
+function optionParts(options: Record<string, unknown>): Record<string, string> {
+  const given = Object.entries(options).filter(([, value]) => value !== undefined && value !== false);
+  return partsOf(
+    'option',
+    given.map(([name, value]) => [name, checksumOf(JSON.stringify(value))]),
+  );
+}
+
 function stampOf(parts: Record<string, string>): RecipeStamp {
+  if (Object.keys(parts).length === 0) return NO_RECIPE;
   return { id: checksumOf(JSON.stringify(Object.entries(parts).sort())), parts };
 }
 

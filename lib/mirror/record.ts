@@ -301,7 +301,8 @@ function fits({ author, inputs }: Entry, line: Line): boolean {
 }
 
 function lengthOf({ files }: Line): number {
-  return 1 + (files?.length ?? 0);
+  // An entry of a large group is as long as many others.
+  return (files ?? []).reduce((length, stored) => length + 1 + (stored[6]?.gathered?.length ?? 0) / 10, 1);
 }
 
 export function addTo<T>(sets: Map<string, Set<T>>, key: string, item: T): void {

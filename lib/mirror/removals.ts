@@ -47,7 +47,7 @@ export function isNeeded(entry: Entry, { call, wanted, outputs }: Known): boolea
   const isUnfinished = (key: string): boolean =>
     outputs.stateOf(key)?.kind === 'running' || (wanted.byKey.has(key) && !outputs.isCurrent(key));
   const refersToIt = (key: string): boolean =>
-    !!outputs.filesOf(key)[0]?.inputs.questions?.some(({ answer }) => answer === entry.path);
+    !!outputs.latestOf(key)?.inputs.questions?.some(({ answer }) => answer === entry.path);
   if (isUnfinished(call.names.keyOfEntry(entry))) return true;
   return outputs.readersOf(entry.origin).some((key) => isUnfinished(key) && refersToIt(key));
 }
@@ -64,6 +64,10 @@ export function isStale(entry: Entry, known: Known): boolean {
 function isStaleFor(rule: Rule, entry: Entry, { call, wanted, outputs }: Known): boolean {
   const { origin } = entry;
   const isItsOwn = entry.author.id === rule.author.id;
+  const { gathered } = entry.inputs;
+  // A group that is still wanted has been made again. Otherwise it goes with its last source.
+  if (gathered && wanted.byKey.get(call.names.keyOfEntry(entry))?.rule === rule) return true;
+  if (gathered?.some(([path]) => !wanted.stepOf(rule, path) && isThere(path))) return false;
   const step = wanted.stepOf(rule, origin);
   if (!step) {
     // A source that is still there may only be left out of this run, as by `where`. A link with sources behind it has
@@ -77,8 +81,8 @@ function isStaleFor(rule: Rule, entry: Entry, { call, wanted, outputs }: Known):
   if (!isItsOwn) return false;
   if (!rule.isCode) return true;
   // Two functions with one text may send one source to two places. Only a change of the source shows that it has moved.
-  const state = outputs.stateOf(wanted.keyOf(step));
-  const isNew = state?.kind === 'current' ? state.isNew : outputs.filesOf(wanted.keyOf(step)).length === 0;
+  const state = outputs.stateOf(wanted.keyOf(rule, step));
+  const isNew = state?.kind === 'current' ? state.isNew : outputs.filesOf(wanted.keyOf(rule, step)).length === 0;
   return !!isNew && !isSameFile(rule.statOf(step), entry.inputs.source);
 }
 

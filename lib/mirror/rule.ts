@@ -1,7 +1,7 @@
 // One rule of a mirror: its sources, what its outputs are made from, and the name of its record.
 
 import { folderOf, foldersAbove, inFull, isAtOrInside, parentOf } from '../disk/paths.js';
-import { mayStat, realPathOf } from '../disk/stat.js';
+import { mayStat, realPathOf, stampOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
 import { OptionError } from '../errors.js';
 import { leadingLiterals, literalOf, PatternList, printParts, toNormalPath, variablesOf } from '../pattern/index.js';
@@ -18,6 +18,7 @@ import { Depends } from './depends.js';
 import type { Author, Inputs } from './entry.js';
 import type { Project } from './project.js';
 import { Recipe } from './recipe.js';
+import { hasReferences } from './urls.js';
 
 export class Rule {
   readonly sources: Sources;
@@ -27,8 +28,6 @@ export class Rule {
   /** Rules with one `to` share a record. */
   readonly recordName: string;
   readonly program: Program | undefined;
-  /** Its outputs are more than copies. */
-  readonly makes: boolean;
   readonly hashes: boolean;
   /** Its `to` is a function, or has the caller's own filters. Closures share their text, so it has no identity. */
   readonly isCode: boolean;
@@ -63,7 +62,10 @@ export class Rule {
         ':{@hash} is known only once the output is made, so there is no {to} to give. Let the program print the output.',
       );
     }
-    this.makes = !!(transform ?? exec);
+    if (typeof options.gather === 'function' && this.program?.uses('from'))
+      throw new OptionError(
+        'What gather gives goes to the stdin of the program, so there is no {from}. Leave that out, or set gather: true',
+      );
     this.recipe = new Recipe(options, cwd, project);
     this.isCode =
       !template || variablesOf(template).some((one) => one.filters.some(({ name }) => Object.hasOwn(filters, name)));
@@ -78,18 +80,31 @@ export class Rule {
     if (depends?.length) this.depends = new Depends(depends, this.sources);
   }
 
+  /** Whether the output of a step is more than a copy. */
+  makes({ destination }: Step): boolean {
+    const { transform, exec, gather } = this.options;
+    return !!(transform ?? exec ?? gather) || this.corrects(destination);
+  }
+
+  /** Whether it corrects the references in a file of this name. */
+  corrects(name: string): boolean {
+    return !!this.options.references && hasReferences(name);
+  }
+
   /** All that is known to go into the output before it is made. */
-  inputsOf(step: Step): Inputs {
+  inputsOf({ step, gathered }: { step: Step; gathered?: readonly Step[] }): Inputs {
     return {
       source: this.statOf(step),
       recipe: this.recipe.stamp,
       depends: this.depends?.stampFor(step.pair.params) ?? '',
+      gathered: gathered?.map((one) => [one.origin, stampOf(this.statOf(one))]),
     };
   }
 
   /** A source that is a link counts as what it leads to, where that is read to make the output or its name. */
-  statOf({ stat, origin }: Step): Stat {
-    const isRead = stat.kind === 'link' && (this.makes || this.hashes);
+  statOf(step: Step): Stat {
+    const { stat, origin } = step;
+    const isRead = stat.kind === 'link' && (this.hashes || this.makes(step));
     return (isRead && mayStat(origin, true)) || stat;
   }
 

@@ -26,8 +26,11 @@ import type { Parts } from './parts.js';
 import { copyAll, produce } from './produce.js';
 import type { Product } from './produce.js';
 import { Reads } from './reads.js';
+import type { LooseEnd } from './references.js';
+import { shown } from './report.js';
 import type { Report } from './report.js';
 import { Retries } from './retries.js';
+import { sourcesOf } from './wanted.js';
 import type { Want } from './wanted.js';
 import { explain } from './why.js';
 
@@ -51,6 +54,7 @@ export class Schedule {
   readonly running = new Map<string, { job: Job; task: Task }>();
   /** The entries that were in use, and may no longer be. */
   readonly released = new Set<Entry>();
+  readonly looseEnds: LooseEnd[] = [];
   readonly retries: Retries;
   readonly #slots: { transforms: Slots; programs: Slots };
   #turn: Promise<unknown> = Promise.resolve();
@@ -86,7 +90,7 @@ export class Schedule {
     const { outputs } = this.known;
     yield* inTurns(current, (want) => {
       const { key, step } = want;
-      const inputs = (outputs.filesOf(key)[0] as Entry).inputs;
+      const inputs = (outputs.latestOf(key) as Entry).inputs;
       this.#setState(key, outputs.stateOf(key) ?? { kind: 'current', origin: step.origin, inputs });
       if (!unsure.has(want)) this.report.skipped.push(this.#pairOf(want));
     });
@@ -102,7 +106,7 @@ export class Schedule {
       const before = earlier ? earlier.task.before : outputs.stateOf(key);
       earlier?.job.cancel();
       if (earlier) this.report.drop(earlier.task.want);
-      tasks.push({ want, step, reason, inputs: rule.inputsOf(step), before });
+      tasks.push({ want, step, reason, inputs: rule.inputsOf(want), before });
       this.#setState(key, undefined);
     };
     yield* inTurns(changed, ({ want, reason }) => add(want, reason));
@@ -131,11 +135,12 @@ export class Schedule {
       if (own.length > 0) this.parts.willWriteIn(records.of(rule), own.map(folderOfTask));
     }
     // A copy must wait too where a program that was cancelled may still write at its path.
-    const needsJob = ({ want }: Task): boolean => want.rule.makes || this.running.has(want.key);
+    const needsJob = ({ want }: Task): boolean => want.rule.makes(want.step) || this.running.has(want.key);
     const [made, copies] = [tasks.filter(needsJob), tasks.filter((task) => !needsJob(task))];
     await runInSlices(inTurns(new Set(made.map(folderOfTask)), mayMakeFolder), undefined);
     // A second write in the same tick of the clock leaves a file's stamp as it is. After the tick, a read has it.
-    if ((isFirst && made.length > 0) || tasks.some(({ step }) => isFresh(step.stat))) await sleep(TICK_MS);
+    if ((isFirst && made.length > 0) || tasks.some(({ want }) => sourcesOf(want).some(({ stat }) => isFresh(stat))))
+      await sleep(TICK_MS);
     for (const slice of slicesOf(copies)) if (!call.signal.aborted) await this.#copy(slice);
     return call.signal.aborted ? [] : made.map((task) => this.#startJob(task));
   }
@@ -153,7 +158,7 @@ export class Schedule {
 
   tellWhy(want: Want, reason: Reason): void {
     const { call, outputs } = this.known;
-    call.onWhy?.(explain(want, reason, outputs.filesOf(want.key)[0]?.time ?? 0));
+    call.onWhy?.(explain(want, reason, outputs.latestOf(want.key)?.time ?? 0));
   }
 
   /** The sources of the retries that are running. */
@@ -197,7 +202,7 @@ export class Schedule {
   async #attempt(task: Task, job: Job): Promise<End> {
     const { call, outputs } = this.known;
     const { want } = task;
-    const last = task.before?.inputs ?? outputs.filesOf(want.key)[0]?.inputs;
+    const last = task.before?.inputs ?? outputs.latestOf(want.key)?.inputs;
     let reads: Reads | undefined;
     let recipeOfTry = (): RecipeStamp => task.inputs.recipe;
     const inputsOfTry = (): Inputs => ({ ...inputsAfter(task, reads), recipe: recipeOfTry() });
@@ -235,7 +240,8 @@ export class Schedule {
       // Its source may have come back meanwhile.
       return this.known.call.events?.hint(want.step.origin);
     }
-    if (products) await this.commit.publish([this.#madeOf(task, inputs, products)]);
+    if (products?.length === 0) this.#endWithNull(task, inputs);
+    else if (products) await this.commit.publish([this.#madeOf(task, inputs, products)]);
     else if (failure) this.#fail(task, inputs, failure.error, failure.endedAt);
     else this.#restore(task);
     // What it has read was not watched at that time.
@@ -248,7 +254,10 @@ export class Schedule {
       record: this.known.records.of(want.rule),
       signal: job.signal,
       depend: (path) => reads.depend(path),
-      outputOf: (source) => this.#outputOf(source, job, reads),
+      outputOf: (path) => this.#ask({ about: 'source', path }, job, reads),
+      nameOf: (path) => this.#ask({ about: 'name', path }, job, reads),
+      subjectOf: (path) => this.known.wanted.ofSource(path),
+      onLooseEnd: (end) => this.looseEnds.push(end),
       waitFor: (work) => job.waitForWork(work),
     });
   }
@@ -272,22 +281,27 @@ export class Schedule {
     return true;
   }
 
-  async #outputOf(source: string, job: Job, reads: Reads): Promise<string | null> {
+  async #ask(question: Omit<Question, 'answer'>, job: Job, reads: Reads): Promise<string | null> {
     const { outputs } = this.known;
-    const question = { about: 'source', path: source } as const;
     reads.note({ ...question, answer: null });
     await this.#waitForSubject(question, job);
     const [subject, answer] = [outputs.subjectOf(question), outputs.answerTo(question)];
-    if (subject && !outputs.isCurrent(subject.key) && !(answer && mayStat(answer)))
+    const hasFailed = subject && !outputs.isKnownAtOnce(question) && !outputs.isCurrent(subject.key);
+    if (hasFailed && !(answer && mayStat(answer)))
       throw new Error(`The output of ${quote(subject.step.pair.from)} could not be made.`);
     reads.note({ ...question, answer });
     return answer;
   }
 
   async #waitForSubject(question: Omit<Question, 'answer'>, job: Job): Promise<void> {
-    const findJob = (): Job | undefined => this.running.get(this.known.outputs.subjectOf(question)?.key ?? '')?.job;
+    const { outputs } = this.known;
+    const findJob = (): Job | undefined => {
+      const subject = outputs.isKnownAtOnce(question) ? undefined : outputs.subjectOf(question);
+      return subject && this.running.get(subject.key)?.job;
+    };
     // The job that it has waited for may have been replaced by another.
-    for (let other = await this.inTurn(findJob); other; other = await this.inTurn(findJob)) await job.waitForJob(other);
+    for (let other = await this.inTurn(findJob); other; other = await this.inTurn(findJob))
+      await job.waitForJob(other, question.about === 'name');
   }
 
   #madeOf(task: Task, inputs: Inputs, products: Product[]): Made {
@@ -299,6 +313,13 @@ export class Schedule {
       this.report.succeed(want, pairs);
     };
     return { inputs, products, onEnd };
+  }
+
+  #endWithNull({ want }: Task, inputs: Inputs): void {
+    this.commit.noteNull(want, inputs);
+    this.#setState(want.key, { kind: 'current', origin: want.step.origin, inputs });
+    this.report.drop(want);
+    this.report.skipped.push(this.#pairOf(want));
   }
 
   /** For an unsure task that has turned out to need nothing. */
@@ -315,7 +336,8 @@ export class Schedule {
       .replace(/\.named-glob-[\w-]+/g, '');
     const isNews = this.#noteFailure(task, { inputs, message, mayPass: PASSING.has(codeOf(error)), endedAt });
     // Under watch, a source that has just gone is no failure, since its event is on the way.
-    const hasGone = !!this.known.call.events && codeOf(error) === 'ENOENT' && !mayStat(step.origin);
+    const hasGone =
+      !!this.known.call.events && codeOf(error) === 'ENOENT' && sourcesOf(want).some(({ origin }) => !mayStat(origin));
     this.report.drop(want);
     if (isNews && !hasGone) this.report.fail(step.pair, error);
   }
@@ -336,8 +358,9 @@ export class Schedule {
 
   /** With the hash that the output has. */
   #pairOf({ key, rule, step }: Want): Pair {
-    const hash = rule.hashes ? this.known.outputs.filesOf(key)[0]?.hash : undefined;
-    return (hash ? rule.withHash(step, hash) : step).pair;
+    const hash = rule.hashes ? this.known.outputs.latestOf(key)?.hash : undefined;
+    if (!rule.hashes) return step.pair;
+    return hash ? rule.withHash(step, hash).pair : shown(step.pair);
   }
 }
 

@@ -47,16 +47,16 @@ export class Survey {
       if (isAffected) this.#touchAllOf(rule, isAffected);
     }
     // A watch must hear of an input before that is looked at.
-    for (const { key, rule } of isFirst ? wanted.byKey.values() : [])
-      if (rule.makes) outputs.listen(key, outputs.filesOf(key)[0]?.inputs);
+    for (const { key, rule, step } of isFirst ? wanted.byKey.values() : [])
+      if (rule.makes(step)) outputs.listen(key, outputs.latestOf(key)?.inputs);
     for (const key of outputs.readersIn(run.scope)) this.touched.add(key);
     return scans;
   }
 
   #touchAllOf(rule: Rule, isAffected: (params: Record<string, string>) => boolean): void {
     const { wanted } = this.known;
-    for (const step of wanted.foundBy(rule).steps.values())
-      if (isAffected(step.pair.params)) this.touched.add(wanted.keyOf(step));
+    for (const want of wanted.byKey.values())
+      if (want.rule === rule && isAffected(want.step.pair.params)) this.touched.add(want.key);
   }
 
   /** A single run throws. A watch waits for the folder. */

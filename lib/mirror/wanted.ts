@@ -12,6 +12,7 @@ import type { ParsedPattern } from '../pattern/index.js';
 import { howToTellApart } from '../transfer/conflicts.js';
 import type { Step } from '../transfer/select.js';
 import type { Call } from './call.js';
+import { groupOf } from './gather.js';
 import { shownPath } from './names.js';
 import type { Rule } from './rule.js';
 import type { Scan } from './scan.js';
@@ -20,12 +21,18 @@ import type { Scan } from './scan.js';
 interface Source {
   readonly rule: Rule;
   readonly step: Step;
+  /** Under `gather`: all sources of the group, in their order. */
+  readonly gathered?: readonly Step[];
 }
 
 export interface Want extends Source {
   readonly key: string;
   /** Several sources have its destination, and none may win. */
   readonly conflicts?: Conflict[];
+}
+
+export function sourcesOf({ step, gathered }: Want): readonly Step[] {
+  return gathered ?? [step];
 }
 
 /** What one rule has found. */
@@ -38,7 +45,7 @@ interface Found {
 
 export class Wanted {
   readonly byKey = new Map<string, Want>();
-  /** All the sources of a key, where there are several. */
+  /** All the sources of a key, where there are several or they are gathered. */
   readonly #shared = new Map<string, Map<Step, Rule>>();
   readonly #found: Found[];
 
@@ -59,16 +66,16 @@ export class Wanted {
       const isUnseen = (origin: string): boolean =>
         refused.has(origin) || this.isMissing(rule, origin) || !!this.call.events?.isUnreadable(origin);
       yield* inTurns(found.steps.pathsIn(scope), (origin) => {
-        if (!isUnseen(origin)) this.#remove(found, origin, touched);
+        if (!isUnseen(origin)) this.#remove(rule, origin, touched);
       });
       yield* inTurns(steps, (step) => {
-        this.#remove(found, step.origin, touched);
+        this.#remove(rule, step.origin, touched);
         this.#add(rule, step, touched);
       });
     }
     for (const [key, sources] of this.#shared) {
       if (touched.has(key)) this.byKey.set(key, this.#choose(key, sources));
-      if (sources.size === 1) this.#shared.delete(key);
+      if (sources.size === 1 && !this.byKey.get(key)?.gathered) this.#shared.delete(key);
     }
   }
 
@@ -87,15 +94,15 @@ export class Wanted {
     return steps.get(source) ?? folded?.get(foldCase(source));
   }
 
-  keyOf({ destination, origin }: Step): string {
-    return this.call.names.keyOf(destination, origin);
+  keyOf(rule: Rule, { destination, origin }: Step): string {
+    return this.call.names.keyOf(destination, rule.options.gather ? '' : origin);
   }
 
   /** The output of a source, by the first rule that takes it. */
   ofSource(source: string): Want | undefined {
     for (const rule of this.call.rules) {
       const step = this.stepOf(rule, source);
-      if (step) return this.byKey.get(this.keyOf(step));
+      if (step) return this.byKey.get(this.keyOf(rule, step));
     }
     return undefined;
   }
@@ -115,19 +122,22 @@ export class Wanted {
     const { steps, folded } = this.foundBy(rule);
     steps.set(step.origin, step);
     folded?.set(foldCase(step.origin), step);
-    const key = this.keyOf(step);
+    const key = this.keyOf(rule, step);
     touched.add(key);
     const first = this.byKey.get(key);
     if (!first) this.byKey.set(key, { key, rule, step });
-    else this.#shared.set(key, (this.#shared.get(key) ?? new Map([[first.step, first.rule]])).set(step, rule));
+    if (!first && !rule.options.gather) return;
+    const shared = this.#shared.get(key) ?? new Map(first && [[first.step, first.rule]]);
+    this.#shared.set(key, shared.set(step, rule));
   }
 
-  #remove({ steps, folded }: Found, origin: string, touched: Set<string>): void {
+  #remove(rule: Rule, origin: string, touched: Set<string>): void {
+    const { steps, folded } = this.foundBy(rule);
     const step = steps.get(origin);
     if (!step) return;
     steps.delete(origin);
     folded?.delete(foldCase(origin));
-    const key = this.keyOf(step);
+    const key = this.keyOf(rule, step);
     touched.add(key);
     const shared = this.#shared.get(key);
     shared?.delete(step);
@@ -136,9 +146,13 @@ export class Wanted {
     this.byKey.delete(key);
   }
 
-  /** Under `overlay`, the last rule or pattern wins. */
+  /** A group counts as one source. Under `overlay`, the last rule or pattern wins. */
   #choose(key: string, shared: ReadonlyMap<Step, Rule>): Want {
-    const sources = [...shared].map(([step, rule]) => ({ step, rule })).sort((a, b) => rankOf(a) - rankOf(b));
+    const sources = [...new Set(shared.values())].flatMap((rule): Source[] => {
+      const steps = [...shared.keys()].filter((step) => shared.get(step) === rule);
+      return rule.options.gather ? [{ rule, ...groupOf(steps, rule) }] : steps.map((step) => ({ rule, step }));
+    });
+    sources.sort((a, b) => rankOf(a) - rankOf(b));
     const last = { key, ...(sources.at(-1) as Source) };
     const ranksDiffer = new Set(sources.map(rankOf)).size === sources.length;
     if (sources.length === 1 || (ranksDiffer && this.call.options.overlay)) return last;
@@ -156,7 +170,8 @@ function conflictsOf(sources: Source[], otherFix: string): Conflict[] {
   return sources.map(({ step, rule }, index) => {
     const rival = sources[index === 0 ? 1 : 0] as Source;
     const by = rival.rule === rule ? '' : `, by rule ${rival.rule.index + 1},`;
-    const fix = howToTellApart(step, rival.step, rule) + otherFix;
+    const gather = rival.rule === rule ? `, or ${rule.isListed ? 'gather: true' : setting('gather')} to join them` : '';
+    const fix = howToTellApart(step, rival.step, rule) + otherFix + gather;
     const reason = `${quote(rival.step.pair.from)}${by} has the same destination; ${fix}`;
     return { from: step.pair.from, to: shownPath(step.pair.to), reason };
   });

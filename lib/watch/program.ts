@@ -35,6 +35,8 @@ export class ProgramError extends Error {}
 interface Start {
   /** The text for each placeholder. */
   values: Record<string, string>;
+  /** The same for each of several sources. An argument with `{from}` is repeated for each. */
+  sources?: Record<string, string>[];
   signal: AbortSignal;
   /** Descriptors, which are closed here. Without `stdio`, the program has the terminal. */
   stdio?: [stdin: number | undefined, stdout: number | undefined];
@@ -74,14 +76,18 @@ export class Program {
     return this.line.slice(1).some((argument) => argument.includes(`{${name}}`));
   }
 
-  argumentsFor(values: Record<string, string>): string[] {
-    const fill = (text: string, name: string): string =>
-      this.#names.includes(name) ? (own(values, name) ?? '') : text;
-    return this.line.slice(1).map((template) => template.replace(PLACEHOLDER, fill));
+  argumentsFor(values: Record<string, string>, sources = [values]): string[] {
+    const fill = (template: string, texts: Record<string, string>): string =>
+      template.replace(PLACEHOLDER, (text, name: string) =>
+        this.#names.includes(name) ? (own(texts, name) ?? '') : text,
+      );
+    return this.line
+      .slice(1)
+      .flatMap((template) => (template.includes('{from}') ? sources : [values]).map((texts) => fill(template, texts)));
   }
 
   /** Resolves when the program has exited, to how it failed if it did. An abort ends it. */
-  async run({ values, signal, stdio, onStart }: Start): Promise<string | undefined> {
+  async run({ values, sources, signal, stdio, onStart }: Start): Promise<string | undefined> {
     const [name = ''] = this.line;
     // Node starts no .cmd file without a shell. cross-spawn quotes each argument for that shell.
     const start = ON_WINDOWS ? (await import('cross-spawn')).default : spawn;
@@ -96,7 +102,7 @@ export class Program {
       const said = fifo?.[1] ?? 'pipe';
       const channels: StdioOptions = stdio ? [stdio[0] ?? 'ignore', stdio[1] ?? said, said] : 'inherit';
       const options = { cwd: this.cwd, env: { ...process.env, PWD: this.cwd }, stdio: channels };
-      child = start(name, this.argumentsFor(values), options);
+      child = start(name, this.argumentsFor(values, sources), options);
     } finally {
       for (const descriptor of [...(stdio ?? []), fifo?.[1]]) if (descriptor !== undefined) fs.closeSync(descriptor);
     }

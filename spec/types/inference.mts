@@ -118,6 +118,10 @@ await mirror(
     prune: true,
     rules: [
       { from: ':a.css', to: 'out/', transform: (_, { params }) => text(params.a) },
+      { from: ':c/:d', to: 'out/:d', gather: (all, { params }) => text(params.d) + text(all[0].params.c) },
+      // @ts-expect-error: a variable of the other rule
+      { from: ':e/:f', to: 'out/:f', gather: (all) => text(all[0].params.c) },
+      { from: ':g', to: 'out/', references: true, transform: () => null },
       // @ts-expect-error: a variable of the other rule
       { from: ':b.js', to: 'out/', transform: (_, { params }) => text(params.a) },
     ],

@@ -1,0 +1,123 @@
+// `references`: makes the relative URLs in a style sheet or a script lead to the outputs of the sources that they name.
+
+import fs from 'node:fs';
+import { relative } from 'node:path';
+import { absolutePath, folderOf, withSlashes } from '../disk/paths.js';
+import { mayStat } from '../disk/stat.js';
+import { ValueError } from '../errors.js';
+import { quote, setting } from '../messages.js';
+import type { Step } from '../transfer/select.js';
+import { shownPath } from './names.js';
+import type { Known } from './outputs.js';
+import { encodeReference, findReferences, hasReferences } from './urls.js';
+import type { Reference } from './urls.js';
+import type { Want } from './wanted.js';
+
+/** A reference that names no source. It is broken unless something comes to be at `path`, which is where it leads. */
+export interface LooseEnd {
+  path: string;
+  message: string;
+}
+
+export interface Lookups {
+  /** The absolute path of the output of a source. Only for a name with a hash does it wait. */
+  nameOf(source: string): Promise<string | null>;
+  subjectOf(source: string): Want | undefined;
+  onLooseEnd(end: LooseEnd): void;
+}
+
+/** The content of one source, or what was made from it, with its references as they must be in the file `name`. */
+export function correct(content: Buffer, source: Step, name: string, want: Want, lookups: Lookups): Promise<Buffer> {
+  const folder = folderOf(name);
+  return replaceAll(content, name, async (reference) => {
+    const { path, kind } = reference;
+    const named = absolutePath(folderOf(source.origin), path);
+    if (lookups.subjectOf(named)?.key === want.key && name === want.step.destination) {
+      if (kind !== 'import') return { text: '', end: reference.fragment };
+      throw new ValueError(
+        `${quote(source.pair.from)} imports ${quote(path)}, which goes into the same output. Take the @import out, or leave that file out of the rule.`,
+      );
+    }
+    const output = await lookups.nameOf(named);
+    if (output === absolutePath(folder, path)) return undefined;
+    if (output !== null) return { text: urlFrom(folder, output, reference) };
+    const message =
+      `${quote(source.pair.from)} refers to ${quote(path)}, which is no source of this mirror, so it leads nowhere ` +
+      `from ${quote(shownPath(want.step.pair.to))}. Add a rule for that file, or correct the reference.`;
+    lookups.onLooseEnd({ path: absolutePath(folder, path), message });
+    return undefined;
+  });
+}
+
+/**
+ * For sources that are joined and then transformed, after which nothing shows which one a reference came from. Each is
+ * first made to lead to its source from the folder of the first.
+ */
+export function rebase(content: Buffer, source: Step, want: Want, lookups: Lookups): Promise<Buffer> {
+  const [own, first] = [folderOf(source.origin), folderOf(want.step.origin)];
+  const isLast = source === want.gathered?.at(-1);
+  return replaceAll(content, want.step.destination, async (reference) => {
+    const named = absolutePath(own, reference.path);
+    if (own === first || (reference.kind === 'map' && !isLast)) return undefined;
+    // Asked so, the output is made again once there is such a source.
+    if (!lookups.subjectOf(named)) return void (await lookups.nameOf(named));
+    return { text: urlFrom(first, named, reference) };
+  });
+}
+
+/** For plain copies that are about to be written: a warning of the first reference that a hash breaks. */
+export function warnOfBrokenReference(copies: readonly Want[], { call, wanted }: Known): void {
+  if (!call.rules.some(({ hashes }) => hashes)) return;
+  for (const { rule, step } of copies) {
+    if (rule.options.references !== undefined || !hasReferences(step.destination)) continue;
+    for (const { path } of findReferences(mayReadBytes(step), step.destination)) {
+      const subject = wanted.ofSource(absolutePath(folderOf(step.origin), path));
+      if (!subject || !(rule.hashes || subject.rule.hashes)) continue;
+      if (subject.step.destination === absolutePath(folderOf(step.destination), path)) continue;
+      const [yes, no] = [true, false].map((value) =>
+        rule.isListed ? `references: ${value}` : setting('references', value),
+      );
+      const message =
+        `${quote(step.pair.from)} refers to ${quote(path)}, which its copy will not find, since that goes to ` +
+        `${quote(shownPath(subject.step.pair.to))}. To correct such references, add ${yes}. To leave them, add ${no}`;
+      return call.options.onWarning?.({ code: 'WARN_LINK', message });
+    }
+  }
+}
+
+/** Call it once all outputs are made. */
+export function warnOfLooseEnds(ends: readonly LooseEnd[], { call, wanted }: Known): void {
+  for (const { path, message } of ends)
+    if (!wanted.at(path) && !mayStat(path, true)) call.options.onWarning?.({ code: 'WARN_LINK', message });
+}
+
+/** `replace` gives the text for the path of a reference, or for all up to `end`. */
+async function replaceAll(
+  content: Buffer,
+  name: string,
+  replace: (reference: Reference) => Promise<{ text: string; end?: number } | undefined>,
+): Promise<Buffer> {
+  const pieces: Buffer[] = [];
+  let done = 0;
+  for (const reference of findReferences(content.toString('latin1'), name)) {
+    const replacement = await replace(reference);
+    if (!replacement) continue;
+    pieces.push(content.subarray(done, reference.start), Buffer.from(replacement.text));
+    done = replacement.end ?? reference.end;
+  }
+  return Buffer.concat([...pieces, content.subarray(done)]);
+}
+
+function urlFrom(folder: string, target: string, { path }: Reference): string {
+  const url = encodeReference(withSlashes(relative(folder, target)));
+  return path.startsWith('./') && !url.startsWith('../') ? `./${url}` : url;
+}
+
+/** The copy will report what is wrong with a source that cannot be read. */
+function mayReadBytes({ origin }: Step): string {
+  try {
+    return mayStat(origin, true)?.kind === 'file' ? fs.readFileSync(origin, 'latin1') : '';
+  } catch {
+    return '';
+  }
+}
