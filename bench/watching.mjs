@@ -109,7 +109,10 @@ export async function pipeline() {
     makeTree(cwd, each('_part.scss'), 'b { order: 0 }');
     makeTree(cwd, each('index.ts'), 'console.log(1);');
     makeTree(cwd, each('public/logo.svg'), '<svg/>');
-    fs.symlinkSync(here('../node_modules'), `${cwd}/node_modules`);
+    fs.mkdirSync(`${cwd}/node_modules`);
+    fs.symlinkSync(here('..'), `${cwd}/node_modules/named-glob`);
+    for (const name of ['esbuild', 'sass'])
+      fs.symlinkSync(here(`../node_modules/${name}`), `${cwd}/node_modules/${name}`);
     fs.copyFileSync(here('../examples/named-glob.config.mjs'), `${cwd}/named-glob.config.mjs`);
 
     const config = (await import(pathToFileURL(`${cwd}/named-glob.config.mjs`))).default;
@@ -140,7 +143,7 @@ export async function pipeline() {
     };
     for (const [owner, name, real] of readers) owner[name] = real;
 
-    // The command has another key, since that holds the text of the config.
+    // The command makes all again, since its code is the config and not this script.
     execFileSync(process.execPath, [COMMAND, 'mirror', '--quiet'], { cwd });
     const hasArrived = (mark) =>
       holds(`${cwd}/dist/${/"m9\.css": "(.*)"/.exec(fs.readFileSync(`${cwd}/dist/manifest.json`, 'utf8'))[1]}`, mark);

@@ -87,7 +87,9 @@ needs('esbuild, which Wine cannot run', 'POSIX signals')(
   'the config builds a site, and under --watch remakes only what an edit concerns',
   async () => {
     const cwd = makeTree({
-      node_modules: `-> ${PROJECT}/node_modules`,
+      'node_modules/named-glob': `-> ${PROJECT}`,
+      'node_modules/esbuild': `-> ${PROJECT}/node_modules/esbuild`,
+      'node_modules/sass': `-> ${PROJECT}/node_modules/sass`,
       'named-glob.config.mjs': fs.readFileSync(join(PROJECT, 'examples/named-glob.config.mjs'), 'utf8'),
       'modules/shop/main.scss':
         '@use "colours"; a { color: colours.$link; background: url(public/logo.svg), url("public/img/a b.png?v") }',
