@@ -90,8 +90,9 @@ export class Schedule {
     const { outputs } = this.known;
     yield* inTurns(current, (want) => {
       const { key, step } = want;
-      const inputs = (outputs.latestOf(key) as Entry).inputs;
-      this.#setState(key, outputs.stateOf(key) ?? { kind: 'current', origin: step.origin, inputs });
+      const { inputs } = outputs.latestOf(key) as Entry;
+      // It keeps the files that it has, so none is released.
+      outputs.setState(key, outputs.stateOf(key) ?? { kind: 'current', origin: step.origin, inputs });
       if (!unsure.has(want)) this.report.skipped.push(this.#pairOf(want));
     });
     for (const key of waiting) this.#setState(key, outputs.stateOf(key));
