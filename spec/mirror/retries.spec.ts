@@ -1,0 +1,83 @@
+// Under a watch, a failed output is tried again though none of its known inputs has changed.
+
+import fs from 'node:fs';
+import { project } from '../support/mirror';
+import { systemError } from '../support/outcome';
+import { until } from '../support/wait';
+
+/** A watch whose one transform names no inputs, and fails for as long as `compile` throws. */
+async function failing(tree, compile: (cwd: string) => string, options = {}) {
+  const site = project({ 'app/main.scss': '', 'tick/now': '0', ...tree });
+  const transform = jest.fn(() => compile(site.cwd));
+  const searched = jest.fn(() => true);
+  const rules = [
+    { from: 'app/*.scss', to: 'app/out/', transform },
+    { from: 'tick/:name', to: 'dist/', where: { name: searched } },
+  ];
+  const { errors } = await site.watch({ rules, ...options });
+  await until(() => expect(errors).toHaveLength(1));
+  const made = () => until(() => expect(site.outputs('app/out')).toEqual({ 'main.scss': 'fixed' }));
+  /** Resolves after some more sweeps, each of which asks the other rule's `where`. */
+  const sweeps = () => {
+    searched.mockClear();
+    return until(() => expect(searched.mock.calls.length).toBeGreaterThan(3));
+  };
+  return { ...site, transform, errors, made, sweeps };
+}
+
+const reading = (path: string) => (cwd: string) => fs.readFileSync(`${cwd}/${path}`, 'utf8');
+
+test.each(['app/part', 'app/old/part', 'app/new/deep/part'])('a new %s mends it', async (path) => {
+  const { write, made, errors } = await failing({ 'app/old/': '' }, reading(path));
+  write({ [path]: 'fixed' });
+  await made();
+  expect(errors).toHaveLength(1);
+});
+
+test('a retry that fails in the same way says nothing, and one that fails in another way does', async () => {
+  const { write, transform, errors } = await failing({ 'app/part': 'first' }, (cwd) => {
+    throw new Error(reading('app/part')(cwd) || 'first');
+  });
+  transform.mockClear();
+  write({ 'app/other': '' });
+  await until(() => expect(transform).toHaveBeenCalled());
+  write({ 'app/part': 'second' });
+  await until(() => expect(errors.at(-1).message).toContain('second'));
+  expect(errors).toHaveLength(2);
+});
+
+test('a change elsewhere, in node_modules, a dot folder or the folder of to is no reason to try', async () => {
+  const places = ['other/x', 'app/node_modules/x', 'app/.cache/x', 'app/out/x'];
+  const filled = (content) => Object.fromEntries(places.map((path) => [path, content]));
+  const { sweeps, write, transform } = await failing(filled('old'), reading('app/part'), { sweep: 10 });
+  await sweeps();
+  transform.mockClear();
+  write(filled('new'));
+  await sweeps();
+  expect(transform).not.toHaveBeenCalled();
+});
+
+test('a compiler that writes a log beside its source as it fails does not set itself off', async () => {
+  const compile = (cwd) => {
+    fs.appendFileSync(`${cwd}/app/errors.log`, 'x');
+    return reading('app/part')(cwd);
+  };
+  const { sweeps, write, transform, made } = await failing({}, compile, { sweep: 10 });
+  await sweeps();
+  transform.mockClear();
+  await sweeps();
+  expect(transform).not.toHaveBeenCalled();
+  write({ 'app/part': 'fixed' });
+  await made();
+});
+
+test.each(['EACCES', 'EPERM', 'EBUSY', 'EMFILE', 'ENOSPC'])('each sweep tries again after %s', async (code) => {
+  let tries = 0;
+  const compile = () => {
+    if (++tries < 4) throw systemError(code);
+    return 'fixed';
+  };
+  const { made, errors } = await failing({}, compile, { sweep: 10 });
+  await made();
+  expect(errors).toHaveLength(1);
+});
