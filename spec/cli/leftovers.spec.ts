@@ -151,3 +151,34 @@ test('a stored note of version 1 opens', () => {
   put(sample.replace(/^\w{16} (.*)/gm, (_, json) => `${checksumOf(here(json))} ${here(json)}`));
   expect(build(['--prune'])).toEqual(['-dist/img/c.png']);
 });
+
+test('what a config makes while it is being edited is of the earlier version', () => {
+  const text = `import 'editor'; export default { prune: true, rules: [${IMAGES}] };`;
+  const { build } = configured({
+    ...SOURCES,
+    [CONFIG]: text,
+    'node_modules/editor/index.js': `const fs = require('fs'); const text = fs.readFileSync('${CONFIG}', 'utf8');
+      if (text.includes('dist/img')) fs.writeFileSync('${CONFIG}', text.replace('dist/img', 'out'));`,
+  });
+  expect([build(), build()]).toEqual([['+dist/img/c.png'], ['+out/c.png', '-dist/img/c.png']]);
+});
+
+test.each([
+  ['the outputs of both', "const icons = ['dist/chrome/c.png', 'dist/firefox/c.png'];", '', {}],
+  ['the log of a program', '', `exec: [${JSON.stringify(process.execPath)}, 'a.cjs', 'calls.log']`, {}],
+  ['package.json, and is run from two folders', "const file = 'package.json';", '', { cwd: '..' }],
+])(
+  'two environments keep their outputs though the config names %s',
+  (_, head, more, { cwd = '.' }: { cwd?: string }) => {
+    const { root, build } = configured({
+      'app/img/c.png': 'c',
+      'app/package.json': '{}',
+      'app/a.cjs': "require('fs').appendFileSync(process.argv.at(-1), 'x');",
+      [`app/${CONFIG}`]: `${head}
+      export default { prune: true, rules: [{ from: 'img/*', to: 'dist/' + process.env.TARGET + '/', ${more} }] };`,
+    });
+    const args = ['--config', `${root}/app/${CONFIG}`];
+    build(args, { cwd: 'app', env: { TARGET: 'chrome' } });
+    expect(build(args, { cwd: `app/${cwd}`, env: { TARGET: 'firefox' } })).toEqual(['+dist/firefox/c.png']);
+  },
+);

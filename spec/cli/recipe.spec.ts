@@ -333,3 +333,107 @@ describe('--why', () => {
     expect(run()).toMatchObject({ status: 2, stderr: expect.stringContaining('why') });
   });
 });
+
+describe('code that is less plain', () => {
+  const EXEC = "import { execFileSync } from 'node:child_process';";
+  const CHAIN = { 'a.mjs': "export { default } from './b.mjs';", 'b.mjs': ESM };
+
+  table([
+    [
+      'a file whose name is the value of a key such as manifest',
+      'extension.json',
+      {
+        [CONFIG]: giving('fs.readFileSync(paths.manifest)', "const paths = { manifest: 'extension.json' };"),
+        'extension.json': 'one',
+      },
+    ],
+    [
+      'a file whose namesake in another folder is written',
+      'meta.json',
+      {
+        [CONFIG]: giving(
+          'meta',
+          `${JOIN} const meta = fs.readFileSync('meta.json'); fs.writeFileSync(join('out', 'meta.json'), meta);`,
+        ),
+        'meta.json': 'one',
+        'out/': '',
+      },
+    ],
+    [
+      "what require('..') gives",
+      'tools/index.js',
+      {
+        [CONFIG]: giving("require('./tools/more/a.js')", REQUIRE),
+        'tools/more/a.js': "module.exports = require('..');",
+        'tools/index.js': CJS,
+      },
+    ],
+    [
+      'the main file of a required folder',
+      'tools/lib/a.js',
+      {
+        [CONFIG]: giving("require('./tools')", REQUIRE),
+        'tools/package.json': '{ "main": "lib/a.js" }',
+        'tools/lib/a.js': CJS,
+      },
+    ],
+    [
+      'an import of a module that a constant names',
+      'b.mjs',
+      { [CONFIG]: giving('(await import(HELPER)).default', "const HELPER = './a.mjs';"), ...CHAIN },
+    ],
+    [
+      'an import of a script that a transform runs',
+      'b.cjs',
+      {
+        [CONFIG]: giving("execFileSync(process.execPath, ['a.cjs'])", EXEC),
+        'a.cjs': "process.stdout.write(require('./b.cjs'));",
+        'b.cjs': CJS,
+      },
+    ],
+    [
+      'a file of the workspace that is exported by a pattern',
+      'tools/src/word.js',
+      {
+        [CONFIG]: giving('word', "import word from 'tools/word';"),
+        'node_modules/tools': '-> ../tools',
+        'tools/package.json': '{ "type": "module", "exports": { "./*": { "import": "./src/*.js" } } }',
+        'tools/src/word.js': ESM,
+      },
+    ],
+    [
+      'a file that is imported by the name of its own package',
+      'a.mjs',
+      {
+        [CONFIG]: giving('word', "import word from 'site/word';"),
+        'package.json': '{ "name": "site", "exports": { "./word": "./a.mjs" } }',
+        'a.mjs': ESM,
+      },
+    ],
+  ])('%s counts', (_, file, tree) => expectToFollow(file, tree));
+
+  needs('POSIX tools').each([
+    ['a script with no ending', 'a.cjs', { conv: "require('./a.cjs');", 'a.cjs': PRINT }, [process.execPath, 'conv']],
+    ['a shell script', 'banner.txt', { 'conv.sh': 'cat banner.txt', 'banner.txt': 'one' }, ['sh', 'conv.sh']],
+  ])('a file that %s names counts', (_, file, tree, line) =>
+    expectToFollow(file, tree, ['src/*', 'dist/', '--exec', ...line]),
+  );
+
+  test.each([
+    [
+      'the log of a program',
+      {
+        [CONFIG]: `export default { rules: [{ from: 'src/*', to: 'dist/', exec: [${NODE}, 'a.cjs', 'calls.log'] }] };`,
+        'a.cjs': "require('fs').appendFileSync(process.argv.at(-1), 'x');",
+      },
+    ],
+    ['a setting that it writes', { [CONFIG]: giving('content', "fs.writeFileSync('tsconfig.paths.json', '{}');") }],
+    [
+      'a file that it opens to append',
+      { [CONFIG]: giving("(fs.writeSync(log, 'x'), content)", "const log = fs.openSync('calls.log', 'a');") },
+    ],
+  ])('a build comes to rest though its config names %s', (_, tree) => {
+    const { build } = configured({ ...SOURCE, ...tree });
+    expect([build(), build(), build()]).toEqual([['+dist/a'], [], []]);
+  });
+});

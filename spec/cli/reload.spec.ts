@@ -235,3 +235,77 @@ test('a watch of a library call warns once, and the next run makes again what it
   await start(['build.cjs'], optionsOf({})).ended;
   expect(outputs()).toEqual({ a: 'twob' });
 });
+
+test('the log of a program loads nothing', async () => {
+  const exec = JSON.stringify([process.execPath, 'a.cjs', '{from}', 'calls.log']);
+  const { root, watch, write, has } = configured({
+    ...SOURCE,
+    [CONFIG]: `import fs from 'node:fs'; ${NOTE_LOAD}
+      export default { rules: [{ from: 'src/*', to: 'dist/', exec: ${exec} }] };`,
+    'a.cjs': `const fs = require('fs'); fs.appendFileSync(process.argv[3], 'x');
+      process.stdout.write(fs.readFileSync(process.argv[2]));`,
+  });
+  await watch();
+  write({ 'src/a': 'new' });
+  await has({ a: 'new' });
+  expect(loadsIn(root)).toHaveLength(1);
+});
+
+test('an edit during each of several loads in a row is not missed', async () => {
+  const { begin, has } = configured({
+    ...SOURCE,
+    [CONFIG]: giving('`${count}`', "import count from './a.mjs'; import 'editor';"),
+    'a.mjs': 'export default 1;',
+    'node_modules/editor/index.js': `const fs = require('fs');
+      const count = Number(/\\d/.exec(fs.readFileSync('a.mjs', 'utf8')));
+      if (count < 4) fs.writeFileSync('a.mjs', 'export default ' + (count + 1));`,
+  });
+  begin(['--watch']);
+  await has({ a: '4' });
+});
+
+test('a load that fails on a file that depends names is tried again once that is mended', async () => {
+  const head = "const word = JSON.parse(fs.readFileSync('data/word' + '.json'));";
+  const { watch, write, has } = configured({
+    ...SOURCE,
+    [CONFIG]: giving('word', head, "depends: 'data/word.json'"),
+    'data/word.json': '"one"',
+  });
+  const { seen } = await watch();
+  write({ 'data/word.json': '"' });
+  await shows(seen, 'could not be loaded');
+  write({ 'data/word.json': '"two"' });
+  await has({ a: 'two' });
+});
+
+test.each([
+  ['waits for nothing', 'await new Promise(() => {});'],
+  ['leaves a rejection unhandled', "Promise.reject(new Error('broken')); await new Promise(setImmediate);"],
+])('a config that %s as it loads afresh is reported, and the next edit is tried', async (_, head) => {
+  const { watch, write, has } = configured({ ...SOURCE, ...saying('one') });
+  const { seen, ended } = await watch();
+  write({ [CONFIG]: giving('content', head) });
+  await Promise.race([ended, until(() => expect(seen.stderr).not.toBe(''))]);
+  write(saying('two'));
+  expect(await Promise.race([ended, has({ a: 'two' })])).toBeUndefined();
+});
+
+test('a retry does not repeat what a program has said', async () => {
+  const { root, begin, write, has } = configured({
+    ...SOURCE,
+    'a.cjs': `const fs = require('fs');
+      if (fs.readdirSync('src').includes('fix')) process.exit(0);
+      console.error('no part'); fs.appendFileSync('loads.log', process.pid + '\\n'); process.exit(1);`,
+  });
+  const { seen } = begin(['--watch', 'src/a', 'dist/', '--exec', process.execPath, 'a.cjs']);
+  await shows(seen, 'exited with 1');
+  write({ 'src/other': '' });
+  await until(() => expect(loadsIn(root).length).toBeGreaterThan(1));
+  // A change during a try is no reason for another.
+  await until(() => {
+    write({ 'src/fix': '' });
+    expect(seen.stdout).not.toBe('');
+  });
+  await has({ a: '' });
+  expect(seen.stderr.match(/no part/g)).toHaveLength(1);
+});

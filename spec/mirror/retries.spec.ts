@@ -81,3 +81,22 @@ test.each(['EACCES', 'EPERM', 'EBUSY', 'EMFILE', 'ENOSPC'])('each sweep tries ag
   await made();
   expect(errors).toHaveLength(1);
 });
+
+test('a failure that is logged beside its source, in new words each time, comes to rest', async () => {
+  const { cwd, watch } = project({ 'main.scss': '', 'tick/now': '' });
+  let [tries, searches] = [0, 0];
+  const transform = () => {
+    throw new Error(`Try ${++tries} has failed.`);
+  };
+  const rules = [
+    { from: '*.scss', to: 'dist/', transform },
+    { from: 'tick/:name', to: 'dist/', where: { name: () => ++searches > 0 } },
+  ];
+  const { errors } = await watch({ rules, sweep: 10 });
+  // As with `2> watch.log`, each error is written only once it has been reported.
+  await until(() => {
+    for (const { message } of errors.splice(0)) fs.appendFileSync(`${cwd}/watch.log`, message);
+    expect(searches).toBeGreaterThan(30);
+  });
+  expect(tries).toBeLessThan(6);
+});
