@@ -10,6 +10,7 @@ import { Events } from '../watch/events.js';
 import type { ConfigFile, FromCommand, MirrorOptions } from './config.js';
 import type { Author } from './entry.js';
 import { Names } from './names.js';
+import { withMarksOfDoubt } from './project.js';
 import type { Project } from './project.js';
 import type { Rule } from './rule.js';
 
@@ -89,16 +90,16 @@ export class Call {
     if (this.#fatal) throw this.#fatal;
   }
 
-  /** An output that the code names is no part of its version, or each build would make another. */
+  /** Another version can make `prune` remove files, so only what the code plainly reads counts, and no output. */
   #identityOf({ path }: ConfigFile): Author['config'] {
     const cwd = realPathOf(cwdOf(this.options));
-    const { modules, data } = this.project.code;
+    const { modules, read } = this.project.code;
     const written = [...this.folders, this.manifest ?? []]
       .flat()
       .map(realPathOf)
       .filter((one) => !isAtOrInside(cwd, one));
-    const read = data.filter((file) => !written.some((one) => isAtOrInside(file, one)));
-    const version = checksumOf(JSON.stringify([...this.project.checksumsOf([...modules, ...read])]));
+    const inputs = read.filter((file) => !written.some((one) => isAtOrInside(file, one)));
+    const version = checksumOf(JSON.stringify(withMarksOfDoubt(this.project.checksumsOf([...modules, ...inputs]))));
     return { id: checksumOf(JSON.stringify([realPathOf(path), cwd])), version };
   }
 

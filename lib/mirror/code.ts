@@ -1,86 +1,80 @@
-// Finds the files that some code imports or reads, by a scan of its text. Any string that names a file may be read, so
-// it counts. To count too much costs a needless rebuild, but to count too little ships an old output.
+// Finds the files that some code imports or reads, by the names that stand in its text.
 
 import { createRequire, isBuiltin } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { absolutePath, append, folderOf, foldersAbove, isInside } from '../disk/paths.js';
 import { mayRead, mayStat, realPathOf, stampOf } from '../disk/stat.js';
+import { mentionsIn, SCRIPT, stringsIn } from './mentions.js';
+import type { Mentions } from './mentions.js';
 
 /** Paths are absolute and real. */
 export interface Code {
   /** What runs: the files that the scan started from, and those that they import. */
   modules: string[];
-  /** Other files that the modules name. */
+  /** Other files that the modules name, and those of them that they plainly read. */
   data: string[];
+  read: string[];
+  /** These are in none of the lists above. */
+  written: Set<string>;
   words: Set<string>;
 }
 
-interface Scan {
-  stamp: string;
-  imports: Set<string>;
-  reads: Set<string>;
-  writes: Set<string>;
-  words: Set<string>;
+/** The strings that the rules have been given. The mirror follows those files by itself, so they need not count as code. */
+export interface Given {
+  patterns: ReadonlySet<string>;
+  arguments: ReadonlySet<string>;
 }
 
-const STRING = String.raw`(?:'[^'\n]*'|"[^"\n]*"|\x60[^\x60\n]*\x60)`;
-const STRINGS = String.raw`(?:${STRING}|\[(?:\s*${STRING}\s*,?)*\s*\])`;
-/** Each quote may open a string, so that an apostrophe in a comment hides nothing. `'a', 'b'` is also `a/b`, as for `join`. */
-const ANY_STRING = new RegExp(String.raw`(?=(${STRING})((?:\s*,\s*${STRING}){0,4}))`, 'g');
-/** What is told to the mirror itself, which follows those files output by output. */
-const TOLD = new RegExp(
-  String.raw`\b(?:from|to|manifest|depends|exclude|ignore)["']?\s*:\s*${STRINGS}|\b(?:mirror|outputOf|depend|emit)\(\s*${STRINGS}(?:\s*,\s*${STRINGS})*`,
-  'g',
-);
-const BEFORE_IMPORT = /\b(?:from|import)\s*$|\b(?:import|require|createRequire|Worker)(?:\.resolve)?\s*\(\s*[^;\n]*$/;
-/** A call that writes, with its first argument. */
-const WRITE =
-  /\b(?:(?:write|append|output)(?:File|Json|TextFile)(?:Sync)?|createWriteStream)\s*\(((?:[^(),]|\([^()]*\))*)/g;
 const ENDINGS = ['', '.js', '.mjs', '.cjs', '.ts', '.mts', '.cts', '.json', '/index.js', '/index.ts'];
-const SCRIPT = /\.(?:[cm]?[jt]sx?|sh|bash|zsh|py|rb|pl|php|lua|awk|sed|jq|ps1|cmd|bat)$/i;
 const LONGEST_MODULE = 2 ** 23;
 
 /** It remembers the text of each module for as long as that stays the same. */
 export class CodeScanner {
-  readonly #scans = new Map<string, Scan>();
+  readonly #known = new Map<string, { stamp: string; mentions: Mentions }>();
 
   /** A relative name may be meant from the module's own folder, or from any of these. */
   constructor(private readonly folders: readonly string[]) {}
 
-  scan(entries: readonly string[]): Code {
-    const modules = new Set(entries.filter(isFile).map(realPathOf).filter(this.#isOfProject));
-    const [read, written, words] = [new Set<string>(), new Set<string>(), new Set<string>()];
+  scan(entries: readonly string[], given?: Given): Code {
+    const modules = new Set(this.#ofProject(entries.filter(isFile)));
+    const [named, read, written, words] = [new Set<string>(), new Set<string>(), new Set<string>(), new Set<string>()];
     // A set visits what is added on the way.
     for (const module of modules) {
-      const scan = this.#scanOf(module);
-      for (const name of scan.imports) for (const file of this.#imported(name, module)) modules.add(file);
-      for (const name of scan.reads) for (const file of this.#named(name, module)) read.add(file);
-      for (const name of scan.writes) for (const file of this.#named(name, module)) written.add(file);
-      for (const word of scan.words) words.add(word);
+      const mentions = this.#mentionsIn(module);
+      const add = (names: Iterable<string>, files: Set<string>): void => {
+        for (const name of names) for (const file of this.#named(name, module)) files.add(file);
+      };
+      for (const name of mentions.imports) for (const file of this.#imported(name, module)) modules.add(file);
+      add(
+        [...mentions.strings].filter((name) => !given?.arguments.has(name)),
+        named,
+      );
+      add(
+        [...mentions.patterns].filter((name) => !given?.patterns.has(name)),
+        named,
+      );
+      add(mentions.reads, read);
+      add(mentions.writes, written);
+      for (const word of mentions.words) words.add(word);
     }
-    const counts = (file: string): boolean => !written.has(file);
+    const isData = (file: string): boolean => !written.has(file) && !modules.has(file);
     return {
-      modules: [...modules].filter(counts),
-      data: [...read].filter((file) => counts(file) && !modules.has(file)),
+      modules: [...modules].filter((file) => !written.has(file)),
+      data: [...new Set([...named, ...read])].filter(isData),
+      read: [...read].filter(isData),
+      written,
       words,
     };
   }
 
-  /** The project itself may lie in a `node_modules`, as when a package builds itself on its install. */
-  readonly #isOfProject = (path: string): boolean => {
-    const top = this.folders.find((folder) => folder.includes('/node_modules/') && isInside(path, folder));
-    return top === undefined ? isOfProject(path) : !path.includes('/node_modules/', top.length);
-  };
-
-  #scanOf(module: string): Scan {
+  #mentionsIn(module: string): Mentions {
     const stat = mayStat(module);
     const stamp = stat ? stampOf(stat) : '';
-    let scan = this.#scans.get(module);
-    if (scan?.stamp !== stamp) {
-      scan = { ...scanText(stat && stat.size < LONGEST_MODULE ? mayRead(module) : '', module), stamp };
-      this.#scans.set(module, scan);
-    }
-    return scan;
+    const known = this.#known.get(module);
+    if (known?.stamp === stamp) return known.mentions;
+    const mentions = mentionsIn(stat && stat.size < LONGEST_MODULE ? mayRead(module) : '', module);
+    this.#known.set(module, { stamp, mentions });
+    return mentions;
   }
 
   /** The files that a name can stand for. After `__dirname +` or a `${…}`, it starts with a slash. */
@@ -88,16 +82,27 @@ export class CodeScanner {
     const path = name.startsWith('file://') ? mayConvert(name) : name;
     const folders = new Set([folderOf(module), ...this.folders]);
     const paths = [...folders].flatMap((folder) => [absolutePath(folder, path), absolutePath(folder, `./${path}`)]);
-    const files = [...new Set(paths)].flatMap((one) => endings.map((ending) => one + ending).find(isFile) ?? []);
-    return files.map(realPathOf).filter(this.#isOfProject);
+    return this.#ofProject(
+      [...new Set(paths)].flatMap((one) => endings.map((ending) => one + ending).find(isFile) ?? []),
+    );
   }
 
   #imported(name: string, module: string): string[] {
-    if (isBuiltin(name)) return [];
+    if (isBuiltin(name) || name === 'named-glob') return [];
     // TypeScript imports `a.ts` as `a.js`.
     const spellings = new Set([name, name.replace(/js(x?)$/, 'ts$1')]);
     const files = [...spellings].flatMap((one) => this.#named(one.replace(/\?.*/, ''), module, ENDINGS));
-    return /^[./]|^file:/.test(name) ? files : [...files, ...inLinkedPackage(name, module)];
+    const manifest = this.#ofProject(manifestFor(name, module))[0];
+    return manifest ? [...files, manifest, ...this.#ofProject(entriesOf(manifest, name, module))] : files;
+  }
+
+  /** The real paths of those that are not installed. The lockfile speaks for the rest. */
+  #ofProject(paths: readonly string[]): string[] {
+    return paths.map(realPathOf).filter((path) => {
+      // The project itself may lie in a `node_modules`, as when a package builds itself on its install.
+      const top = this.folders.find((folder) => isInside(path, folder)) ?? '';
+      return !path.includes('/node_modules/', top.length) && !/^\/(?:proc|sys)\//.test(path) && !isOfThisPackage(path);
+    });
   }
 }
 
@@ -105,89 +110,47 @@ export function isScript(path: string): boolean {
   return SCRIPT.test(path) && isFile(path);
 }
 
-/** The words of a line for a shell, as in `sh -c 'sh conv.sh | gzip'`. */
-export function shellWordsOf(text: string): string[] {
-  return text.split(/[\s=;|&<>()'"]+/);
-}
-
-export function wordsOf(text: string): Set<string> {
-  return new Set(text.match(/\w+/g));
-}
-
 export function isFile(path: string): boolean {
   return mayStat(path, true)?.kind === 'file';
 }
 
-function scanText(whole: string, module: string): Omit<Scan, 'stamp'> {
-  const scan = {
-    imports: new Set<string>(),
-    reads: new Set<string>(),
-    writes: new Set<string>(),
-    words: wordsOf(whole),
-  };
-  // Of a package, only the ways into it are code. Other JSON names nothing that Node would read.
-  if (module.endsWith('.json')) {
-    const ways = module.endsWith('/package.json')
-      ? whole.match(/"(?:main|exports|imports)"\s*:\s*(?:"[^"]*"|\{[^]*)/g)
-      : [];
-    const files = namesIn(ways?.join() ?? '').filter((name) => SCRIPT.test(name) && !name.endsWith('.d.ts'));
-    return { ...scan, imports: new Set(files), words: new Set() };
-  }
-  const text = whole.replace(TOLD, '');
-  for (const match of text.matchAll(ANY_STRING)) {
-    const isImport = BEFORE_IMPORT.test(text.slice(Math.max(0, match.index - 100), match.index));
-    for (const name of namesOf(match)) (isImport ? scan.imports : scan.reads).add(name);
-  }
-  if (!/\.[cm]?[jt]sx?$/.test(module))
-    for (const word of shellWordsOf(text)) if (SCRIPT.test(word)) scan.imports.add(word);
-  for (const [, target = ''] of text.matchAll(WRITE)) {
-    // The name may be that of a constant: `const LOG = 'calls.log'; appendFileSync(LOG, line)`.
-    const constant = /^\s*(\w+)\s*$/.exec(target)?.[1];
-    const declared = constant && new RegExp(String.raw`\b${constant}\s*=[^=;\n][^;\n]*`).exec(text)?.[0];
-    for (const name of namesIn(declared || target)) scan.writes.add(name);
-  }
-  return scan;
+/** The package.json that an import goes through: that of a folder, of a package, or the module's own. */
+function manifestFor(name: string, module: string): string[] {
+  if (/^[./]/.test(name)) return [absolutePath(folderOf(module), name, 'package.json')].filter(isFile);
+  const nearest = (path: string): string[] =>
+    [...foldersAbove(module)]
+      .map((folder) => append(folder, path))
+      .filter(isFile)
+      .slice(0, 1);
+  const packageName = /^(?:@[\w.-]+\/)?[\w.-]+(?=\/|$)/.exec(name)?.[0];
+  const own = nearest('package.json');
+  const isOwn = name.startsWith('#') || own.some((path) => packageName && nameOfPackage(path) === packageName);
+  if (isOwn) return own;
+  return packageName ? nearest(`node_modules/${packageName}/package.json`) : [];
 }
 
-function namesIn(text: string): string[] {
-  return [...text.matchAll(ANY_STRING)].flatMap(namesOf);
-}
-
-/** The string itself, and it joined with those that follow. Of a template, only the end is written out. */
-function namesOf([, first = '', more = '']: RegExpMatchArray): string[] {
-  const parts = [first, ...(more.match(new RegExp(STRING, 'g')) ?? [])].map((quoted) =>
-    quoted
-      .slice(1, -1)
-      .replace(/^.*\$\{[^}]*\}/, '')
-      .replaceAll('\\\\', '\\'),
-  );
-  const names = parts.map((_, index) => parts.slice(0, index + 1).join('/'));
-  return names.filter((name) => /\w/.test(name) && name.length < 1024 && !name.includes('\0'));
-}
-
-/** The files of a package of the workspace, which `node_modules` only links to, or those behind `#name`. */
-function inLinkedPackage(name: string, module: string): string[] {
-  const [packageName] = /^(?:@[^/]+\/)?[^/]+/.exec(name) ?? [''];
-  const manifest = name.startsWith('#') ? 'package.json' : `node_modules/${packageName}/package.json`;
-  const found = [...foldersAbove(module)].map((folder) => append(folder, manifest)).find(isFile);
-  if (!found || packageName === 'named-glob' || !isOfProject(realPathOf(found))) return [];
+/** What Node would load for the name. Where that has only an `import` condition, all that the package offers for it. */
+function entriesOf(manifest: string, name: string, module: string): string[] {
   try {
-    return [found, createRequire(module).resolve(name)].map(realPathOf).filter(isOfProject);
+    return [createRequire(module).resolve(name)];
   } catch {
-    // It has only an `import` condition, which the scan of its package.json finds.
-    return [realPathOf(found)];
+    const ways = /"(?:main|exports|imports)"\s*:[^]*/.exec(mayRead(manifest))?.[0] ?? '';
+    const segments = name.replace('#', '').split('/');
+    const ends = segments.map((_, index) => segments.slice(index).join('/'));
+    const targets = stringsIn(ways).flatMap((target) => ends.map((end) => target.replace('*', () => end)));
+    const paths = targets.map((target) => absolutePath(folderOf(manifest), target));
+    return paths.filter((path) => isScript(path) && !path.endsWith('.d.ts'));
   }
-}
-
-/** The lockfile speaks for what is installed. A device such as /proc has files that change by themselves. */
-function isOfProject(path: string): boolean {
-  return !/\/node_modules\/|^\/(?:proc|sys)\//.test(path) && !isOfThisPackage(path);
 }
 
 /** A link to this package, or an import by its path, must not bring in all the variables that it reads. */
 function isOfThisPackage(path: string): boolean {
   const top = /^.*(?=\/dist\/)/.exec(path)?.[0];
-  return top !== undefined && /"name":\s*"named-glob"/.test(mayRead(`${top}/package.json`));
+  return top !== undefined && nameOfPackage(`${top}/package.json`) === 'named-glob';
+}
+
+function nameOfPackage(manifest: string): string | undefined {
+  return /"name"\s*:\s*"([^"]*)"/.exec(mayRead(manifest))?.[1];
 }
 
 function mayConvert(url: string): string {

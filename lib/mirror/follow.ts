@@ -6,7 +6,7 @@ import { quote } from '../messages.js';
 import type { Events } from '../watch/events.js';
 import { moved } from './entry.js';
 import type { Known } from './outputs.js';
-import { changesBetween, hasChangedSinceStart } from './project.js';
+import { changesBetween, isInDoubt } from './project.js';
 import type { Checksums } from './project.js';
 import type { Rule } from './rule.js';
 
@@ -15,6 +15,8 @@ export class Reload extends Error {
   constructor(
     readonly path: string,
     readonly isInDoubt: boolean,
+    /** The files that `depends` names in full. */
+    readonly named: string[],
   ) {
     super(`${quote(path)} has changed.`);
   }
@@ -32,14 +34,16 @@ export class Follower {
     private readonly events: Events,
   ) {
     const { rules, project, config } = known.call;
-    this.#named = rules.flatMap(({ recipe, depends }) => ((config ?? recipe.isInMemory) && depends?.named) || []);
+    this.#named = rules
+      .filter(({ recipe }) => !!config || recipe.isInMemory)
+      .flatMap(({ depends }) => depends?.named ?? []);
     this.#namedAtStart = project.checksumsOf(this.#named);
   }
 
   /** Call it in each pass. It returns the rules whose recipe has changed, or ends the call with `Reload`. */
   look(): Rule[] {
     const { rules, project, config } = this.known.call;
-    const now = (config ?? rules.some(({ recipe }) => recipe.followsProject)) ? project.now() : undefined;
+    const now = !!config || rules.some(({ recipe }) => recipe.followsProject) ? project.now() : undefined;
     for (const folder of now ? project.foldersOf(now) : []) this.events.enter(folder);
     const ofProject = now ? changesBetween(project.atStart, now).find((path) => this.#isInput(path)) : undefined;
     const named = changesBetween(this.#namedAtStart, project.checksumsOf(this.#named)).find((path) =>
@@ -57,12 +61,15 @@ export class Follower {
 
   #reloadFor(changed: string | undefined): void {
     const { call } = this.known;
-    const mayDoubt = this.#isFirst && call.config?.reloadsInDoubt;
+    const loaded = this.#isFirst ? [...call.project.atStart.keys(), ...this.#named] : [];
     this.#isFirst = false;
-    const paths = mayDoubt ? [...call.project.atStart.keys(), ...this.#named] : [];
-    const path = changed ?? paths.find((one) => hasChangedSinceStart(one) && this.#isInput(one));
+    const path = changed ?? loaded.find((one) => isInDoubt(one) && this.#isInput(one));
     if (path === undefined) return;
-    call.fail(new Reload(path, changed === undefined));
+    if (changed === undefined && !call.config?.reloadsInDoubt) {
+      const message = `${quote(path)} changes each time that the config is loaded, so this watch may have an earlier text of it. Start it again.`;
+      return call.options.onWarning?.({ code: 'WARN_STATE', message });
+    }
+    call.fail(new Reload(path, changed === undefined, this.#named));
     call.throwIfFailed();
   }
 

@@ -14,11 +14,15 @@ export function findLeftovers(known: Known): Entry[] {
   if (call.config?.isNarrowed) return [];
   const isUnseen = ({ origin }: Entry): boolean =>
     !!call.events?.isUnreadable(origin) || call.rules.some((rule) => wanted.isMissing(rule, origin));
+  // A rule whose folder is missing may only be misspelled.
+  const waiting = call.rules.filter((rule) => wanted.foundBy(rule).missing.length > 0).map((rule) => records.of(rule));
   const isLeftover = (entry: Entry): boolean => {
     if (wanted.at(entry.path) ?? outputs.currentAt(entry.path)) return false;
     return (isOfEarlierConfig(entry, known) || isExcluded(entry, known)) && !isUnseen(entry);
   };
-  return records.all.flatMap((record) => [...record.entries.values()].filter(isLeftover));
+  return records.all
+    .filter((record) => !waiting.includes(record))
+    .flatMap((record) => [...record.entries.values()].filter(isLeftover));
 }
 
 /** Once the outputs are made: what becomes of the leftovers. Without `prune`, only entries whose file is gone are dropped. */

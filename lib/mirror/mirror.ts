@@ -9,6 +9,7 @@ import { dropOldState } from '../state/files.js';
 import type { Events } from '../watch/events.js';
 import { Call } from './call.js';
 import { checkClean } from './clean.js';
+import type { Given } from './code.js';
 import { checkConfig, inRule, optionsOfRule } from './config.js';
 import type { FromCommand, MirrorConfig, MirrorOptions, MirrorResult } from './config.js';
 import type { Job } from './job.js';
@@ -27,7 +28,7 @@ export async function runMirror(
 ): Promise<MirrorResult> {
   checkWritingOptions('mirror', given);
   const options = { ...given, onWarning: onceEach(given.onWarning) };
-  const project = Project.ofScript([cwdOf(options)]);
+  const project = Project.ofScript([cwdOf(options)], givenIn([{ ...options, from, to }]));
   return run(new Call(options, [new Rule(0, from, to, options, project, false)], project, command));
 }
 
@@ -35,13 +36,29 @@ export async function runConfig(config: MirrorConfig, command: FromCommand = {})
   checkConfig(config);
   const options = { ...config, onWarning: onceEach(config.onWarning) };
   const cwds = [cwdOf(options), ...config.rules.map((rule) => cwdOf(rule, cwdOf(options)))];
+  const given = givenIn([config, ...config.rules]);
   const project = command.config
-    ? new Project([command.config.path], [...cwds, folderOf(command.config.path)])
-    : Project.ofScript(cwds);
+    ? new Project([command.config.path], [...cwds, folderOf(command.config.path)], given)
+    : Project.ofScript(cwds, given);
   const rules = config.rules.map((rule, index) =>
     inRule(index, () => new Rule(index, rule.from, rule.to as Target, optionsOfRule(rule, options), project, true)),
   );
   return run(new Call(options, rules, project, command));
+}
+
+function givenIn(rules: readonly (MirrorOptions & { from?: Patterns; to?: unknown })[]): Given {
+  const patterns = rules.flatMap(({ from, to, manifest, depends, exclude, ignore }) => [
+    from,
+    to,
+    manifest,
+    depends,
+    exclude,
+    ignore,
+  ]);
+  return {
+    patterns: new Set(patterns.flat().filter((one) => typeof one === 'string')),
+    arguments: new Set(rules.flatMap(({ exec = [] }) => exec)),
+  };
 }
 
 function run(call: Call): Promise<MirrorResult> {

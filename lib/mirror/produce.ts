@@ -39,6 +39,7 @@ export interface Product extends Planned {
 export interface Workplace extends Requests {
   parts: Parts;
   record: MirrorRecord;
+  isRetry: boolean;
 }
 
 /** One run of a program. `input` is the file for its stdin, and `part` the name that its output is to have. */
@@ -47,6 +48,7 @@ interface ProgramRun {
   want: Want;
   input: string | undefined;
   part: string;
+  isRetry: boolean;
 }
 
 /** Gives the product or the error for each. After an abort, some have neither. */
@@ -131,7 +133,7 @@ async function writeMain(
     if (!pieces) return null;
     input = await writePieces(newPart(), pieces, want);
   }
-  const run = { program, want, input, part: newPart() };
+  const run = { program, want, input, part: newPart(), isRetry: place.isRetry };
   await (program.uses('to') ? runWithPath(run, place) : runWithStdout(run, place));
   if (!rule.corrects(step.destination)) return run.part;
   return writePieces(
@@ -230,7 +232,7 @@ async function runWithPath(run: ProgramRun, { parts, record, signal }: Workplace
 }
 
 async function runProgram(
-  { program, want, input }: ProgramRun,
+  { program, want, input, isRetry }: ProgramRun,
   signal: AbortSignal,
   openStdout?: () => number,
   onStart?: (pid: number) => void,
@@ -243,6 +245,7 @@ async function runProgram(
     signal,
     stdio: [stdin, openStdout?.()],
     onStart,
+    isRetry,
   });
   if (failure) throw new Error(`${failure} for ${printable(pair.from)}`);
 }

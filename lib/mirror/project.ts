@@ -5,8 +5,9 @@ import { runAtOnce } from '../disk/pace.js';
 import { absolutePath, append, folderOf, foldersAbove, withSlashes } from '../disk/paths.js';
 import { mayList, mayStat, realPathOf, stampOf } from '../disk/stat.js';
 import { hashOfFile } from '../state/saved.js';
-import { CodeScanner, isFile, wordsOf } from './code.js';
-import type { Code } from './code.js';
+import { CodeScanner, isFile } from './code.js';
+import type { Code, Given } from './code.js';
+import { wordsOf } from './mentions.js';
 
 const LOCKFILES = ['package-lock.json', 'npm-shrinkwrap.json', 'pnpm-lock.yaml', 'yarn.lock', 'bun.lock', 'bun.lockb'];
 // After a pull, the lockfile changes first and the compilers later. These say what is installed by now.
@@ -30,20 +31,21 @@ export class Project {
   constructor(
     private readonly entries: readonly string[],
     cwds: readonly string[],
+    private readonly given?: Given,
   ) {
     this.scanner = new CodeScanner([...new Set([...cwds, absolutePath('')])]);
     this.#folders = [...new Set(cwds)];
   }
 
   /** The project of a library call, whose code is the script that Node started with. */
-  static ofScript(cwds: readonly string[]): Project {
+  static ofScript(cwds: readonly string[], given: Given): Project {
     const script = process.argv[1];
-    return new Project(script ? ['', '.js'].map((ending) => absolutePath(script + ending)) : [], cwds);
+    return new Project(script ? ['', '.js'].map((ending) => absolutePath(script + ending)) : [], cwds, given);
   }
 
   /** As it was when it was first asked for. */
   get code(): Code {
-    return (this.#code ??= this.scanner.scan(this.entries));
+    return (this.#code ??= this.scanner.scan(this.entries, this.given));
   }
 
   get atStart(): Checksums {
@@ -57,7 +59,7 @@ export class Project {
   }
 
   now(): Checksums {
-    return this.checksumsOf(this.#filesOf(this.scanner.scan(this.entries)));
+    return this.checksumsOf(this.#filesOf(this.scanner.scan(this.entries, this.given)));
   }
 
   /** Where one of its files may come, change or go. */
@@ -91,9 +93,12 @@ export class Project {
     return undefined;
   }
 
-  #filesOf({ modules, data }: Code): string[] {
+  #filesOf({ modules, data, written }: Code): string[] {
     const folders = new Set([...this.#folders, ...modules.slice(0, 1).map(folderOf)].map(realPathOf));
-    return [...modules, ...data, ...[...folders].flatMap(settingsOf)];
+    const settings = [...folders].flatMap(settingsOf).filter((path) => !written.has(path));
+    // A tsconfig may extend another, and the config of a compiler may import its parts.
+    const others = settings.filter((path) => /\/tsconfig[^/]*$|[jt]s$/.test(path) && !modules.includes(path));
+    return [...modules, ...data, ...settings, ...this.scanner.scan(others).modules];
   }
 
   #checksumOf(path: string): string | undefined {
@@ -119,10 +124,21 @@ export function changesBetween(then: Checksums, now: Checksums): string[] {
   return [...new Set([...then.keys(), ...now.keys()])].filter((path) => then.get(path) !== now.get(path));
 }
 
-/** Whether a file has changed since Node started, so that the code in memory may be of what it was before. */
-export function hasChangedSinceStart(path: string): boolean {
+/**
+ * Code is loaded first, and its files are read for their checksums later. One that has changed since Node started is
+ * *in doubt*: what is in memory may be of an earlier text. So its checksum gets a mark that no later run will have, and a
+ * watch loads its config once more.
+ */
+export function isInDoubt(path: string, start = performance.timeOrigin): boolean {
   const changed = mayStat(path, true)?.changed ?? 0;
-  return changed > performance.timeOrigin && changed <= Date.now() + 1;
+  return changed > start && changed <= Date.now() + 1;
+}
+
+export function withMarksOfDoubt(checksums: Checksums): [path: string, checksum: string][] {
+  return [...checksums].map(([path, checksum]) => [
+    path,
+    isInDoubt(path) ? `${checksum}?${performance.timeOrigin}` : checksum,
+  ]);
 }
 
 /** The nearest lockfile, and the settings beside it and beside the nearest package.json. */

@@ -1,17 +1,18 @@
 // How a rule makes its outputs: its transform or program, the code, the project and the environment.
 
-import { absolutePath, append, isInside } from '../disk/paths.js';
+import { absolutePath, append, isInside, lastName } from '../disk/paths.js';
 import { realPathOf } from '../disk/stat.js';
 import { ON_WINDOWS } from '../pattern/index.js';
 import { checksumOf } from '../state/files.js';
 import { hashOf } from '../state/saved.js';
 import { findProgram } from '../watch/program.js';
-import { isScript, shellWordsOf, wordsOf } from './code.js';
+import { isScript } from './code.js';
 import type { Code } from './code.js';
 import type { MirrorOptions } from './config.js';
 import { NO_RECIPE } from './entry.js';
 import type { RecipeStamp } from './entry.js';
-import { hasChangedSinceStart } from './project.js';
+import { shellWordsOf, wordsOf } from './mentions.js';
+import { withMarksOfDoubt } from './project.js';
 import type { Checksums, Project } from './project.js';
 
 // Each part has a kind and a name, as in `file:package.json`. An `argument` is a file that a program is given or names.
@@ -62,7 +63,7 @@ export class Recipe {
     this.#use(stampOf({ ...this.stamp.parts, 'outdated:': String(performance.timeOrigin) }));
   }
 
-  /** Call it before a try, and its result afterwards, for the stamp of that try. */
+  /** Call it before a program runs, and what it returns afterwards. That gives the stamp, with the files that it has written marked. */
   begin(stamp: RecipeStamp): () => RecipeStamp {
     if (!this.options.exec || !this.followsProject) return () => stamp;
     const others = Object.entries(stamp.parts ?? {}).filter(([part]) => readPart(part)[0] !== 'argument');
@@ -86,9 +87,8 @@ export class Recipe {
   }
 
   #compare(then: RecipeStamp, outputs: Own, isRunning: boolean): Part | undefined {
+    if (!then.parts && then.id !== NO_RECIPE.id) return this.#compareToVersion2(then.id);
     const [before = {}, now = {}] = [then.parts, this.stamp.parts];
-    // An earlier version kept only the id.
-    if (!then.parts && then.id !== NO_RECIPE.id && this.options.key === undefined) return ['outdated', ''];
     const differs = (part: string): boolean => {
       const [kind, name] = readPart(part);
       if (before[part] === now[part] || before[part] === WRITTEN) return false;
@@ -96,11 +96,17 @@ export class Recipe {
       if (kind === 'argument' && isRunning) return false;
       return kind === 'option' || kind === 'variable' || !outputs.isOwn(absolutePath(this.cwd, name));
     };
-    // Version 2 kept no parts of a key either, and the id is of the key alone.
-    if (!then.parts && then.id === this.#idOfKey()) return undefined;
     const part = Object.keys({ ...now, ...before }).find(differs);
-    if (part) return readPart(part);
-    return then.parts ? undefined : ['option', 'key'];
+    return part === undefined ? undefined : readPart(part);
+  }
+
+  /** That version of the record kept one checksum. Only that of a `key` says all that is needed. */
+  #compareToVersion2(id: string): Part | undefined {
+    const { exec, key, gather, references } = this.options;
+    if (key === undefined || gather || references) return ['outdated', ''];
+    return id === checksumOf(JSON.stringify(this.isInMemory || exec ? [exec, key] : key))
+      ? undefined
+      : ['option', 'key'];
   }
 
   #use(stamp: RecipeStamp): void {
@@ -116,10 +122,7 @@ export class Recipe {
 
     const texts = { transform: transform && String(transform), gather: gather && String(gather) };
     const program = this.#codeOfProgram();
-    const files = [...filesOfProject()].map(([path, checksum]): [string, string] => {
-      const isInDoubt = this.isInMemory && hasChangedSinceStart(path);
-      return [path, isInDoubt ? `${checksum}?${performance.timeOrigin}` : checksum];
-    });
+    const files = this.isInMemory ? withMarksOfDoubt(filesOfProject()) : [...filesOfProject()];
     const words = [
       this.project.words,
       program.words,
@@ -133,27 +136,28 @@ export class Recipe {
     });
   }
 
-  #idOfKey(): string | undefined {
-    const { exec, key, gather, references } = this.options;
-    if (key === undefined || gather || references) return undefined;
-    return checksumOf(JSON.stringify(this.isInMemory || exec ? [exec, key] : key));
-  }
-
   /** The program's own file, the scripts in its line with all that they import, and other files that it is given. */
-  #codeOfProgram(): Code {
+  #codeOfProgram(): Pick<Code, 'modules' | 'data' | 'words'> {
     const [name, ...args] = this.options.exec ?? [];
     if (name === undefined) return { modules: [], data: [], words: new Set() };
     const inFull = (path: string): string => absolutePath(this.cwd, path);
     const given = args.flatMap((argument) => [argument, argument.replace(/^[^=]*=/, '')]).map(inFull);
-    const scripts = [...given, ...args.flatMap(shellWordsOf).map(inFull)].filter(isScript);
+    // A file with no ending may be a script, as in `node conv`, but it may as well be a log.
+    const bare = given.filter((path) => !lastName(path).includes('.'));
+    const scripts = [...given, ...bare.map((path) => `${path}.js`), ...args.flatMap(shellWordsOf).map(inFull)];
     const own = findProgram(name, this.cwd);
-    // The text of a program from the PATH would only name variables that are no business of this build.
-    const code = this.project.scanner.scan(own && /[\\/]/.test(name) ? [own, ...scripts] : scripts);
-    const data = [...code.data, ...given.filter((path) => !isScript(path))];
-    return { modules: [...code.modules, ...(own ? [realPathOf(own)] : [])], data, words: code.words };
+    // The text of a program of the system would only name variables that are no business of this build.
+    const isOwnScript = !!own && (/[\\/]/.test(name) || own.includes('/node_modules/'));
+    const code = this.project.scanner.scan([...(isOwnScript ? [own] : []), ...scripts.filter(isScript), ...bare]);
+    const mayBeLogs = new Set(bare.map(realPathOf));
+    return {
+      modules: [...code.modules.filter((path) => !mayBeLogs.has(path)), ...(own ? [realPathOf(own)] : [])],
+      data: [...code.data, ...given.filter((path) => !isScript(path))],
+      words: code.words,
+    };
   }
 
-  #argumentParts({ data }: Code): Record<string, string> {
+  #argumentParts({ data }: Pick<Code, 'data'>): Record<string, string> {
     return partsOf('argument', this.#fromCwd([...this.project.checksumsOf(data)]));
   }
 

@@ -99,7 +99,8 @@ export class Retries {
           if (!isLeftOut && path !== call.state) folders.push(path);
           continue;
         }
-        const stat = outputs.isOwn(path) ? undefined : mayStat(path, true);
+        // An error that is logged there must not set off the next.
+        const stat = outputs.isOwn(path) || /\.log$|^nohup\.out$/.test(entry.name) ? undefined : mayStat(path, true);
         if (stat?.kind !== 'file') continue;
         lines.push(`${path}\0${stampOf(stat)}`);
         changed = Math.max(changed, stat.changed);

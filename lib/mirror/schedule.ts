@@ -214,12 +214,12 @@ export class Schedule {
       job.signal.throwIfAborted();
       recipeOfTry = want.rule.recipe.begin(task.inputs.recipe);
       reads = new Reads(want, last, this.known);
-      let products = await this.#produce(want, job, reads);
+      let products = await this.#produce(task, job, reads);
       // It has read an output without waiting for that, which was still being made.
       if (!(await job.waitForWork(this.#hasSameAnswers(reads.outputsRead, job)).catch(() => true))) {
         await this.commit.discard(products);
         reads = new Reads(want, last, this.known);
-        products = await this.#produce(want, job, reads);
+        products = await this.#produce(task, job, reads);
       }
       return { inputs: inputsOfTry(), products };
     } catch (error) {
@@ -249,11 +249,12 @@ export class Schedule {
     if (inputs.files ?? inputs.questions) this.known.call.events?.hint(want.step.origin);
   }
 
-  #produce(want: Want, job: Job, reads: Reads): Promise<Product[]> {
+  #produce({ want, reason }: Task, job: Job, reads: Reads): Promise<Product[]> {
     return produce(want, {
       parts: this.parts,
       record: this.known.records.of(want.rule),
       signal: job.signal,
+      isRetry: reason?.kind === 'retry',
       depend: (path) => reads.depend(path),
       outputOf: (path) => this.#ask({ about: 'source', path }, job, reads),
       nameOf: (path) => this.#ask({ about: 'name', path }, job, reads),

@@ -41,10 +41,13 @@ interface Start {
   /** Descriptors, which are closed here. Without `stdio`, the program has the terminal. */
   stdio?: [stdin: number | undefined, stdout: number | undefined];
   onStart?(pid: number): void;
+  /** What it says is dropped, if it fails and says the same as at its last failure with these arguments. */
+  isRetry?: boolean;
 }
 
 export class Program {
   readonly #names: string[];
+  readonly #lastWords = new Map<string, Buffer>();
   #isMissing: boolean | undefined;
 
   /** `fixed` are the placeholders that are always there, the likeliest first. */
@@ -87,7 +90,7 @@ export class Program {
   }
 
   /** Resolves when the program has exited, to how it failed if it did. An abort ends it. */
-  async run({ values, sources, signal, stdio, onStart }: Start): Promise<string | undefined> {
+  async run({ values, sources, signal, stdio, onStart, isRetry }: Start): Promise<string | undefined> {
     const [name = ''] = this.line;
     // Node starts no .cmd file without a shell. cross-spawn quotes each argument for that shell.
     const start = ON_WINDOWS ? (await import('cross-spawn')).default : spawn;
@@ -122,7 +125,12 @@ export class Program {
     // A child in the background may hold the pipe open for good, and nobody waits for that.
     await Promise.race([ended, sleep(LAST_WORDS_MS).then(() => new Promise(setImmediate))]);
     // One write for each program keeps its messages together.
-    if (messages.length > 0) writeToStderr(Buffer.concat(messages));
+    const said = Buffer.concat(messages);
+    const line = JSON.stringify(values);
+    const isRepeated = isRetry && status !== 0 && this.#lastWords.get(line)?.equals(said);
+    if (said.length > 0 && !isRepeated) writeToStderr(said);
+    if (status === 0) this.#lastWords.delete(line);
+    else this.#lastWords.set(line, said);
     hear = writeToStderr;
     for (const stream of open) (stream as Socket).unref?.();
     // A program that was told to stop may have left its work unfinished, whatever its status says.

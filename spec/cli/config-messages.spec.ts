@@ -2,7 +2,7 @@
 
 import { defineConfig } from '../../lib/api';
 import { until } from '../support/wait';
-import { CONFIG, configured, giving } from './configured';
+import { CONFIG, configured, giving } from '../support/configured';
 
 const SOURCE = { 'src/a': 'a' };
 const COPY = "export default { rules: [{ from: 'src/*', to: 'dist/' }] };";

@@ -3,7 +3,7 @@
 import fs from 'node:fs';
 import { checksumOf } from '../../lib/state/files';
 import { listTree, PROJECT, readTree } from '../support/tree';
-import { CONFIG, configured } from './configured';
+import { CONFIG, configured } from '../support/configured';
 
 const SOURCES = { 'src/a.css': 'a', 'src/b.map': 'b', 'img/c.png': 'c' };
 const [STYLES, IMAGES] = ["{ from: 'src/*', to: 'dist/css/' }", "{ from: 'img/*', to: 'dist/img/' }"];

@@ -4,7 +4,7 @@ import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { needs } from '../support/system';
 import { PROJECT } from '../support/tree';
-import { CONFIG, configured } from './configured';
+import { CONFIG, configured } from '../support/configured';
 
 const EXAMPLE = fs.readFileSync(`${PROJECT}/examples/${CONFIG}`, 'utf8');
 const INSTALLED = {

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import { node } from '../support/command';
 import { needs, table } from '../support/system';
 import { PROJECT, readTree } from '../support/tree';
-import { CONFIG, configured, giving } from './configured';
+import { CONFIG, configured, giving } from '../support/configured';
 
 const SOURCE = { 'src/a': 'a' };
 const [ESM, CJS] = ["export default 'one';", "module.exports = 'one';"];

@@ -5,7 +5,7 @@ import { COMMAND, start } from '../support/command';
 import { needs } from '../support/system';
 import { PROJECT } from '../support/tree';
 import { until } from '../support/wait';
-import { CONFIG, configured, giving } from './configured';
+import { CONFIG, configured, giving } from '../support/configured';
 
 const SOURCE = { 'src/a': 'a' };
 const saying = (word: string) => ({ [CONFIG]: giving(`'${word}'`) });
@@ -62,7 +62,11 @@ test.each([
 });
 
 test('a source, a wildcard of depends, an output and an unchanged save load nothing', async () => {
-  const config = giving("content + fs.readFileSync('parts/' + 'x')", `${NOTE_LOAD} // 'dist/a'`, "depends: 'parts/*'");
+  const config = giving(
+    "content + fs.readFileSync('parts/' + fs.readdirSync('parts')[0])",
+    `${NOTE_LOAD} // 'dist/a'`,
+    "depends: 'parts/*'",
+  );
   const { root, watch, write, has } = configured({ ...SOURCE, 'parts/x': '1', [CONFIG]: config });
   await watch();
   fs.utimesSync(`${root}/${CONFIG}`, 1e9, 1e9);

@@ -33,7 +33,7 @@ export function isNarrowed({ options }: Invocation): boolean {
 export async function loadConfig(invocation: Invocation): Promise<{ config: MirrorConfig; path: string }> {
   const { options: flags } = invocation;
   const path = findConfig(invocation);
-  const { default: own } = (await import(pathToFileURL(path).href).catch((error: Error) => {
+  const { default: own } = (await importOrGiveUp(path).catch((error: Error) => {
     throw new UsageError(
       [`The config file ${quote(path)} could not be loaded:`, ...explainFailure(error, path)].join('\n'),
     );
@@ -54,6 +54,15 @@ export async function loadConfig(invocation: Invocation): Promise<{ config: Mirr
     rules: Array.isArray(own.rules) ? own.rules.map(withoutFlags) : own.rules,
   };
   return { config: config as MirrorConfig, path };
+}
+
+/** With nothing left to wait for, Node would exit as if all were done. */
+function importOrGiveUp(path: string): Promise<unknown> {
+  return new Promise((resolve, reject) => {
+    const giveUp = (): void => reject(new Error('It awaits a promise that nothing can settle.'));
+    process.once('beforeExit', giveUp);
+    import(pathToFileURL(path).href).finally(() => process.off('beforeExit', giveUp)).then(resolve, reject);
+  });
 }
 
 function findConfig(invocation: Invocation): string {

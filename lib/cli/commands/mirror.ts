@@ -13,7 +13,7 @@ import { announceWatch, fail, printError, startProgress, write, writeError, writ
 import type { Layout } from '../output.js';
 import { isNarrowed, loadConfig, placesOfConfig } from './config.js';
 import { interruptibly } from './interrupt.js';
-import { joinParent, leaveForReload, mayReloadInDoubt, runInChildren, tellReady, waitForEdit } from './reload.js';
+import { joinParent, mayReloadInDoubt, reload, runInChildren, tellReady, waitForEdit } from './reload.js';
 import type { Load } from './reload.js';
 import { refuseProgramAfterDashes } from './watch.js';
 
@@ -34,23 +34,28 @@ export async function runMirrorCommand(invocation: Invocation): Promise<number> 
     return runAndList(invocation, options, undefined);
   }
   const load = joinParent();
-  if (!load && options.watch) return runInChildren({ count: 0, doubts: 0 });
+  if (!load && options.watch) return runInChildren({ isReload: false, doubts: 0, named: [] });
+  if (load?.diedSince)
+    return reportAndWait(
+      new UsageError('The config could not be loaded. Its next edit will be tried.'),
+      invocation,
+      load,
+    );
   try {
     return await loadAndRun(invocation, load);
   } catch (error) {
     if (error instanceof Reload) {
       if (process.stderr.isTTY) writeError(`${error.message} The config is loaded afresh.\n`);
-      // Where the config itself sets `watch`, its first load was in this process.
-      return load ? leaveForReload(error.isInDoubt) : runInChildren({ count: 1, doubts: 0 });
+      return reload(load, error.isInDoubt, error.named);
     }
-    if (!load?.count) throw error;
+    if (!load?.isReload) throw error;
     return reportAndWait(error as Error, invocation, load);
   }
 }
 
 async function loadAndRun(invocation: Invocation, load: Load | undefined): Promise<number> {
   const { config, path } = await loadConfig(invocation);
-  const isReloaded = !!load?.count;
+  const isReloaded = !!load?.isReload;
   const file = { path, isNarrowed: isNarrowed(invocation), isReloaded, reloadsInDoubt: mayReloadInDoubt(load) };
   // `force` is for the start of a watch.
   if (isReloaded && invocation.options.force) config.force = false;
@@ -79,7 +84,7 @@ async function reportAndWait(error: Error, invocation: Invocation, load: Load): 
     printError(error);
     return edited;
   });
-  return edit ? leaveForReload(edit === 'doubt') : 0;
+  return edit ? reload(load, edit === 'doubt', load.named) : 0;
 }
 
 /** With a `file`, the options are the config that it gave. */

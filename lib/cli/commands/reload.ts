@@ -4,22 +4,29 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { changesBetween, hasChangedSinceStart } from '../../mirror/project.js';
-import type { Project } from '../../mirror/project.js';
+import { changesBetween, isInDoubt } from '../../mirror/project.js';
+import type { Checksums, Project } from '../../mirror/project.js';
+import { killPrograms } from '../../watch/program.js';
 import { SIGNALS } from './interrupt.js';
 
 const VARIABLE = 'NAMED_GLOB_LOAD';
 // A config that changes its own files each time it loads must not be loaded for ever.
-const MOST_DOUBTS = 2;
+const MOST_DOUBTS = 8;
 const POLL_MS = 200;
 
-/** How many loads came before this one, and how many of the last ones ended in doubt. */
+/** What a child is told. */
 export interface Load {
-  count: number;
+  isReload: boolean;
+  /** How many loads in a row have ended in doubt. */
   doubts: number;
+  /** The files that `depends` named in full, in the last config that worked. */
+  named: string[];
+  /** The child before, which started at this time, has died as it loaded the config. This one only waits for an edit. */
+  diedSince?: number;
 }
 
-type Message = 'ready' | 'changed' | 'doubt';
+/** What a child tells: that it now answers a signal itself, or what the next one is to be told. */
+type Message = 'ready' | Load;
 
 let isChild = false;
 
@@ -27,11 +34,17 @@ let isChild = false;
 export function joinParent(): Load | undefined {
   const text = process.env[VARIABLE];
   if (text === undefined || !process.send) return undefined;
+  isChild = true;
   // A program that the config starts may be another named-glob.
   delete process.env[VARIABLE];
-  isChild = true;
-  process.on('message', (signal: NodeJS.Signals) => process.emit(signal, signal) || process.kill(process.pid, signal));
-  process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
+  process.on('message', (signal: NodeJS.Signals) => {
+    const isHandled = process.emit(signal, signal);
+    if (!isHandled) process.kill(process.pid, signal);
+  });
+  process.on('disconnect', () => {
+    killPrograms();
+    process.kill(process.pid, 'SIGKILL');
+  });
   process.channel?.unref();
   return JSON.parse(text) as Load;
 }
@@ -40,55 +53,76 @@ export function mayReloadInDoubt(load: Load | undefined): boolean {
   return (load?.doubts ?? 0) < MOST_DOUBTS;
 }
 
-/** From here on, the child answers a signal itself. */
 export function tellReady(): void {
   if (isChild) process.send?.('ready' satisfies Message);
 }
 
-/** The config may have left a server or a compiler running, so the child does not wait for its work to end. */
-export function leaveForReload(isInDoubt: boolean): Promise<never> {
-  return new Promise(() => {
-    process.send?.((isInDoubt ? 'doubt' : 'changed') satisfies Message, () =>
-      process.stdout.write('', () => process.exit(0)),
-    );
-  });
+/** Has a new child load the config. This process may have a server or a compiler running, and does not wait for those. */
+export function reload(load: Load | undefined, isDoubt: boolean, named: string[]): Promise<number> {
+  const next = { isReload: true, doubts: isDoubt ? (load?.doubts ?? 0) + 1 : 0, named };
+  // Where the config itself sets `watch`, its first load was in the parent.
+  if (!isChild) return runInChildren(next);
+  return new Promise(() =>
+    process.send?.(next satisfies Message, () => process.stdout.write('', () => process.exit(0))),
+  );
 }
 
 /** Runs this command line in one child after another, and resolves to the exit code of the last. */
 export async function runInChildren(first: Load): Promise<number> {
   let load = first;
-  let isInterrupted = false;
   for (;;) {
-    const env = { ...process.env, [VARIABLE]: JSON.stringify(load) };
-    const args = [...process.execArgv, ...process.argv.slice(1)];
-    const child = spawn(process.execPath, args, { env, stdio: ['inherit', 'inherit', 'inherit', 'ipc'] });
-    let last: Message | undefined;
-    child.on('message', (message: Message) => (last = message));
-    const pass = (signal: NodeJS.Signals): void => {
-      isInterrupted = true;
-      child.send(signal, () => {});
-    };
-    for (const signal of SIGNALS) process.on(signal, pass);
-    const [status, signal] = (await once(child, 'close')) as [number | null, NodeJS.Signals | null];
-    const isOver = last !== 'changed' && last !== 'doubt';
-    if (isInterrupted && last !== 'ready') return 0;
-    if (isOver && !signal) return status ?? 0;
-    for (const one of SIGNALS) process.off(one, pass);
-    if (isOver && signal) return process.kill(process.pid, signal) && 3;
-    load = { count: load.count + 1, doubts: last === 'doubt' ? load.doubts + 1 : 0 };
+    const start = Date.now();
+    const { status, signal, said, isInterrupted } = await runChild(load);
+    if (isInterrupted && said !== 'ready') return 0;
+    if (typeof said === 'object') load = said;
+    else if (!said && !signal && load.isReload && !load.diedSince) load = { ...load, diedSince: start };
+    else {
+      if (signal) process.kill(process.pid, signal);
+      return status ?? 3;
+    }
   }
 }
 
-/** After a load has failed: waits for the next edit. It says whether there was one, and whether that is in doubt. */
+/** After a load has failed: waits for the next edit, and gives undefined if the signal comes first. */
 export async function waitForEdit(
   project: Project,
   load: Load,
   signal: AbortSignal,
-): Promise<'changed' | 'doubt' | undefined> {
-  if (mayReloadInDoubt(load) && [...project.atStart.keys()].some(hasChangedSinceStart)) return 'doubt';
+): Promise<'edit' | 'doubt' | undefined> {
+  const look = (): Checksums => new Map([...project.now(), ...project.checksumsOf(load.named)]);
+  const atStart = look();
+  if (mayReloadInDoubt(load) && [...atStart.keys()].some((path) => isInDoubt(path, load.diedSince))) return 'doubt';
   while (!signal.aborted) {
-    if (changesBetween(project.atStart, project.now()).length > 0) return 'changed';
+    if (changesBetween(atStart, look()).length > 0) return 'edit';
     await sleep(POLL_MS);
   }
   return undefined;
+}
+
+interface Ending {
+  status: number | null;
+  signal: NodeJS.Signals | null;
+  said?: Message;
+  isInterrupted: boolean;
+}
+
+async function runChild(load: Load): Promise<Ending> {
+  const env = { ...process.env, [VARIABLE]: JSON.stringify(load) };
+  const args = [...process.execArgv, ...process.argv.slice(1)];
+  const child = spawn(process.execPath, args, { env, stdio: ['inherit', 'inherit', 'inherit', 'ipc'] });
+  let said: Message | undefined;
+  let isInterrupted = false;
+  // The config may send messages of its own.
+  child.on('message', (message: Message) => {
+    if (message === 'ready' || (message as Load | null)?.isReload) said = message;
+  });
+  const pass = (signal: NodeJS.Signals): void => {
+    isInterrupted = true;
+    child.send(signal, () => {});
+  };
+  for (const signal of SIGNALS) process.on(signal, pass);
+  const [status, signal] = (await once(child, 'close')) as [number | null, NodeJS.Signals | null];
+  // After a signal the handlers stay, so that its echo cannot change the exit code.
+  if (signal || !isInterrupted) for (const one of SIGNALS) process.off(one, pass);
+  return { status, signal, said, isInterrupted };
 }

@@ -1,9 +1,9 @@
 // A project that is built by the command, as a user builds it.
 
 import fs from 'node:fs';
-import { COMMAND, command, start } from '../support/command';
-import { makeTree, readTree, writeTree } from '../support/tree';
-import { until } from '../support/wait';
+import { COMMAND, command, start } from './command';
+import { makeTree, readTree, writeTree } from './tree';
+import { until } from './wait';
 
 export const CONFIG = 'named-glob.config.mjs';
 
