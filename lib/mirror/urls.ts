@@ -10,24 +10,37 @@ export interface Reference {
   path: string;
 }
 
-const SPACE = String.raw`[ \t\n\r\f]`;
-const ESCAPE = String.raw`\\(?:[\da-f]{1,6}(?:\r\n|${SPACE})?|[^\n\r\f])`;
-const NAME = String.raw`(?:[\w\x80-\xff-]|${ESCAPE})+`;
-const stringIn = (quote: string): string => {
-  const plain = String.raw`[^${quote}\\\n\r\f]*`;
-  return String.raw`${quote}${plain}(?:(?:${ESCAPE}|\\(?:\r\n|[^]))${plain})*${quote}?`;
-};
-const TOKEN = String.raw`/\*[^]*?(?:\*/|$)|${stringIn('"')}|${stringIn("'")}|[@#]?${NAME}\(?|[();{}]`;
-const BARE = String.raw`[^"'()\\\x00-\x20\x7f]*`;
-/** What follows `url(` where that has no quotes: a URL, or else a bad one, which also ends at the parenthesis. */
-const BARE_URL = new RegExp(
-  String.raw`(${SPACE}*)(${BARE}(?:${ESCAPE}${BARE})*)${SPACE}*\)|(?!${SPACE}*["'])[^)\\]*(?:\\[^][^)\\]*)*\)?`,
-  'iy',
+/** All that is written between the quotes or the parentheses, and where that starts in the text. */
+interface Written {
+  text: string;
+  start: number;
+}
+
+/** `open` is a parenthesis, with the name of its function. A `url` has no quotes. A `stop` ends the start of a rule. */
+type Token = { end: number } & (
+  | { type: 'string' | 'url'; written: Written }
+  | { type: 'keyword' | 'open'; name: string }
+  | { type: 'close' | 'stop' | 'space' | 'other' }
 );
-const UNIT = new RegExp(String.raw`${ESCAPE}|\\(?:\r\n|[^])|[^]`, 'gi');
-const TAKES_STRINGS = /^(?:url|(?:-webkit-)?image-set)\($/;
-/** Only white space and other comments may follow it. */
-const MAP_COMMENT = /^(\/[/*][#@][ \t]*sourceMappingURL=)([^\s'"`]+?)(?:[ \t]*\*\/)?(?:\s+(?:\/\/.*|\/\*.*\*\/))*\s*$/;
+
+// Each of these is one piece of a token, which `skip` repeats. A RegExp that did so itself would backtrack.
+const ESCAPE = String.raw`\\(?:[\da-fA-F]{1,6}(?:\r\n|[ \t\n\r\f])?|[^\n\r\f]|$)`;
+const LINE_JOIN = String.raw`\\(?:\r\n|[\n\r\f])`;
+const SPACE = /[ \t\n\r\f]+/y;
+const SPACE_OR_COMMENT = /[ \t\n\r\f]+|\/\*[^]*?(?:\*\/|$)/y;
+const IN_NAME = new RegExp(String.raw`[\w\0\x80-\xff-]+|${ESCAPE}`, 'y');
+const IN_DOUBLE_QUOTES = new RegExp(String.raw`[^"\\\n\r\f]+|${ESCAPE}|${LINE_JOIN}`, 'y');
+const IN_SINGLE_QUOTES = new RegExp(String.raw`[^'\\\n\r\f]+|${ESCAPE}|${LINE_JOIN}`, 'y');
+const IN_URL = new RegExp(String.raw`[^"'()\\\x01-\x20\x7f]+|${ESCAPE}`, 'y');
+const IN_BAD_URL = /[^)\\]+|\\[^]?/y;
+const IN_MAP_URL = /[^ \t\n\r\f'"`*]+|\*(?!\/)/y;
+const AFTER_MAP_COMMENT = /[ \t\n\r\f]+|\/\/.*|\/\*[^]*?\*\//y;
+
+const ESCAPES = new RegExp(`${ESCAPE}|${LINE_JOIN}`, 'g');
+/** A URL is read in units: an escape, a character that has a meaning there, or a run of others. */
+const UNITS = new RegExp(String.raw`${ESCAPE}|${LINE_JOIN}|[\0- ?#]|[^\0- ?#\\]+`, 'g');
+const TAKES_STRINGS = new Set(['url', 'image-set', '-webkit-image-set']);
+const BYTE_ORDER_MARK = '\xef\xbb\xbf';
 
 /** Whether a file of this name can have references. */
 export function hasReferences(name: string): boolean {
@@ -36,8 +49,9 @@ export function hasReferences(name: string): boolean {
 
 /** In the order of the text. Whole URLs, and those that start with `/` or `#`, are none. */
 export function findReferences(text: string, name: string): Reference[] {
-  const found = /\.css$/i.test(name) ? [...inStyleSheet(text)] : [];
-  return [...found, inMapComment(text)].filter((reference) => reference !== undefined);
+  const found = /\.css$/i.test(name) ? inStyleSheet(text) : [];
+  const map = inMapComment(text);
+  return map ? [...found, map] : found;
 }
 
 /** A path as a URL that can stand in any of these places, with quotes or without. */
@@ -46,83 +60,158 @@ export function encodeReference(path: string): string {
   return encodeURI(path).replace(/[#?'()*:]/g, escape);
 }
 
-function* inStyleSheet(text: string): Generator<Reference | undefined> {
-  const tokens = new RegExp(TOKEN, 'gi');
-  const open: string[] = [];
-  /** The at-rule that this is in the start of, and whether nothing has followed its keyword yet. */
-  let rule = '';
-  let isFirst = false;
-  if (text.startsWith('\xef\xbb\xbf')) tokens.lastIndex = 3;
-  for (let match = tokens.exec(text); match; match = tokens.exec(text)) {
-    const [token] = match;
-    if (token.startsWith('/*')) continue;
-    const kind = rule === '@import' && isFirst ? 'import' : 'url';
-    // A namespace has a name that looks like a URL.
-    const counts = rule !== '@namespace';
-    if (/^["']/.test(token)) {
-      const isClosed = token.length > 1 && token.at(-1) === token[0];
-      const isUrl = open.length > 0 ? TAKES_STRINGS.test(open.at(-1) as string) : kind === 'import';
-      if (isClosed && isUrl && counts) yield readUrl(token.slice(1, -1), match.index + 1, kind);
-      isFirst = false;
-      continue;
+function inStyleSheet(text: string): Reference[] {
+  const references: Reference[] = [];
+  const functions: string[] = [];
+  let atRule = '';
+  let followsImport = false;
+  for (const token of tokensOf(text)) {
+    if (token.type === 'open') functions.push(token.name);
+    if (token.type === 'close') functions.pop();
+    if (token.type === 'keyword') atRule = token.name;
+    if (token.type === 'stop') atRule = '';
+
+    // The name of a namespace only looks like a URL.
+    if ('written' in token && atRule !== 'namespace') {
+      const isUrl = token.type === 'url' || followsImport || TAKES_STRINGS.has(functions.at(-1) ?? '');
+      const reference = isUrl ? readUrl(token.written, followsImport ? 'import' : 'url') : undefined;
+      if (reference) references.push(reference);
     }
-    const name = token.includes('\\') ? unescaped(token).toLowerCase() : token.toLowerCase();
-    BARE_URL.lastIndex = tokens.lastIndex;
-    const bare = name === 'url(' ? BARE_URL.exec(text) : null;
-    if (bare) {
-      const start = tokens.lastIndex + (bare[1]?.length ?? 0);
-      tokens.lastIndex += bare[0].length;
-      if (bare[2] && counts) yield readUrl(bare[2], start, kind);
-    } else if (token.endsWith('(') && !token.endsWith('\\(')) open.push(name);
-    else if (token === ')') open.pop();
-    else if (/^[;{}]$/.test(token)) rule = '';
-    else if (token.startsWith('@')) rule = name;
-    if (bare || name !== 'url(') isFirst = token.startsWith('@');
+
+    // In `@import url("a.css")`, the string still follows the keyword.
+    const opensUrl = token.type === 'open' && token.name === 'url';
+    if (!opensUrl) followsImport = token.type === 'keyword' && token.name === 'import';
+  }
+  return references;
+}
+
+/** All but white space and comments. */
+function* tokensOf(text: string): Generator<Token> {
+  let start = text.startsWith(BYTE_ORDER_MARK) ? BYTE_ORDER_MARK.length : 0;
+  while (start < text.length) {
+    const token = tokenAt(text, start);
+    if (token.type !== 'space') yield token;
+    start = token.end;
   }
 }
 
-function inMapComment(text: string): Reference | undefined {
-  const word = text.lastIndexOf('sourceMappingURL=');
-  const start = word < 0 ? -1 : Math.max(text.lastIndexOf('//', word), text.lastIndexOf('/*', word));
-  if (start < 0 || text.startsWith('data:', word + 'sourceMappingURL='.length)) return undefined;
-  const [, before, url] = MAP_COMMENT.exec(text.slice(start)) ?? [];
-  return before && url ? readUrl(url, start + before.length, 'map') : undefined;
+function tokenAt(text: string, start: number): Token {
+  const afterSpace = skip(SPACE_OR_COMMENT, text, start);
+  if (afterSpace > start) return { type: 'space', end: afterSpace };
+  if (text.startsWith('<!--', start)) return { type: 'other', end: start + 4 };
+  const next = start + 1;
+  switch (text[start]) {
+    case '"':
+    case "'":
+      return stringAt(text, start);
+    case ')':
+      return { type: 'close', end: next };
+    case ';':
+    case '{':
+    case '}':
+      return { type: 'stop', end: next };
+    case '#':
+      return { type: 'other', end: skip(IN_NAME, text, next) };
+    case '@': {
+      const end = skip(IN_NAME, text, next);
+      return { type: 'keyword', name: nameOf(text.slice(next, end)), end };
+    }
+    default:
+      return wordAt(text, start);
+  }
 }
 
-/** `written` is all between the quotes or the parentheses, and starts at `offset` in the text. */
-function readUrl(written: string, offset: number, kind: Reference['kind']): Reference | undefined {
-  if (/^data:/i.test(written)) return undefined;
-  const units = [...written.matchAll(kind === 'map' ? /[^]/g : UNIT)].map((unit) => ({
-    at: offset + unit.index,
+/** A line break makes it a bad string, which is none. The end of the text closes it. */
+function stringAt(text: string, start: number): Token {
+  const quote = text[start];
+  const close = skip(quote === '"' ? IN_DOUBLE_QUOTES : IN_SINGLE_QUOTES, text, start + 1);
+  if (close < text.length && text[close] !== quote) return { type: 'other', end: close };
+  return { type: 'string', written: writtenIn(text, start + 1, close), end: close + 1 };
+}
+
+/** A name or a number, with any parenthesis after it, or else one character. */
+function wordAt(text: string, start: number): Token {
+  const end = skip(IN_NAME, text, start);
+  if (text[end] !== '(') return { type: 'other', end: Math.max(end, start + 1) };
+  const name = nameOf(text.slice(start, end));
+  const inside = skip(SPACE, text, end + 1);
+  const isQuoted = text[inside] === '"' || text[inside] === "'";
+  return name === 'url' && !isQuoted ? urlAt(text, inside) : { type: 'open', name, end: end + 1 };
+}
+
+/** With a space or a quote in it, it is a bad URL, which is none, and also ends at the parenthesis. */
+function urlAt(text: string, start: number): Token {
+  const end = skip(IN_URL, text, start);
+  const close = skip(SPACE, text, end);
+  if (close < text.length && text[close] !== ')') return { type: 'other', end: skip(IN_BAD_URL, text, close) + 1 };
+  return { type: 'url', written: writtenIn(text, start, end), end: close + 1 };
+}
+
+/** Only white space and other comments may follow it. */
+function inMapComment(text: string): Reference | undefined {
+  const comment = [...text.matchAll(/\/([/*])[#@][ \t]*sourceMappingURL=/g)].at(-1);
+  if (!comment) return undefined;
+  const start = comment.index + comment[0].length;
+  const end = skip(IN_MAP_URL, text, start);
+  const afterSpace = skip(SPACE, text, end);
+  const closer = comment[1] === '*' ? '*/' : '';
+  if (!text.startsWith(closer, afterSpace)) return undefined;
+  const isLast = skip(AFTER_MAP_COMMENT, text, afterSpace + closer.length) === text.length;
+  return isLast ? readUrl(writtenIn(text, start, end), 'map') : undefined;
+}
+
+function readUrl({ text, start }: Written, kind: Reference['kind']): Reference | undefined {
+  // It may be megabytes long.
+  if (/^\s*data:/i.test(text)) return undefined;
+  // A comment has no escapes.
+  const units = [...text.matchAll(kind === 'map' ? /[?#]|[^?#]+/g : UNITS)].map((unit) => ({
+    at: start + unit.index,
     bytes: kind === 'map' ? unit[0] : unescaped(unit[0]),
   }));
-  const placeOf = (index: number): number => units[index]?.at ?? offset + written.length;
   // A browser drops white space at both ends.
   const first = units.findIndex(({ bytes }) => bytes > ' ');
-  const last = units.findLastIndex(({ bytes }) => bytes > ' ') + 1;
-  const indexOf = (marks: RegExp): number => {
-    const index = units.findIndex(({ bytes }) => marks.test(bytes));
-    return index < 0 ? last : index;
+  const end = units.findLastIndex(({ bytes }) => bytes > ' ') + 1;
+  const indexOf = (mark: string): number => {
+    const index = units.findIndex(({ bytes }) => bytes === mark);
+    return index < 0 ? end : index;
   };
-  const end = indexOf(/[?#]/);
-  const url = units
-    .slice(first, end)
-    .map(({ bytes }) => bytes)
-    .join('')
-    .replaceAll('\\', '/');
+  const fragment = indexOf('#');
+  const query = Math.min(indexOf('?'), fragment);
+  const path = pathOf(units.slice(first, query).reduce((url, { bytes }) => url + bytes, ''));
+  if (path === undefined) return undefined;
+  const placeOf = (index: number): number => units[index]?.at ?? start + text.length;
+  return { kind, start: placeOf(first), end: placeOf(query), fragment: placeOf(fragment), path };
+}
+
+/** Only a relative URL has one. A browser drops tabs and line breaks, and takes a backslash for a slash. */
+function pathOf(written: string): string | undefined {
+  const url = written.replace(/[\t\n\r]/g, '').replaceAll('\\', '/');
   if (url === '' || /^(?:\/|[a-z][a-z\d+.-]*:)/i.test(url)) return undefined;
   const bytes = url.replace(/%([\da-f]{2})/gi, (_, hex: string) => String.fromCharCode(parseInt(hex, 16)));
-  const path = Buffer.from(bytes, 'latin1').toString();
-  if (path.includes('\0')) return undefined;
-  return { kind, start: placeOf(first), end: placeOf(end), fragment: placeOf(indexOf(/#/)), path };
+  return bytes.includes('\0') ? undefined : Buffer.from(bytes, 'latin1').toString();
+}
+
+/** The place after as many of these pieces as follow each other from `start`. */
+function skip(piece: RegExp, text: string, start: number): number {
+  let end = start;
+  piece.lastIndex = start;
+  while (piece.test(text)) end = piece.lastIndex;
+  return end;
+}
+
+function writtenIn(text: string, start: number, end: number): Written {
+  return { text: text.slice(start, end), start };
+}
+
+function nameOf(written: string): string {
+  return unescaped(written).toLowerCase();
 }
 
 /** With the bytes that each escape stands for. A backslash before a line break stands for nothing. */
 function unescaped(written: string): string {
-  return written.replace(UNIT, (unit) => {
-    if (unit[0] !== '\\') return unit;
-    const code = /^\\[\da-f]/i.test(unit) ? parseInt(unit.slice(1), 16) : undefined;
-    if (code === undefined) return unit.slice(1).replace(/[\n\r\f]/g, '');
+  return written.replace(ESCAPES, (escape) => {
+    const code = parseInt(escape.slice(1), 16);
+    if (Number.isNaN(code)) return escape.slice(1).replace(/[\n\r\f]/g, '');
     return Buffer.from(String.fromCodePoint(code > 0 && code <= 0x10ffff ? code : 0xfffd)).toString('latin1');
   });
 }
