@@ -13,8 +13,9 @@ import { encodeReference, findReferences, hasReferences } from './urls.js';
 import type { Reference } from './urls.js';
 import type { Want } from './wanted.js';
 
-/** A reference that names no source. It is broken unless something comes to be at `path`, which is where it leads. */
+/** A reference in the output with this `key`. It is broken unless something comes to be at `path`, which is where it leads. */
 export interface LooseEnd {
+  key: string;
   path: string;
   message: string;
 }
@@ -29,23 +30,30 @@ export interface Lookups {
 /** The content of one source, or what was made from it, with its references as they must be in the file `name`. */
 export function correct(content: Buffer, source: Step, name: string, want: Want, lookups: Lookups): Promise<Buffer> {
   const folder = folderOf(name);
+  const to = quote(shownPath(want.step.pair.to));
+  // What was made from a whole group does not show which source a reference came from.
+  const from = want.gathered && source === want.step ? `A source of ${to}` : quote(source.pair.from);
   return replaceAll(content, name, async (reference) => {
     const { path, kind } = reference;
     const named = absolutePath(folderOf(source.origin), path);
-    if (lookups.subjectOf(named)?.key === want.key && name === want.step.destination) {
+    const subject = lookups.subjectOf(named);
+    if (subject?.key === want.key && name === want.step.destination) {
       if (kind !== 'import') return { text: '', end: reference.fragment };
       throw new ValueError(
-        `${quote(source.pair.from)} imports ${quote(path)}, which goes into the same output. Take the @import out, or leave that file out of the rule.`,
+        `${from} imports ${quote(path)}, which goes into the same output. Take the @import out, or leave that file out of the rule.`,
       );
     }
     const output = await lookups.nameOf(named);
-    if (output === absolutePath(folder, path)) return undefined;
-    if (output !== null) return { text: urlFrom(folder, output, reference) };
-    const message =
-      `${quote(source.pair.from)} refers to ${quote(path)}, which is no source of this mirror, so it leads nowhere ` +
-      `from ${quote(shownPath(want.step.pair.to))}. Add a rule for that file, or correct the reference.`;
-    lookups.onLooseEnd({ path: absolutePath(folder, path), message });
-    return undefined;
+    const asWritten = absolutePath(folder, path);
+    // A name with no hash is given before its transform has run, and that may yet give null.
+    if (output === null || !subject?.rule.hashes) {
+      const [cause, fix] = subject
+        ? ['has no output', 'Let its rule give one']
+        : ['is no source of this mirror', 'Add a rule for that file'];
+      const message = `${from} refers to ${quote(path)}, which ${cause}, so it leads nowhere from ${to}. ${fix}, or correct the reference.`;
+      lookups.onLooseEnd({ key: want.key, path: output ?? asWritten, message });
+    }
+    return output === null || output === asWritten ? undefined : { text: urlFrom(folder, output, reference) };
   });
 }
 
@@ -57,11 +65,15 @@ export function rebase(content: Buffer, source: Step, want: Want, lookups: Looku
   const [own, first] = [folderOf(source.origin), folderOf(want.step.origin)];
   const isLast = source === want.gathered?.at(-1);
   return replaceAll(content, want.step.destination, async (reference) => {
-    const named = absolutePath(own, reference.path);
     if (own === first || (reference.kind === 'map' && !isLast)) return undefined;
+    const named = absolutePath(own, reference.path);
+    const rebased = { text: urlFrom(first, named, reference) };
+    if (lookups.subjectOf(named)) return rebased;
     // Asked so, the output is made again once there is such a source.
-    if (!lookups.subjectOf(named)) return void (await lookups.nameOf(named));
-    return { text: urlFrom(first, named, reference) };
+    await lookups.nameOf(named);
+    // It stays as it is, unless it would then be taken for a source beside the first.
+    const namesake = await lookups.nameOf(absolutePath(first, reference.path));
+    return namesake === null ? undefined : rebased;
   });
 }
 
@@ -86,9 +98,12 @@ export function warnOfBrokenReference(copies: readonly Want[], { call, wanted }:
 }
 
 /** Call it once all outputs are made. */
-export function warnOfLooseEnds(ends: readonly LooseEnd[], { call, wanted }: Known): void {
-  for (const { path, message } of ends)
-    if (!wanted.at(path) && !mayStat(path, true)) call.options.onWarning?.({ code: 'WARN_LINK', message });
+export function warnOfLooseEnds(ends: readonly LooseEnd[], { call, outputs }: Known): void {
+  for (const { key, path, message } of ends) {
+    // The folder of the output may have the hash in its name, which is known by now.
+    const target = shownPath(path).replaceAll('[hash]', outputs.latestOf(key)?.hash ?? '[hash]');
+    if (!outputs.at(target) && !mayStat(target, true)) call.options.onWarning?.({ code: 'WARN_LINK', message });
+  }
 }
 
 /** `replace` gives the text for the path of a reference, or for all up to `end`. */
