@@ -81,25 +81,12 @@ export class Content {
     return this.want.rule.corrects(name) ? correct(content, source, name, this.want, this.requests) : content;
   }
 
+  /** The sources one after another, each with its references corrected. */
   async *#joined(): AsyncGenerator<Buffer> {
     const { want, requests } = this;
-    const largest = sourcesOf(want).reduce((most, step) => Math.max(most, want.rule.statOf(step).size), 1024);
-    const buffer = this.#corrects ? undefined : Buffer.allocUnsafe(Math.min(largest, PIECE_BYTES));
-    for (const step of sourcesOf(want)) {
-      if (!buffer) {
-        yield await this.corrected(await fs.promises.readFile(step.origin), want.step.destination, step);
-        continue;
-      }
-      const file = await fs.promises.open(step.origin);
-      try {
-        for (let read = await file.read(buffer); read.bytesRead > 0; read = await file.read(buffer)) {
-          requests.signal.throwIfAborted();
-          yield buffer.subarray(0, read.bytesRead);
-        }
-      } finally {
-        await file.close();
-      }
-    }
+    if (!this.#corrects) return yield* piecesOf(want, requests.signal);
+    for (const step of sourcesOf(want))
+      yield await this.corrected(await fs.promises.readFile(step.origin), want.step.destination, step);
   }
 
   async #call(name: string, work: (pair: Pair, build: Build) => unknown): Promise<Buffer | null> {
@@ -133,6 +120,23 @@ export class Content {
     const { cwd, realCwd } = this.want.rule.author;
     // Compilers give real paths.
     return moved(absolutePath(cwd, isUrl ? fileURLToPath(String(file)) : String(file)), realCwd, cwd);
+  }
+}
+
+/** The reads block, since for a small source the thread pool takes longer than they do. Each write gives a pause. */
+function* piecesOf(want: Want, signal: AbortSignal): Generator<Buffer> {
+  const largest = sourcesOf(want).reduce((most, step) => Math.max(most, want.rule.statOf(step).size), 1024);
+  const buffer = Buffer.allocUnsafe(Math.min(largest, PIECE_BYTES));
+  for (const { origin } of sourcesOf(want)) {
+    const file = fs.openSync(origin, 'r');
+    try {
+      for (let length = fs.readSync(file, buffer); length > 0; length = fs.readSync(file, buffer)) {
+        signal.throwIfAborted();
+        yield buffer.subarray(0, length);
+      }
+    } finally {
+      fs.closeSync(file);
+    }
   }
 }
 
