@@ -49,6 +49,22 @@ const PROGRAMS = `
   { from: 'a/:f*.txt', to: 'dist/written/:f*.txt', exec: ['sh', '-c', 'exec >"$0"; ' + script, '{to}'] },
   { from: 'b/:f*.png', to: 'dist/printed/:f*.:{@hash}', exec: ['sh', '-c', script] },`;
 
+/** Groups, outputs that come and go by null, and style sheets that refer to those and to hashed files. */
+const GROUPS = `
+  { from: ['b/**/*.txt', 'a/**/*.txt'], to: 'dist/joined.:{@hash}.txt', gather: true },
+  { from: ':side([abc])/:dir*/:name.png', to: 'dist/lists/:name.json', gather(sources, { params }, build) {
+    if (sources.length > 1) build.emit(params.name + '.count', String(sources.length));
+    return JSON.stringify(sources.map(({ path, content }) => [path, String(checked(content))]));
+  } },
+  { from: 'c/:f*.txt', to: 'dist/odd/:f*.txt', transform(content, { params }, build) {
+    build.emit(params.f.split('/').at(-1) + '.map', content);
+    return checked(content).length % 2 ? content : null;
+  } },
+  { from: 'b/:f*.txt', to: 'dist/sheets/:f*.:{@hash}.css', references: true,
+    transform: (content) => content + ' url(y.png) url(w.png) url(../a/y.png) url(../c/x.txt) url(../a/x.txt)' },
+  { from: 'c/**/*.png', to: 'dist/sheet.css', gather: true, references: true,
+    transform: (content) => content + ' url(../a/y.png) url(../../b/d/w.png)' },`;
+
 const SETUPS = {
   'three mirrors': [
     "{ rules: [{ from: 'a/**', to: 'dist/' }] }",
@@ -58,6 +74,11 @@ const SETUPS = {
   'one config': [
     `{ overlay: true, manifest: 'dist/manifest.json', key: 'k', nodir: true,
        rules: [${COPIES} ${TRANSFORMS} ${has('POSIX tools') ? PROGRAMS : ''}] }`,
+  ],
+  'groups and references': [
+    `{ manifest: 'dist/manifest.json', key: 'k', nodir: true, rules: [
+       { from: ':side([ab])/:f*.png', to: 'dist/:side/:f*.:{@hash}.png',
+         transform: (content) => (content.length % 2 ? content : null) }, ${GROUPS}] }`,
   ],
 };
 
@@ -253,8 +274,10 @@ async function watchUntilKilled(made, line: string[], killAt: number, changes) {
 describe.each([
   ['three mirrors', 'run by run', checkRunByRun, [...OF_SOURCES, ...OF_OUTPUTS], 20],
   ['one config', 'run by run', checkRunByRun, [...OF_SOURCES, ...OF_OUTPUTS], 120],
+  ['groups and references', 'run by run', checkRunByRun, [...OF_SOURCES, ...OF_OUTPUTS], 80],
   // A watch leaves an edited output alone.
   ['one config', 'under watch', checkUnderWatch, OF_SOURCES, 120],
+  ['groups and references', 'under watch', checkUnderWatch, OF_SOURCES, 80],
 ])('%s, %s,', (setup, _, check, actions, writes) => {
   async function assertModel(count: number, kills?: ReturnType<typeof tally>) {
     const failures = tally();
