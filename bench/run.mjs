@@ -9,6 +9,7 @@ import picomatch from 'picomatch';
 import namedGlob from '../dist/index.js';
 import { contendersFor, pathsOf } from './contenders.mjs';
 import { first } from './first.mjs';
+import { gather } from './gather.mjs';
 import { median, printTable, race, sameAsFirst } from './measure.mjs';
 import { optional } from './optional.mjs';
 import { code, here, treeOf } from './places.mjs';
@@ -145,6 +146,7 @@ const SECTIONS = {
   journal,
   mirror,
   growth,
+  gather,
   watch,
   sweeps,
   pipeline,
