@@ -102,6 +102,7 @@ describe('the content', () => {
     [{ gather: () => undefined }, 'ERR_TRANSFER', 'gather must return'],
     [{ gather: 'yes' }, 'ERR_OPTION', 'gather'],
     [{ gather: String, exec: [process.execPath, '{from}'] }, 'ERR_OPTION', 'there is no {from}'],
+    [{ exec: [process.execPath, '-p', '"tmp/{feature}"'] }, 'ERR_OPTION', '{feature}'],
   ])('cannot be made with %p', async (options, code, text) => {
     const { run, outputs } = project(LOCALES);
     const failure = run({ rules: [{ ...BY_LANGUAGE, ...options }] });
@@ -189,6 +190,14 @@ describe('a group', () => {
     await again();
     write({ 'notes/b-en': '2' });
     expect(await again()).toEqual(['+dist/en']);
+  });
+
+  test('is a leftover once its first source is gone and an exclusion leaves out the rest', async () => {
+    const { run, write, outputs } = project(LOCALES);
+    await run({ rules: [BY_LANGUAGE] });
+    write({ 'f/a/en': null });
+    await run({ rules: [{ ...BY_LANGUAGE, exclude: 'f/b/en' }], prune: true });
+    expect(outputs()).toEqual({ de: 'D' });
   });
 
   needs('symbolic links')('has what a link leads to, and follows that', async () => {
@@ -280,6 +289,15 @@ describe('no group is written in part', () => {
     expect(outputs()).toEqual(files);
     write({ 'vendor/z': 'back' });
     await has({ app: 'backnew' });
+  });
+
+  test('by a folder that cannot be read when a watch first meets the group', async () => {
+    const { watch, has, outputs } = project(LOCALES);
+    lockFolder();
+    await watch({ rules: [BY_LANGUAGE], sweep: 20 });
+    expect(outputs()).toEqual({});
+    jest.restoreAllMocks();
+    await has({ en: 'AB', de: 'D' });
   });
 
   needs('symbolic links')('by a source that cannot be read', async () => {

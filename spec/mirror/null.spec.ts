@@ -112,6 +112,12 @@ describe.each([
     expect(outputs()).toEqual(filesOf('b', 'B'));
   });
 
+  test('clean removes an old file in the first run, as in a fresh clone', async () => {
+    const { again, outputs } = drafts({ 'src/a': 'draft', 'src/b': 'B', [`dist/${nameOf('a', 'old')}`]: 'old' });
+    await again({ clean: true });
+    expect(outputs()).toEqual(filesOf('b', 'B'));
+  });
+
   test('a watch removes it and brings it back, and its sweeps call no transform', async () => {
     const { config, watch, write, has, transform } = drafts({ 'src/a': 'A' });
     const { errors } = await watch({ ...config, sweep: 20 });

@@ -6,6 +6,7 @@ import { command } from '../support/command';
 import { hashOf, project } from '../support/mirror';
 import { needs } from '../support/system';
 import { listTree, PROJECT } from '../support/tree';
+import { until } from '../support/wait';
 
 const HASHED = { from: 'src/:file*.:ext', to: 'dist/:file*.:{@hash}.:ext', references: true };
 const IMAGES = { from: 'src/:file*.png', to: 'dist/:file*.:{@hash}.png' };
@@ -240,6 +241,22 @@ describe('a circle', () => {
     write({ 'src/b.css': 'x' });
     await run({ rules: [HASHED] });
     expect(Object.values(outputs())).toContain(`@import "b.${H}.css";`);
+  });
+
+  test.each([
+    ['from the start', CIRCLE],
+    ['by an edit', { ...CIRCLE, 'src/b.css': '' }],
+  ])('that is there %s lets a watch come to rest', async (_, tree) => {
+    const { watch, write, outputs } = project(tree);
+    const { errors } = await watch({ rules: [HASHED, { from: 'other/*', to: 'dist/', allowEmpty: true }] });
+    write(CIRCLE);
+    await until(() => expect(errors).not.toEqual([]));
+    // Each of these takes a pass, in which the circle has no cause to be reported again.
+    for (const content of '0123456789') {
+      write({ 'other/file': content });
+      await until(() => expect(outputs().file).toBe(content));
+    }
+    expect(errors.length).toBeLessThan(5);
   });
 
   test('is none where one name has no hash', async () => {
