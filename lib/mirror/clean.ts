@@ -72,7 +72,9 @@ export function* findUnclean(scans: readonly Scan[], known: Known): Pausable<Unn
       const place = places.find(path);
       if (!isInside(path, folder) || (place.folder.link && isInside(place.folder.link, folder))) continue;
       if (!options.dot && path.includes('/.', folder.length)) continue;
-      if (outputs.at(path) || path === call.manifest || isOfLiveSource(path, known)) continue;
+      // Whether a transform gives a file at all shows only later.
+      const output = outputs.at(path);
+      if ((output && !output.rule.recipe.isInMemory) || path === call.manifest || isOfLiveSource(path, known)) continue;
       if (inputs.has(comparable(place.path))) continue;
       if (isExcluded(match, shapes.get(match.alternative) as Shape, rule)) continue;
       unclean.set(path, { pair: { from: '', to: match.path, params: {} }, path, author });

@@ -79,7 +79,8 @@ function addUnsure({ changed, gone, unsure }: Difference, running: Iterable<stri
 function isWhole({ key, rule, step, gathered }: Want, { call, wanted, outputs }: Known): boolean {
   if (!gathered) return true;
   const earlier = outputs.latestOf(key)?.inputs.gathered?.map(([path]) => path);
-  if (!earlier) return wanted.foundBy(rule).missing.length === 0;
+  const mayHideSources = (folder: string): boolean => !!call.events?.hasUnreadableIn(folder);
+  if (!earlier) return wanted.foundBy(rule).missing.length === 0 && !rule.sourceFolders().fixed.some(mayHideSources);
   if (earlier.some((path) => wanted.isMissing(rule, path) || call.events?.isUnreadable(path))) return false;
   const dropped = earlier.filter((path) => !wanted.stepOf(rule, path));
   const folder = dropped.map((path) => unreadableFolderOf(path, rule)).find(Boolean);

@@ -56,12 +56,14 @@ function isOfEarlierConfig({ author }: Entry, { call }: Known): boolean {
 }
 
 function isExcluded(entry: Entry, { call, records, wanted }: Known): boolean {
-  const { author, origin, pair } = entry;
+  const { author, origin, pair, inputs } = entry;
   return call.rules.some((rule) => {
     if (records.of(rule) !== records.holding(entry) || !rule.sources.mapping.template) return false;
     const isOfOtherConfig = !!author.config && author.config.id !== rule.author.config?.id;
     if (isOfOtherConfig || !hasSameFrom(author, rule.author)) return false;
-    return !wanted.stepOf(rule, origin) && rule.onlyExcludes(origin, pair.from);
+    const sources = inputs.gathered?.map(([path]) => path) ?? [origin];
+    const shown = (path: string): string => (path === origin ? pair.from : rule.filter.fromCwd(path));
+    return sources.some((path) => !wanted.stepOf(rule, path) && rule.onlyExcludes(path, shown(path)));
   });
 }
 

@@ -3,10 +3,12 @@
 
 import { runInSlices } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
+import { append } from '../disk/paths.js';
 import type { Scope } from '../disk/paths.js';
 import { mayStat } from '../disk/stat.js';
 import { ConflictError } from '../errors.js';
 import type { Conflict } from '../errors.js';
+import { printable, quote } from '../messages.js';
 import type { Run } from '../search/selector.js';
 import { hashOfFile, warnOfSaving } from '../state/saved.js';
 import { warnOfSteps } from '../transfer/check.js';
@@ -211,6 +213,12 @@ export class Passes {
   }
 
   *#warnOf(tasks: readonly Task[]): Pausable<void> {
+    const inside = tasks.find(({ want, step }) => want.gathered?.length === 1 && step.isInside)?.step;
+    if (inside?.match) {
+      const fix = printable(append(inside.match.pattern.source, '**'));
+      const message = `${quote(inside.pair.from)} goes to ${quote(shownPath(inside.pair.to))} by itself, since its folder goes whole. To gather what is in that, write ${fix}`;
+      this.call.options.onWarning?.({ code: 'WARN_NAME', message });
+    }
     // A `to` that gathers leaves things out on purpose.
     for (const rule of this.call.rules.filter(({ options }) => !options.gather)) {
       const steps = tasks.filter(({ want }) => want.rule === rule).map(({ step }) => step);

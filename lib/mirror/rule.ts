@@ -5,7 +5,7 @@ import { mayStat, realPathOf, stampOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
 import { OptionError } from '../errors.js';
 import { leadingLiterals, literalOf, PatternList, printParts, toNormalPath, variablesOf } from '../pattern/index.js';
-import type { ParsedPattern, Part, Patterns, Target } from '../pattern/index.js';
+import type { Mapping, ParsedPattern, Part, Patterns, Target } from '../pattern/index.js';
 import { PathFilter } from '../search/filter.js';
 import { fixedFoldersOf, literalStartOf } from '../search/options.js';
 import { checksumOf } from '../state/files.js';
@@ -62,10 +62,7 @@ export class Rule {
         ':{@hash} is known only once the output is made, so there is no {to} to give. Let the program print the output.',
       );
     }
-    if (typeof options.gather === 'function' && this.program?.uses('from'))
-      throw new OptionError(
-        'What gather gives goes to the stdin of the program, so there is no {from}. Leave that out, or set gather: true',
-      );
+    if (options.gather && exec) checkLineOfGroup(exec, options.gather, mapping);
     this.recipe = new Recipe(options, cwd, project);
     this.isCode =
       !template || variablesOf(template).some((one) => one.filters.some(({ name }) => Object.hasOwn(filters, name)));
@@ -182,6 +179,21 @@ export class Rule {
       return [this.sources.comparable(start), parts, rest.length > 0 && alternative.folder];
     });
   }
+}
+
+function checkLineOfGroup(exec: readonly string[], gather: unknown, { list, template }: Mapping): void {
+  const args = exec.slice(1);
+  if (typeof gather === 'function' && args.some((argument) => argument.includes('{from}')))
+    throw new OptionError(
+      'What gather gives goes to the stdin of the program, so there is no {from}. Leave that out, or set gather: true',
+    );
+  const ofGroup = args.filter((argument) => !argument.includes('{from}'));
+  const gathered = list.names.filter((name) => template && !template.names.includes(name));
+  const name = gathered.find((one) => ofGroup.some((argument) => argument.includes(`{${one}}`)));
+  if (name === undefined) return;
+  throw new OptionError(
+    `{${name}} has several values in one group. Use it in an argument with {from}, which is repeated for each source, or leave it out.`,
+  );
 }
 
 function identityOfPart(part: Part): unknown {

@@ -267,8 +267,10 @@ export class Schedule {
   /** For an unsure task: waits for the outputs that it has read, and judges it again. */
   async #isStillRight({ want, before }: Task, job: Job): Promise<boolean> {
     const { outputs, records } = this.known;
-    // After a circle, the transform meets that again and reports it.
-    const isSame = await this.#hasSameAnswers(before?.inputs.questions ?? [], job).catch(() => false);
+    // At a circle, one that was up to date is made again to report that. One that has failed has done so already.
+    const isSame = await this.#hasSameAnswers(before?.inputs.questions ?? [], job).catch(
+      () => before?.kind === 'failed',
+    );
     const { reason } = judge(want, before, outputs, records);
     if (reason) this.tellWhy(want, reason);
     return isSame && !reason;
@@ -285,13 +287,14 @@ export class Schedule {
 
   async #ask(question: Omit<Question, 'answer'>, job: Job, reads: Reads): Promise<string | null> {
     const { outputs } = this.known;
-    reads.note({ ...question, answer: null });
+    // The question counts even if the wait fails, or the transform does meanwhile.
+    reads.note({ ...question, answer: outputs.answerTo(question) });
     await this.#waitForSubject(question, job);
     const [subject, answer] = [outputs.subjectOf(question), outputs.answerTo(question)];
     const hasFailed = subject && !outputs.isKnownAtOnce(question) && !outputs.isCurrent(subject.key);
+    reads.note({ ...question, answer });
     if (hasFailed && !(answer && mayStat(answer)))
       throw new Error(`The output of ${quote(subject.step.pair.from)} could not be made.`);
-    reads.note({ ...question, answer });
     return answer;
   }
 

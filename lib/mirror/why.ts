@@ -1,5 +1,6 @@
 // Says in words why an output is made.
 
+import { mayStat } from '../disk/stat.js';
 import { printable } from '../messages.js';
 import type { Reason } from './judge.js';
 import { shownPath } from './names.js';
@@ -21,7 +22,7 @@ export function explain({ rule, step }: Want, reason: Reason, writtenAt: number)
       case 'edited':
         return `${isMain ? 'it' : shown(reason.path)} is not the file that was written`;
       case 'input':
-        return `${shown(reason.path)} has changed`;
+        return `${shown(reason.path)} ${mayStat(reason.path) ? 'has changed' : 'has gone'}`;
       case 'answer':
         return `the output of ${shown(reason.path)} has changed`;
       case 'depends': {

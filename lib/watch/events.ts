@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import type { FSWatcher } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { append, folderOf, foldersAbove, lastName, PathMap, Scope, withSlashes } from '../disk/paths.js';
+import { append, folderOf, foldersAbove, isAtOrInside, lastName, PathMap, Scope, withSlashes } from '../disk/paths.js';
 import { birthOf, mayStat, realPathOf, stampOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
 import { codeOf, systemError } from '../errors.js';
@@ -128,6 +128,11 @@ export class Events {
   /** Whether the path lies where the present search could not look. */
   isUnreadable(path: string): boolean {
     return this.#unreadable.size > 0 && [path, ...foldersAbove(path)].some((one) => this.#unreadable.has(one));
+  }
+
+  /** Whether a folder at or below this one could not be read when it was last tried. */
+  hasUnreadableIn(folder: string): boolean {
+    return [...this.#reported.keys()].some((one) => isAtOrInside(one, folder));
   }
 
   /** Whether a file that has changed must still wait, under `settle`. It is then looked at again. */
