@@ -5,7 +5,7 @@ import type { MirrorConfig, MirrorOptions, MirrorResult } from './mirror/config.
 import { runConfig, runMirror } from './mirror/mirror.js';
 import { isRecord } from './options.js';
 import type { OPTIONS } from './options.js';
-import type { Params, Patterns, Target } from './pattern/index.js';
+import type { Params, Patterns, RewriteOptions, Target } from './pattern/index.js';
 import { createResolver } from './serve/resolver.js';
 import type { Resolver, ResolverOptions } from './serve/resolver.js';
 import { pairsOf, pairsOfSync, transfer } from './transfer/transfer.js';
@@ -98,6 +98,10 @@ export function resolver<const P extends string>(
 }
 
 // The compiler holds the table of options to the types: each option that they have needs its row.
-true satisfies keyof (TransferOptions & MirrorOptions & WatchOptions & ResolverOptions) extends keyof typeof OPTIONS
+true satisfies keyof (TransferOptions &
+  MirrorOptions &
+  WatchOptions &
+  ResolverOptions &
+  RewriteOptions) extends keyof typeof OPTIONS
   ? true
   : false;

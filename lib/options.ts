@@ -7,7 +7,7 @@ import { describe, nearest, printable, quote } from './messages.js';
 export const COMMANDS = ['find', 'explain', 'map', 'copy', 'move', 'link', 'undo', 'mirror', 'watch'] as const;
 export type Command = (typeof COMMANDS)[number];
 /** A command, or the function of its name. `compile` stands for all that matches with no disk. */
-type Call = Command | 'compile' | 'resolver';
+type Call = Command | 'compile' | 'rewrite' | 'resolver';
 
 export const SORTS = ['path', 'natural', 'patterns'] as const;
 export const IF_EXISTS = ['error', 'skip', 'overwrite', 'update'] as const;
@@ -54,6 +54,7 @@ const pathOf = (what: string): Check => ({
 /** As for callers of glob, null counts as left out. */
 const orNull = (check: Check): Check => ({ ...check, fits: (value) => value === null || check.fits(value) });
 const isPath = (value: unknown): boolean => typeof value === 'string' && !value.includes('\0');
+const isFileName = (value: unknown): boolean => isPath(value) && !/^\.{0,2}$|[\\/]/.test(value as string);
 const isCount = (value: unknown): boolean => Number.isInteger(value) && Number(value) > 0;
 const BOOLEAN = typed('boolean', 'true or false');
 const FUNCTION = typed('function', 'a function');
@@ -80,7 +81,7 @@ export const OPTIONS = {
   journal: { calls: ['move'], check: pathOf('a file'), flag: 'FILE', commands: ['move', 'undo'], help: 'use this journal, and not the kept ones' },
   stateDir: { calls: WRITING, check: pathOf('a folder'), flag: 'FOLDER', help: 'keep journals, records and saved files here' },
   onProgress: { calls: WRITING, check: FUNCTION },
-  filters: { calls: ['map', ...TRANSFERS, 'mirror', 'resolver'] },
+  filters: { calls: ['map', ...TRANSFERS, 'mirror', 'rewrite', 'resolver'] },
 
   config: { calls: [], check: pathOf('a file'), flag: 'FILE', commands: ['mirror'], help: 'take the rules from this file' },
   watch: { calls: ['mirror'], check: BOOLEAN, flag: '', help: 'go on until Ctrl-C' },
@@ -102,15 +103,16 @@ export const OPTIONS = {
   sweep: { calls: WATCHING, check: PAUSE, flag: 'MS', help: 'the least pause between two looks at everything' },
   noSweep: { calls: [], flag: '', commands: WATCHING, help: 'rely on events alone' },
   settle: { calls: WATCHING, check: { expected: 'a number of milliseconds', fits: (value) => Number.isFinite(value) && Number(value) >= 0, reads: 'count' }, flag: 'MS', help: 'wait until a file has not changed for this long' },
-  index: { calls: ['resolver'], check: { expected: "a file's name, or false", fits: (value) => value === false || (isPath(value) && !/^\.{0,2}$|[\\/]/.test(value as string)) } },
+  url: { calls: ['rewrite'], check: BOOLEAN, flag: '', commands: ['map'], help: 'with --stdin: read each line as a URL' },
+  index: { calls: ['resolver'], check: { expected: "a file's name, an array of names, or false", fits: (value) => value === false || [value].flat().every(isFileName) } },
 
   cwd: { calls: [...COMMANDS, 'resolver'], check: orNull({ expected: 'a path or a file URL', fits: (value) => isPath(value) || (isRecord(value) && value.protocol === 'file:'), reads: 'path' }), flag: 'FOLDER', help: 'start from this folder' },
   where: { calls: MATCHING, check: { expected: 'an object with a condition for each name', fits: isRecord }, flag: 'NAME=VALUE…', help: 'only this value for a variable' },
   has: { calls: MATCHING, check: { expected: 'an array of names', fits: isStrings }, lenient: true, flag: 'NAME…', help: 'only matches that have this variable' },
   split: { calls: MATCHING, check: oneOf(['longest', 'shortest']), lenient: true, flag: 'WAY', help: 'earlier variables take the longest or shortest text' },
-  exclude: { calls: SEARCHING, check: orNull({ expected: 'a rule or an array of rules', fits: isStrings }), lenient: true, flag: 'RULE…', help: 'leave out as a line of .gitignore does' },
+  exclude: { calls: [...SEARCHING, 'resolver'], check: orNull({ expected: 'a rule or an array of rules', fits: isStrings }), lenient: true, flag: 'RULE…', help: 'leave out as a line of .gitignore does' },
   gitignore: { calls: SEARCHING, check: orNull(BOOLEAN), lenient: true, flag: '', help: 'obey .gitignore files, and leave out .git' },
-  ignore: { calls: SEARCHING, check: { ...strings('a glob or an array of globs'), fits: (value) => !value || isStrings(value) || isRecord(value) }, flag: 'GLOB…', help: 'leave out the paths that match' },
+  ignore: { calls: [...SEARCHING, 'resolver'], check: { ...strings('a glob or an array of globs'), fits: (value) => !value || isStrings(value) || isRecord(value) }, flag: 'GLOB…', help: 'leave out the paths that match' },
   dot: { calls: MATCHING, flag: '', help: 'match names that start with a dot' },
   noDot: { calls: [], flag: '', commands: SEARCHING, help: 'leave them out, and do not warn of that' },
   nocase: { calls: MATCHING, flag: '', help: 'ignore letter case' },

@@ -22,7 +22,7 @@ export interface Invocation {
   patterns: string[];
   /** TO, or for `explain` the paths. */
   rest: string[];
-  options: TransferOptions & MirrorOptions & WatchOptions;
+  options: TransferOptions & MirrorOptions & WatchOptions & { url?: boolean };
   config: string | undefined;
   /** The words after a `--` that follows a pattern. */
   afterDashes: string[];
@@ -67,6 +67,7 @@ export function readArguments(args: string[]): Invocation | { help: Command | un
   }
   if (has('stdin') && has('sort'))
     throw new UsageError('--stdin keeps the order of its input. Leave out --sort, or sort the input.');
+  if (has('url') && !has('stdin')) throw new UsageError('--url reads URLs from standard input. Add --stdin.');
   const options = readFlags(given.filter(({ flag }) => !flag.isOwn)) as Invocation['options'];
   if (has('force') && command !== 'mirror') {
     if ((options.ifExists ??= 'overwrite') !== 'overwrite') {

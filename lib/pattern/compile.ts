@@ -2,7 +2,7 @@
 
 import { ValueError } from '../errors.js';
 import { describe } from '../messages.js';
-import { checkString } from '../options.js';
+import { checkOptions, checkString } from '../options.js';
 import { paramsReader, PatternList, shortcutOf } from './list.js';
 import type { PathMatch } from './list.js';
 import { parseList } from './parse.js';
@@ -11,6 +11,7 @@ import type { MatchOptions, Settings } from './settings.js';
 import { toNormalPath } from './text.js';
 import { baseOf } from './tree.js';
 import type { Names, Params, Patterns } from './types.js';
+import { readUrl } from './url.js';
 import { patternToGlob } from './vars.js';
 import {
   formatWarning,
@@ -24,6 +25,7 @@ import type { FilterOptions } from './write/filters.js';
 import { Formatter } from './write/format.js';
 import { createMapping, refuseCounters } from './write/template.js';
 import type { Target } from './write/template.js';
+import { checkUrlPatterns, queryWarning, urlFor } from './write/url.js';
 import { warnOfName } from './write/warnings.js';
 
 /** A path that matched, and the values of its variables. */
@@ -145,24 +147,38 @@ function matchFunction(list: PatternList): (path: string) => Record<string, stri
   };
 }
 
+/** The options of `rewrite`. */
+export interface RewriteOptions<P extends Patterns = string> extends MatchOptions<P>, FilterOptions {
+  /** The input is a URL: only its path is matched, values are decoded, and the result is encoded and keeps the rest. */
+  url?: boolean;
+}
+
 /** Returns a function that gives the new path for a path, or null where `from` does not match. It touches no disk. */
 export function rewrite<const P extends Patterns>(
   from: P,
   to: Target<NoInfer<P>>,
-  options: MatchOptions<NoInfer<P>> & FilterOptions = {},
+  options: RewriteOptions<NoInfer<P>> = {},
 ): (path: string) => string | null {
-  const mapping = createMapping(from, to as Target, readSettings(options), options);
+  const settings = readSettings(options);
+  checkOptions('rewrite', options);
+  const mapping = createMapping(from, to as Target, settings, { filters: options.filters, encodes: options.url });
   if (mapping.template) refuseCounters(mapping.template);
+  if (options.url) checkUrlPatterns(mapping.list);
   warnOfOtherSyntax(mapping.list);
   const review = valueWarnings(mapping.list);
+  const reviewQuery = options.url === undefined ? queryWarning(mapping.list) : undefined;
   let warned = false;
-  return (path) => {
-    checkString(path, 'path');
-    const match = mapping.list.matchPath(path);
+  return (input) => {
+    checkString(input, 'path');
+    reviewQuery?.(input);
+    const url = options.url ? readUrl(input) : undefined;
+    const path = options.url ? url?.path : input;
+    const match = path === undefined ? undefined : mapping.list.matchPath(path);
     if (!match) return null;
     review?.(match);
+    if (url) return urlFor(mapping, match, url);
     const result = mapping.map(match).to;
-    warned ||= warnOfName(mapping, match, { from: path, to: result }, () => false);
+    warned ||= warnOfName(mapping, match, { from: input, to: result }, () => false);
     return result;
   };
 }

@@ -1,7 +1,7 @@
 // All that other folders may use of patterns. ESLint holds them to this file.
 
 export { compile, compileList, rewrite } from './compile.js';
-export type { Match, Pattern } from './compile.js';
+export type { Match, Pattern, RewriteOptions } from './compile.js';
 export {
   anchorAt,
   below,
@@ -16,7 +16,7 @@ export {
 export type { Anchor } from './list.js';
 export { checkNames } from './matcher.js';
 export type { Where } from './matcher.js';
-export { expandBraces, parse, parseList } from './parse.js';
+export { expandBraces, isExclusion, parse, parseList } from './parse.js';
 export { asLimitError, checkLimit, ON_WINDOWS, readSettings, settingsFor } from './settings.js';
 export type { MatchOptions, Settings, SyntaxOptions } from './settings.js';
 export { escape, foldCase, hasAccents, isAscii, rootOf, shortenWindowsRoot, toNormalPath, unescape } from './text.js';
@@ -38,13 +38,23 @@ export {
 } from './tree.js';
 export type { Alternative, ParsedPattern, ParsedSegment, Part, Variable, WrittenSegment } from './tree.js';
 export type { Params, Patterns, Values } from './types.js';
+export { checkRoute, readUrl } from './url.js';
+export type { Url } from './url.js';
 export { describePattern, extractVars, hasMagic, insertValues } from './vars.js';
 export type { SearchVars, Segment } from './vars.js';
 export { translate, valueWarnings, warnOfOtherSyntax, warnOfSyntax, warnOfWhere } from './warnings.js';
 export { describeSegments } from './write/describe.js';
-export { encodePath } from './write/filters.js';
+export { encodeValue } from './write/filters.js';
 export type { Filter, FilterOptions } from './write/filters.js';
 export { Formatter } from './write/format.js';
-export { alternativesFor, createMapping, refuseCounters, UNKNOWN_HASH, withConstraintsOf } from './write/template.js';
+export {
+  alternativesFor,
+  createMapping,
+  createMappings,
+  refuseCounters,
+  UNKNOWN_HASH,
+  withConstraintsOf,
+} from './write/template.js';
 export type { Mapping, Target } from './write/template.js';
+export { checkUrlPatterns, queryWarning, urlFor } from './write/url.js';
 export { warnOfName } from './write/warnings.js';

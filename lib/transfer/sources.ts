@@ -54,7 +54,7 @@ export class Sources {
       from,
       options.into && writes ? asFolder(to) : to,
       settings,
-      options,
+      { filters: options.filters },
     ));
     this.cwd = cwdOf(options);
     if (template)

@@ -24,10 +24,12 @@ export function causeAmong(paths: readonly string[], list: PatternList, options:
   });
 }
 
+/** `pathOf` gives what is to be matched of a line, if anything. */
 export async function* matchInput<T>(
   list: PatternList,
   { options, nul }: Invocation,
-  make: (match: PathMatch) => T,
+  make: (match: PathMatch, line: string) => T,
+  pathOf: (line: string) => string | undefined = (line) => line,
 ): AsyncGenerator<T[]> {
   const { warn } = list.settings;
   const filter = new PathFilter(list, options, cwdOf(options));
@@ -39,11 +41,19 @@ export async function* matchInput<T>(
     if (warn && !nul && !padded && (padded = paths.find((path) => /[ \t]$/.test(path)))) {
       printMessage('yellow', `${quote(padded)} ends in white space, which counts as part of the name.`);
     }
-    const found = paths.flatMap((path) => filter.matchPath(path) ?? []);
+    const found: PathMatch[] = [];
+    const results: T[] = [];
+    for (const line of paths) {
+      const path = pathOf(line);
+      const match = path === undefined ? undefined : filter.matchPath(path);
+      if (!match) continue;
+      review?.(match);
+      found.push(match);
+      results.push(make(match, line));
+    }
     given.push(...paths.slice(0, SAMPLE - given.length));
     matched.push(...found.slice(0, SAMPLE - matched.length));
-    if (review) for (const match of found) review(match);
-    yield found.map(make);
+    yield results;
   }
   if (!warn) return;
   warnOfWhere(list, matched);

@@ -1,5 +1,14 @@
 import type { Pair } from '../../errors.js';
-import { createMapping, refuseCounters, warnOfName } from '../../pattern/index.js';
+import {
+  checkUrlPatterns,
+  createMapping,
+  queryWarning,
+  readUrl,
+  refuseCounters,
+  urlFor,
+  warnOfName,
+} from '../../pattern/index.js';
+import type { PathMatch, Url } from '../../pattern/index.js';
 import { readFindSettings } from '../../search/options.js';
 import { pairsOfSync } from '../../transfer/transfer.js';
 import type { Invocation } from '../arguments.js';
@@ -14,12 +23,26 @@ export async function runMap(invocation: Invocation): Promise<number> {
 
 function mapInput(invocation: Invocation): AsyncGenerator<Pair[]> {
   const { patterns, rest, options } = invocation;
-  const mapping = createMapping(patterns, rest[0] as string, readFindSettings(options), {});
+  const mapping = createMapping(patterns, rest[0] as string, readFindSettings(options), { encodes: options.url });
   if (mapping.template) refuseCounters(mapping.template);
+  if (options.url) {
+    checkUrlPatterns(mapping.list);
+    const pairOf = (match: PathMatch, from: string): Pair => ({
+      from,
+      to: urlFor(mapping, match, readUrl(from) as Url),
+      params: mapping.map(match).params,
+    });
+    return matchInput(mapping.list, invocation, pairOf, (line) => readUrl(line)?.path);
+  }
+  const reviewQuery = queryWarning(mapping.list);
   let warned = false;
-  return matchInput(mapping.list, invocation, (match) => {
+  const pairOf = (match: PathMatch): Pair => {
     const pair = { from: match.path, ...mapping.map(match) };
     warned ||= warnOfName(mapping, match, pair, () => false);
     return pair;
+  };
+  return matchInput(mapping.list, invocation, pairOf, (line) => {
+    reviewQuery?.(line);
+    return line;
   });
 }

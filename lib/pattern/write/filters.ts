@@ -128,3 +128,8 @@ export function encodePath(path: string): string {
     .map(encodeURIComponent)
     .join('/');
 }
+
+/** The same for a value in a URL that is built whole. The `@` of a scoped package stays readable. */
+export function encodeValue(value: string): string {
+  return encodePath(value).replaceAll('%40', '@');
+}

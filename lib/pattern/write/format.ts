@@ -7,13 +7,15 @@ import { checkLimit } from '../settings.js';
 import type { Settings } from '../settings.js';
 import { isGlobstar, isSkippable, isWildcardName, literalOf, nameOf, namesOf, widthsOf } from '../tree.js';
 import type { Alternative, ParsedSegment, Part, Takes } from '../tree.js';
-import { hasDefault } from './filters.js';
+import { encodeValue, hasDefault } from './filters.js';
 import type { ApplyFilters } from './filters.js';
 
 interface Filling {
   applyFilters?: ApplyFilters;
   /** The names whose values may have slashes wherever they stand. */
   spanning?: ReadonlySet<string>;
+  /** The path is a URL, so each value is encoded once it has been checked. */
+  encodes?: boolean;
   /** Hears of each path, with the text that each name was given. */
   onPath?(path: string, values: Map<string, string>): void;
 }
@@ -161,7 +163,8 @@ export class Formatter {
       ? 'each item of an array must be one segment'
       : this.#problemWith(value, part, takes);
     if (problem) throw new ValueError(`${label(name)} cannot be ${quote(value)}: ${problem}.`);
-    return value;
+    const isEncoded = part.kind === 'variable' && part.variable.filters.some((filter) => filter.name === 'url');
+    return this.filling.encodes && !isEncoded ? encodeValue(value) : value;
   }
 
   #problemWith(value: string, part: Part, takes: Takes): string | undefined {

@@ -36,7 +36,14 @@ export interface Mapping {
   folderFor(match: PathMatch): string;
 }
 
-export function createMapping(from: Patterns, to: Target, settings: Settings, options: FilterOptions): Mapping {
+interface MappingOptions extends FilterOptions {
+  /** The new path is a URL, and the values in it are encoded. */
+  encodes?: boolean;
+  /** Gives the alternatives of `to` that are to be used. */
+  choose?(alternatives: Alternative[], from: readonly Alternative[]): Alternative[];
+}
+
+export function createMapping(from: Patterns, to: Target, settings: Settings, options: MappingOptions): Mapping {
   const noteChoices = typeof to === 'string' && /(?<!:)\{/.test(to);
   const sources = parseList(from, { ...settings, noteChoices }, 'from');
   for (const source of sources) warnOfSyntax(source, settings);
@@ -51,7 +58,30 @@ export function createMapping(from: Patterns, to: Target, settings: Settings, op
     sources.map((source) => nameWildcards(source, kinds)),
     settings,
   );
-  return byTemplate(list, nameWildcards(parsed, kinds), options, kinds.size > 0);
+  const template = nameWildcards(parsed, kinds);
+  const alternatives = options.choose?.(template.alternatives, list.alternatives) ?? template.alternatives;
+  return byTemplate(list, { ...template, alternatives }, options, kinds.size > 0);
+}
+
+/** Where nothing in `from` chooses among the alternatives of a brace set in `to`: one mapping for each, in their order. */
+export function createMappings(from: string, to: string, settings: Settings, { filters }: FilterOptions): Mapping[] {
+  const mappings: Mapping[] = [];
+  let count = 1;
+  const choose: MappingOptions['choose'] = (alternatives, sources) => {
+    const shared = new Set(sources.flatMap(({ choices = [] }) => choices.map(({ set }) => set)));
+    const alike = new Map<string, Alternative[]>();
+    for (const one of alternatives) {
+      const key = JSON.stringify([
+        [...new Set(namesOf(one))].sort(),
+        (one.choices ?? []).filter(({ set }) => shared.has(set)),
+      ]);
+      alike.set(key, [...(alike.get(key) ?? []), one]);
+    }
+    count = Math.max(...[...alike.values()].map(({ length }) => length));
+    return [...alike.values()].map((all) => (all[mappings.length] ?? all[0]) as Alternative);
+  };
+  while (mappings.length < count) mappings.push(createMapping(from, to, settings, { filters, choose }));
+  return mappings;
 }
 
 function byFunction(list: PatternList, to: Exclude<Target, string>): Mapping {
@@ -66,7 +96,7 @@ function byFunction(list: PatternList, to: Exclude<Target, string>): Mapping {
   return { list, template: undefined, hashes: false, numbers: [], map, folderFor: (match) => map(match).to };
 }
 
-function byTemplate(list: PatternList, template: ParsedPattern, options: FilterOptions, wildcards: boolean): Mapping {
+function byTemplate(list: PatternList, template: ParsedPattern, options: MappingOptions, wildcards: boolean): Mapping {
   const filter = readFilters(template, options);
   const applyFilters: ApplyFilters = (variable, value) =>
     variable.name === '@hash' && value === UNKNOWN_HASH ? value : filter(variable, value);
@@ -86,7 +116,11 @@ function byTemplate(list: PatternList, template: ParsedPattern, options: FilterO
     const key = JSON.stringify((alternative.choices ?? []).filter(({ set }) => sets.has(set)));
     const formatter =
       byChoices.get(key) ??
-      new Formatter(alternativesFor(template, alternative), list.settings, new Map(), { applyFilters, spanning });
+      new Formatter(alternativesFor(template, alternative), list.settings, new Map(), {
+        applyFilters,
+        spanning,
+        encodes: options.encodes,
+      });
     byChoices.set(key, formatter);
     formatters.set(alternative, formatter);
   }

@@ -1,0 +1,55 @@
+// `rewrite` under `url`: the new URL for a match, and the warning for a URL that is read as a path.
+
+import { quote, setting } from '../../messages.js';
+import type { PathMatch, PatternList } from '../list.js';
+import { checkRoute, encodeRest, splitUrl } from '../url.js';
+import type { Url } from '../url.js';
+import { encodeValue } from './filters.js';
+import type { Mapping } from './template.js';
+
+export function checkUrlPatterns({ positive, settings }: PatternList): void {
+  for (const { source, alternatives } of positive) {
+    if (!alternatives.every(({ root }) => root === '/')) checkRoute(source, '/blog/:slug, with no origin');
+    const encoded = /%[\da-f]{2}/i.exec(source)?.[0];
+    const message = `${quote(source)} is matched against the decoded path, in which ${encoded} is plain text. Write the character itself.`;
+    if (encoded) settings.warn?.({ code: 'WARN_SYNTAX', message });
+  }
+}
+
+/** The mapping must be one that encodes its values. */
+export function urlFor(mapping: Mapping, match: PathMatch, given: Url): string {
+  const { template } = mapping;
+  const filled = mapping.map(match).to;
+  const own = template ? splitUrl(encodeRest(filled)) : ofFunction(filled);
+  const endsInVariable =
+    !!template &&
+    !own.query &&
+    !own.fragment &&
+    template.alternatives.some(({ segments }) => {
+      const last = segments.at(-1)?.parts.at(-1);
+      return !!last && last.kind !== 'text';
+    });
+  const path = endsInVariable && !given.withSlash ? own.path.replace(/\/?$/, '/') : own.path;
+  // `//host/path` has an origin too, though with no scheme.
+  const origin = own.origin || (path.startsWith('//') ? '' : given.origin);
+  const query = own.query && given.query ? `${own.query}&${given.query.slice(1)}` : own.query || given.query;
+  return origin + (origin && /^[^/]/.test(path) ? '/' : '') + path + query + (own.fragment || given.fragment);
+}
+
+/** A function gets decoded values, so all of its result after any origin is a path that has yet to be encoded. */
+function ofFunction(result: string): ReturnType<typeof splitUrl> {
+  const { origin } = splitUrl(result);
+  return { origin, path: encodeValue(result.slice(origin.length)), query: '', fragment: '' };
+}
+
+/** Gives a function that warns of the first input that has a query, or undefined where nobody would be warned. */
+export function queryWarning({ positive, settings }: PatternList): ((input: string) => void) | undefined {
+  if (!settings.warn || !positive.some(({ source }) => source.startsWith('/'))) return undefined;
+  let hasWarned = false;
+  return (input) => {
+    if (hasWarned || !/\?[^/?=\s]+=/.test(input)) return;
+    hasWarned = true;
+    const message = `${quote(input)} looks like a URL, but its query is matched as part of the path. Add ${setting('url')} to keep it apart.`;
+    settings.warn?.({ code: 'WARN_SYNTAX', message });
+  };
+}

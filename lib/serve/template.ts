@@ -1,0 +1,136 @@
+// One template of a route: the path that it gives for a URL, and the way back.
+
+import { inFull, lastName } from '../disk/paths.js';
+import { mayStat } from '../disk/stat.js';
+import { LimitError, ValueError } from '../errors.js';
+import { printable, quote } from '../messages.js';
+import {
+  alternativesFor,
+  encodeValue,
+  Formatter,
+  isGlobstar,
+  isMagic,
+  listOf,
+  refuseCounters,
+  variablesOf,
+  warnOfOtherSyntax,
+  withConstraintsOf,
+} from '../pattern/index.js';
+import type {
+  Mapping,
+  ParsedPattern,
+  ParsedSegment,
+  PatternList,
+  Settings,
+  Url,
+  WrittenSegment,
+} from '../pattern/index.js';
+import type { Exclusions } from './exclusions.js';
+
+/** A template, filled for one request. */
+export interface Filled {
+  path: string;
+  params: Record<string, string>;
+  /** The folder that no link may lead out of. It is `path` itself where the template takes no number of segments. */
+  folder: string;
+  /** Whether a file may answer. One that the URL names with a closing slash may not. */
+  takesFile: boolean;
+  /** Whether the last name of the path comes from the request. */
+  isNamed: boolean;
+}
+
+export class Template {
+  readonly #mapping: Mapping;
+  readonly #template: ParsedPattern;
+  /** The template as patterns, one for each alternative of the route, with the way to fill that. */
+  #waysBack: [PatternList, Formatter][] | undefined;
+
+  constructor(
+    mapping: Mapping,
+    private readonly settings: Settings,
+    readonly exclusions: Exclusions | undefined,
+  ) {
+    this.#mapping = mapping;
+    this.#template = this.#mapping.template as ParsedPattern;
+    refuseCounters(this.#template);
+    warnOfOtherSyntax(this.#mapping.list);
+  }
+
+  fill({ names, withSlash }: Url): Filled | undefined {
+    const { list, map, folderFor } = this.#mapping;
+    try {
+      const match = list.match({
+        path: names.length > 0 ? `/${names.join('/')}` : '',
+        root: '/',
+        folder: !withSlash,
+        work: 0,
+      });
+      if (!match) return undefined;
+      const { to: path, params } = map(match);
+      if (!this.settings.dot && /(?:^|\/)\./.test(path) && path.split('/').some((name) => this.#isHidden(name, names)))
+        return undefined;
+      const isNamed = isMagic(this.#template.written.at(-1) as WrittenSegment);
+      const { folder, segments } = match.alternative;
+      const takesFile = !!withSlash || folder || segments.length === 0 || (!isNamed && lastName(path) !== names.at(-1));
+      return { path, params, folder: folderFor(match), takesFile, isNamed };
+    } catch (error) {
+      if (error instanceof ValueError || error instanceof LimitError) return undefined;
+      throw error;
+    }
+  }
+
+  urlOf(path: string): string | undefined {
+    for (const [list, formatter] of (this.#waysBack ??= this.#findWaysBack())) {
+      try {
+        const params = list.matchPath(path)?.params();
+        if (params) return encodeValue(formatter.format(params));
+      } catch (error) {
+        if (!(error instanceof ValueError)) throw error;
+      }
+    }
+    return undefined;
+  }
+
+  /** A dot file that neither the route nor the template spells out, as `/x-:name` could give for `/x-.env`. */
+  #isHidden(name: string, requested: string[]): boolean {
+    const spells = ({ parts: [first, more] }: ParsedSegment): boolean =>
+      first?.kind === 'text' &&
+      first.text.startsWith('.') &&
+      (more ? name.startsWith(first.text) : name === first.text);
+    return (
+      name.startsWith('.') &&
+      name !== '.' &&
+      !requested.includes(name) &&
+      !this.#template.alternatives.some(({ segments }) => segments.some(spells))
+    );
+  }
+
+  #findWaysBack(): [PatternList, Formatter][] {
+    const { list } = this.#mapping;
+    if (variablesOf(this.#template).some(({ filters }) => filters.length > 0)) return [];
+    return list.alternatives.map((from) => {
+      const alternatives = alternativesFor(this.#template, from).map((to) => ({
+        ...to,
+        folder: false,
+        segments: to.segments.map((segment) => withConstraintsOf(from, segment)),
+      }));
+      return [listOf(alternatives, this.settings), new Formatter([from], this.settings, list.where)];
+    });
+  }
+}
+
+/** WARN_SYNTAX, for `'/assets': 'public'`. With other servers that gives the files in the folder, and here only its index. */
+export function warnOfFolder(route: string, { list, template }: Mapping, cwd: string): void {
+  const { source, written, alternatives } = template as ParsedPattern;
+  const takesRest = ({ segments }: { segments: ParsedSegment[] }): boolean => segments.some(isGlobstar);
+  const isPlain = !written.some(isMagic);
+  if (!list.settings.warn || alternatives.some(takesRest) || !(isPlain || list.alternatives.some(takesRest))) return;
+  const kind = isPlain ? mayStat(inFull(cwd, source), true)?.kind : undefined;
+  const last = written.at(-1) as WrittenSegment;
+  const isFolder = kind ? kind === 'folder' : source.endsWith('/') || (!isMagic(last) && !last.text.includes('.'));
+  if (!isFolder) return;
+  const start = route.replace(/\/(?:\*\*(?:\/\*)?|:\w+[*+])?$/, '');
+  const fix = `'${start}/:file*': '${source.replace(/\/$/, '')}/:file*'`;
+  const message = `The route ${quote(route)} gives only the index of the folder ${quote(source)}. For the files in it, write ${printable(fix)}`;
+  list.settings.warn({ code: 'WARN_SYNTAX', message });
+}
