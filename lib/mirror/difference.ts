@@ -5,12 +5,14 @@ import type { Pausable } from '../disk/pace.js';
 import { mayStat } from '../disk/stat.js';
 import type { Conflict } from '../errors.js';
 import { quote } from '../messages.js';
-import type { Entry } from './entry.js';
+import type { Verdict } from '../transfer/check.js';
+import type { Planned } from './check.js';
+import type { Entry, Inputs } from './entry.js';
 import { unreadableFolderOf } from './gather.js';
 import { judge } from './judge.js';
 import type { Reason } from './judge.js';
 import { shownPath } from './names.js';
-import type { Known } from './outputs.js';
+import type { Known, State } from './outputs.js';
 import { sourcesOf } from './wanted.js';
 import type { Want } from './wanted.js';
 
@@ -25,6 +27,16 @@ export interface Difference {
   gone: string[];
   renewed: Entry[];
   conflicts: Conflict[];
+}
+
+/** An output that is to be made. With no `reason`, it is unsure. The step has the hash that a copy is expected to have. */
+export interface Task extends Planned {
+  reason: Reason | undefined;
+  inputs: Inputs;
+  /** Its state before, apart from any try that this one takes the place of. */
+  before: State | undefined;
+  hash?: string;
+  verdict?: Verdict;
 }
 
 /** `running` has the keys of the outputs that are being made already. */

@@ -3,42 +3,39 @@
 
 import { runInSlices } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
-import { append } from '../disk/paths.js';
 import type { Scope } from '../disk/paths.js';
 import { mayStat } from '../disk/stat.js';
 import { ConflictError } from '../errors.js';
 import type { Conflict } from '../errors.js';
-import { printable, quote } from '../messages.js';
 import type { Run } from '../search/selector.js';
-import { hashOfFile, warnOfSaving } from '../state/saved.js';
-import { warnOfSteps } from '../transfer/check.js';
-import type { Step } from '../transfer/select.js';
+import { hashOfFile } from '../state/saved.js';
 import { HASH_DIGITS } from '../transfer/sources.js';
 import type { Call } from './call.js';
 import { check } from './check.js';
 import { findUnclean, isStillUnclean } from './clean.js';
 import { Commit } from './commit.js';
 import { differenceOf } from './difference.js';
-import type { Difference } from './difference.js';
+import type { Difference, Task } from './difference.js';
+import { reportPlan } from './dry-run.js';
 import type { Entry } from './entry.js';
 import type { Job } from './job.js';
 import { findLeftovers, removalsOfLeftovers } from './leftovers.js';
-import { isOpen, shownPath } from './names.js';
+import { shownPath } from './names.js';
 import { Outputs } from './outputs.js';
 import type { Known } from './outputs.js';
-import { replacementOf } from './ownership.js';
 import { Parts } from './parts.js';
 import { Records } from './records.js';
-import { warnOfBrokenReference, warnOfLooseEnds } from './references.js';
-import { isNeeded, isStale, mayRemove, removalsOf } from './removals.js';
+import { warnOfLooseEnds } from './references.js';
+import { isNeeded, mayRemove, removalsOf } from './removals.js';
 import type { Removal, Unneeded } from './removals.js';
-import { Report, shown } from './report.js';
+import { Report } from './report.js';
 import type { Rule } from './rule.js';
 import type { Scan } from './scan.js';
 import { Schedule } from './schedule.js';
-import type { Task } from './schedule.js';
 import { Survey } from './survey.js';
 import { Wanted } from './wanted.js';
+import { warnOfTasks } from './warnings.js';
+import { tellWhy } from './why.js';
 
 export class Passes {
   readonly schedule: Schedule;
@@ -128,8 +125,11 @@ export class Passes {
     for (const entry of this.#isFirst ? findLeftovers(this.#known) : []) this.#known.leftovers.add(entry);
     if (this.#isFirst) this.#unclean = await runInSlices(findUnclean(scans, this.#known), call.signal);
     const { going, inTheWay } = await runInSlices(this.#check(tasks, this.#isStrict ? conflicts : []), call.signal);
-    for (const { want, reason } of call.onWhy ? going : []) if (reason) schedule.tellWhy(want, reason);
-    if (call.options.dryRun) return this.#reportPlan(going, inTheWay);
+    for (const { want, reason } of call.onWhy ? going : []) if (reason) tellWhy(want, reason, this.#known);
+    if (call.options.dryRun) {
+      reportPlan(going, inTheWay, this.#takeRemovals(), this.report, this.#known);
+      return [];
+    }
 
     if (this.#isFirst) records.updateHistory();
     for (const { rule, devices } of scans) for (const device of devices) records.of(rule).note({ device });
@@ -208,27 +208,12 @@ export class Passes {
     }
     if (this.#isStrict && conflicts.length > 0) throw new ConflictError(conflicts);
     this.report.refuse(conflicts, false);
-    if (this.call.options.onWarning) yield* this.#warnOf(going.filter(({ reason }) => reason));
+    if (this.call.options.onWarning)
+      yield* warnOfTasks(
+        going.filter(({ reason }) => reason),
+        this.#known,
+      );
     return { going, inTheWay };
-  }
-
-  *#warnOf(tasks: readonly Task[]): Pausable<void> {
-    const inside = tasks.find(({ want, step }) => want.gathered?.length === 1 && step.isInside)?.step;
-    if (inside?.match) {
-      const fix = printable(append(inside.match.pattern.source, '**'));
-      const message = `${quote(inside.pair.from)} goes to ${quote(shownPath(inside.pair.to))} by itself, since its folder goes whole. To gather what is in that, write ${fix}`;
-      this.call.options.onWarning?.({ code: 'WARN_NAME', message });
-    }
-    // A `to` that gathers leaves things out on purpose.
-    for (const rule of this.call.rules.filter(({ options }) => !options.gather)) {
-      const steps = tasks.filter(({ want }) => want.rule === rule).map(({ step }) => step);
-      // What a link leads to is read, so it cannot break.
-      const isWarnedOf = (step: Step): boolean =>
-        !isOpen(step.destination) && (step.stat.kind === 'file' || !rule.makes(step));
-      yield* warnOfSteps(steps.filter(isWarnedOf), rule.sources);
-    }
-    const copies = tasks.map(({ want }) => want).filter(({ rule, step }) => !rule.makes(step));
-    warnOfBrokenReference(copies, this.#known);
   }
 
   /** What is still needed is left for the next time. */
@@ -245,34 +230,6 @@ export class Passes {
     const paths = new Set(leftovers.flatMap(({ path, fate }) => (fate === 'goes' ? path : [])));
     const unclean = this.#unclean.splice(0).filter((one) => !paths.has(one.path) && isStillUnclean(one, known));
     return [...removalsOf(stale, unclean, known), ...leftovers];
-  }
-
-  /** A dry run takes all as done, and says what may be saved. */
-  #reportPlan(tasks: readonly Task[], inTheWay: readonly Removal[]): Job[] {
-    const { outputs } = this.#known;
-    const { onWarning } = this.call.options;
-    const outdated: Entry[] = [];
-    for (const { want, step, reason, verdict, before } of tasks) {
-      const mayChange = before?.inputs.questions?.some(
-        (one) => one.about === 'file' || outputs.subjectOf(one)?.rule.hashes,
-      );
-      if (reason ?? mayChange) this.report.succeed(want, [shown(step.pair)]);
-      else this.report.skipped.push(shown(step.pair));
-      const why = verdict?.there && replacementOf(want.rule, step, verdict.there, this.#known).why;
-      if (why) warnOfSaving(step.pair.to, why, onWarning);
-      // Only of a copy is it known which files it will have.
-      if (!want.rule.makes(step))
-        outdated.push(...outputs.filesOf(want.key).filter((one) => isStale(one, this.#known)));
-    }
-    const paths = new Set(tasks.map(({ step }) => step.destination));
-    const later = [...this.#takeRemovals(), ...removalsOf(outdated, [], this.#known)].filter(
-      ({ path }) => !paths.has(path),
-    );
-    for (const { pair, fate, warning } of new Map([...inTheWay, ...later].map((one) => [one.path, one])).values()) {
-      if (fate === 'goes') this.report.removed.push(pair);
-      if (warning) onWarning?.({ code: 'WARN_STATE', message: warning });
-    }
-    return [];
   }
 }
 

@@ -8,48 +8,33 @@ import type { Pausable } from '../disk/pace.js';
 import { isFresh, mayStat, TICK_MS } from '../disk/stat.js';
 import { codeOf, linesOfError } from '../errors.js';
 import type { Pair } from '../errors.js';
-import { quote } from '../messages.js';
-import type { Verdict } from '../transfer/check.js';
-import { ProgramError } from '../watch/program.js';
-import type { Planned } from './check.js';
+import { Attempt } from './attempt.js';
+import type { End, Surroundings } from './attempt.js';
 import { entryOf } from './commit.js';
 import type { Commit, Made } from './commit.js';
-import type { Difference } from './difference.js';
-import type { Entry, Inputs, Question, RecipeStamp } from './entry.js';
+import type { Difference, Task } from './difference.js';
+import type { Entry, Inputs } from './entry.js';
 import { Job, Slots } from './job.js';
-import { isSameFile, judge } from './judge.js';
 import type { Reason } from './judge.js';
 import { workFolderOf } from './names.js';
 import type { Failed, Known, State } from './outputs.js';
 import { writtenOf } from './ownership.js';
 import type { Parts } from './parts.js';
-import { copyAll, produce } from './produce.js';
+import { copyAll } from './produce.js';
 import type { Product } from './produce.js';
-import { Reads } from './reads.js';
 import type { LooseEnd } from './references.js';
 import { shown } from './report.js';
 import type { Report } from './report.js';
 import { Retries } from './retries.js';
 import { sourcesOf } from './wanted.js';
 import type { Want } from './wanted.js';
-import { explain } from './why.js';
 
 // Copies are made and published a slice at a time, which takes one line of the record.
 const SLICE = { most: 256, least: 16, bytes: 2 ** 26 };
 const TRANSFORMS_AT_ONCE = 16;
 const PASSING = new Set<unknown>(['EACCES', 'EPERM', 'EBUSY', 'EMFILE', 'ENOSPC']);
 
-/** An output that is to be made. With no `reason`, it is unsure. The step has the hash that a copy is expected to have. */
-export interface Task extends Planned {
-  reason: Reason | undefined;
-  inputs: Inputs;
-  /** Its state before, apart from any try that this one takes the place of. */
-  before: State | undefined;
-  hash?: string;
-  verdict?: Verdict;
-}
-
-export class Schedule {
+export class Schedule implements Surroundings {
   /** By key: the latest job, until it ends. */
   readonly running = new Map<string, { job: Job; task: Task }>();
   /** The entries that were in use, and may no longer be. */
@@ -60,8 +45,8 @@ export class Schedule {
   #turn: Promise<unknown> = Promise.resolve();
 
   constructor(
-    private readonly known: Known,
-    private readonly parts: Parts,
+    readonly known: Known,
+    readonly parts: Parts,
     private readonly commit: Commit,
     private readonly report: Report,
   ) {
@@ -157,9 +142,8 @@ export class Schedule {
     }
   }
 
-  tellWhy(want: Want, reason: Reason): void {
-    const { call, outputs } = this.known;
-    call.onWhy?.(explain(want, reason, outputs.latestOf(want.key)?.time ?? 0));
+  jobOf(key: string): Job | undefined {
+    return this.running.get(key)?.job;
   }
 
   /** The sources of the retries that are running. */
@@ -191,42 +175,12 @@ export class Schedule {
     const earlier = this.running.get(key)?.job;
     const job = new Job(step.pair.from, rule.program ? this.#slots.programs : this.#slots.transforms, async (self) => {
       await earlier?.done;
-      const end = await this.#attempt(task, self);
+      const end = await new Attempt(task, self, this).run();
       await this.inTurn(() => this.#end(task, self, end));
     });
     this.running.set(key, { job, task });
     this.#setState(key, { kind: 'running', origin: step.origin, inputs: task.inputs });
     return job;
-  }
-
-  /** Changes no state and no final name. With no `products` and no `error`, there was nothing to make. */
-  async #attempt(task: Task, job: Job): Promise<End> {
-    const { call, outputs } = this.known;
-    const { want } = task;
-    const last = task.before?.inputs ?? outputs.latestOf(want.key)?.inputs;
-    let reads: Reads | undefined;
-    let recipeOfTry = (): RecipeStamp => task.inputs.recipe;
-    const inputsOfTry = (): Inputs => ({ ...inputsAfter(task, reads), recipe: recipeOfTry() });
-    try {
-      await this.inTurn(() => {});
-      if (!task.reason && (await job.waitForWork(this.#isStillRight(task, job)))) return { inputs: task.inputs };
-      await job.takeSlot(!!want.rule.program && !!call.events);
-      job.signal.throwIfAborted();
-      recipeOfTry = want.rule.recipe.begin(task.inputs.recipe);
-      reads = new Reads(want, last, this.known);
-      let products = await this.#produce(task, job, reads);
-      // It has read an output without waiting for that, which was still being made.
-      if (!(await job.waitForWork(this.#hasSameAnswers(reads.outputsRead, job)).catch(() => true))) {
-        await this.commit.discard(products);
-        reads = new Reads(want, last, this.known);
-        products = await this.#produce(task, job, reads);
-      }
-      return { inputs: inputsOfTry(), products };
-    } catch (error) {
-      if (error instanceof ProgramError) call.fail(error);
-      reads?.addThoseOfLastTry();
-      return { inputs: inputsOfTry(), failure: { error, endedAt: Date.now() } };
-    }
   }
 
   async #end(task: Task, job: Job, { inputs, products, failure }: End): Promise<void> {
@@ -247,66 +201,6 @@ export class Schedule {
     else this.#restore(task);
     // What it has read was not watched at that time.
     if (inputs.files ?? inputs.questions) this.known.call.events?.hint(want.step.origin);
-  }
-
-  #produce({ want, reason }: Task, job: Job, reads: Reads): Promise<Product[]> {
-    return produce(want, {
-      parts: this.parts,
-      record: this.known.records.of(want.rule),
-      signal: job.signal,
-      isRetry: reason?.kind === 'retry',
-      depend: (path) => reads.depend(path),
-      outputOf: (path) => this.#ask({ about: 'source', path }, job, reads),
-      nameOf: (path) => this.#ask({ about: 'name', path }, job, reads),
-      subjectOf: (path) => this.known.wanted.ofSource(path),
-      onLooseEnd: (end) => this.looseEnds.push(end),
-      waitFor: (work) => job.waitForWork(work),
-    });
-  }
-
-  /** For an unsure task: waits for the outputs that it has read, and judges it again. */
-  async #isStillRight({ want, before }: Task, job: Job): Promise<boolean> {
-    const { outputs, records } = this.known;
-    // At a circle, one that was up to date is made again to report that. One that has failed has done so already.
-    const isSame = await this.#hasSameAnswers(before?.inputs.questions ?? [], job).catch(
-      () => before?.kind === 'failed',
-    );
-    const { reason } = judge(want, before, outputs, records);
-    if (reason) this.tellWhy(want, reason);
-    return isSame && !reason;
-  }
-
-  /** It stops at the first that differs, since the transform might then not ask the rest. */
-  async #hasSameAnswers(questions: readonly Question[], job: Job): Promise<boolean> {
-    for (const question of questions) {
-      await this.#waitForSubject(question, job);
-      if (this.known.outputs.answerTo(question) !== question.answer) return false;
-    }
-    return true;
-  }
-
-  async #ask(question: Omit<Question, 'answer'>, job: Job, reads: Reads): Promise<string | null> {
-    const { outputs } = this.known;
-    // The question counts even if the wait fails, or the transform does meanwhile.
-    reads.note({ ...question, answer: outputs.answerTo(question) });
-    await this.#waitForSubject(question, job);
-    const [subject, answer] = [outputs.subjectOf(question), outputs.answerTo(question)];
-    const hasFailed = subject && !outputs.isKnownAtOnce(question) && !outputs.isCurrent(subject.key);
-    reads.note({ ...question, answer });
-    if (hasFailed && !(answer && mayStat(answer)))
-      throw new Error(`The output of ${quote(subject.step.pair.from)} could not be made.`);
-    return answer;
-  }
-
-  async #waitForSubject(question: Omit<Question, 'answer'>, job: Job): Promise<void> {
-    const { outputs } = this.known;
-    const findJob = (): Job | undefined => {
-      const subject = outputs.isKnownAtOnce(question) ? undefined : outputs.subjectOf(question);
-      return subject && this.running.get(subject.key)?.job;
-    };
-    // The job that it has waited for may have been replaced by another.
-    for (let other = await this.inTurn(findJob); other; other = await this.inTurn(findJob))
-      await job.waitForJob(other, question.about === 'name');
   }
 
   #madeOf(task: Task, inputs: Inputs, products: Product[]): Made {
@@ -363,23 +257,10 @@ export class Schedule {
 
   /** With the hash that the output has. */
   #pairOf({ key, rule, step }: Want): Pair {
-    const hash = rule.hashes ? this.known.outputs.latestOf(key)?.hash : undefined;
     if (!rule.hashes) return step.pair;
+    const hash = this.known.outputs.latestOf(key)?.hash;
     return hash ? rule.withHash(step, hash).pair : shown(step.pair);
   }
-}
-
-/** How a try has ended. */
-interface End {
-  inputs: Inputs;
-  products?: Product[];
-  failure?: { error: unknown; endedAt: number };
-}
-
-/** With the change time that the source has now, if nothing else has changed. To make the output may have moved that. */
-function inputsAfter({ want, inputs }: Task, reads: Reads | undefined): Inputs {
-  const now = mayStat(want.step.origin, true);
-  return { ...inputs, source: now && isSameFile(now, inputs.source) ? now : inputs.source, ...reads?.inputs };
 }
 
 function folderOfTask({ want }: Task): string {

@@ -4,9 +4,14 @@ import { mayStat } from '../disk/stat.js';
 import { printable } from '../messages.js';
 import type { Reason } from './judge.js';
 import { shownPath } from './names.js';
+import type { Known } from './outputs.js';
 import type { Want } from './wanted.js';
 
-export function explain({ rule, step }: Want, reason: Reason, writtenAt: number): string {
+export function tellWhy(want: Want, reason: Reason, { call, outputs }: Known): void {
+  call.onWhy?.(explain(want, reason, outputs.latestOf(want.key)?.time ?? 0));
+}
+
+function explain({ rule, step }: Want, reason: Reason, writtenAt: number): string {
   const shown = (path: string): string => rule.filter.fromCwd(path.replace(/\/\.$/, ''));
   const isMain = 'path' in reason && reason.path === step.destination;
   const why = (): string => {

@@ -1,0 +1,45 @@
+// A dry run takes the plan as done, and says what may be saved.
+
+import { warnOfSaving } from '../state/saved.js';
+import type { Task } from './difference.js';
+import type { Known } from './outputs.js';
+import { replacementOf } from './ownership.js';
+import { isStale, removalsOf } from './removals.js';
+import type { Removal } from './removals.js';
+import { shown } from './report.js';
+import type { Report } from './report.js';
+
+/** `early` are the removals that would come before the writes, and `late` those that would come after. */
+export function reportPlan(
+  tasks: readonly Task[],
+  early: readonly Removal[],
+  late: readonly Removal[],
+  report: Report,
+  known: Known,
+): void {
+  const { onWarning } = known.call.options;
+  for (const task of tasks) {
+    const { want, step, verdict } = task;
+    if (mayBeMade(task, known)) report.succeed(want, [shown(step.pair)]);
+    else report.skipped.push(shown(step.pair));
+    const why = verdict?.there && replacementOf(want.rule, step, verdict.there, known).why;
+    if (why) warnOfSaving(step.pair.to, why, onWarning);
+  }
+
+  // Only of a copy is it known which files it will have.
+  const copies = tasks.filter(({ want, step }) => !want.rule.makes(step));
+  const outdated = copies.flatMap(({ want }) => known.outputs.filesOf(want.key)).filter((one) => isStale(one, known));
+  const written = new Set(tasks.map(({ step }) => step.destination));
+  const later = [...late, ...removalsOf(outdated, [], known)].filter(({ path }) => !written.has(path));
+  const byPath = new Map([...early, ...later].map((removal) => [removal.path, removal]));
+  for (const { pair, fate, warning } of byPath.values()) {
+    if (fate === 'goes') report.removed.push(pair);
+    if (warning) onWarning?.({ code: 'WARN_STATE', message: warning });
+  }
+}
+
+/** An unsure task is, if it has read the content or the hash of another output. */
+function mayBeMade({ reason, before }: Task, { outputs }: Known): boolean {
+  if (reason) return true;
+  return !!before?.inputs.questions?.some((one) => one.about === 'file' || outputs.subjectOf(one)?.rule.hashes);
+}
