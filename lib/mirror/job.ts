@@ -45,6 +45,8 @@ export class Job {
   readonly #waitsFor: Job[] = [];
   /** How many of its questions are open. Each may wait for a job, and then for a slot. */
   #questions = 0;
+  /** Set where the job that it waits for has turned out to wait for this one. */
+  #circle: Error | undefined;
   #needsSlot = false;
   #hasSlot = false;
   #clock: NodeJS.Timeout | undefined;
@@ -118,12 +120,13 @@ export class Job {
   async waitForJob(other: Job, isReference: boolean): Promise<void> {
     const circle = other.#wayTo(this, new Set());
     if (circle) {
-      const sources = printable([this, ...circle].map(({ source }) => source).join(' -> '));
-      throw new ValueError(
-        isReference
-          ? `References go in a circle: ${sources}. Take one of these out, or give one of the files a name with no hash.`
-          : `outputOf goes in a circle: ${sources}. Take one of these out.`,
+      // All fail in the same words, whichever of them has closed the circle.
+      const error = errorOfCircle(
+        circle.map(({ source }) => source),
+        isReference,
       );
+      for (const job of circle.slice(0, -1)) job.#circle = error;
+      throw error;
     }
     this.#questions++;
     this.#waitsFor.push(other);
@@ -137,6 +140,9 @@ export class Job {
       else this.#hasSlot = true;
     }
     this.#questions--;
+    const error = this.#circle;
+    this.#circle = undefined;
+    if (error) throw error;
   }
 
   #leaveSlot(): void {
@@ -155,4 +161,13 @@ export class Job {
     }
     return undefined;
   }
+}
+
+function errorOfCircle(sources: readonly string[], isReference: boolean): Error {
+  const first = sources.indexOf(sources.toSorted()[0] as string);
+  const way = printable([...sources.slice(first), ...sources.slice(0, first + 1)].join(' -> '));
+  if (!isReference) return new ValueError(`outputOf goes in a circle: ${way}. Take one of these out.`);
+  return new ValueError(
+    `References go in a circle: ${way}. Take one of these out, or give one of the files a name with no hash.`,
+  );
 }
