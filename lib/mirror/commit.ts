@@ -277,12 +277,13 @@ export class Commit {
 }
 
 export function entryOf(
-  { want, step, file, hash, emittedAs }: Omit<Product, 'part'>,
+  { want, step, file, hash, emittedAs, crosses }: Omit<Product, 'part'>,
   inputs: Inputs,
   time: number,
 ): Entry {
   const { pair, origin, destination: path } = step;
   const entry: Entry = { author: want.rule.author, pair, origin, path, inputs, file, time };
+  if (crosses) entry.crosses = true;
   const name = emittedAs ?? want.step.destination;
   if (name !== path) Object.assign(entry, { name, hash });
   // What the output has read is noted once, with its main file.

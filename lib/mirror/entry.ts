@@ -36,10 +36,9 @@ export function isSameAuthor(a: Author, b: Author): boolean {
   return a.id === b.id && a.config?.id === b.config?.id && a.config?.version === b.config?.version;
 }
 
-/** What is kept of the `Stat` of a source. Earlier versions lack the last two. */
+/** What is kept of the `Stat` of a source. Earlier versions may lack the last. */
 export interface SourceStamp extends Pick<Stat, 'size' | 'modified' | 'inode' | 'mode' | 'changed'> {
   born?: number;
-  device?: number;
 }
 
 /**
@@ -80,6 +79,8 @@ interface Details {
   /** For a file that was emitted: the name of its main output. For the main one: the paths of those. */
   main?: string;
   emits?: string[];
+  /** Its source was on another device. */
+  crosses?: true;
   /** The transform gave null. There is no file, and the path only tells this entry from others. */
   isNull?: true;
 }
@@ -101,19 +102,31 @@ type StoredPair = [from: string, to: string, params: Pair['params']];
 
 export type StoredEntry = [
   ...StoredPair,
-  source: [size: number, modified: number, inode: Inode, mode: number, changed: number, born?: number, device?: number],
+  source: [size: number, modified: number, inode: Inode, mode: number, changed: number, born?: number],
   file: [size: number, modified: number, inode: Inode, born: number, hash?: string],
   time: number,
   more?: Details & Partial<Omit<Inputs, 'source'>> & { kind?: Stat['kind'] },
 ];
 
-export function encode({ pair, inputs, file, time, earlier, name, hash, main, emits, isNull }: Entry): StoredEntry {
+export function encode({
+  pair,
+  inputs,
+  file,
+  time,
+  earlier,
+  name,
+  hash,
+  main,
+  emits,
+  isNull,
+  crosses,
+}: Entry): StoredEntry {
   const { source, depends, gathered, files, questions } = inputs;
   const stored: StoredEntry = [
     pair.from,
     pair.to,
     pair.params,
-    [source.size, source.modified, source.inode, source.mode, source.changed, source.born, source.device],
+    [source.size, source.modified, source.inode, source.mode, source.changed, source.born],
     [file.size, file.modified, file.inode, file.born, file.hash],
     time,
   ];
@@ -130,6 +143,7 @@ export function encode({ pair, inputs, file, time, earlier, name, hash, main, em
     main,
     emits,
     isNull,
+    crosses,
   };
   if (Object.values(more).some(Boolean)) stored.push(more);
   return stored;
@@ -152,7 +166,6 @@ export function decode(stored: StoredEntry, author: Author, shared: RecipeStamp,
         mode: source[3],
         changed: source[4],
         born: source[5] ?? undefined,
-        device: source[6] ?? undefined,
       },
       recipe: shared,
       depends: '',
@@ -240,24 +253,17 @@ export function upgrade2([
   const file = readStamp(stamp, birth);
   const { earlier, name, hash, main, emits, depends: files, asks } = details ?? {};
   const questions = asks?.map(([path, answer]): Question => ({ about: 'source', path, answer }));
-  const device = sourceBirth === '' ? -1 : undefined;
+  const crosses = sourceBirth === '' || undefined;
   return [
     from,
     to,
     params,
-    [
-      Number(size),
-      Number(modified),
-      readInode(inode),
-      Number(mode),
-      Number(changed),
-      born ? Number(born) : undefined,
-      device,
-    ],
+    [Number(size), Number(modified), readInode(inode), Number(mode), Number(changed), born ? Number(born) : undefined],
     [file.size, file.modified, file.inode, file.born],
     time,
     {
       kind: file.kind,
+      crosses,
       recipe: build ? { id: build } : undefined,
       depends,
       files,

@@ -70,11 +70,10 @@ export function renew(entry: Entry, there: Stat, author: Author): Entry | undefi
 }
 
 /** Whether a file that has the content of an output may be the only copy of its source, moved there in a way that hides it. */
-export function mayHideItsSource({ inputs: { source }, file, time }: Entry, there: Stat): boolean {
+export function mayHideItsSource({ inputs: { source }, file, time, crosses }: Entry, there: Stat): boolean {
   if (isVeryFile(file, there)) return false;
   // A move keeps the time. It gives a new inode between devices, and on some disks a new time of birth.
-  if (there.modified === source.modified)
-    return there.inode === source.inode || (source.device ?? there.device) !== there.device;
+  if (there.modified === source.modified) return there.inode === source.inode || !!crosses;
   // A source that was saved anew and then moved has changed later than it was written. A checked-out output has not.
   const modified = there.modified / 1000;
   return modified > time - TICK_MS && there.changed > modified + MOVED_AFTER_MS;

@@ -5,6 +5,7 @@ import { promisify } from 'node:util';
 import { runInSlices } from '../disk/pace.js';
 import { absolutePath, append, folderOf, inFull } from '../disk/paths.js';
 import { mayStat, statOf, TICK_MS } from '../disk/stat.js';
+import type { Stat } from '../disk/stat.js';
 import { systemError } from '../errors.js';
 import { printable, quote } from '../messages.js';
 import { UNKNOWN_HASH } from '../pattern/index.js';
@@ -33,6 +34,8 @@ export interface Product extends Planned {
   part: string;
   file: Written;
   hash?: string;
+  /** Its source is on another device. */
+  crosses?: boolean;
 }
 
 /** What the making of one output works with. */
@@ -105,7 +108,7 @@ export async function produce(want: Want, place: Workplace): Promise<Product[]> 
       const corrected = await content.corrected(bytes, planned.step.destination);
       const emitted = await writePieces(newPart(), [corrected], want);
       await backdate(emitted);
-      products.push({ ...planned, part: emitted, file: writtenAt(emitted, hashOf(corrected)) });
+      products.push({ ...planned, part: emitted, file: writtenOf(statOfPart(emitted), hashOf(corrected)) });
     }
     for (const product of products) names.delete(product.part);
     return products;
@@ -156,12 +159,14 @@ async function productAt(want: Want, part: string): Promise<Product> {
 function productOf(want: Want, part: string, ofContent: string | undefined, forName = ofContent): Product {
   const { rule, step } = want;
   const hash = rule.hashes ? forName?.slice(0, HASH_DIGITS) : undefined;
-  return { want, step: hash ? rule.withHash(step, hash) : step, part, file: writtenAt(part, ofContent), hash };
+  const stat = statOfPart(part);
+  const crosses = stat.device !== step.stat.device;
+  return { want, step: hash ? rule.withHash(step, hash) : step, part, file: writtenOf(stat, ofContent), hash, crosses };
 }
 
 /** By the same look-up as every later one, since the exact one rounds times in another way. */
-function writtenAt(part: string, hash: string | undefined): Written {
-  return writtenOf(statOf(part) ?? statNow(part), hash);
+function statOfPart(part: string): Stat {
+  return statOf(part) ?? statNow(part);
 }
 
 function placeOfEmitted(name: string, { want, step, hash }: Product): Planned {

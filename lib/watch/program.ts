@@ -92,13 +92,13 @@ export class Program {
   /** Resolves when the program has exited, to how it failed if it did. An abort ends it. */
   async run({ values, sources, signal, stdio, onStart, isRetry }: Start): Promise<string | undefined> {
     const [name = ''] = this.line;
-    // Node starts no .cmd file without a shell. cross-spawn quotes each argument for that shell.
-    const start = ON_WINDOWS ? (await import('cross-spawn')).default : spawn;
     const fifo = stdio && takeFifo();
     const streams: (Readable | null)[] = fifo ? [new Socket({ fd: fifo[0], readable: true, writable: false })] : [];
     const messages: Buffer[] = [];
     let child: ChildProcess;
     try {
+      // Node starts no .cmd file without a shell. cross-spawn quotes each argument for that shell.
+      const start = ON_WINDOWS ? (await import('cross-spawn')).default : spawn;
       signal.throwIfAborted();
       // cross-spawn hands a program that it cannot find to cmd.exe, whose exit code does not always tell.
       if ((this.#isMissing ??= ON_WINDOWS && !findProgram(name, this.cwd))) throw this.#cannotStart('ENOENT');

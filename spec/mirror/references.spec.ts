@@ -4,11 +4,14 @@ import fs from 'node:fs';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { command } from '../support/command';
 import { hashOf, project } from '../support/mirror';
-import { needs } from '../support/system';
+import { needs, table } from '../support/system';
+import type { Feature } from '../support/system';
 import { listTree, PROJECT } from '../support/tree';
 import { until } from '../support/wait';
 
 const HASHED = { from: 'src/:file*.:ext', to: 'dist/:file*.:{@hash}.:ext', references: true };
+/** Under Jest, Windows cannot load what starts a program. */
+const needsOf = ([, options]): Feature[] => (options.exec ? ['POSIX tools'] : []);
 const IMAGES = { from: 'src/:file*.png', to: 'dist/:file*.:{@hash}.png' };
 const SHEETS = { from: 'src/:file*.css', to: 'dist/:file*.css', references: true };
 /** The hash of each file that is referred to. */
@@ -124,10 +127,13 @@ describe('a reference', () => {
     expect(outputs()['deep/down/s.css']).toBe(`url(../../${H}/a.png)`);
   });
 
-  test.each([
-    ['a transform', { transform: (content) => `url(${content})` }],
-    ['a program', { exec: [process.execPath, '-e', 'fs.writeSync(1, `url(${fs.readFileSync(0)})`)'] }],
-  ])('is corrected after %s, and before the hash', async (_, options) => {
+  table(
+    [
+      ['a transform', { transform: (content) => `url(${content})` }],
+      ['a program', { exec: [process.execPath, '-e', 'fs.writeSync(1, `url(${fs.readFileSync(0)})`)'] }],
+    ],
+    needsOf,
+  )('is corrected after %s, and before the hash', async (_, options) => {
     const { run, outputs } = project({ 'src/s.scss': 'a.png', 'src/a.png': 'x' });
     await run({ rules: [{ from: 'src/s.scss', to: 'dist/s.:{@hash}.css', references: true, ...options }, IMAGES] });
     const content = `url(a.${H}.png)`;
@@ -198,16 +204,16 @@ describe('in a group', () => {
     ['joined', {}],
     ['transformed', { transform: String }],
     ['piped', { exec: [process.execPath, '-e', 'process.stdin.pipe(process.stdout)'] }],
-  ] as const;
+  ];
 
-  test.each(WAYS)('that is %s, each reference is read from its own source', async (_, options) => {
+  table(WAYS, needsOf)('that is %s, each reference is read from its own source', async (_, options) => {
     const sheets = { 'src/a/s.css': 'url(i.png) ', 'src/b/s.css': 'url(i.png) url(../a/s.css#x)' };
     const { run, outputs, warnings } = project({ ...sheets, 'src/a/i.png': 'x', 'src/b/i.png': 'x' });
     await run({ rules: [{ ...GROUP, ...options }, IMAGES] });
     expect([outputs()['all.css'], warnings]).toEqual([`url(a/i.${H}.png) url(b/i.${H}.png) url(#x)`, []]);
   });
 
-  test.each(WAYS)('that is %s, a missing file is not taken for one beside another source', async (_, options) => {
+  table(WAYS, needsOf)('that is %s, a missing file is not taken for one beside another source', async (_, options) => {
     const { run, write, outputs, codes } = project({
       'src/a/s.css': '',
       'src/b/s.css': 'url(i.png)',
@@ -224,7 +230,7 @@ describe('in a group', () => {
     expect(outputs()['all.css']).toBe(`url(b/i.${H}.png)`);
   });
 
-  test.each(WAYS)('that is %s, an @import of another of its sources fails', async (_, options) => {
+  table(WAYS, needsOf)('that is %s, an @import of another of its sources fails', async (_, options) => {
     const { run, outputs } = project({ 'src/a/s.css': '@import "../b/t.css";', 'src/b/t.css': '' });
     await expect(run({ rules: [{ ...GROUP, ...options }] })).rejects.toThrow('imports "../b/t.css"');
     expect(outputs()).toEqual({});

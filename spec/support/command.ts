@@ -11,7 +11,10 @@ import { until } from './wait';
 export const COMMAND = join(PROJECT, 'dist/cli/main.js');
 
 export function node(args: string[], options = {}) {
-  const { status, stdout, stderr } = spawnSync(process.execPath, args, { cwd: PROJECT, encoding: 'utf8', ...options });
+  const run = () => spawnSync(process.execPath, args, { cwd: PROJECT, encoding: 'utf8', ...options });
+  const first = run();
+  // Under load, Wine now and then fails to start a process at all.
+  const { status, stdout, stderr } = process.env.WINEPREFIX && !first.pid ? run() : first;
   return { status, stdout, stderr };
 }
 
