@@ -14,18 +14,21 @@ const MOST_USES = 10_000;
 export interface Reached {
   path: string;
   real: string;
-  device: number;
   /** The folder that it was looked for in. */
   folder: string;
   realFolder: string;
 }
 
+interface Filters {
+  exact: PathFilter;
+  /** It ignores letter case. */
+  loose: PathFilter;
+}
+
 export class Exclusions {
   readonly #options: FindOptions;
   readonly #realCwd: string;
-  /** By whether letter case is ignored. */
-  readonly #filters = new Map<boolean, PathFilter>();
-  readonly #ignoresCase = new Map<number, boolean>();
+  #filters: Filters | undefined;
   #uses = 0;
 
   /** `patterns` are a template, and the `!` patterns that hold for it. */
@@ -40,38 +43,59 @@ export class Exclusions {
   }
 
   /** By the text of an absolute path alone. */
-  leaveOut(path: string, anyCase = false): boolean {
-    const filter = this.#filterFor(anyCase);
-    const spellings = this.patterns.some(({ alternatives }) => alternatives[0]?.root)
-      ? [filter.fromCwd(path), path]
-      : [filter.fromCwd(path)];
-    return spellings.some((spelling) => filter.staysBehind(path, spelling, false));
+  leaveOut(path: string): boolean {
+    return this.#isOut(this.#currentFilters().exact, path);
   }
 
   /** A file is left out if any of its names is: the one that was asked for, and the real one behind any link. */
-  leaveOutFile({ path, real, device, folder, realFolder }: Reached): boolean {
-    if (!this.#ignoresCase.has(device)) this.#ignoresCase.set(device, ignoresCase(real));
-    const anyCase = this.#ignoresCase.get(device) as boolean;
-    const names = new Set([path, real]);
-    // The cwd and the folder may be links themselves, and the rules spell them as the templates do.
-    for (const [behind, spelled] of [
-      [this.#realCwd, this.cwd],
-      [realFolder, folder],
-    ] as const)
-      if (isInside(real, behind)) names.add(append(spelled, real.slice(append(behind, '').length)));
-    // Far away, a rule for a name still holds.
-    if (!isInside(real, this.#realCwd) && !isInside(real, realFolder)) names.add(append(folder, lastName(real)));
-    return [...names].some((name) => this.leaveOut(name, anyCase));
+  leaveOutFile(file: Reached): boolean {
+    const { exact, loose } = this.#currentFilters();
+    const names = this.#namesOf(file);
+    if (names.some((name) => this.#isOut(exact, name))) return true;
+    // Only a name that is spelled nearly as an excluded one is worth a look at the disk, where folders can differ.
+    const spellings = new Set([...names, ...names.map((name) => this.#folded(name))]);
+    const isNear = [...spellings].some((name) => this.#isOut(loose, name));
+    return isNear && (ignoresCase(file.real) || ignoresCase(file.path));
   }
 
-  #filterFor(anyCase: boolean): PathFilter {
-    if (++this.#uses % MOST_USES === 0) this.#filters.clear();
-    let filter = this.#filters.get(anyCase);
-    if (!filter) {
-      const settings = { ...this.settings, nocase: this.settings.nocase || anyCase, where: {}, has: [] };
-      filter = new PathFilter(new PatternList(this.patterns, settings), this.#options, this.cwd);
-      this.#filters.set(anyCase, filter);
-    }
-    return filter;
+  #namesOf({ path, real, folder, realFolder }: Reached): string[] {
+    const names = new Set([path, real]);
+    const [isInCwd, isInFolder] = [isInside(real, this.#realCwd), isInside(real, realFolder)];
+    // The cwd and the folder may be links themselves, and the rules spell them as the templates do.
+    if (isInCwd) names.add(append(this.cwd, pathBelow(this.#realCwd, real)));
+    if (isInFolder) names.add(append(folder, pathBelow(realFolder, real)));
+    // Far away, a rule for a name still holds.
+    if (!isInCwd && !isInFolder) names.add(append(folder, lastName(real)));
+    return [...names];
   }
+
+  /** A disk that ignores case may also take `ſ` for `s`, `ﬁ` for `fi`, and both forms of an accent for the same. */
+  #folded(path: string): string {
+    const start = isInside(path, this.cwd) ? this.cwd : '';
+    const fold = (run: string): string => run.toUpperCase().toLowerCase();
+    const rest = path.slice(start.length).normalize();
+    return start + rest.replace(/\P{ASCII}+/gu, fold);
+  }
+
+  #isOut(filter: PathFilter, path: string): boolean {
+    if (filter.staysBehind(path, filter.fromCwd(path), false)) return true;
+    const hasRoot = this.patterns.some(({ alternatives }) => alternatives[0]?.root);
+    return hasRoot && filter.staysBehind(path, path, false);
+  }
+
+  #currentFilters(): Filters {
+    this.#uses++;
+    if (!this.#filters || this.#uses % MOST_USES === 0)
+      this.#filters = { exact: this.#createFilter(this.settings.nocase), loose: this.#createFilter(true) };
+    return this.#filters;
+  }
+
+  #createFilter(nocase: boolean): PathFilter {
+    const list = new PatternList(this.patterns, { ...this.settings, nocase, where: {}, has: [] });
+    return new PathFilter(list, this.#options, this.cwd);
+  }
+}
+
+function pathBelow(folder: string, path: string): string {
+  return path.slice(append(folder, '').length);
 }

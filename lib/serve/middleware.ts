@@ -17,7 +17,7 @@ interface Response {
 export type Middleware = (request: Request, response: Response, next: (error?: unknown) => void) => void;
 
 /** Those of `sendFile`, or a function that gives them for a file. */
-export type SendOptions<Hit> = Record<string, unknown> | ((hit: Hit) => Record<string, unknown> | undefined);
+export type SendOptions<Hit> = object | ((hit: Hit) => object | undefined);
 
 export function createMiddleware<Hit extends { path: string; redirect?: string }>(
   resolve: (url: string) => Promise<Hit | null>,
@@ -40,7 +40,7 @@ export function createMiddleware<Hit extends { path: string; redirect?: string }
       response.redirect(301, redirect);
       return true;
     }
-    const own = typeof options === 'function' ? options(hit) : options;
+    const own: object | undefined = typeof options === 'function' ? options(hit) : options;
     // The resolver has judged dot files, and a folder above the project may have a dot.
     response.sendFile(hit.path, { dotfiles: 'allow', ...own, root: undefined });
     return true;
@@ -48,6 +48,8 @@ export function createMiddleware<Hit extends { path: string; redirect?: string }
 
   return (request, response, next) => {
     if (request.method !== 'GET' && request.method !== 'HEAD') return next();
-    answer(request, response).then((hasAnswered) => hasAnswered || next(), next);
+    answer(request, response).then((hasAnswered) => {
+      if (!hasAnswered) next();
+    }, next);
   };
 }

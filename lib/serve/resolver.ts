@@ -172,18 +172,13 @@ async function fileFor(
   if (!own || (!own.isDirectory() && !filled.takesFile)) return undefined;
   for (const path of own.isDirectory() ? indexes.map((index) => append(named, index)) : [named]) {
     const stats = path === named ? own : await unlessMissing(fs.promises.stat(path));
-    if (!stats?.isFile() || !(await unlessMissing(mayServe(path, stats, attempt, !!follow)))) continue;
+    if (!stats?.isFile() || !(await unlessMissing(mayServe(path, attempt, !!follow)))) continue;
     return { path, params: filled.params, stats, ...(path !== named && url.withSlash && { redirect: url.withSlash }) };
   }
   return undefined;
 }
 
-async function mayServe(
-  path: string,
-  { dev }: Stats,
-  { filled, url, cwd, exclusions }: Attempt,
-  follow: boolean,
-): Promise<boolean> {
+async function mayServe(path: string, { filled, url, cwd, exclusions }: Attempt, follow: boolean): Promise<boolean> {
   // Windows also knows .env by a short name such as ENV~1.
   const short = ON_WINDOWS ? url.names.filter((name) => /~\d/.test(name) && path.includes(name)) : [];
   if (follow && short.length === 0 && !exclusions) return true;
@@ -194,7 +189,7 @@ async function mayServe(
   const folder = given === path && filled.isNamed ? folderOf(path) : given;
   const realFolder = real === path ? folder : withSlashes(await fs.promises.realpath(folder));
   if (real !== path && !follow && !isAtOrInside(real, realFolder)) return false;
-  return !exclusions?.leaveOutFile({ path, real, device: dev, folder, realFolder });
+  return !exclusions?.leaveOutFile({ path, real, folder, realFolder });
 }
 
 function unlessMissing<T>(lookUp: Promise<T>): Promise<T | undefined> {

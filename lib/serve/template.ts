@@ -1,6 +1,6 @@
 // One template of a route: the path that it gives for a URL, and the way back.
 
-import { inFull, lastName } from '../disk/paths.js';
+import { append, inFull, lastName } from '../disk/paths.js';
 import { mayStat } from '../disk/stat.js';
 import { LimitError, ValueError } from '../errors.js';
 import { printable, quote } from '../messages.js';
@@ -129,8 +129,17 @@ export function warnOfFolder(route: string, { list, template }: Mapping, cwd: st
   const last = written.at(-1) as WrittenSegment;
   const isFolder = kind ? kind === 'folder' : source.endsWith('/') || (!isMagic(last) && !last.text.includes('.'));
   if (!isFolder) return;
-  const start = route.replace(/\/(?:\*\*(?:\/\*)?|:\w+[*+])?$/, '');
-  const fix = `'${start}/:file*': '${source.replace(/\/$/, '')}/:file*'`;
+  const fix = routeForFiles(list.positive[0] as ParsedPattern, template as ParsedPattern);
   const message = `The route ${quote(route)} gives only the index of the folder ${quote(source)}. For the files in it, write ${printable(fix)}`;
   list.settings.warn({ code: 'WARN_SYNTAX', message });
+}
+
+/** For `'/assets/*': 'public'`, it is `'/assets/:file*': 'public/:file*'`. */
+function routeForFiles(route: ParsedPattern, template: ParsedPattern): string {
+  const used = variablesOf(route).filter(({ name }) => template.names.includes(name));
+  const lastUsed = Math.max(0, ...used.map(({ start }) => start));
+  const dropped = route.written.find((segment) => segment.start > lastUsed && isMagic(segment));
+  const start = route.source.slice(0, dropped?.start);
+  const rest = template.names.includes('file') ? ':rest*' : ':file*';
+  return `'${append(start, rest)}': '${append(template.source, rest)}'`;
 }

@@ -176,3 +176,51 @@ test('url and the resolver undo each other', async () => {
     runs(200),
   );
 });
+
+const CLEAN = { '/:page*': 'www/:page*{,.html}' };
+const APP = { '/:file*': 'www/:file*', '/**/!(*.*)': 'www/index.html' };
+
+table([
+  [CLEAN, {}, '/d/a', ['www/d/a.html'], 'www/d/a.html'],
+  [CLEAN, {}, '/a', ['www/a', 'www/a.html'], 'www/a'],
+  [CLEAN, {}, '/a', ['www/a/x', 'www/a.html'], 'www/a.html'],
+  [CLEAN, {}, '/', ['www/.html', 'www.html'], null],
+  [CLEAN, {}, '/d/a', { 'www/d': '-> ../out', 'out/a.html': '' }, null],
+  [{ '/:f': '{b,a}/:f.{y,x}' }, {}, '/n', ['a/n.y', 'b/n.x'], 'b/n.x'],
+  [{ '/:f.{js,css}': '{b,a}/:f.{js,css}' }, {}, '/n.css', ['b/n.js', 'a/n.css'], 'a/n.css'],
+  [APP, {}, '/users/7/', ['www/index.html'], 'www/index.html'],
+  [APP, {}, '/users/a.js', ['www/index.html'], null],
+  [APP, { index: ['b', 'a'] }, '/', ['www/a', 'www/b'], 'www/b'],
+  [APP, { index: ['b', 'a'] }, '/', ['www/a', 'www/b/x'], 'www/a'],
+])('%j with %j turns %j, in %j, into %j', async (routes, options, url, tree, expected) => {
+  const cwd = makeTree(tree);
+  expect((await resolver(routes, { ...options, cwd })(url))?.path ?? null).toBe(expected && `${cwd}/${expected}`);
+});
+
+function warningsFor(routes, cwd: string) {
+  const warnings = [];
+  resolver(routes, { cwd, onWarning: (warning) => warnings.push(warning) });
+  return warnings;
+}
+
+test.each([
+  ['/assets', 'public', '/assets/d/a.css'],
+  ['/assets/', 'public', '/assets/d/a.css'],
+  ['/assets/**', 'public/', '/assets/d/a.css'],
+  ['/assets/*', 'public', '/assets/d/a.css'],
+  ['/assets/:file', './public', '/assets/d/a.css'],
+  ['/assets/**/*.css', 'public', '/assets/d/a.css'],
+  ['/', 'public', '/d/a.css'],
+  ['/m/:file/**', ':file/', '/m/public/d/a.css'],
+])('%j: %j is warned of, with a route that serves %j', async (route, template, url) => {
+  const cwd = makeTree(['public/d/a.css']);
+  const warnings = warningsFor({ [route]: template }, cwd);
+  expect(warnings).toMatchObject([{ code: 'WARN_SYNTAX' }]);
+  const [, from, to] = /write '(.*)': '(.*)'$/.exec(warnings[0].message);
+  expect(warningsFor({ [from]: to }, cwd)).toEqual([]);
+  expect(await resolver({ [from]: to }, { cwd })(url)).toMatchObject({ path: `${cwd}/public/d/a.css` });
+});
+
+test.each([CLEAN, APP, { '/**': 'LICENSE' }, { '/**': 'not/built.html' }])('%j is not warned of', (routes) => {
+  expect(warningsFor(routes, makeTree(['LICENSE', 'www/index.html']))).toEqual([]);
+});
