@@ -3,16 +3,19 @@
 import { PatternError } from '../errors.js';
 
 /** A request target or a whole URL, taken apart. What it lacks is `''`. */
-export interface Url {
+export interface Parts {
   origin: string;
-  /** The segments of its path, decoded. */
-  names: string[];
-  /** Those as a path, with a closing slash where the URL has one. */
   path: string;
-  /** The relative URL with a closing slash, or undefined if it has one. */
-  withSlash: string | undefined;
   query: string;
   fragment: string;
+}
+
+/** Its `path` is decoded, and has a closing slash where the URL has one. */
+export interface Url extends Parts {
+  /** The segments of its path. */
+  names: string[];
+  /** The relative URL with a closing slash, or undefined if it has one. */
+  withSlash: string | undefined;
 }
 
 // No system has longer paths, and so the work that a client can ask for is small.
@@ -37,7 +40,7 @@ export function readUrl(text: string): Url | undefined {
   return { origin, names, path: ['', ...names, ...(hasSlash ? [''] : [])].join('/'), withSlash, query, fragment };
 }
 
-export function splitUrl(text: string): Pick<Url, 'origin' | 'path' | 'query' | 'fragment'> {
+export function splitUrl(text: string): Parts {
   const [, origin = '', path = '', query = '', fragment = ''] = PARTS.exec(text) ?? [];
   return { origin, path, query, fragment };
 }

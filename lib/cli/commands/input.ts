@@ -15,6 +15,8 @@ import { printMessage } from '../output.js';
 
 // So many paths are kept for the warnings.
 const SAMPLE = 2_000;
+const EMPTY =
+  'The input is empty. --stdin reads one path from each line of standard input. To search the disk, leave it out.';
 
 /** The reason that can be found for none of these paths to match. */
 export function causeAmong(paths: readonly string[], list: PatternList, options: FindOptions): string | undefined {
@@ -24,11 +26,11 @@ export function causeAmong(paths: readonly string[], list: PatternList, options:
   });
 }
 
-/** `pathOf` gives what is to be matched of a line, if anything. */
+/** `pathOf` gives what is to be matched of a line, if anything. `make` gives undefined to drop a match. */
 export async function* matchInput<T>(
   list: PatternList,
   { options, nul }: Invocation,
-  make: (match: PathMatch, line: string) => T,
+  make: (match: PathMatch, line: string) => T | undefined,
   pathOf: (line: string) => string | undefined = (line) => line,
 ): AsyncGenerator<T[]> {
   const { warn } = list.settings;
@@ -36,22 +38,29 @@ export async function* matchInput<T>(
   const [given, matched]: [string[], PathMatch[]] = [[], []];
   const review = valueWarnings(list);
   let padded: string | undefined;
-  for await (const paths of readPaths(process.stdin, nul)) {
-    // A name can end in a space, so none is trimmed. More often it is padding, so the user hears of it, once.
-    if (warn && !nul && !padded && (padded = paths.find((path) => /[ \t]$/.test(path)))) {
-      printMessage('yellow', `${quote(padded)} ends in white space, which counts as part of the name.`);
+  let isEmpty = true;
+  for await (const batch of readPaths(process.stdin, nul)) {
+    // A name can end in a space, so only a URL is trimmed. More often it is padding, so the user hears of it, once.
+    const lines = options.url ? batch.map((line) => line.trim()) : batch;
+    if (warn && !nul && !padded) {
+      padded = lines.find((line) => /[ \t]$/.test(line));
+      if (padded) printMessage('yellow', `${quote(padded)} ends in white space, which counts as part of the name.`);
     }
     const found: PathMatch[] = [];
     const results: T[] = [];
-    for (const line of paths) {
+    for (const line of lines) {
+      isEmpty = false;
       const path = pathOf(line);
-      const match = path === undefined ? undefined : filter.matchPath(path);
+      if (path === undefined) continue;
+      if (given.length < SAMPLE) given.push(path);
+      const match = filter.matchPath(path);
       if (!match) continue;
       review?.(match);
+      const result = make(match, line);
+      if (result === undefined) continue;
       found.push(match);
-      results.push(make(match, line));
+      results.push(result);
     }
-    given.push(...paths.slice(0, SAMPLE - given.length));
     matched.push(...found.slice(0, SAMPLE - matched.length));
     yield results;
   }
@@ -59,10 +68,12 @@ export async function* matchInput<T>(
   warnOfWhere(list, matched);
   warnOfIgnore({ list, options, cwd: cwdOf(options) }, matched);
   if (matched.length > 0 || options.allowEmpty) return;
-  const message = given[0]
-    ? `Nothing in the input matched. ${causeAmong(given, list, options) ?? `Its first path is ${quote(given[0])}.`}`
-    : 'The input is empty. --stdin reads one path from each line of standard input. To search the disk, leave it out.';
-  warn({ code: 'WARN_NO_MATCH', message });
+  warn({ code: 'WARN_NO_MATCH', message: isEmpty ? EMPTY : whyNoMatch(given, list, options) });
+}
+
+function whyNoMatch(paths: string[], list: PatternList, options: FindOptions): string {
+  if (!paths[0]) return 'Nothing in the input matched.';
+  return `Nothing in the input matched. ${causeAmong(paths, list, options) ?? `Its first path is ${quote(paths[0])}.`}`;
 }
 
 // Reads the list of paths on standard input, as people and their tools really write it.

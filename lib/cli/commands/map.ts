@@ -1,4 +1,5 @@
 import type { Pair } from '../../errors.js';
+import { quote } from '../../messages.js';
 import {
   checkUrlPatterns,
   createMapping,
@@ -8,7 +9,7 @@ import {
   urlFor,
   warnOfName,
 } from '../../pattern/index.js';
-import type { PathMatch, Url } from '../../pattern/index.js';
+import type { Mapping, PathMatch, Url } from '../../pattern/index.js';
 import { readFindSettings } from '../../search/options.js';
 import { pairsOfSync } from '../../transfer/transfer.js';
 import type { Invocation } from '../arguments.js';
@@ -25,15 +26,29 @@ function mapInput(invocation: Invocation): AsyncGenerator<Pair[]> {
   const { patterns, rest, options } = invocation;
   const mapping = createMapping(patterns, rest[0] as string, readFindSettings(options), { encodes: options.url });
   if (mapping.template) refuseCounters(mapping.template);
-  if (options.url) {
-    checkUrlPatterns(mapping.list);
-    const pairOf = (match: PathMatch, from: string): Pair => ({
-      from,
-      to: urlFor(mapping, match, readUrl(from) as Url),
-      params: mapping.map(match).params,
-    });
-    return matchInput(mapping.list, invocation, pairOf, (line) => readUrl(line)?.path);
-  }
+  return options.url ? mapUrls(mapping, invocation) : mapPaths(mapping, invocation);
+}
+
+function mapUrls(mapping: Mapping, invocation: Invocation): AsyncGenerator<Pair[]> {
+  checkUrlPatterns(mapping.list);
+  let warned = false;
+  const pathOf = (line: string): string | undefined => {
+    const url = readUrl(line);
+    if (!url && !warned) {
+      warned = true;
+      const message = `${quote(line)} is left out, as is any line like it. A URL starts with / or as https:// does, is validly encoded, and has no . or .. segment, backslash or encoded slash.`;
+      mapping.list.settings.warn?.({ code: 'WARN_LEFT_OUT', message });
+    }
+    return url?.path;
+  };
+  const pairOf = (match: PathMatch, from: string): Pair | undefined => {
+    const to = urlFor(mapping, match, readUrl(from) as Url);
+    return to === null ? undefined : { from, to, params: mapping.map(match).params };
+  };
+  return matchInput(mapping.list, invocation, pairOf, pathOf);
+}
+
+function mapPaths(mapping: Mapping, invocation: Invocation): AsyncGenerator<Pair[]> {
   const reviewQuery = queryWarning(mapping.list);
   let warned = false;
   const pairOf = (match: PathMatch): Pair => {

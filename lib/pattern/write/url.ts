@@ -1,9 +1,11 @@
 // `rewrite` under `url`: the new URL for a match, and the warning for a URL that is read as a path.
 
+import { ValueError } from '../../errors.js';
 import { quote, setting } from '../../messages.js';
 import type { PathMatch, PatternList } from '../list.js';
+import type { ParsedPattern } from '../tree.js';
 import { checkRoute, encodeRest, splitUrl } from '../url.js';
-import type { Url } from '../url.js';
+import type { Parts, Url } from '../url.js';
 import { encodeValue } from './filters.js';
 import type { Mapping } from './template.js';
 
@@ -16,20 +18,31 @@ export function checkUrlPatterns({ positive, settings }: PatternList): void {
   }
 }
 
-/** The mapping must be one that encodes its values. */
-export function urlFor(mapping: Mapping, match: PathMatch, given: Url): string {
+/** The mapping must be one that encodes its values. Null where the values cannot fill the template, as `..` cannot. */
+export function urlFor(mapping: Mapping, match: PathMatch, given: Url): string | null {
   const { template } = mapping;
-  const filled = mapping.map(match).to;
-  const own = template ? splitUrl(encodeRest(filled)) : ofFunction(filled);
-  const endsInVariable =
-    !!template &&
-    !own.query &&
-    !own.fragment &&
-    template.alternatives.some(({ segments }) => {
-      const last = segments.at(-1)?.parts.at(-1);
-      return !!last && last.kind !== 'text';
-    });
-  const path = endsInVariable && !given.withSlash ? own.path.replace(/\/?$/, '/') : own.path;
+  if (!template) return joinUrl(ofFunction(mapping.map(match).to), given);
+  let own: Parts;
+  try {
+    own = splitUrl(encodeRest(mapping.map(match).to));
+  } catch (error) {
+    if (error instanceof ValueError) return null;
+    throw error;
+  }
+  const keepsSlash = given.path.endsWith('/') && !own.query && !own.fragment && endsInVariable(template);
+  return joinUrl(keepsSlash ? { ...own, path: own.path.replace(/\/?$/, '/') } : own, given);
+}
+
+function endsInVariable({ alternatives }: ParsedPattern): boolean {
+  return alternatives.some(({ segments }) => {
+    const last = segments.at(-1)?.parts.at(-1);
+    return !!last && last.kind !== 'text';
+  });
+}
+
+/** The new URL, with what it keeps of the given one. */
+function joinUrl(own: Parts, given: Url): string {
+  const { path } = own;
   // `//host/path` has an origin too, though with no scheme.
   const origin = own.origin || (path.startsWith('//') ? '' : given.origin);
   const query = own.query && given.query ? `${own.query}&${given.query.slice(1)}` : own.query || given.query;
@@ -37,7 +50,7 @@ export function urlFor(mapping: Mapping, match: PathMatch, given: Url): string {
 }
 
 /** A function gets decoded values, so all of its result after any origin is a path that has yet to be encoded. */
-function ofFunction(result: string): ReturnType<typeof splitUrl> {
+function ofFunction(result: string): Parts {
   const { origin } = splitUrl(result);
   return { origin, path: encodeValue(result.slice(origin.length)), query: '', fragment: '' };
 }
