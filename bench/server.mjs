@@ -7,13 +7,8 @@ import namedGlob from '../dist/index.js';
 const app = express();
 const SETUPS = {
   resolver() {
-    const assets = namedGlob.resolver({ '/assets/:module/:file*': 'modules/:module/public/:file*' });
-    app.use(async (request, response, next) => {
-      const hit = await assets(request.url);
-      if (!hit) next();
-      else if (hit.redirect) response.redirect(301, hit.redirect);
-      else response.sendFile(hit.path, { dotfiles: 'allow' });
-    });
+    const routes = { '/assets/:module/:file*': 'modules/:module/public/:file*' };
+    app.use(namedGlob.resolver(routes, { exclude: ['*.map', '*.yaml', 'private/'] }).middleware());
   },
   'one static': () => app.use('/assets', express.static('flat')),
   'a static for each': () =>

@@ -6,4 +6,6 @@ export const routes = {
     'modules/:module/public/:file*',
     'node_modules/:module/public/:file*',
   ],
+  // A dot file is served only where a route spells it out.
+  '/assets/:module/.version': 'modules/:module/public/.version',
 };

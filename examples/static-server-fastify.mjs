@@ -12,7 +12,9 @@ const app = fastify().register(fastifyStatic, { serve: false });
 app.get('/assets/*', async (request, reply) => {
   const hit = await assets(request.url);
   if (!hit) return reply.callNotFound();
-  return hit.redirect ? reply.redirect(hit.redirect, 301) : reply.sendFile(basename(hit.path), dirname(hit.path));
+  if (hit.redirect) return reply.redirect(hit.redirect, 301);
+  // The resolver has judged dot files already.
+  return reply.sendFile(basename(hit.path), dirname(hit.path), { dotfiles: 'allow' });
 });
 
 console.log(`Serving ${await app.listen({ host: '127.0.0.1', port: Number(process.env.PORT ?? 3000) })}/assets/`);

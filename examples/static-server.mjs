@@ -8,11 +8,10 @@ import { routes } from './routes.mjs';
 const assets = resolver(process.argv.includes('--dist') ? { '/assets/:file*': 'dist/:file*' } : routes);
 const app = express();
 
-app.get(/^\/assets\//, async (request, response, next) => {
-  const hit = await assets(request.url);
-  if (hit?.redirect) response.redirect(301, hit.redirect);
-  else if (hit) response.sendFile(hit.path, { dotfiles: 'allow' });
-  else if (/%(2f|5c|00|.?[^\da-f])/i.test(request.path)) response.sendStatus(400);
+app.use(assets.middleware());
+// To the resolver, a URL with bad encoding is a miss like any other.
+app.get(/^\/assets\//, (request, response, next) => {
+  if (/%(2f|5c|00|.?[^\da-f])/i.test(request.path)) response.sendStatus(400);
   else next();
 });
 

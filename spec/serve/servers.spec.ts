@@ -10,6 +10,7 @@ const TREE = {
   'modules/shop/public/logo.svg': 'plain',
   'modules/shop/public/docs/index.html': 'docs',
   'modules/shop/public/.env': 'secret',
+  'modules/shop/public/.version': '1.0',
   'modules/shop/secret': 'secret',
   'modules/.hidden/public/a': 'secret',
   'theme/shop/logo.svg': 'themed',
@@ -41,10 +42,17 @@ test.each(['static-server.mjs', 'static-server-fastify.mjs', 'static-server-hono
   expect(await ask('@acme/ui/a.css')).toEqual({ status: 200, body: 'scoped' });
   if (LINKS) expect(await ask('linked/a.css')).toEqual({ status: 200, body: 'linked' });
   expect(await ask('shop/logo.svg')).toEqual({ status: 200, body: 'themed' });
+  expect(await ask('shop/.version')).toEqual({ status: 200, body: '1.0' });
   expect(await ask('shop/docs/')).toEqual({ status: 200, body: 'docs' });
   expect(await ask('shop/docs?v=1')).toMatchObject({ status: 301, location: './docs/?v=1' });
   expect(await ask('late/a')).toMatchObject({ status: 404 });
   writeTree(cwd, { 'modules/late/public/a': 'late' });
   expect(await ask('late/a')).toEqual({ status: 200, body: 'late' });
   for (const path of REFUSED) expect(`${path} ${(await ask(`shop/${path}`)).status}`).toMatch(/ 40[04]$/);
+});
+
+test('the Express example answers bad encoding with 400', async () => {
+  const send = await serve('static-server.mjs', makeTree(TREE));
+  for (const path of ['%zz', 'logo.svg%00', 'docs%2Findex.html', 'docs%5Cindex.html'])
+    expect([path, (await send(`/assets/shop/${path}`)).status]).toEqual([path, 400]);
 });
