@@ -1,7 +1,7 @@
 // Every option and flag, once. The checks, the command's flags, its help and the test of the docs all read this table.
 
 import { OptionError, PatternError, ValueError } from './errors.js';
-import type { Warn } from './errors.js';
+import type { Warn, Warning } from './errors.js';
 import { describe, nearest, printable, quote } from './messages.js';
 
 export const COMMANDS = ['find', 'explain', 'map', 'copy', 'move', 'link', 'undo', 'mirror', 'watch'] as const;
@@ -174,12 +174,65 @@ export function checkWritingOptions(call: Call, options: { onWarning?: Warn }): 
     const misspelled = known.find((real) => bare(real) === bare(name));
     if (misspelled) throw new OptionError(`${quote(name)} is not an option. Write ${misspelled}.`);
     const meant = own(ELSEWHERE, name) ?? nearest(name, known);
-    const fix = meant ? `Did you mean ${meant}?` : 'Leave it out.';
-    options.onWarning?.({
-      code: 'WARN_OPTION',
-      message: `${call} has no option ${quote(name)}, and ignores it. ${fix}`,
-    });
+    options.onWarning?.(ignored(call, name, didYouMean(meant)));
   }
+}
+
+/** The options that decide how a pattern is parsed. */
+const SYNTAX = [
+  'nobrace',
+  'noext',
+  'noglobstar',
+  'windowsPathsNoEscape',
+  'allowWindowsEscape',
+  'platform',
+  'braceExpandMax',
+];
+
+/** The options that each of these functions takes. */
+const TAKEN = {
+  compile: () => optionsOf('compile'),
+  toRegExp: () => optionsOf('compile'),
+  toSegmentRegExps: () => optionsOf('compile'),
+  rewrite: () => [...optionsOf('compile'), ...optionsOf('rewrite')],
+  resolver: () => optionsOf('resolver'),
+  extractVars: () => [...SYNTAX, 'onWarning'],
+  insertValues: () => ['filters', 'onWarning'],
+};
+
+/** WARN_OPTION, for each option of this package that the call does not take. `resolver` also warns of any other. */
+export function warnOfOptions(call: keyof typeof TAKEN, options: { onWarning?: Warn } | undefined): void {
+  if (typeof options?.onWarning !== 'function') return;
+  const taken = TAKEN[call]();
+  for (const [name, value] of Object.entries<unknown>(options)) {
+    if (value === undefined || value === null || taken.includes(name)) continue;
+    const fix = whereItGoes(call, name, value);
+    if (fix) options.onWarning(ignored(call, name, fix));
+  }
+}
+
+/** There is no answer for an option that may be the caller's own. */
+function whereItGoes(call: keyof typeof TAKEN, name: string, value: unknown): string | undefined {
+  const { calls = [], check }: Partial<Option> = own(OPTIONS, name) ?? {};
+  if (call === 'extractVars' || call === 'insertValues') {
+    // Callers of glob-var pass their own options through, which may have any name that a search does not know.
+    const isOurs = calls.includes('find') && (check?.fits(value) ?? true);
+    return isOurs ? 'Give it to the search: extractValues or glob.' : undefined;
+  }
+  if (calls.length === 0) return call === 'resolver' ? didYouMean(nearest(name, TAKEN.resolver())) : undefined;
+  if (!calls.includes('find')) return `It is for ${calls.map((one) => (one === 'map' ? 'mapPaths' : one)).join(', ')}.`;
+  const search = 'It is for a search on disk, such as find or mapPaths.';
+  if (!['exclude', 'ignore', 'gitignore'].includes(name)) return search;
+  if (call === 'resolver') return `${search} Here, give the rules to exclude.`;
+  return `${search} To leave paths out, give ${call === 'rewrite' ? call : 'compile'} a list with a ! pattern.`;
+}
+
+function ignored(call: string, name: string, fix: string): Warning {
+  return { code: 'WARN_OPTION', message: `${call} has no option ${quote(name)}, and ignores it. ${fix}` };
+}
+
+function didYouMean(meant: string | undefined): string {
+  return meant ? `Did you mean ${meant}?` : 'Leave it out.';
 }
 
 /** Throws ERR_OPTION for a key that is not known. */
@@ -187,7 +240,7 @@ export function refuseUnknown(options: object, known: readonly string[]): void {
   const name = Object.keys(options).find((key) => !known.includes(key));
   if (name === undefined) return;
   const meant = nearest(name, known);
-  throw new OptionError(`${quote(name)} is not an option. ${meant ? `Did you mean ${meant}?` : 'Leave it out.'}`);
+  throw new OptionError(`${quote(name)} is not an option. ${didYouMean(meant)}`);
 }
 
 export function isRecord(value: unknown): value is Record<string, unknown> {

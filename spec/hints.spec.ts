@@ -1,7 +1,9 @@
 // Each test takes the fix out of a message, as a user would, and sees that it works.
 
-import { compile, find, mapPaths, rewrite } from '../lib/api';
+import fc from 'fast-check';
+import { compile, find, mapPaths, move, rewrite } from '../lib/api';
 import { command } from './support/command';
+import { runs, tally } from './support/generators';
 import { makeTree, readTree } from './support/tree';
 
 async function warningsOf(call: (options) => unknown) {
@@ -92,6 +94,144 @@ test.each([
     [values, values].map(compile(pattern, { ...options, ...more }).format),
   );
   expect(warnings).toMatchObject(Array(count).fill({ code: 'WARN_SPLIT' }));
+});
+
+/** Runs each fix of a WARN_SPLIT, sees that it gives what is claimed and no warning, and returns the values of each. */
+function followFixes(message: string, pattern: string, path: string) {
+  const readings = message.split(/\. To keep | and for /).slice(1);
+  return readings.flatMap((reading) => {
+    const [, claim, fixes] = /^(.*), ((?:add|write) .*)$/.exec(reading);
+    return fixes.split(' or ').map((fix) => {
+      const onWarning = jest.fn();
+      const split = /split: '(\w+)'/.exec(fix)?.[1] as 'longest';
+      const params = compile(/^write (\S+)/.exec(fix)?.[1] ?? pattern, { split, onWarning }).match(path);
+      const actual = claim.replace(/no :(\w+)|:(\w+) "[^"]*"/g, (_, absent, name = absent) =>
+        name in params ? `:${name} "${params[name]}"` : `no :${name}`,
+      );
+      expect([fix, actual, onWarning.mock.calls]).toEqual([fix, claim, []]);
+      return Object.values(params).join(' ');
+    });
+  });
+}
+
+const PACKAGE = ':pkg(@*/*|[!@]*)';
+
+test.each([
+  [':name-:size.png', 'app-logo-16.png', ['app-logo 16', 'app-logo 16', 'app logo-16', 'app logo-16']],
+  ['*-:b', 'x-y-z', ['z', 'z', 'y-z']],
+  ['*:n(\\d+).jpg', 'IMG_1234.jpg', ['4', '1234']],
+  [':n(\\d+):rest', '1234', ['123 4', '1 234']],
+  [':d*/:a-:b/**', 'p-q/x-y-z', ['p-q x-y z', 'p-q x-y z', ' p q', 'p-q x y-z']],
+  [`**/${PACKAGE}/public`, 'node_modules/@acme/ui/public', ['ui', '@acme/ui']],
+  [`:dir+/${PACKAGE}`, 'lib/@acme/ui', ['lib/@acme ui', 'lib @acme/ui']],
+  ['**/:lang(en|fr)?/a.md', 'docs/en/a.md', ['', 'en']],
+  [':lang{,_:region}.xml', 'pt_BR.xml', ['pt_BR', 'pt BR']],
+  [':lang{,_:region}.xml', 'zh_Hant_TW.xml', ['zh_Hant_TW', 'zh_Hant TW']],
+  [':{a}{,-:{b}{,+:c(\\d{1,2})}}.{js,json}', 'x-y+1.js', ['x-y+1', 'x y 1']],
+  [':name{,.min}.js', 'app.min.js', ['app.min', 'app']],
+  ['{,en/}:page+', 'en/a', ['en/a', 'a']],
+])('each fix for %s on %s gives the reading that it claims', async (pattern, path, readings) => {
+  const warnings = await warningsOf((options) => compile(pattern, options).match(path));
+  expect(warnings).toMatchObject([{ code: 'WARN_SPLIT' }]);
+  expect(followFixes(warnings[0].message, pattern, path)).toEqual(readings);
+  const cwd = makeTree([path]);
+  expect(await warningsOf((options) => find(pattern, { ...options, cwd, nodir: true }))).toEqual(warnings);
+});
+
+test.each([
+  [':a-:b', { a: 'x', b: 'y-z' }, ['x-y z', 'x-y z', 'x y-z', 'x y-z']],
+  [':lang{,_:region}', { lang: 'pt', region: 'BR' }, ['pt_BR', 'pt BR']],
+])('each fix for format of %s gives the reading that it claims', (pattern, values, readings) => {
+  const onWarning = jest.fn();
+  const path = compile(pattern, { onWarning }).format(values);
+  expect(followFixes(onWarning.mock.calls[0][0].message, pattern, path)).toEqual(readings);
+});
+
+test('for any pattern, each fix of WARN_SPLIT holds, and the first keeps the values', () => {
+  const warned = tally();
+  const name = fc.constantFrom(':N-:N', ':N{,-:N}', ':N{-:N,}', '*-:N', ':N(\\d+)*', ':N-:N.:N', ':N');
+  const segment = fc.oneof(name, fc.constantFrom('**', ':N*', ':N?', ':N(1/*|*)'));
+  const names = fc.array(fc.constantFrom('1', '12-a', 'a-b-1', '1-2-3.a.b'), { minLength: 1, maxLength: 3 });
+  fc.assert(
+    fc.property(fc.array(segment, { minLength: 1, maxLength: 3 }), names, (segments, folders) => {
+      let count = 0;
+      const [pattern, path] = [segments.join('/').replace(/N/g, () => `v${count++}`), folders.join('/')];
+      const onWarning = jest.fn();
+      const params = compile(pattern, { onWarning }).match(path);
+      warned.add(onWarning.mock.calls.length > 0);
+      for (const [{ message }] of onWarning.mock.calls)
+        expect(followFixes(message, pattern, path)[0]).toBe(Object.values(params).join(' '));
+    }),
+    runs(1500),
+  );
+  expect(warned.share()).toBeGreaterThan(0.05);
+});
+
+test.each([
+  ['IMG_:n(\\d+)*.jpg', 'IMG_1234.jpg'],
+  ['IMG_:n(\\d+)*.:ext', 'IMG_1234.edit.jpg'],
+  [':v(v+([0-9]))*(?)', 'v12-a'],
+  [`**/${PACKAGE}/public`, 'node_modules/plain/public'],
+  [`**/node_modules/${PACKAGE}/:rest*`, 'node_modules/a/node_modules/@acme/ui/b'],
+  [':lang{_:region,}.xml', 'pt_BR.xml'],
+  [':lang{,_:region}.xml', 'pt.xml'],
+  [':name.{js,json}', 'a.js'],
+  [':post*{,/}', 'a/b/'],
+])('%s on %s has one likely reading', async (pattern, path) => {
+  expect(await warningsOf((options) => expect(compile(pattern, options).match(path)).not.toBeNull())).toEqual([]);
+});
+
+// The pattern, a path that was meant and one that was not, and whether a doubled backslash is a fix too.
+test.each([
+  [':m(dd)', '03', '3', true],
+  [':m(d)', '3', 'd', true],
+  [':y(d{4})-:n(d+|latest)', '2024-12', '202-12', true],
+  [':day(d{4}/d{1,2})', '2024/3', '2024/123', true],
+  [':n(dd*)', '123', '1a', true],
+  [':v(vd+.d+)', 'v1.20', 'v1.', false],
+  [':w(w+)', 'a_1', 'a-1', false],
+  [':n([[:digit:]]+)', '12', '1+', false],
+  [':n([[:digit:]]{2,3})', '123', '12345', false],
+  [':n([[:alpha:]]{4})', 'abcd', 'abc', false],
+  [':n([[:alpha:]]{2,3}|x)', 'abc', 'abcd', false],
+  [':n(v[[:alnum:]_-]{2,}).:e([[:lower:]]+)', 'va_1.js', 'va.js', false],
+])('the constraint of %s is misread', async (pattern, meant, other, doubles) => {
+  const warnings = await warningsOf((options) => compile(pattern, options));
+  expect(warnings).toMatchObject([{ code: 'WARN_SYNTAX' }]);
+  const doubled = /double the backslash, as in '(.*)'/.exec(warnings[0].message)?.[1];
+  expect(!!doubled).toBe(doubles);
+  for (const fix of [fixIn(warnings[0]), ...(doubled ? [JSON.parse(`"${doubled}"`)] : [])]) {
+    const check = (options) => expect([meant, other].map(compile(fix, options).test)).toEqual([true, false]);
+    expect(await warningsOf(check)).toEqual([]);
+  }
+});
+
+test.each([
+  ':u(d|h|m)',
+  ':n(d*)',
+  ':n(add|odd)',
+  ':n(www)',
+  ':n(@(a|dd|b))',
+  ':n(d+(x))',
+  ':n([[:alpha:]]\\+)',
+  ':n([[:alpha:]]+(x))',
+  ':n([[:digit:]])',
+  ':n([[:alpha:]]{a,b})',
+])('the constraint of %s is meant', async (pattern) => {
+  expect(await warningsOf((options) => compile(pattern, options))).toEqual([]);
+});
+
+test.each([
+  [':month-:day', ':month', ['01-02/a', '01-03/s/b'], ['01/a', '01/s/b']],
+  [':month-:day/', ':month', ['01-02/a', '01/b'], ['01/a', '01/b']],
+  [':rest/:n/', 'all/:n', ['p/x/a', 'q/x/s/b'], ['all/x/a', 'all/x/s/b']],
+  ['**/:month-:day/', ':month', ['p/01-02/a', 'q/01-03/s/b'], ['01/a', '01/s/b']],
+])('where move %s %s cannot merge folders, it says what can', async (from, to, tree, merged) => {
+  const cwd = makeTree(tree);
+  const { message } = await move(from, to, { cwd }).catch((error) => error);
+  const [, files, folder] = /to merge the folders, write '(.*)' '(.*)'/.exec(message);
+  await move(files, folder, { cwd, prune: true });
+  expect(Object.keys(readTree(cwd)).sort()).toEqual(merged);
 });
 
 test('expand says how to get each alternative', async () => {

@@ -1,4 +1,5 @@
-import { compile, find, rewrite, sync } from '../lib/api';
+import { compile, extractVars, find, hasMagic, insertValues, rewrite, sync, toRegExp } from '../lib/api';
+import { warnOfOptions } from '../lib/options';
 import { command } from './support/command';
 import { table } from './support/system';
 import { run } from './support/transfer';
@@ -96,6 +97,53 @@ test.each([
   const onWarning = jest.fn();
   call(onWarning);
   expect(onWarning.mock.calls).toEqual([[{ code: `WARN_${code}`, message: expect.any(String) }]]);
+});
+
+const CALLS = {
+  compile: (options) => compile(':a', options),
+  rewrite: (options) => rewrite('/:a', '/:a', options),
+  toRegExp: (options) => toRegExp(':a', options),
+  extractVars: (options) => extractVars(':a', options),
+  insertValues: (options) => insertValues(':a', { a: 'x' }, options),
+  hasMagic: (options) => hasMagic(':a', options),
+  sync: (options) => sync(':a', { ...options, cwd: makeTree(['x']) }),
+  resolver: (options) => warnOfOptions('resolver', options),
+};
+
+test.each([
+  ['compile', { exclude: 'x' }, ['a ! pattern']],
+  ['compile', { filters: {}, url: true }, ['mapPaths, copy', 'It is for rewrite.']],
+  ['compile', { split: 'shortest', dot: true, mine: 1, json: true, exclude: undefined, cwd: null }, []],
+  ['rewrite', { exclude: 'x', cwd: '.' }, ['a ! pattern', 'a search on disk']],
+  ['rewrite', { url: true, filters: {}, where: { a: 'x' } }, []],
+  ['toRegExp', { ignore: 'x', flags: 'i', globstar: false }, ['give compile a list']],
+  ['extractVars', { split: 'shortest', where: { a: 'x' } }, ['extractValues', 'extractValues']],
+  ['extractVars', { nobrace: true, force: true, url: true, key: 'k', mine: 1 }, []],
+  ['extractVars', { sort: true }, ['If it is your own']],
+  ['insertValues', { where: { a: 'x' }, filters: {}, watch: true }, ['extractValues']],
+  ['hasMagic', { cwd: '.', dot: true }, []],
+  ['sync', { force: true, watch: true, index: 'a' }, []],
+  ['resolver', { gitignore: true, idnex: 'a', maxAge: 1 }, ['rules to exclude', 'Did you mean index?', 'Leave it out']],
+  ['resolver', { exclude: 'x', ignore: 'y', index: false, follow: true, cwd: '.', filters: {}, dot: true }, []],
+])('%s with %j says of its options %j', (call, options, parts) => {
+  const onWarning = jest.fn();
+  CALLS[call]({ ...options, onWarning });
+  expect(onWarning.mock.calls).toEqual(
+    parts.map((part) => [{ code: 'WARN_OPTION', message: expect.stringContaining(part) }]),
+  );
+});
+
+test.each([
+  [['in/.DS_Store', 'in/.htaccess'], '2 names that start with a dot are left behind: "in/.htaccess", "in/.DS_Store".'],
+  [['in/.git/a', 'in/.git/b', 'in/.skip'], '"in/.git" has a name that starts with a dot'],
+  [
+    ['in/.DS_Store', 'in/._a', 'in/x/.DS_Store', 'in/x/b', 'in/x/.env'],
+    '4 names that start with a dot are left behind, such as "in/x/.env", ',
+  ],
+])('of %j, a copy says what it leaves behind', async (tree, part) => {
+  expect(await warningsOf('copy in/** out/', { exclude: '.skip' }, ['in/a', ...tree])).toEqual([
+    { code: 'WARN_LEFT_OUT', message: expect.stringContaining(part) },
+  ]);
 });
 
 describe('the command', () => {

@@ -2,7 +2,7 @@
 
 import { ValueError } from '../errors.js';
 import { describe } from '../messages.js';
-import { checkOptions, checkString } from '../options.js';
+import { checkOptions, checkString, warnOfOptions } from '../options.js';
 import { paramsReader, PatternList, shortcutOf } from './list.js';
 import type { PathMatch } from './list.js';
 import { parseList } from './parse.js';
@@ -62,6 +62,7 @@ export interface Pattern<P extends Patterns = string> {
 /** Compiles a pattern or a list, to match and build paths in memory. */
 export function compile<const P extends Patterns>(patterns: P, options?: MatchOptions<NoInfer<P>>): Pattern<P> {
   const list = compileList(patterns, readSettings(options));
+  warnOfOptions('compile', options);
   warnOfOtherSyntax(list);
   const quietly = matchFunction(list);
   const review = valueWarnings(list);
@@ -161,6 +162,7 @@ export function rewrite<const P extends Patterns>(
 ): (path: string) => string | null {
   const settings = readSettings(options);
   checkOptions('rewrite', options);
+  warnOfOptions('rewrite', options);
   const mapping = createMapping(from, to as Target, settings, { filters: options.filters, encodes: options.url });
   if (mapping.template) refuseCounters(mapping.template);
   if (options.url) checkUrlPatterns(mapping.list);

@@ -2,6 +2,7 @@
 
 export { compile, compileList, rewrite } from './compile.js';
 export type { Match, Pattern, RewriteOptions } from './compile.js';
+export { translate } from './lazy/syntax.js';
 export {
   anchorAt,
   below,
@@ -42,7 +43,7 @@ export { checkRoute, readUrl } from './url.js';
 export type { Url } from './url.js';
 export { describePattern, extractVars, hasMagic, insertValues } from './vars.js';
 export type { SearchVars, Segment } from './vars.js';
-export { translate, valueWarnings, warnOfOtherSyntax, warnOfSyntax, warnOfWhere } from './warnings.js';
+export { valueWarnings, warnOfOtherSyntax, warnOfSyntax, warnOfWhere } from './warnings.js';
 export { describeSegments } from './write/describe.js';
 export { encodeValue } from './write/filters.js';
 export type { Filter, FilterOptions } from './write/filters.js';

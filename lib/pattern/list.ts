@@ -204,7 +204,7 @@ function textsOf(matcher: ListedMatcher, target: NormalPath): Texts | undefined 
   return shortcut.regexp.exec(path) ?? undefined;
 }
 
-function matchBy(matcher: ListedMatcher, target: NormalPath): PathMatch | undefined {
+export function matchBy(matcher: ListedMatcher, target: NormalPath): PathMatch | undefined {
   const texts = matcher.alternative.folder && !target.folder ? undefined : textsOf(matcher, target);
   return texts && new PathMatch(matcher, target.path, texts);
 }

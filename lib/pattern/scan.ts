@@ -217,8 +217,22 @@ function readFiltered(source: string, start: number, settings: Settings): Variab
     const fix = `Use it in the destination. To match one of several texts, write :name(a|b)`;
     throw new PatternError(cause, source, start, fix);
   }
+  refuseDigitsAfter(source, start, index + 1);
   const numbering = /^@n\b/.test(name) ? readNumbering(name, source, start) : undefined;
   return { name, start, end: index + 1, constraint: undefined, filters, numbering, modifier: '' };
+}
+
+const PARENTHESES = /\((?:[^()/]|\([^()/]*\))*\)/y;
+
+/** After filters or a counter, parentheses are text, as in `:{name|lower}(copy)`. With digits they are meant as a width. */
+function refuseDigitsAfter(source: string, start: number, end: number): void {
+  if (!/\\d|\[0-9\]/.test(readAt(PARENTHESES, source, end) ?? '')) return;
+  const run = readAt(DIGITS, source, end + 1);
+  const least = run ? countDigits(run, source, end + 1).least : 0;
+  const width = least > 1 ? least : 3;
+  const padded = `${printable(source.slice(start, end - 1))}|pad(${width})}`;
+  const fix = `Leave it out, or for ${width} digits write ${padded} in place of both. If the parenthesis is text, write \\(`;
+  throw new PatternError('A constraint cannot follow a filter or a counter.', source, end, fix);
 }
 
 function readNumbering(name: string, source: string, start: number): Numbering {

@@ -2,7 +2,7 @@
 
 import { LimitError, OptionError, PatternError } from '../errors.js';
 import { quote } from '../messages.js';
-import { checkOption } from '../options.js';
+import { checkOption, warnOfOptions } from '../options.js';
 import { readWhere } from './matcher.js';
 import { isExclusion, parse } from './parse.js';
 import { readSettings } from './settings.js';
@@ -83,6 +83,7 @@ function prepare(
   bare: boolean,
 ): { parsed: ParsedPattern; build: (alternatives: Alternative[]) => RegExp } {
   const settings = readSettings(options);
+  warnOfOptions(bare ? 'toSegmentRegExps' : 'toRegExp', options);
   const { flags = '' } = options;
   checkOption('flags', flags, typeof flags === 'string' && /^[dgimsuy]*$/.test(flags), 'some of the letters dgimsuy');
   if (settings.normalize)

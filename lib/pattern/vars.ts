@@ -2,7 +2,7 @@
 
 import { ValueError } from '../errors.js';
 import { quote } from '../messages.js';
-import { checkPattern, checkRecord, isRecord, own, toText, withoutMistyped } from '../options.js';
+import { checkPattern, checkRecord, isRecord, own, toText, warnOfOptions, withoutMistyped } from '../options.js';
 import { parse } from './parse.js';
 import { ON_WINDOWS, readSettings } from './settings.js';
 import type { SyntaxOptions } from './settings.js';
@@ -46,6 +46,7 @@ export interface SearchVars<P extends string = string> {
 /** Describes a pattern and its variables. It touches no disk. */
 export function extractVars<P extends string>(pattern: P, options?: SyntaxOptions | null): SearchVars<P> {
   const settings = readSettings(withoutMistyped(options ?? {}));
+  warnOfOptions('extractVars', options ?? {});
   const parsed = parse(pattern, settings);
   warnOfSyntax(parsed, settings);
   return describePattern(parsed) as SearchVars<P>;
@@ -131,7 +132,9 @@ export function insertValues(
 
   refuseCounters(last);
   // As the callback of map or forEach, this gets an index in place of options.
-  const applyFilters = readFilters(last, isRecord(options) ? options : {});
+  const given = isRecord(options) ? options : {};
+  warnOfOptions('insertValues', given);
+  const applyFilters = readFilters(last, given);
 
   const { written: segments } = last;
   const widths = widthsOf(variablesOf(last));

@@ -16,7 +16,7 @@ import {
 import { findBadName, statOf } from '../disk/stat.js';
 import { codeOf } from '../errors.js';
 import { printable, quote, setting } from '../messages.js';
-import { ON_WINDOWS, shortenWindowsRoot, UNKNOWN_HASH } from '../pattern/index.js';
+import { isGlobstar, ON_WINDOWS, shortenWindowsRoot, UNKNOWN_HASH } from '../pattern/index.js';
 import type { ParsedPattern } from '../pattern/index.js';
 import { comparableIn } from './places.js';
 import type { Folder, Place } from './places.js';
@@ -140,10 +140,27 @@ export function howToPutInside(
   return printable(`add ${setting('into')}, or write ${step.pair.to.replace(/\/?$/, '/')}${lastName(step.origin)}`);
 }
 
+/** A further fix, where the user may have meant a folder to merge with another. Only files can do that, one by one. */
+export function howToMerge(step: Step, { sources, options }: Pick<Batch, 'sources' | 'options'>): string {
+  const { match } = step;
+  if (!sources?.mapping.template || !match || !isFolder(step) || step.isInside || options.into) return '';
+  const { template, numbers, list } = sources.mapping;
+  // A counter would then count the files.
+  if (numbers.length > 0) return '';
+  let name = 'rest';
+  while (list.names.includes(name)) name += '2';
+  // A closing slash keeps the path from the first globstar on, so after another one the files need a name.
+  const hasGlobstar = [match.alternative, ...template.alternatives].some(({ segments }) => segments.some(isGlobstar));
+  const [fromEnd, toEnd] = hasGlobstar ? [`:${name}+`, `:${name}+`] : ['**', ''];
+  const below = (source: string, end: string): string => `'${printable(source.replace(/\/$/, ''))}/${end}'`;
+  return `; to merge the folders, write ${below(match.pattern.source, fromEnd)} ${below(template.source, toEnd)}`;
+}
+
 export function howToTellApart(step: Step, rival: Step, batch: Pick<Batch, 'sources' | 'options'>): string {
   const namesDiffer = lastName(step.origin) !== lastName(rival.origin);
   const inside = namesDiffer && !/[^./]\.\w+$/.test(step.pair.to) && howToPutInside(step, batch);
-  return `add a variable that tells them apart${inside ? `, or if it is a folder to put this into, ${inside}` : ''}`;
+  const merge = isFolder(rival) ? howToMerge(step, batch) : '';
+  return `add a variable that tells them apart${inside ? `, or if it is a folder to put this into, ${inside}` : ''}${merge}`;
 }
 
 function isFolder({ stat }: Step): boolean {

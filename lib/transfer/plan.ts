@@ -13,6 +13,7 @@ import {
   checkCollisions,
   checkNesting,
   crossesDevices,
+  howToMerge,
   howToPutInside,
   obstacleOf,
   refuse,
@@ -179,7 +180,7 @@ function decide(step: Task, batch: Batch, occupant: Task | undefined): unknown {
     const inside = howToPutInside(step, batch);
     return refuse(
       step,
-      `the destination is a folder, which is never replaced${inside ? `; to put this into it, ${inside}` : ''}`,
+      `the destination is a folder, which is never replaced${inside ? `; to put this into it, ${inside}` : ''}${howToMerge(step, batch)}`,
       batch,
     );
   }

@@ -87,20 +87,8 @@ function warnOfLeftBehind(
   { dotNames, emptyFolders }: Listings,
 ): void {
   if (options.dot !== undefined || found.length === 0 || !searcher.list.alternatives.some(takesAllBelow)) return;
-  const agree = `or ${setting('dot', false)} to leave such names out`;
-  if (dotNames.length > 0) {
-    const taken = new Set(found.map(({ path }) => path));
-    const variant = searcher.variant(searcher.list.with({ dot: true }), {
-      ...searcher.options,
-      dot: true,
-      strict: false,
-    });
-    for (const { path, alternative } of variant.iterateSync({ scope: new Scope(dotNames) })) {
-      if (taken.has(path) || !takesAllBelow(alternative)) continue;
-      const message = `${quote(path)} has a name that starts with a dot, so it is left behind. Add ${setting('dot')} to take it, ${agree}.`;
-      return options.onWarning?.({ code: 'WARN_LEFT_OUT', message });
-    }
-  }
+  const left = dotNames.length > 0 ? leftBehind(searcher, found, dotNames) : [];
+  if (left.length > 0) return options.onWarning?.({ code: 'WARN_LEFT_OUT', message: whyLeftBehind(left) });
   const isEmpty = (match: PathMatch): boolean =>
     endsInGlobstar(match.alternative) && emptyFolders.has(inFull(cwd, match.path)) && !endsInEmptyGlobstar(match);
   const empty = emptyFolders.size > 0 && found.find(isEmpty);
@@ -109,6 +97,40 @@ function warnOfLeftBehind(
     `The empty folder ${quote(empty.path)} is left behind, since under a globstar files go one by one. ` +
     `Drop the globstar to send its folder whole, or add ${setting('dot')} or ${setting('dot', false)} to go on so.`;
   options.onWarning?.({ code: 'WARN_LEFT_OUT', message });
+}
+
+/** The dot files and dot folders that `dot` would add. A folder counts once, so what is in it need not be read. */
+function leftBehind(searcher: Sources['searcher'], found: readonly PathMatch[], dotNames: readonly string[]): string[] {
+  const taken = new Set(found.map(({ path }) => path));
+  const variant = searcher.variant(searcher.list.with({ dot: true }), {
+    ...searcher.options,
+    dot: true,
+    strict: false,
+  });
+  const filter = variant.newFilter();
+  const left = new Set<string>();
+  for (const name of dotNames) {
+    for (const { path, alternative } of variant.iterateSync({ scope: new Scope([name]), filter })) {
+      if (taken.has(path) || !takesAllBelow(alternative)) continue;
+      left.add(path);
+      break;
+    }
+  }
+  return [...left];
+}
+
+/** What systems and Git put into folders, which nobody misses. It must not hide an `.htaccess`. */
+const CLUTTER = /(?:^|\/)\.(?:DS_Store|_[^/]*|localized|directory|git|gitkeep|keep)$/;
+const MOST_EXAMPLES = 3;
+
+function whyLeftBehind(paths: string[]): string {
+  const sorted = paths.toSorted().sort((a, b) => Number(CLUTTER.test(a)) - Number(CLUTTER.test(b)));
+  const examples = sorted.slice(0, MOST_EXAMPLES).map(quote).join(', ');
+  const agree = `or ${setting('dot', false)} to leave such names out`;
+  if (paths.length === 1)
+    return `${examples} has a name that starts with a dot, so it is left behind. Add ${setting('dot')} to take it, ${agree}.`;
+  const which = paths.length > MOST_EXAMPLES ? `, such as ${examples}` : `: ${examples}`;
+  return `${paths.length} names that start with a dot are left behind${which}. Add ${setting('dot')} to take them, ${agree}.`;
 }
 
 /** It ends in a globstar, or in one and then any name. */

@@ -75,3 +75,22 @@ test.each([
 test.each([':{n|lower}', ':{@n}'])('%s cannot be matched', (pattern) => {
   expect(thrownBy(() => compile(pattern)).code).toBe('ERR_PATTERN');
 });
+
+test.each([
+  [':{n|add(1)}(\\d{3}).png', ':{n|add(1)|pad(3)}'],
+  [':{n|add(1)}([0-9][0-9]).png', ':{n|add(1)|pad(2)}'],
+  [':{n|lower}(+([0-9])).png', ':{n|lower|pad(3)}'],
+  [':{@n}(\\d{4}).png', ':{@n|pad(4)}'],
+])('the constraint in %s is refused', (to, fix) => {
+  const error = expect.objectContaining({ code: 'ERR_PATTERN', message: expect.stringContaining(fix) });
+  expect(() => rewrite(':n.png', to)).toThrow(error);
+  expect(() => insertValues(to, { n: 1 })).toThrow(error);
+});
+
+test.each([
+  [':{n|add(1)}(copy).png', '2(copy).png'],
+  [':{n|add(1)}(1).png', '2(1).png'],
+  [':{n|add(1)|pad(3)}.png', '002.png'],
+])('other parentheses after a filter are text: %s', (to, path) => {
+  expect([rewrite(':n.png', to)('1.png'), insertValues(to, { n: 1 })]).toEqual([path, path]);
+});
