@@ -15,7 +15,7 @@ import {
 } from '../disk/paths.js';
 import { codeOf, onceEach } from '../errors.js';
 import { quote } from '../messages.js';
-import { checkOption, checkOptions, checkString, isRecord, isStrings } from '../options.js';
+import { checkOption, checkOptions, checkString, isRecord, isStrings, warnOfOptions } from '../options.js';
 import {
   checkNames,
   checkRoute,
@@ -74,6 +74,7 @@ const EXAMPLE = "{ '/assets/:file*': 'public/:file*' }";
 
 export function createResolver(routes: Readonly<Record<string, Patterns>>, options: ResolverOptions = {}): Resolver {
   checkOptions('resolver', options);
+  warnOfOptions('resolver', options);
   const settings = { ...readSettings(options), warn: onceEach(options.onWarning) };
   const templates = readRoutes(routes, settings, options);
   const [cwd, windows] = [cwdOf(options), settings.windows || ON_WINDOWS];

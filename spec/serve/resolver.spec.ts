@@ -224,3 +224,13 @@ test.each([
 test.each([CLEAN, APP, { '/**': 'LICENSE' }, { '/**': 'not/built.html' }])('%j is not warned of', (routes) => {
   expect(warningsFor(routes, makeTree(['LICENSE', 'www/index.html']))).toEqual([]);
 });
+
+test.each([
+  [{ gitignore: true }, ['WARN_OPTION']],
+  [{ exclued: '*.yaml' }, ['WARN_OPTION']],
+  [{ exclude: '*.yaml', ignore: 'a', index: ['a'], cwd: '.', follow: true, dot: true }, []],
+])('the options %j give %j', (options, codes) => {
+  const warnings = [];
+  resolver(ROUTES, { ...options, onWarning: ({ code }) => warnings.push(code) });
+  expect(warnings).toEqual(codes);
+});
