@@ -36,12 +36,34 @@ export interface Warning {
 
 export type Warn = (warning: Warning) => void;
 
+const MARK = Symbol.for('named-glob.error');
+
 // Conflicts of one kind that a message lists before it only counts.
 const SHOWN = 5;
 
 /** The base class of the package's own errors. File-system errors keep their own class and code. */
 export abstract class NamedGlobError extends Error {
   abstract readonly code: string;
+
+  /** Under Vitest or `--permission`, `import` and `require` each load a copy of these classes. They count as one. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    if (Object.prototype.isPrototypeOf.call(this.prototype, value as object)) return true;
+    if (!(MARK in Object(value))) return false;
+    const classes: Record<string, unknown> = {
+      PatternError,
+      ValueError,
+      OptionError,
+      LimitError,
+      ConflictError,
+      TransferError,
+    };
+    return this === NamedGlobError || this === classes[(value as Error).name];
+  }
+
+  constructor(...args: ConstructorParameters<ErrorConstructor>) {
+    super(...args);
+    Object.defineProperty(this, MARK, { value: true });
+  }
 }
 
 /** The pattern cannot be read. `index` is the place in `pattern` that the message points at. */

@@ -115,3 +115,20 @@ test('the types in spec/types hold', () => {
   const tsc = join(PROJECT, 'node_modules/typescript/bin/tsc');
   expect(node([tsc, '-p', 'spec/types'])).toEqual({ status: 0, stdout: '', stderr: '' });
 });
+
+test('where import and require load two copies, instanceof holds across them', () => {
+  const script = `
+    import { createRequire } from 'node:module';
+    import * as imported from 'named-glob';
+    const required = createRequire(process.cwd() + '/')('named-glob');
+    class Own extends imported.ValueError {}
+    const [theirs, other] = [new required.ValueError('a'), Object.assign(new Error(), { name: 'ValueError' })];
+    const { ValueError, NamedGlobError, OptionError } = imported;
+    const holds = [ValueError !== required.ValueError, theirs instanceof ValueError, theirs instanceof NamedGlobError, new Own() instanceof required.ValueError];
+    const fails = [theirs instanceof OptionError, theirs instanceof Own, other instanceof ValueError, null instanceof ValueError];
+    console.log(holds.join(), fails.join());`;
+  // As --permission does, this turns the condition node-addons off.
+  expect(node(['--no-addons', '--input-type=module', '-e', script]).stdout).toBe(
+    'true,true,true,true false,false,false,false\n',
+  );
+});
