@@ -132,7 +132,7 @@ export class Passes {
     }
 
     if (this.#isFirst) records.updateHistory();
-    for (const { rule, devices } of scans) for (const device of devices) records.of(rule).note({ device });
+    for (const { rule, mounts } of scans) for (const mount of mounts) records.of(rule).note({ mount });
     for (const record of records.all) record.add(difference.renewed.filter(({ path }) => record.get(path)));
     await this.#commit.clearTheWay(inTheWay);
     return schedule.start(going, this.#isFirst);
@@ -181,7 +181,7 @@ export class Passes {
 
   #hasWork({ changed, unsure, gone }: Difference, scans: readonly Scan[], scope: Scope | undefined): boolean {
     const { outputs } = this.#known;
-    if (changed.length + unsure.size + gone.length > 0 || scans.some(({ devices }) => devices.length > 0)) return true;
+    if (changed.length + unsure.size + gone.length > 0 || scans.some(({ mounts }) => mounts.length > 0)) return true;
     if (outputs.manifest?.hasChanged || this.#commit.isManifestLost) return true;
     return this.#entriesWithNoOutput(scope).some((entry) => mayRemove(entry, this.#known));
   }

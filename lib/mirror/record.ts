@@ -36,8 +36,10 @@ interface Line {
   /** A run has started to write in these folders, or has tidied up there. */
   writing?: [tag: string, folders: string[] | null];
   making?: [path: string, making: Making | null];
+  /** The mount point that a source folder needs, or `''`. */
+  mount?: [sourceFolder: string, mount: string];
+  /** Version 2 has these for `mount` and `files`. */
   device?: [sourceFolder: string, device: number];
-  /** Version 2 has this for `files`. */
   entries?: StoredEntry2[];
   /** Version 1 has these, and `forget`, with paths from the cwd. */
   outputs?: StoredEntry1[];
@@ -50,7 +52,8 @@ export class MirrorRecord {
   /** What runs have left unfinished, which after a kill the next one puts right. */
   readonly writing = new Map<string, string[]>();
   readonly making = new Map<string, Making>();
-  readonly devices = new Map<string, number>();
+  /** By source folder. Version 2 has noted the number of its device. */
+  readonly mounts = new Map<string, string | number>();
   isWritable: boolean;
   /** The entries whose path is not the key of their output: those with a hash, and those that were emitted. */
   readonly #byOutput = new Map<string, Set<Entry>>();
@@ -160,7 +163,7 @@ export class MirrorRecord {
     this.#delete(path);
   }
 
-  note(line: Pick<Line, 'writing' | 'making' | 'device'>): void {
+  note(line: Pick<Line, 'writing' | 'making' | 'mount'>): void {
     this.#write(line);
     this.#take(line, this.reader);
   }
@@ -192,7 +195,7 @@ export class MirrorRecord {
   }
 
   #take(
-    { files, recipe = NO_RECIPE, entries, outputs, forget, writing, making, device, tag }: Line,
+    { files, recipe = NO_RECIPE, entries, outputs, forget, writing, making, mount, device, tag }: Line,
     author: Author,
   ): void {
     const { reader } = this;
@@ -203,7 +206,8 @@ export class MirrorRecord {
     else if (writing) this.writing.delete(writing[0]);
     if (making?.[1]) this.making.set(making[0], making[1]);
     else if (making) this.making.delete(making[0]);
-    if (device) this.devices.set(...device);
+    if (device) this.mounts.set(...device);
+    if (mount) this.mounts.set(...mount);
     if (tag === null) this.writing.clear();
     else if (tag) this.writing.set(tag, [...new Set([...this.entries.values()].map(({ path }) => folderOf(path)))]);
   }
@@ -224,7 +228,7 @@ export class MirrorRecord {
   }
 
   #clear(): void {
-    for (const map of [this.entries, this.writing, this.making, this.devices, this.#byOutput]) map.clear();
+    for (const map of [this.entries, this.writing, this.making, this.mounts, this.#byOutput]) map.clear();
     this.#bySource = undefined;
     this.#length = 0;
   }
@@ -264,7 +268,8 @@ export class MirrorRecord {
     yield { folder: this.reader.real };
     for (const writing of this.writing) yield { writing };
     for (const making of this.making) yield { making };
-    for (const device of this.devices) yield { device };
+    for (const [folder, at] of this.mounts)
+      yield typeof at === 'number' ? { device: [folder, at] } : { mount: [folder, at] };
     yield* linesOf(this.entries.values());
   }
 
