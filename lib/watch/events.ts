@@ -1,16 +1,13 @@
 // Watches the folders that a search enters, and says where to search again. An event is only a hint: what has
 // happened is for the next search to find out. Some events never come, so now and then a sweep searches everything.
 
-import fs from 'node:fs';
-import type { FSWatcher } from 'node:fs';
 import { isAbsolute } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { append, folderOf, foldersAbove, isAtOrInside, lastName, PathMap, Scope, withSlashes } from '../disk/paths.js';
-import { birthOf, mayStat, realPathOf, stampOf } from '../disk/stat.js';
+import { mayStat, realPathOf, stampOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
-import { codeOf, systemError } from '../errors.js';
-import { setting } from '../messages.js';
 import type { Run } from '../search/selector.js';
+import { identityOfFolder, watchFolders } from './folders.js';
 
 // A search waits for this much quiet, so that the steps of one save are seen as one, but no longer than the second.
 const QUIET_MS = 25;
@@ -33,7 +30,14 @@ export interface EventOptions {
 }
 
 export class Events {
-  readonly #open = new PathMap<{ watcher: FSWatcher; identity: string }>();
+  readonly #watches = watchFolders({
+    onLimit: (error) => {
+      this.#failure ??= error;
+      this.#searchAll();
+    },
+    onGap: () => this.#searchAll(),
+  });
+  readonly #open = new PathMap<{ watcher: { close(): void }; identity: string }>();
   readonly #entered = new Set<string>();
   readonly #hinted = new Set<string>();
   readonly #replaced = new Set<string>();
@@ -51,6 +55,8 @@ export class Events {
   #count = 0;
   #heardAt = 0;
   #missed = false;
+  /** Events have been lost since the last search began. */
+  #hasGap = false;
   #failure: unknown;
   #wake: (() => void) | undefined;
   #stopped = false;
@@ -83,6 +89,7 @@ export class Events {
       }
     } finally {
       for (const folder of this.#open.keys()) this.#close(folder);
+      this.#watches.end();
     }
   }
 
@@ -92,11 +99,11 @@ export class Events {
     this.#entered.add(folder);
     const stat = mayStat(folder, true);
     // A watch stays with its folder, and not with its path.
-    const identity = stat?.kind === 'folder' ? `${stat.device}:${birthOf(stat)}` : undefined;
+    const identity = identityOfFolder(stat);
     if (identity && this.#open.get(folder)?.identity === identity) return;
     this.#close(folder);
     this.#unseen.delete(folder);
-    if (identity) return this.#watch(folder, identity);
+    if (stat && identity) return this.#watch(folder, stat, identity);
     // The folder above tells of a new name in it, but not of the coming of what a link leads to.
     const isTold = this.#unseen.has(folderOf(folder)) || (this.#entered.has(folderOf(folder)) && !mayStat(folder));
     if (!stat && !isTold) this.#unseen.set(folder, true);
@@ -156,7 +163,12 @@ export class Events {
     this.#wake?.();
   }
 
-  #watch(folder: string, identity: string): void {
+  #searchAll(): void {
+    this.#hasGap = true;
+    this.#wake?.();
+  }
+
+  #watch(folder: string, stat: Stat, identity: string): void {
     const real = realPathOf(folder);
     const listener = (type: string, name: string | null): void => {
       // For what happens to the folder itself, Linux and macOS give its own name, and Windows its whole path or none.
@@ -165,17 +177,8 @@ export class Events {
       if (!isInside || (name === lastName(real) && type !== 'change')) this.#hear(folder, true);
       else if (name === '.gitignore') this.hint(folder);
     };
-    try {
-      this.#open.set(folder, {
-        watcher: fs.watch(real, listener).on('error', () => listener('rename', null)),
-        identity,
-      });
-      // macOS starts its stream of events a moment later.
-      if (process.platform === 'darwin') this.#later.set(folder, { due: performance.now() + LONGEST_WAIT_MS });
-    } catch (error) {
-      // Any other folder that cannot be watched, such as one of mode 711, is left to the sweep.
-      this.#failure ??= explainLimit(error, folder);
-    }
+    const watcher = this.#watches.open(real, stat, listener);
+    if (watcher) this.#open.set(folder, { watcher, identity });
   }
 
   /** With `replaced`, the name may be that of a new file. */
@@ -198,7 +201,7 @@ export class Events {
         else next = Math.min(next, due);
       }
       for (const folder of isPolled ? this.#unseen.keys() : []) if (mayStat(folder, true)) this.#hinted.add(folder);
-      if (this.#hinted.size > 0 || this.#sweepAt <= now) break;
+      if (this.#hinted.size > 0 || this.#hasGap || this.#sweepAt <= now) break;
       this.#count = 0;
       await this.#sleep(next - now);
     }
@@ -211,14 +214,16 @@ export class Events {
     }
     const now = performance.now();
     const flooded = this.#count >= FLOOD;
+    const isInDoubt = flooded || this.#missed || this.#hasGap;
     // An edit goes before a sweep that is due, but a stream of them must not keep it off for good.
-    const isFull = flooded || this.#missed || this.#hinted.size === 0 || now > this.#sweepAt + SWEEP_MS;
+    const isFull = isInDoubt || this.#hinted.size === 0 || now > this.#sweepAt + SWEEP_MS;
     for (const folder of this.#open.pathsIn(flooded ? undefined : new Scope(this.#replaced))) this.#close(folder);
     const scope = isFull ? undefined : new Scope(this.#hinted);
     this.#settled = new Map([...this.#later].filter(([path, { due }]) => due <= now && this.#hinted.has(path)));
     for (const path of this.#settled.keys()) this.#later.delete(path);
     this.#hinted.clear();
     this.#replaced.clear();
+    this.#hasGap = false;
     this.#count = 0;
     return scope;
   }
@@ -235,14 +240,4 @@ export class Events {
       this.#wake = () => resolve(clearTimeout(timer));
     });
   }
-}
-
-function explainLimit(error: unknown, folder: string): Error | undefined {
-  const code = codeOf(error) ?? '';
-  const limit = { ENOSPC: 'fs.inotify.max_user_watches', EMFILE: 'fs.inotify.max_user_instances or ulimit -n' }[code];
-  if (!limit) return undefined;
-  const fix = `Raise ${limit}, leave folders out with ${setting('exclude', 'node_modules')}, or use ${setting('poll')}`;
-  return Object.assign(systemError(code, `the system has no watch left. ${fix}. It stopped at`, folder), {
-    cause: error,
-  });
 }
