@@ -4,6 +4,7 @@ import { inTurns, runInSlices } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
 import { append, inFull, isInside, PathMap } from '../disk/paths.js';
 import { isFresh, mayStat, stampOf } from '../disk/stat.js';
+import type { Stat } from '../disk/stat.js';
 import { onceEach } from '../errors.js';
 import type { Warn } from '../errors.js';
 import { printable, quote } from '../messages.js';
@@ -37,11 +38,14 @@ export interface Watcher<P extends Patterns = string> extends AsyncIterable<Watc
   close(): Promise<void>;
 }
 
-export function startWatcher(patterns: Patterns, given: WatchOptions = {}): Watcher {
+/** Whether the program that is run for the events was running at this time. */
+type WasRunning = (time: number) => boolean;
+
+export function startWatcher(patterns: Patterns, given: WatchOptions = {}, wasRunning?: WasRunning): Watcher {
   checkOptions('watch', given);
   const options = { ...given, onWarning: onceEach(given.onWarning) };
   const list = compileList(patterns, readFindSettings(options));
-  return new EventQueue(matchSearcher(list, { ...options, signal: undefined }), options);
+  return new EventQueue(matchSearcher(list, { ...options, signal: undefined }), options, wasRunning);
 }
 
 class EventQueue implements Watcher {
@@ -53,7 +57,11 @@ class EventQueue implements Watcher {
   #ended = false;
   #closed = false;
 
-  constructor(searcher: Searcher<PathMatch>, options: WatchOptions) {
+  constructor(
+    searcher: Searcher<PathMatch>,
+    options: WatchOptions,
+    private readonly wasRunning: WasRunning | undefined,
+  ) {
     this.#events = new Events(options, (folder, error) => {
       const message = `${quote(folder)} cannot be read, so changes in it are not seen until it can: ${printable(error.message)}`;
       options.onWarning?.({ code: 'WARN_LEFT_OUT', message });
@@ -93,7 +101,7 @@ class EventQueue implements Watcher {
   }
 
   async #run(searcher: Searcher<PathMatch>, { initial, onWarning }: WatchOptions, isReady: () => void): Promise<void> {
-    const tracker = new Tracker(searcher, this.#events);
+    const tracker = new Tracker(searcher, this.#events, this.wasRunning);
     let isFirst = true;
     for await (const run of this.#events.runs()) {
       const found = await searcher.all(run, true);
@@ -132,6 +140,8 @@ interface Tracked {
   path: string;
   params: Record<string, string>;
   stamp: string;
+  /** The change time that is in the stamp. */
+  changed: number;
   /** It was written so lately that another write could leave its stamp as it is. */
   fresh: boolean;
 }
@@ -144,6 +154,7 @@ export class Tracker {
   constructor(
     private readonly searcher: Searcher<PathMatch>,
     private readonly events: Events | undefined,
+    private readonly wasRunning?: WasRunning,
   ) {}
 
   /** With `settles`, a file that is still changing waits for a later run. */
@@ -163,8 +174,13 @@ export class Tracker {
       const stamp = isFolder ? '' : stampOf(stat);
       if (before?.stamp === stamp && !(before.fresh && scope?.paths.has(absolute)))
         return void (before.fresh &&= isFresh(stat));
+      const { changed } = stat;
+      if (before && this.#isEcho(before, stat)) {
+        matches.set(absolute, { ...before, stamp, changed, fresh: false });
+        return;
+      }
       if (settles && !isFolder && events?.holdsBack(absolute, stat)) return;
-      matches.set(absolute, { path, params: match.params(), stamp, fresh: !isFolder && isFresh(stat) });
+      matches.set(absolute, { path, params: match.params(), stamp, changed, fresh: !isFolder && isFresh(stat) });
       changes.push({ type: before ? 'change' : 'add', path, params: match.params() });
     });
     const gone = [...missing]
@@ -175,5 +191,11 @@ export class Tracker {
         return { type: 'unlink', path, params };
       });
     return [...gone, ...changes];
+  }
+
+  /** A program such as `chmod +x` moves the change time even where it changes nothing, and would set itself off. */
+  #isEcho(before: Tracked, stat: Stat): boolean {
+    if (!this.wasRunning || stat.changed === before.changed) return false;
+    return stampOf({ ...stat, changed: before.changed }) === before.stamp && this.wasRunning(stat.changed);
   }
 }

@@ -2,7 +2,7 @@
 
 import { setTimeout as sleep } from 'node:timers/promises';
 import { inFull } from '../../disk/paths.js';
-import { mayStat } from '../../disk/stat.js';
+import { mayStat, TICK_MS } from '../../disk/stat.js';
 import { printable } from '../../messages.js';
 import { compile, ON_WINDOWS } from '../../pattern/index.js';
 import { cwdOf } from '../../search/options.js';
@@ -18,6 +18,8 @@ import { interruptibly } from './interrupt.js';
 // Events that are closer together than this are one burst, up to the second.
 const BURST_MS = 60;
 const LONGEST_BURST_MS = 1_000;
+// A search may come long after a run, so the times of so many are kept.
+const MOST_RUNS = 10_000;
 
 export function runWatch(invocation: Invocation): Promise<number> {
   const { patterns, options, json } = invocation;
@@ -28,7 +30,7 @@ export function runWatch(invocation: Invocation): Promise<number> {
     const program =
       options.exec && new Program(options.exec, ['path', 'event'], names, cwdOf(options), options.onWarning);
     const commands = program && new Commands(program, signal);
-    const watcher = startWatcher(patterns, { ...options, signal });
+    const watcher = startWatcher(patterns, { ...options, signal }, commands?.wasRunning);
     await watcher.ready.then(announceWatch);
     for await (const event of watcher) {
       if (commands) commands.add(event);
@@ -56,6 +58,7 @@ export function refuseProgramAfterDashes({ afterDashes, options }: Invocation): 
 class Commands {
   running: Promise<void> | undefined;
   readonly #waiting = new Map<string, Record<string, string>>();
+  readonly #runs: { start: number; end: number }[] = [];
   #events = 0;
 
   constructor(
@@ -70,6 +73,10 @@ class Commands {
     this.running ??= this.#runAll();
   }
 
+  /** For the time of a file, whose clock may be a tick behind, and has fractions that `Date.now` cuts off. */
+  readonly wasRunning = (time: number): boolean =>
+    this.#runs.some(({ start, end }) => time >= start - TICK_MS && time < end + 1);
+
   async #runAll(): Promise<void> {
     const { signal } = this;
     let seen = -1;
@@ -78,7 +85,11 @@ class Commands {
         await sleep(BURST_MS);
       if (signal.aborted) break;
       this.#waiting.delete(line);
+      const run = { start: Date.now(), end: Infinity };
+      this.#runs.push(run);
+      if (this.#runs.length > MOST_RUNS) this.#runs.shift();
       const failure = await this.program.run({ values, signal }).catch((error: Error) => error.message);
+      run.end = Date.now();
       if (failure && !signal.aborted) printMessage('red', failure);
     }
     this.running = undefined;
