@@ -8,11 +8,10 @@ import { mayRead, mayStat, statOf } from '../disk/stat.js';
 import { codeOf, ConflictError } from '../errors.js';
 import { printable, quote } from '../messages.js';
 import { checksumOf } from '../state/files.js';
-import { startTimeOf } from '../state/lock.js';
 import { SavedFiles } from '../state/saved.js';
 import type { Verdict } from '../transfer/check.js';
 import { rename, unlink } from '../transfer/system.js';
-import { killTree } from '../watch/program.js';
+import { killTree, startOfProcess } from '../watch/processes.js';
 import { check } from './check.js';
 import type { Entry, Inputs, Written } from './entry.js';
 import { isManifest } from './manifest.js';
@@ -173,7 +172,7 @@ export class Commit {
   async recover(): Promise<void> {
     for (const record of this.known.records.all) {
       for (const [path, { aside, pid, started }] of record.making) {
-        if (pid && started && startTimeOf(pid) === started) killTree(pid, 'SIGKILL');
+        if (pid && started && startOfProcess(pid) === started) killTree(pid, 'SIGKILL');
         // Where the old file has not stepped aside, no program has started.
         if (aside === '' || statOf(aside)) {
           // It is half written, unless somebody has put it there since.

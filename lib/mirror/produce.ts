@@ -9,12 +9,12 @@ import type { Stat } from '../disk/stat.js';
 import { systemError } from '../errors.js';
 import { printable, quote } from '../messages.js';
 import { UNKNOWN_HASH } from '../pattern/index.js';
-import { startTimeOf } from '../state/lock.js';
 import { contentHashOf, hashOf, hashOfFile } from '../state/saved.js';
 import { removeTree, setTimes, statNow } from '../transfer/files.js';
 import type { Step } from '../transfer/select.js';
 import { HASH_DIGITS } from '../transfer/sources.js';
 import { rename } from '../transfer/system.js';
+import { startOfProcess } from '../watch/processes.js';
 import { asArgument } from '../watch/program.js';
 import type { Program } from '../watch/program.js';
 import type { Planned } from './check.js';
@@ -218,7 +218,7 @@ async function runWithPath(run: ProgramRun, { parts, record, signal }: Workplace
   const { want, part } = run;
   const path = want.step.destination;
   const aside = statOf(path) ? parts.nameIn(folderOf(path)) : '';
-  const onStart = (pid: number): void => record.note({ making: [path, { aside, pid, started: startTimeOf(pid) }] });
+  const onStart = (pid: number): void => record.note({ making: [path, { aside, pid, started: startOfProcess(pid) }] });
   record.note({ making: [path, { aside }] });
   let isFree = false;
   try {

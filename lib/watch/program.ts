@@ -1,24 +1,22 @@
 // Runs the program that `exec` names. No shell sees its arguments. It stays in our process group, so it has the
 // terminal, and a signal to the whole job reaches it.
 
-import { spawn, spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import type { ChildProcess, StdioOptions } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
-import { Socket } from 'node:net';
-import { tmpdir } from 'node:os';
+import type { Socket } from 'node:net';
 import { delimiter, sep } from 'node:path';
-import type { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { absolutePath, append, withSlashes } from '../disk/paths.js';
-import { mayList, mayStat } from '../disk/stat.js';
+import { absolutePath, withSlashes } from '../disk/paths.js';
+import { mayStat } from '../disk/stat.js';
 import { codeOf } from '../errors.js';
 import type { Warn } from '../errors.js';
 import { namesFlags, nearest, printable, quote } from '../messages.js';
 import { own } from '../options.js';
 import { ON_WINDOWS } from '../pattern/index.js';
-import { statusOf } from '../state/lock.js';
-import { newTag } from '../transfer/files.js';
+import { Fifo } from './fifo.js';
+import { killTree, mayKill } from './processes.js';
 
 const PLACEHOLDER = /\{(\w*)\}/g;
 // How long a program has to end by itself once it is asked to, and how long its last messages may take.
@@ -26,8 +24,6 @@ const GRACE_MS = 2_000;
 const LAST_WORDS_MS = 30;
 
 const running = new Set<number>();
-/** Both ends of pipes that have a name, made several at a time. */
-const spareFifos: [read: number, write: number][] = [];
 
 /** It cannot be started, whatever it is given. */
 export class ProgramError extends Error {}
@@ -92,8 +88,7 @@ export class Program {
   /** Resolves when the program has exited, to how it failed if it did. An abort ends it. */
   async run({ values, sources, signal, stdio, onStart, isRetry }: Start): Promise<string | undefined> {
     const [name = ''] = this.line;
-    const fifo = stdio && takeFifo();
-    const streams: (Readable | null)[] = fifo ? [new Socket({ fd: fifo[0], readable: true, writable: false })] : [];
+    const fifo = stdio && Fifo.take();
     const messages: Buffer[] = [];
     let child: ChildProcess;
     try {
@@ -102,14 +97,18 @@ export class Program {
       signal.throwIfAborted();
       // cross-spawn hands a program that it cannot find to cmd.exe, whose exit code does not always tell.
       if ((this.#isMissing ??= ON_WINDOWS && !findProgram(name, this.cwd))) throw this.#cannotStart('ENOENT');
-      const said = fifo?.[1] ?? 'pipe';
+      const said = fifo?.writeEnd ?? 'pipe';
       const channels: StdioOptions = stdio ? [stdio[0] ?? 'ignore', stdio[1] ?? said, said] : 'inherit';
       const options = { cwd: this.cwd, env: { ...process.env, PWD: this.cwd }, stdio: channels };
       child = start(name, this.argumentsFor(values, sources), options);
+    } catch (error) {
+      fifo?.stream.destroy();
+      throw error;
     } finally {
-      for (const descriptor of [...(stdio ?? []), fifo?.[1]]) if (descriptor !== undefined) fs.closeSync(descriptor);
+      for (const descriptor of [...(stdio ?? []), fifo?.writeEnd])
+        if (descriptor !== undefined) fs.closeSync(descriptor);
     }
-    const open = [...streams, child.stdout, child.stderr].filter((stream) => !!stream);
+    const open = [fifo?.stream, child.stdout, child.stderr].filter((stream) => !!stream);
     let hear = (chunk: Buffer): unknown => messages.push(chunk);
     const ended = Promise.allSettled(
       open.map((stream) =>
@@ -119,9 +118,11 @@ export class Program {
         ),
       ),
     );
-    const [status, by] = await exitOf(child, signal, onStart).catch((error: unknown) => {
-      throw ['ENOENT', 'EACCES'].includes(codeOf(error) ?? '') ? this.#cannotStart(codeOf(error)) : error;
-    });
+    const [status, by] = await exitOf(child, signal, onStart)
+      .catch((error: unknown) => {
+        throw ['ENOENT', 'EACCES'].includes(codeOf(error) ?? '') ? this.#cannotStart(codeOf(error)) : error;
+      })
+      .finally(() => fifo?.finish());
     // A child in the background may hold the pipe open for good, and nobody waits for that.
     await Promise.race([ended, sleep(LAST_WORDS_MS).then(() => new Promise(setImmediate))]);
     // One write for each program keeps its messages together.
@@ -169,16 +170,6 @@ export function killPrograms(): void {
   for (const pid of running) killTree(pid, 'SIGKILL');
 }
 
-/** Signals a process and the descendants that can still be found, and returns their ids. */
-export function killTree(pid: number, signal: NodeJS.Signals): number[] {
-  if (ON_WINDOWS && spawnSync('taskkill', ['/pid', String(pid), '/t', '/f']).status === 0) return [];
-  const tree = [pid];
-  const parents = ON_WINDOWS ? [] : listParents();
-  for (const one of tree) for (const [child, parent] of parents) if (parent === one) tree.push(child as number);
-  for (const one of tree) mayKill(one, signal);
-  return tree;
-}
-
 async function exitOf(
   child: ChildProcess,
   signal: AbortSignal,
@@ -205,36 +196,6 @@ async function exitOf(
     // What outlives a program that was ended could still write to its output.
     for (const one of tree.slice(1)) mayKill(one, 'SIGKILL');
   }
-}
-
-function listParents(): number[][] {
-  if (process.platform === 'linux') {
-    return (mayList('/proc') ?? []).filter(Number).map((pid) => [Number(pid), Number(statusOf(pid)[1])]);
-  }
-  const lines = String(spawnSync('ps', ['-A', '-o', 'pid=', '-o', 'ppid=']).stdout).split('\n');
-  return lines.map((line) => line.trim().split(/\s+/).map(Number));
-}
-
-function mayKill(pid: number, signal: NodeJS.Signals): void {
-  try {
-    process.kill(pid, signal);
-  } catch {
-    // It has ended already.
-  }
-}
-
-/** Node's pipes are sockets, which cannot be opened as /dev/stderr, and to open a file so would empty it. */
-function takeFifo(): [read: number, write: number] | undefined {
-  if (ON_WINDOWS || spareFifos.length > 0) return spareFifos.pop();
-  const { O_RDONLY, O_NONBLOCK } = fs.constants;
-  const tag = newTag();
-  const paths = Array.from({ length: 8 }, (_, index) => append(tmpdir(), `named-glob-${tag}-${index}`));
-  if (spawnSync('mkfifo', ['-m', '600', ...paths]).status !== 0) return undefined;
-  for (const path of paths) {
-    spareFifos.push([fs.openSync(path, O_RDONLY | O_NONBLOCK), fs.openSync(path, 'w')]);
-    fs.unlinkSync(path);
-  }
-  return spareFifos.pop();
 }
 
 /** Nothing can be done about a failure to write here, and the work must not stop for it. */
