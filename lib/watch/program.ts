@@ -2,14 +2,14 @@
 // terminal, and a signal to the whole job reaches it.
 
 import { spawn } from 'node:child_process';
-import type { ChildProcess, StdioOptions } from 'node:child_process';
+import type { ChildProcess, SpawnOptions, StdioOptions } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import type { Socket } from 'node:net';
 import { delimiter, sep } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { absolutePath, withSlashes } from '../disk/paths.js';
-import { mayStat } from '../disk/stat.js';
+import { mayStat, statOf } from '../disk/stat.js';
 import { codeOf } from '../errors.js';
 import type { Warn } from '../errors.js';
 import { namesFlags, nearest, printable, quote } from '../messages.js';
@@ -28,6 +28,8 @@ const running = new Set<number>();
 /** It cannot be started, whatever it is given. */
 export class ProgramError extends Error {}
 
+type Spawn = (name: string, args: string[], options: SpawnOptions) => ChildProcess;
+
 interface Start {
   /** The text for each placeholder. */
   values: Record<string, string>;
@@ -44,7 +46,8 @@ interface Start {
 export class Program {
   readonly #names: string[];
   readonly #lastWords = new Map<string, Buffer>();
-  #isMissing: boolean | undefined;
+  /** On Windows, where it was found, or `''`. */
+  #path: string | undefined;
 
   /** `fixed` are the placeholders that are always there, the likeliest first. */
   constructor(
@@ -92,11 +95,8 @@ export class Program {
     const messages: Buffer[] = [];
     let child: ChildProcess;
     try {
-      // Node starts no .cmd file without a shell. cross-spawn quotes each argument for that shell.
-      const start = ON_WINDOWS ? (await import('cross-spawn')).default : spawn;
+      const start: Spawn = ON_WINDOWS ? await this.#spawnOnWindows() : spawn;
       signal.throwIfAborted();
-      // cross-spawn hands a program that it cannot find to cmd.exe, whose exit code does not always tell.
-      if ((this.#isMissing ??= ON_WINDOWS && !findProgram(name, this.cwd))) throw this.#cannotStart('ENOENT');
       const said = fifo?.writeEnd ?? 'pipe';
       const channels: StdioOptions = stdio ? [stdio[0] ?? 'ignore', stdio[1] ?? said, said] : 'inherit';
       const options = { cwd: this.cwd, env: { ...process.env, PWD: this.cwd }, stdio: channels };
@@ -139,6 +139,17 @@ export class Program {
     return status === 0 ? undefined : `${printable(name)} ${by ? `was ended by ${by}` : `exited with ${status}`}`;
   }
 
+  async #spawnOnWindows(): Promise<Spawn> {
+    this.#path ??= findProgram(this.line[0] ?? '', this.cwd) ?? '';
+    const path = this.#path;
+    // cross-spawn hands a program that it cannot find to cmd.exe, whose exit code does not always tell.
+    if (!path) throw this.#cannotStart('ENOENT');
+    // It cannot find an alias either, and would take its exit code 1 to mean that it is missing.
+    if (isStoreAlias(path)) return (_, args, options) => spawn(path, args, options);
+    // Node starts no .cmd file without a shell. cross-spawn quotes each argument for that shell.
+    return (await import('cross-spawn')).default;
+  }
+
   #cannotStart(code: string | undefined): ProgramError {
     const [name = ''] = this.line;
     const fix = /\s/.test(name)
@@ -160,9 +171,23 @@ export function findProgram(name: string, cwd: string): string | undefined {
   const { PATH = '', PATHEXT = '.COM;.EXE;.BAT;.CMD' } = process.env;
   const folders = withSlashes(name).includes('/') ? ['.'] : [...(ON_WINDOWS ? ['.'] : []), ...PATH.split(delimiter)];
   const endings = ['', ...(ON_WINDOWS ? PATHEXT.split(';') : [])];
-  return folders
-    .flatMap((folder) => endings.map((ending) => absolutePath(cwd, folder.replace(/^"(.*)"$/, '$1'), name + ending)))
-    .find((path) => mayStat(path, true)?.kind === 'file');
+  const paths = folders.flatMap((folder) =>
+    endings.map((ending) => absolutePath(cwd, folder.replace(/^"(.*)"$/, '$1'), name + ending)),
+  );
+  // An alias comes last, since Windows ships one for `python` that only offers to install it.
+  return paths.find((path) => mayStat(path, true)?.kind === 'file') ?? paths.find(isStoreAlias);
+}
+
+/** The programs of the Microsoft Store are links of a kind that can be started, but not followed. */
+function isStoreAlias(path: string): boolean {
+  if (!ON_WINDOWS || !/\.exe$/i.test(path)) return false;
+  try {
+    statOf(path, true);
+    return false;
+  } catch (error) {
+    // In a folder that may not be entered, the name itself cannot be looked at either.
+    return codeOf(error) === 'EACCES' && !!mayStat(path);
+  }
 }
 
 /** Ends at once every program that is running. */
