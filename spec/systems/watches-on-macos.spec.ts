@@ -51,6 +51,7 @@ test('a tree may have more folders than the stream takes paths', async () => {
   await caughtUp();
   writeTree(cwd, ['19/public/a']);
   await sees('19/public/a');
+  expect([system.stream.handles.size, recursiveIn(cwd)]).toEqual([1, ['']]);
 });
 
 test('the folders on the way to a root, and the home folder, get no recursive watch', async () => {
