@@ -17,14 +17,18 @@ const FILES = [
 function scriptFor(heading: string, cwd: string, urls: string[]) {
   const [, code] = /```js\n([^]*?)```/.exec(PAGE.slice(PAGE.indexOf(`# ${heading}\n`)));
   return `${code}
+    import { once } from 'node:events';
+    import { get } from 'node:http';
+    import { text } from 'node:stream/consumers';
     import express from 'express';
     const app = express();
     ${code.includes('const serve') ? 'serve(app)' : 'app.use(site.middleware())'};
     const server = app.listen(0, '127.0.0.1', async () => {
       for (const url of ${JSON.stringify(urls)}) {
-        const response = await fetch('http://127.0.0.1:' + server.address().port + url);
-        const forGood = /max-age=31536000, immutable/.test(response.headers.get('cache-control')) ? ' for good' : '';
-        console.log(response.ok ? (await response.text()) + forGood : String(response.status));
+        // Not fetch, which cannot connect under Wine.
+        const [response] = await once(get('http://127.0.0.1:' + server.address().port + url), 'response');
+        const forGood = /max-age=31536000, immutable/.test(response.headers['cache-control']) ? ' for good' : '';
+        console.log(response.statusCode === 200 ? (await text(response)) + forGood : String(response.statusCode));
       }
       server.close().closeAllConnections();
     });`.replace(/^const /m, `process.chdir(${JSON.stringify(cwd)});\nconst `);
