@@ -11,9 +11,9 @@ import { append, folderOf, lastName, withSlashes } from './paths.js';
 export interface Stat {
   kind: 'file' | 'folder' | 'link' | 'special';
   device: number;
-  /** With the device, the same for every name of one file. It is text where a number cannot hold it. */
+  /** With the device, the same for every name of one file. It is text where a number cannot hold it, and 0 if unknown. */
   inode: number | string;
-  /** It has several names. */
+  /** It has several names, which its inode tells from those of other files. */
   shared: boolean;
   size: number;
   mode: number;
@@ -40,8 +40,10 @@ const KINDS: Record<number, Stat['kind']> = { 0o10: 'file', 0o4: 'folder', 0o12:
 export function statOf(path: string, follow = false): Stat | undefined {
   try {
     const stats = follow ? fs.statSync(path, QUICK) : fs.lstatSync(path, QUICK);
-    if (stats && !Number.isSafeInteger(stats.ino)) return exactStatOf(path, follow);
-    return stats && toStat(stats, Math.round(stats.atimeMs * 1000), Math.round(stats.mtimeMs * 1000));
+    if (!stats) return undefined;
+    if (!Number.isSafeInteger(stats.ino)) return exactStatOf(path, follow);
+    const stat = toStat(stats, Math.round(stats.atimeMs * 1000), Math.round(stats.mtimeMs * 1000));
+    return withoutFalseInode(stat, path, follow);
   } catch (error) {
     return unlessMissing(error);
   }
@@ -50,8 +52,10 @@ export function statOf(path: string, follow = false): Stat | undefined {
 /** With times that are fit to be given to a copy. */
 export function exactStatOf(path: string, follow = false): Stat | undefined {
   try {
-    const stats = follow ? fs.statSync(path, EXACT) : fs.lstatSync(path, EXACT);
-    return stats && toStat(stats, Number(stats.atimeNs / 1000n), Number(stats.mtimeNs / 1000n));
+    const stats = lookUpExactly(path, follow);
+    if (!stats) return undefined;
+    const stat = toStat(stats, Number(stats.atimeNs / 1000n), Number(stats.mtimeNs / 1000n));
+    return withoutFalseInode(stat, path, follow);
   } catch (error) {
     return unlessMissing(error);
   }
@@ -66,6 +70,22 @@ export function mayStat(path: string, follow = false): Stat | undefined {
   }
 }
 
+/** Some network disks give 0 for every file, and others a new number at each look, which is read as 0. */
+export function hasInode({ inode }: Pick<Stat, 'inode'>): boolean {
+  return inode !== 0;
+}
+
+/** An unknown inode is the same as no other. */
+export function hasSameInode(a: Pick<Stat, 'inode'>, b: Pick<Stat, 'inode'>): boolean {
+  return hasInode(a) && a.inode === b.inode;
+}
+
+/** Whether they are known to be one file. */
+export function isOneFile(a: Stat, b: Stat): boolean {
+  return hasSameInode(a, b) && a.device === b.device;
+}
+
+/** Only for a file that has an inode. */
 export function identityOf({ device, inode }: Stat): string {
   return `${device}:${inode}`;
 }
@@ -103,6 +123,32 @@ export function realPathOf(path: string): string {
   } catch {
     return folderOf(path) === path ? path : append(realPathOf(folderOf(path)), lastName(path));
   }
+}
+
+function lookUpExactly(path: string, follow: boolean): BigIntStats | undefined {
+  return follow ? fs.statSync(path, EXACT) : fs.lstatSync(path, EXACT);
+}
+
+/**
+ * By device, whether its inodes stay the same from one look to the next. A device number can pass to another disk, so
+ * this lasts only for one stretch of blocking calls, which costs each stretch one more look.
+ */
+const steadyDevices = new Map<number, boolean>();
+
+function withoutFalseInode(stat: Stat, path: string, follow: boolean): Stat {
+  const isReal = hasInode(stat) && (steadyDevices.get(stat.device) ?? probeDevice(stat, path, follow));
+  return isReal ? stat : { ...stat, inode: 0, shared: false };
+}
+
+function probeDevice({ device, inode }: Stat, path: string, follow: boolean): boolean {
+  const second = lookUpExactly(path, follow)?.ino;
+  // A file that has gone says nothing of its disk.
+  if (second === undefined) return true;
+  // Another file may just have taken its place, but hardly twice.
+  const isSteady = String(second) === String(inode) || lookUpExactly(path, follow)?.ino === second;
+  if (steadyDevices.size === 0) void Promise.resolve().then(() => steadyDevices.clear());
+  steadyDevices.set(device, isSteady);
+  return isSteady;
 }
 
 function toStat(stats: Stats | BigIntStats, accessed: number, modified: number): Stat {
@@ -152,8 +198,16 @@ export function ignoresCase(path: string, lookUp: LookUp = lookUpOnDisk): boolea
       return undefined;
     }
   };
-  const answersToBoth = (folder: string, name: string, own: fs.Stats | undefined): boolean =>
-    !!own && stat(append(folder, swapCase(name)))?.ino === own.ino;
+  const answersToBoth = (folder: string, name: string, own: fs.Stats | undefined): boolean => {
+    const swapped = swapCase(name);
+    const other = own && stat(append(folder, swapped));
+    if (!own || !other) return false;
+    const hasRealInode = own.ino !== 0 && (other.ino === own.ino || stat(append(folder, name))?.ino === own.ino);
+    if (hasRealInode) return other.ino === own.ino;
+    // Then only the listing tells one file with two spellings from two files.
+    const names = mayList(folder) ?? [];
+    return !names.includes(name) || !names.includes(swapped);
+  };
 
   for (let folder; (folder = folderOf(path)) !== path; path = folder) {
     const own = stat(path);

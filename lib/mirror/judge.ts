@@ -1,10 +1,10 @@
 // The one answer to "is this output up to date?", with the reason where it is not.
 
-import { mayStat } from '../disk/stat.js';
+import { hasSameInode, mayStat } from '../disk/stat.js';
 import { stampOfInput } from './depends.js';
 import type { Entry, Inputs, SourceStamp } from './entry.js';
 import type { Outputs, State } from './outputs.js';
-import { ownerOf, renew } from './ownership.js';
+import { looksUntouched, ownerOf, renew } from './ownership.js';
 import type { Part } from './recipe.js';
 import type { Records } from './records.js';
 import type { Want } from './wanted.js';
@@ -33,7 +33,7 @@ export function judge(want: Want, state: State | undefined, outputs: Outputs, re
   if (!state && records.of(rule).get(main.path) !== main) return { reason: { kind: 'new' } };
   if (!state && rule.options.force) return { reason: { kind: 'forced' } };
   // An output that a program has made as a hard link moves the change time of its source when it gets its name.
-  const isHardLink = main.file.inode === step.stat.inode;
+  const isHardLink = hasSameInode(main.file, step.stat);
   const files = outputs.filesOf(key, main);
   const reason = changedInput(want, state ?? main, outputs, isHardLink) ?? missingPart(files, main);
   if (reason) return { reason };
@@ -44,7 +44,8 @@ export function judge(want: Want, state: State | undefined, outputs: Outputs, re
     if (!there) return { reason: { kind: 'missing', path: entry.path } };
     // Once a watch has met an output, it leaves edits of it alone, so that two writers never fight.
     if (state) continue;
-    if (ownerOf(entry, there, records) !== 'own') return { reason: { kind: 'edited', path: entry.path } };
+    const isOwn = looksUntouched(entry.file, there) || ownerOf(entry, there, records) === 'own';
+    if (!isOwn) return { reason: { kind: 'edited', path: entry.path } };
     const fresh = renew(entry, there, rule.author);
     if (fresh) (renewed ??= []).push(fresh);
   }

@@ -1,7 +1,7 @@
 // Whose a file is, and so what must be done before it is replaced. A mirror destroys only what it made.
 
 import { runAtOnce } from '../disk/pace.js';
-import { identityOf, realPathOf, statOf, TICK_MS } from '../disk/stat.js';
+import { hasInode, hasSameInode, isOneFile, realPathOf, statOf, TICK_MS } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
 import { quote, setting } from '../messages.js';
 import { contentHashOf } from '../state/saved.js';
@@ -58,11 +58,17 @@ export function ownerOf(entry: Entry, there: Stat, records: Records): Owner {
   return earlier && hasContentOf(earlier, path, there) ? 'outdated' : 'edited';
 }
 
+/** Whether no look-up tells it from the file that was written. That is enough to leave it be, though not to destroy it. */
+export function looksUntouched(file: Written, there: Stat): boolean {
+  const hasItsBirth = file.inode === there.inode && file.born === there.born;
+  return hasItsBirth && file.kind === there.kind && file.size === there.size && file.modified === there.modified;
+}
+
 /** For a file that is the mirror's own: a new entry, if the next run could not tell that from this one at a glance. */
 export function renew(entry: Entry, there: Stat, author: Author): Entry | undefined {
   const { file, path } = entry;
   const lacksHash = !file.hash && there.size <= MOST_HASHED_BYTES;
-  const isSame = isVeryFile(file, there) && file.modified === there.modified && isSameAuthor(entry.author, author);
+  const isSame = looksUntouched(file, there) && isSameAuthor(entry.author, author);
   if (isSame && !lacksHash) return undefined;
   const { id, base, config } = author;
   const hash = lacksHash ? mayHash(path, there) : file.hash;
@@ -73,7 +79,7 @@ export function renew(entry: Entry, there: Stat, author: Author): Entry | undefi
 export function mayHideItsSource({ inputs: { source }, file, time, crosses }: Entry, there: Stat): boolean {
   if (isVeryFile(file, there)) return false;
   // A move keeps the time. It gives a new inode between devices, and on some disks a new time of birth.
-  if (there.modified === source.modified) return there.inode === source.inode || !!crosses;
+  if (there.modified === source.modified) return !hasInode(there) || hasSameInode(there, source) || !!crosses;
   // A source that was saved anew and then moved has changed later than it was written. A checked-out output has not.
   const modified = there.modified / 1000;
   return modified > time - TICK_MS && there.changed > modified + MOVED_AFTER_MS;
@@ -91,7 +97,7 @@ export function replacementOf(rule: Rule, step: Step, there: Stat, { call, wante
     ? entry
     : others.find((one) => !isItsSource(one, there) && hasContentOf(one.file, path, there));
   if (!writer) {
-    if (identityOf(there) === identityOf(stat)) return {};
+    if (isOneFile(there, stat)) return {};
     if (entry || others.length > 0) return { why: 'was changed since a mirror wrote it' };
     return { why: 'was made by no mirror', isOlder: isNewer(stat, there) };
   }
@@ -133,10 +139,11 @@ export function isThere(source: string): boolean {
 
 /** An inode can be given out again, but not with the same time of birth. */
 function isVeryFile(file: Written, there: Stat): boolean {
-  return file.inode === there.inode && file.born === there.born;
+  return hasSameInode(file, there) && file.born === there.born;
 }
 
-function isItsSource({ inputs: { source } }: Entry, there: Stat): boolean {
+function isItsSource({ inputs: { source }, file }: Entry, there: Stat): boolean {
+  if (!hasInode(there)) return there.born === source.born && there.born !== file.born;
   return source.inode === there.inode && (source.born ?? there.born) === there.born;
 }
 

@@ -3,7 +3,7 @@
 
 import fs from 'node:fs';
 import { absolutePath, append, inFull, isAtOrInside } from '../disk/paths.js';
-import { isMissing, statOf } from '../disk/stat.js';
+import { hasInode, isMissing, statOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
 import { OptionError, TransferError, ValueError } from '../errors.js';
 import type { Pair } from '../errors.js';
@@ -20,6 +20,12 @@ import type { TransferOptions } from './transfer.js';
 const FORMAT = { kind: 'journal', version: 1 };
 
 type Inode = Stat['inode'];
+
+/** What a journal knows a file by: its inode, or where that is unknown, what else a move keeps. Two files can share that. */
+export function markOf(stat: Stat | undefined): Inode | undefined {
+  if (!stat) return undefined;
+  return hasInode(stat) ? stat.inode : [stat.kind, stat.size, stat.modified].join(':');
+}
 
 /** What holds for a move and for each attempt to undo it. */
 interface Heading {
@@ -81,15 +87,16 @@ export class Journal {
   ) {
     const unlessPlain = (real: string, shown: string): string => (real === inFull(heading.cwd, shown) ? '' : real);
     const moves = steps.map(({ pair: { from, to, params }, stat, source, target, action, children }): Stored => {
-      const move: Stored = [from, to, params, stat.inode, unlessPlain(source.path, from), unlessPlain(target.path, to)];
-      if (action === 'replace') move.push(target.stat?.inode);
+      const mark = markOf(stat) as Inode;
+      const move: Stored = [from, to, params, mark, unlessPlain(source.path, from), unlessPlain(target.path, to)];
+      if (action === 'replace') move.push(markOf(target.stat));
       return children ? null : move;
     });
     this.#file = StoredFile.create(path, FORMAT, [{ ...heading, tag: this.tag, moves }]);
   }
 
-  noteCopy(id: number, { inode }: Stat): void {
-    this.#file.append({ copied: id, inode });
+  noteCopy(id: number, path: string): void {
+    this.#file.append({ copied: id, inode: markOf(statOf(path)) });
   }
 
   close(ended: boolean): void {
@@ -162,7 +169,7 @@ export class MoveHistory {
     try {
       await apply(plan, options, journal);
     } catch (error) {
-      const isHome = ({ source, stat }: Task): boolean => statOf(source.path)?.inode === stat.inode;
+      const isHome = ({ source, stat }: Task): boolean => markOf(statOf(source.path)) === markOf(stat);
       if (error instanceof TransferError && error.done.length === 0 && plan.steps.every(isHome)) {
         spare = [path];
         await removeEmptyFolders(plan.newFolders).catch(() => {});

@@ -88,15 +88,14 @@ export class Mover {
     const copied: Copied = new Map();
     const isUnchanged = (below: string, now: Stat): boolean => {
       const then = copied.get(below);
-      return (
-        then?.inode === now.inode && (now.kind === 'folder' || (looksTheSame(then, now) && then.mode === now.mode))
-      );
+      if (then?.inode !== now.inode || then.kind !== now.kind) return false;
+      return now.kind === 'folder' || (looksTheSame(then, now) && then.mode === now.mode);
     };
     await this.files.build(step, stat.kind, async (part) => {
       await this.#copyTree(this.aside.get(id) ?? source, part, '', copied);
       const aside = await this.setAside(step);
       if (!isUnchanged('', statNow(aside))) throw systemError('EBUSY', 'it changed while it was copied', source);
-      this.journal?.noteCopy(id, statNow(part));
+      this.journal?.noteCopy(id, part);
     });
     for (const [below, then] of copied) if (then.shared) this.#copies.set(identityOf(then), target + below);
 

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import fs from 'node:fs';
 import { append, folderOf, lastName, withSlashes } from '../disk/paths.js';
-import { identityOf, ignoresCase, leadsToFolder, refuseBadName, statOf } from '../disk/stat.js';
+import { hasInode, identityOf, ignoresCase, leadsToFolder, refuseBadName, statOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
 import { foldCase } from '../pattern/index.js';
 
@@ -21,8 +21,9 @@ export class Place {
   /** Equal for two paths that are one entry of a folder. */
   get key(): string {
     const { stat, path } = this;
+    if (!stat || !hasInode(stat)) return this.comparable;
     // A file with one name that answers to two spellings shows that its own folder ignores the difference.
-    return stat ? identityOf(stat) + (stat.shared ? this.comparable : fold(path)) : this.comparable;
+    return identityOf(stat) + (stat.shared ? this.comparable : fold(path));
   }
 }
 

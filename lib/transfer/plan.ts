@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import { inTurns } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
 import { absolutePath, folderOf, foldersAbove, lastName } from '../disk/paths.js';
-import { identityOf, statOf } from '../disk/stat.js';
+import { hasInode, isOneFile, realPathOf, statOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
 import { ConflictError } from '../errors.js';
 import { namesFlags, optionName, setting } from '../messages.js';
@@ -154,12 +154,14 @@ function flatten(matches: Task[]): Task[] {
 export function isSame({ source, target, stat }: Task, { operation, places }: Batch): boolean {
   const there = target.stat;
   if (!there) return false;
-  if (stat.inode === there.inode && stat.device === there.device) return true;
+  if (isOneFile(stat, there)) return true;
   if (operation === 'link' && there.kind === 'link') {
     if (places.find(absolutePath(folderOf(target.path), fs.readlinkSync(target.path))).key === source.key) return true;
   }
+  // With no inode to go by, the paths tell: that of the source, and that of what it leads to.
+  if (!hasInode(there)) return source.key === target.key || places.find(realPathOf(source.path)).key === target.key;
   const behind = stat.kind === 'link' && fs.existsSync(source.path) ? statOf(source.path, true) : undefined;
-  return !!behind && identityOf(behind) === identityOf(there);
+  return !!behind && isOneFile(behind, there);
 }
 
 /** Applies `ifExists`. `occupant` is the step whose source is at this one's destination. */

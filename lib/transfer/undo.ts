@@ -4,14 +4,14 @@
 import fs from 'node:fs';
 import { runInSlices } from '../disk/pace.js';
 import { absolutePath, lastName } from '../disk/paths.js';
-import { exactStatOf, looksTheSame, realPathOf, statOf } from '../disk/stat.js';
+import { exactStatOf, hasInode, looksTheSame, realPathOf, statOf } from '../disk/stat.js';
 import type { Pair } from '../errors.js';
 import { optionName, quote } from '../messages.js';
 import { checkString, checkWritingOptions } from '../options.js';
 import { cwdOf } from '../search/options.js';
 import { apply } from './apply.js';
 import { asideOf, partOf, removeEmptyFolders, removeTree } from './files.js';
-import { Journal, readJournal } from './journal.js';
+import { Journal, markOf, readJournal } from './journal.js';
 import type { JournalContent, JournalledMove } from './journal.js';
 import { Places } from './places.js';
 import { isSame, plan } from './plan.js';
@@ -115,6 +115,11 @@ interface FoundMove extends JournalledMove {
   problem?: string;
 }
 
+function lacksInode(path: string): boolean {
+  const stat = statOf(path);
+  return !!stat && !hasInode(stat);
+}
+
 /** Finds where each file of a journal is now. A run may have been killed between any two of its calls. */
 function findMoves(journal: JournalContent): FoundMove[] {
   const known = new Set(journal.moves.flatMap(({ inodes, replaced }) => [...inodes, replaced]));
@@ -126,26 +131,30 @@ function findMoves(journal: JournalContent): FoundMove[] {
   const found = journal.moves.toReversed().map((move): FoundMove => {
     const { source, target, inodes, id } = move;
     const [home, away] = journal.undoing ? [target, source] : [source, target];
-    const isStranger = (path: string): boolean => !!statOf(path) && !known.has(statOf(path)?.inode);
+    const isStranger = (path: string): boolean => !!statOf(path) && !known.has(markOf(statOf(path)));
     if (journal.ended) {
       // An editor may have replaced the file since, so here its place counts and not its inode.
-      const isHome = journal.undoing || (!statOf(away) && statOf(home)?.inode === inodes[0]);
+      const isHome = journal.undoing || (!statOf(away) && markOf(statOf(home)) === inodes[0]);
       return { ...move, home, path: isHome ? home : away, spares: [], parts: [] };
     }
 
     const asides = [source, target].map((path) => asideOf(path, journal.tag, id));
-    const ageOf = (path: string): number => (taken.has(path) ? -1 : inodes.lastIndexOf(statOf(path)?.inode ?? ''));
+    const ageOf = (path: string): number => (taken.has(path) ? -1 : inodes.lastIndexOf(markOf(statOf(path)) ?? ''));
     const ends = isOneEntry(home, away) ? [away] : [source, target];
     // Only a whole copy gets a final name, and a newer one is at least as whole as an older.
     const [own] = [...ends, ...asides].filter((path) => ageOf(path) >= 0).sort((a, b) => ageOf(b) - ageOf(a));
-    const path = own ?? asides.find((aside) => statOf(aside)) ?? (isStranger(away) || !statOf(home) ? away : home);
+    // With no inode, what is at an end may only look like it. What is set aside is sure to be it, and so is no spare.
+    const unproven = asides.filter(lacksInode);
+    const path =
+      unproven[0] ?? own ?? asides.find((aside) => statOf(aside)) ?? (isStranger(away) || !statOf(home) ? away : home);
     taken.add(path);
-    const unsure = asides.includes(path) && statOf(path)?.kind === 'folder' && isStranger(target);
+    const mayBeCopied = isStranger(target) || (inodes.length > 1 && lacksInode(target));
+    const unsure = asides.includes(path) && statOf(path)?.kind === 'folder' && mayBeCopied;
     return {
       ...move,
       home,
       path,
-      spares: asides.filter((aside) => statOf(aside) && !isOneEntry(aside, path)),
+      spares: asides.filter((aside) => statOf(aside) && !unproven.includes(aside) && !isOneEntry(aside, path)),
       parts: [source, target].map((end) => partOf(end, journal.tag, id)).filter((part) => statOf(part)),
       problem: unsure
         ? `the journal does not tell whether this or ${target} is the whole folder; keep one of them`
