@@ -9,6 +9,7 @@ import { crossesDevices } from './conflicts.js';
 import { asideOf, duplicate, keepAttributes, removeTree, statNow } from './files.js';
 import type { Files } from './files.js';
 import type { Journal } from './journal.js';
+import { Place } from './places.js';
 import { flushFile, flushFolder, goesByHardLink, place, placeBeside, rename } from './system.js';
 import type { Task } from './task.js';
 
@@ -30,10 +31,26 @@ export class Mover {
   ) {}
 
   /** Takes the source from its name. Of two runs that want it, only one can, and a new file there is left alone. */
-  async setAside({ source: { path: source }, id }: Task): Promise<string> {
-    let aside = this.aside.get(id);
-    if (aside) return aside;
-    await rename(source, (aside = asideOf(source, this.files.tag, id)));
+  async setAside(step: Task): Promise<string> {
+    const renamed = await this.#renameAside(step);
+    if (renamed) return renamed;
+    const { source, id } = step;
+    const aside = new Place(asideOf(source.path, this.files.tag, id), undefined, source.folder);
+    await this.#across({ ...step, target: aside, action: 'go' }, async () => undefined);
+    this.aside.set(id, aside.path);
+    return aside.path;
+  }
+
+  /** Undefined for a folder that can only be copied and removed, as one in a lower layer of an overlay. */
+  async #renameAside({ source: { path: source }, id, stat }: Task): Promise<string | undefined> {
+    if (this.aside.has(id)) return this.aside.get(id);
+    const aside = asideOf(source, this.files.tag, id);
+    try {
+      await rename(source, aside);
+    } catch (error) {
+      if (stat.kind === 'folder' && codeOf(error) === 'EXDEV') return undefined;
+      throw error;
+    }
     this.aside.set(id, aside);
     return aside;
   }
@@ -74,15 +91,16 @@ export class Mover {
 
   /** Moves that can share a hard link go one at a time, so that the later finds the copy that the earlier made. */
   #inTurn(step: Task): Promise<void> {
-    if (step.stat.kind !== 'folder' && !step.stat.shared) return this.#across(step);
-    const moved = this.#turn.then(() => this.#across(step));
+    const across = (): Promise<void> => this.#across(step, () => this.#renameAside(step));
+    if (step.stat.kind !== 'folder' && !step.stat.shared) return across();
+    const moved = this.#turn.then(across);
     this.#turn = moved.catch(() => {});
     return moved;
   }
 
   // The source is set aside before its copy gets the final name. That shows that it can be removed, while the move
-  // can still be undone.
-  async #across(step: Task): Promise<void> {
+  // can still be undone. Where `setAside` gives no path, the source is removed under its own name.
+  async #across(step: Task, setAside: () => Promise<string | undefined>): Promise<void> {
     const { stat, id } = step;
     const [source, target] = [step.source.path, step.target.path];
     const copied: Copied = new Map();
@@ -93,19 +111,20 @@ export class Mover {
     };
     await this.files.build(step, stat.kind, async (part) => {
       await this.#copyTree(this.aside.get(id) ?? source, part, '', copied);
-      const aside = await this.setAside(step);
+      const aside = (await setAside()) ?? source;
       if (!isUnchanged('', statNow(aside))) throw systemError('EBUSY', 'it changed while it was copied', source);
       this.journal?.noteCopy(id, part);
     });
     for (const [below, then] of copied) if (then.shared) this.#copies.set(identityOf(then), target + below);
 
-    const aside = this.aside.get(id) as string;
+    const aside = this.aside.get(id) ?? source;
     try {
       await Promise.all([flushFolder(folderOf(target)), this.#flushAbove(folderOf(target))]);
       const left = await removeTree(aside, isUnchanged);
       if (left.length > 0) await this.#leave(step, left);
     } catch (error) {
-      this.files.troubles.set(`${aside} is what is left of ${source}, and could not be removed`, error);
+      const what = aside === source ? `the folder that is now at ${target}` : source;
+      this.files.troubles.set(`${aside} is what is left of ${what}, and could not be removed`, error);
     }
   }
 

@@ -3,8 +3,8 @@
 
 import fs from 'node:fs';
 import { runInSlices } from '../disk/pace.js';
-import { absolutePath, lastName } from '../disk/paths.js';
-import { exactStatOf, hasInode, looksTheSame, realPathOf, statOf } from '../disk/stat.js';
+import { absolutePath, append, lastName } from '../disk/paths.js';
+import { exactStatOf, hasInode, looksTheSame, mayList, realPathOf, statOf } from '../disk/stat.js';
 import type { Pair } from '../errors.js';
 import { optionName, quote } from '../messages.js';
 import { checkString, checkWritingOptions } from '../options.js';
@@ -38,7 +38,9 @@ export async function undoJournal(file: string, options: UndoOptions = {}): Prom
   const moves = findMoves(journal);
   const displaced = moves.filter(({ path, home }) => path !== home);
   const steps: Step[] = [];
-  const batch: Batch = { operation: 'move', steps, options, cwd, places: new Places(), conflicts: [] };
+  const spares = new Set(moves.flatMap((move) => move.spares));
+  const places = new Places((path) => spares.has(path));
+  const batch: Batch = { operation: 'move', steps, options, cwd, places, conflicts: [] };
   const gone: Pair[] = [];
   const missing = `it is no longer there; put it back, or set ${optionName('ifExists')} to skip to undo the rest`;
   for (const move of displaced) {
@@ -109,10 +111,22 @@ interface FoundMove extends JournalledMove {
   home: string;
   /** Where it is, or should be and is not. */
   path: string;
-  /** Temporary names that hold a second copy of it, whole or not. */
+  /** Paths that hold a second copy of it, whole or not. */
   spares: string[];
   parts: string[];
   problem?: string;
+}
+
+/** Whether it is a folder that holds nothing which `copy` lacks. */
+function isFolderWithin(folder: string, copy: string): boolean {
+  if (statOf(folder)?.kind !== 'folder' || statOf(copy)?.kind !== 'folder') return false;
+  const isInCopy = (name: string): boolean => {
+    const [own, other] = [append(folder, name), append(copy, name)];
+    const [stat, kept] = [exactStatOf(own), exactStatOf(other)];
+    if (!stat || !kept) return false;
+    return stat.kind === 'folder' ? isFolderWithin(own, other) : looksTheSame(stat, kept);
+  };
+  return mayList(folder)?.every(isInCopy) ?? false;
 }
 
 function lacksInode(path: string): boolean {
@@ -147,14 +161,18 @@ function findMoves(journal: JournalContent): FoundMove[] {
     const unproven = asides.filter(lacksInode);
     const path =
       unproven[0] ?? own ?? asides.find((aside) => statOf(aside)) ?? (isStranger(away) || !statOf(home) ? away : home);
+    const age = ageOf(path);
     taken.add(path);
     const mayBeCopied = isStranger(target) || (inodes.length > 1 && lacksInode(target));
     const unsure = asides.includes(path) && statOf(path)?.kind === 'folder' && mayBeCopied;
+    // A folder that cannot be renamed is removed under its own name, once it has been copied.
+    const remains = ends.filter((end) => ageOf(end) >= 0 && ageOf(end) < age && isFolderWithin(end, path));
+    const spares = asides.filter((aside) => statOf(aside) && !unproven.includes(aside) && !isOneEntry(aside, path));
     return {
       ...move,
       home,
       path,
-      spares: asides.filter((aside) => statOf(aside) && !unproven.includes(aside) && !isOneEntry(aside, path)),
+      spares: [...spares, ...remains],
       parts: [source, target].map((end) => partOf(end, journal.tag, id)).filter((part) => statOf(part)),
       problem: unsure
         ? `the journal does not tell whether this or ${target} is the whole folder; keep one of them`

@@ -24,6 +24,23 @@ const links = inScratch((path) => (fs.symlinkSync('.', path), fs.lstatSync(path)
 const ignoresCase = inScratch((path) => (fs.writeFileSync(path, ''), fs.existsSync(path.toUpperCase())));
 const underWine = WINDOWS && !!process.env.WINEPREFIX;
 
+/** Mounts an overlay on `lower`, with its other folders in `scratch`. It gives the mount point, or undefined if refused. */
+export function mountOverlay(lower: string, scratch: string) {
+  const [upper, work, merged] = ['upper', 'work', 'merged'].map((name) => join(scratch, name));
+  for (const folder of [upper, work, merged]) fs.mkdirSync(folder, { recursive: true });
+  // As in Docker, a folder of the lower layer cannot be renamed.
+  const options = `lowerdir=${lower},upperdir=${upper},workdir=${work},redirect_dir=off`;
+  return spawnSync('mount', ['-t', 'overlay', 'overlay', '-o', options, merged]).status === 0 ? merged : undefined;
+}
+
+export const unmount = (path: string) => spawnSync('umount', [path]).status === 0;
+
+function mountsOverlay(path: string) {
+  fs.mkdirSync(path);
+  const merged = mountOverlay(path, `${path}-layers`);
+  return !!merged && unmount(merged);
+}
+
 const FEATURES = {
   'symbolic links': () => links,
   'a disk that ignores case': () => ignoresCase,
@@ -38,6 +55,7 @@ const FEATURES = {
   git: () => !underWine && spawnSync('git', ['--version']).status === 0,
   'a second device': () =>
     !WINDOWS && fs.existsSync(SECOND_DEVICE) && fs.statSync(SECOND_DEVICE).dev !== fs.statSync(tmpdir()).dev,
+  'an overlay mount': () => process.platform === 'linux' && inScratch(mountsOverlay),
   'esbuild, which Wine cannot run': () => !underWine,
   'Vite, which Wine cannot run': () => !underWine,
   'a watched folder to go, which Wine keeps': () => !underWine,
