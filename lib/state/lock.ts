@@ -5,8 +5,10 @@ import fs from 'node:fs';
 import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { folderOf } from '../disk/paths.js';
-import { mayRead, statOf } from '../disk/stat.js';
+import { patiently } from '../disk/refusals.js';
+import { mayRead, mayStat } from '../disk/stat.js';
 import { codeOf } from '../errors.js';
+import { quote } from '../messages.js';
 import { ON_WINDOWS } from '../pattern/index.js';
 
 // A holder in another container cannot be asked. It touches its lock this often, and counts as gone once that has stopped.
@@ -22,21 +24,23 @@ export async function takeLock(
   onWait: (holder: string) => void,
 ): Promise<() => void> {
   fs.mkdirSync(folderOf(path), { recursive: true, mode: 0o700 });
-  const since = performance.now();
+  const holder = [process.pid, startTimeOf(process.pid), processSpace()].join('\n');
+  let askAt = performance.now() + PATIENCE_MS;
   let told = false;
-  while (!tryToCreate(path, [process.pid, startTimeOf(process.pid), processSpace()].join('\n'))) {
+  while (!(await tryToCreate(path, holder))) {
     signal?.throwIfAborted();
-    const isLate = !told && performance.now() - since > PATIENCE_MS;
+    const isLate = performance.now() > askAt;
     if (isAbandoned(path, isLate)) {
       // Two that find it so must not both remove it, since the first may have taken it anew by then.
       const guard = `${path}.break`;
-      const isFirst = tryToCreate(guard, '');
-      if (isFirst && isAbandoned(path, isLate)) fs.rmSync(path, { force: true });
-      if (isFirst || ageOf(guard) > TOUCH_MS) fs.rmSync(guard, { force: true });
+      const isFirst = await tryToCreate(guard, '');
+      if (isFirst && isAbandoned(path, isLate)) await remove(path);
+      if (isFirst || ageOf(guard) > TOUCH_MS) await remove(guard);
       if (isFirst) continue;
     } else if (isLate) {
+      if (!told) onWait(`process ${holderOf(path)[0]} (with the lock ${quote(path)})`);
       told = true;
-      onWait(`process ${holderOf(path)[0]}`);
+      askAt = performance.now() + STALE_MS;
     }
     await sleep(RETRY_MS);
   }
@@ -59,9 +63,13 @@ export function statusOf(pid: number | string): string[] {
   return text ? text.slice(text.lastIndexOf(')') + 2).split(' ') : [];
 }
 
-function tryToCreate(path: string, text: string): boolean {
+function remove(path: string): Promise<void> {
+  return patiently(() => fs.rmSync(path, { force: true }));
+}
+
+async function tryToCreate(path: string, text: string): Promise<boolean> {
   try {
-    fs.writeFileSync(path, text, { flag: 'wx', mode: 0o600 });
+    await patiently(() => fs.writeFileSync(path, text, { flag: 'wx', mode: 0o600 }));
     return true;
   } catch (error) {
     if (codeOf(error) === 'EEXIST') return false;
@@ -74,7 +82,7 @@ function isAbandoned(path: string, asks: boolean): boolean {
   const [id, started, space = processSpace()] = holderOf(path);
   const pid = Number(id);
   // An empty lock is about to get its id, unless its holder was killed just then. One that may not be read is another user's.
-  if (!(pid > 0)) return ageOf(path) > (statOf(path)?.size ? STALE_MS : TOUCH_MS);
+  if (!(pid > 0)) return ageOf(path) > (mayStat(path)?.size ? STALE_MS : TOUCH_MS);
   if (space !== processSpace()) return ageOf(path) > STALE_MS;
   try {
     process.kill(pid, 0);
@@ -82,7 +90,11 @@ function isAbandoned(path: string, asks: boolean): boolean {
     if (codeOf(error) !== 'EPERM') return true;
   }
   if (started) return statusOf(pid).length > 0 && startTimeOf(pid) !== started;
-  return asks && startedAt(pid) > Date.now() - ageOf(path) + TOUCH_MS;
+  if (!asks) return false;
+  const start = startedAt(pid);
+  // Windows does not tell when a process of the system started, and one may have got the id of a dead holder.
+  if (Number.isNaN(start)) return ageOf(path) > STALE_MS;
+  return start > Date.now() - ageOf(path) + TOUCH_MS;
 }
 
 /** NaN where the system does not say. */
@@ -109,5 +121,5 @@ function holderOf(path: string): string[] {
 }
 
 function ageOf(path: string): number {
-  return Date.now() - (statOf(path)?.modified ?? Infinity) / 1000;
+  return Date.now() - (mayStat(path)?.modified ?? Infinity) / 1000;
 }

@@ -9,7 +9,7 @@ import { exactStatOf, findBadName, leadsToFolder, mayStat, statOf } from '../dis
 import type { Stat } from '../disk/stat.js';
 import { codeOf, systemError } from '../errors.js';
 import { ON_WINDOWS } from '../pattern/index.js';
-import { goesByHardLink, placeBeside, symlink, unlink } from './system.js';
+import { copyFile, goesByHardLink, mayChown, place, SET_GROUP_ID, symlink, unlink, unlocksAtUnlink } from './system.js';
 import type { Task } from './task.js';
 
 // Up to this size, a file is written in less time than a blocking call may take.
@@ -99,6 +99,18 @@ export class Files {
     await this.#place({ part, path: target.path, kind, replaces: action === 'replace' });
   }
 
+  /** Gives what has a temporary name its final one. A name that is taken is EEXIST, unless it `replaces`. */
+  async rename(temporary: string, path: string, kind: Stat['kind'], replaces: boolean): Promise<void> {
+    const unlocks = unlocksAtUnlink(temporary);
+    const hasBothNames = await place(temporary, path, kind, replaces);
+    if (!hasBothNames) return;
+    await this.discard(temporary);
+    if (!unlocks) return;
+    await fs.promises
+      .chmod(path, 0o444)
+      .catch((error: unknown) => this.troubles.set(`${path} is no longer read-only`, error));
+  }
+
   /** Removes a temporary name whose content is safe elsewhere. */
   async discard(path: string): Promise<void> {
     try {
@@ -126,11 +138,11 @@ export class Files {
   }
 
   async #place({ part, path, kind, replaces }: Part): Promise<void> {
-    let remains = true;
     try {
-      remains = await placeBeside(part, path, kind, replaces);
-    } finally {
-      if (remains) await this.discard(part);
+      await this.rename(part, path, kind, replaces);
+    } catch (error) {
+      await this.discard(part);
+      throw error;
     }
   }
 
@@ -148,6 +160,7 @@ export class Files {
 
   #placeAtOnce(part: string, path: string, replaces: boolean): boolean {
     try {
+      if (unlocksAtUnlink(part)) return false;
       if (replaces) fs.renameSync(part, path);
       else fs.linkSync(part, path);
     } catch {
@@ -224,7 +237,6 @@ export function partPrefix(tag: string): string {
 }
 
 const SET_ID = 0o6000;
-const SET_GROUP_ID = 0o2000;
 
 /** What a source is now, which may differ from what the plan saw. */
 export function statNow(source: string, follow = false): Stat {
@@ -243,7 +255,7 @@ export async function duplicate(source: string, target: string, stat: Stat, keep
     // copyFile would set these bits at once, on a file that is not yet its owner's.
     await pipeline(fs.createReadStream(source), fs.createWriteStream(target, { flags: 'wx', mode: 0o600 }));
   } else {
-    await fs.promises.copyFile(source, target, fs.constants.COPYFILE_EXCL);
+    await copyFile(source, target);
   }
   await keepAttributes(target, stat, keepsOwner);
 }
@@ -298,16 +310,6 @@ export function setTimesAtOnce(path: string, { accessed, modified }: Stat): void
 function inSeconds(microseconds: number): number | string {
   const seconds = (microseconds + (microseconds % 1e6 ? 0.5 : 0)) / 1e6;
   return seconds < 0 ? String(seconds) : seconds;
-}
-
-async function mayChown(path: string, owner: number, group: number): Promise<boolean> {
-  try {
-    await fs.promises.lchown(path, owner, group);
-    return true;
-  } catch (error) {
-    if (['EPERM', 'EINVAL', 'ENOTSUP', 'EOPNOTSUPP', 'ENOSYS'].includes(codeOf(error) ?? '')) return false;
-    throw error;
-  }
 }
 
 /** It gets the path below the top, which is `''` or starts with a slash. */

@@ -2,15 +2,16 @@
 
 import fs from 'node:fs';
 import { append, folderOf, foldersAbove } from '../disk/paths.js';
+import { refusesRename } from '../disk/refusals.js';
 import { exactStatOf, identityOf, looksTheSame } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
-import { codeOf, systemError } from '../errors.js';
+import { systemError } from '../errors.js';
 import { crossesDevices } from './conflicts.js';
 import { asideOf, duplicate, keepAttributes, removeTree, statNow } from './files.js';
 import type { Files } from './files.js';
 import type { Journal } from './journal.js';
 import { Place } from './places.js';
-import { flushFile, flushFolder, goesByHardLink, place, placeBeside, rename } from './system.js';
+import { flushFile, flushFolder, goesByHardLink, rename } from './system.js';
 import type { Task } from './task.js';
 
 /** What was copied to another device, as it was just before, by its path below the top. */
@@ -48,7 +49,7 @@ export class Mover {
     try {
       await rename(source, aside);
     } catch (error) {
-      if (stat.kind === 'folder' && codeOf(error) === 'EXDEV') return undefined;
+      if (stat.kind === 'folder' && refusesRename(error)) return undefined;
       throw error;
     }
     this.aside.set(id, aside);
@@ -57,7 +58,7 @@ export class Mover {
 
   async putBack({ source: { path: source }, id, stat }: Task): Promise<void> {
     const aside = this.aside.get(id);
-    if (aside && (await placeBeside(aside, source, stat.kind, false))) await this.files.discard(aside);
+    if (aside) await this.files.rename(aside, source, stat.kind, false);
     this.aside.delete(id);
   }
 
@@ -81,10 +82,10 @@ export class Mover {
     // A hard link and a removal are two steps, between which the source must be out of others' reach.
     const from = !replaces && goesByHardLink(stat.kind) ? await this.setAside(step) : (this.aside.get(id) ?? source);
     try {
-      if (await place(from, target, stat.kind, replaces)) await this.files.discard(from);
+      await this.files.rename(from, target, stat.kind, replaces);
       return true;
     } catch (error) {
-      if (codeOf(error) === 'EXDEV') return false;
+      if (refusesRename(error)) return false;
       throw error;
     }
   }

@@ -1,20 +1,14 @@
 // The file-system calls that need more than Node gives them, mostly on Windows.
 
 import fs from 'node:fs';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { absolutePath, folderOf, lastName } from '../disk/paths.js';
+import { patiently, refusesFlush, refusesHardLink, refusesOwner } from '../disk/refusals.js';
 import { statOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
 import { codeOf, systemError } from '../errors.js';
 import { ON_WINDOWS } from '../pattern/index.js';
 
-// How a file system says that it has no hard links, or will make none for this file.
-const NO_HARD_LINK = new Set<unknown>(['EPERM', 'ENOTSUP', 'EOPNOTSUPP', 'ENOSYS', 'EMLINK', 'EISDIR']);
-// How it says that it cannot flush a folder, or that this user may not open the folder to do so.
-const NO_FLUSH = new Set<unknown>(['EINVAL', 'ENOTSUP', 'EOPNOTSUPP', 'ENOSYS', 'EACCES', 'EBADF']);
-// How Windows says that another program, such as a virus scanner, holds a file open. That mostly passes.
-const HELD_OPEN = new Set<unknown>(['EPERM', 'EBUSY', 'EACCES']);
-const RETRY_MS = [10, 20, 50, 100, 200, 400, 800];
+export const SET_GROUP_ID = 0o2000;
 
 export function rename(source: string, target: string): Promise<void> {
   return patiently(() => fs.promises.rename(source, target));
@@ -47,22 +41,45 @@ export async function place(source: string, target: string, kind: Stat['kind'], 
     await fs.promises.link(source, target);
     return true;
   } catch (error) {
-    if (!NO_HARD_LINK.has(codeOf(error))) throw error;
+    if (!refusesHardLink(error)) throw error;
     return renameIfFree(source, target);
   }
 }
 
-/** Like `place`, for two names in one folder, where some layered file systems still refuse a hard link. */
-export function placeBeside(source: string, target: string, kind: Stat['kind'], replace: boolean): Promise<boolean> {
-  return place(source, target, kind, replace).catch((error: unknown) => {
-    if (codeOf(error) !== 'EXDEV' || replace) throw error;
-    return renameIfFree(source, target);
-  });
+/**
+ * Whether this file stops being read-only when one of its names is removed. On Windows, all names share the attribute,
+ * and Node 20 clears it to remove one. Later versions do so on disks that leave them no other way.
+ */
+export function unlocksAtUnlink(path: string): boolean {
+  return ON_WINDOWS && isReadOnly(path);
 }
 
 /** Only Linux is sure to link a symbolic link itself, and not what it leads to. */
 export function goesByHardLink(kind: Stat['kind']): boolean {
   return kind !== 'folder' && (kind !== 'link' || process.platform === 'linux');
+}
+
+/** Copies a file to a path that is free. The copy has the owner and group of any new file there. */
+export async function copyFile(source: string, target: string): Promise<void> {
+  await patiently(() => fs.promises.copyFile(source, target, fs.constants.COPYFILE_EXCL));
+  // Since Node 22, it has been given those of its source, where the system allows that.
+  const [copy, folder] = [statOf(target), statOf(folderOf(target), true)];
+  const [owner, ownGroup] = [process.geteuid?.(), process.getegid?.()];
+  if (!copy || !folder || owner === undefined || ownGroup === undefined) return;
+  const takesGroupOfFolder = (folder.mode & SET_GROUP_ID) !== 0 || /darwin|bsd/.test(process.platform);
+  const group = takesGroupOfFolder ? folder.group : ownGroup;
+  if (copy.owner !== owner || copy.group !== group) await mayChown(target, owner, group);
+}
+
+/** False where the system does not allow it. */
+export async function mayChown(path: string, owner: number, group: number): Promise<boolean> {
+  try {
+    await fs.promises.lchown(path, owner, group);
+    return true;
+  } catch (error) {
+    if (refusesOwner(error)) return false;
+    throw error;
+  }
 }
 
 /** Windows must be told the kind. Where it lets this user make no symbolic link, a folder gets a junction. */
@@ -91,12 +108,12 @@ export async function flushFile(path: string): Promise<void> {
 export async function flushFolder(path: string): Promise<void> {
   if (ON_WINDOWS) return;
   await flush(path, 'r').catch((error: unknown) => {
-    if (!NO_FLUSH.has(codeOf(error))) throw error;
+    if (!refusesFlush(error)) throw error;
   });
 }
 
 async function flush(path: string, flags: string): Promise<void> {
-  const file = await fs.promises.open(path, flags);
+  const file = await patiently(() => fs.promises.open(path, flags));
   await file.sync().finally(() => file.close());
 }
 
@@ -109,13 +126,4 @@ async function renameIfFree(source: string, target: string): Promise<false> {
 function isReadOnly(path: string): boolean {
   const stat = statOf(path);
   return stat?.kind === 'file' && (stat.mode & 0o200) === 0;
-}
-
-function patiently(call: () => Promise<void>, tries = 0): Promise<void> {
-  if (!ON_WINDOWS || tries === RETRY_MS.length) return call();
-  return call().catch(async (error: unknown) => {
-    if (!HELD_OPEN.has(codeOf(error))) throw error;
-    await sleep(RETRY_MS[tries]);
-    return patiently(call, tries + 1);
-  });
 }
