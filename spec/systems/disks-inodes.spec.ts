@@ -106,6 +106,9 @@ describe.each([
   test('a watch that sweeps reports only what has changed', async () => {
     const { watch, write, cwd } = project({ 'src/a': 'A', 'src/b': 'B' });
     const { updates } = await watch({ rules: [{ from: 'src/:n', to: 'dist/:n' }], sweep: 10 });
+    const looks = () => jest.mocked(fs.lstatSync).mock.calls.filter(([path]) => path === `${cwd}/src/a`).length;
+    const before = looks();
+    await until(() => expect(looks()).toBeGreaterThan(before + 6));
     write({ 'src/c': 'C' });
     await until(() => expect(updates.flat()).toContain('+dist/c'));
     expect(updates.flat().filter((one) => one !== '+dist/c')).toEqual(['+dist/a', '+dist/b']);
