@@ -5,6 +5,7 @@ import fs from 'node:fs';
 import { isAbsolute, posix } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { absolutePath, withSlashes } from '../disk/paths.js';
+import { patiently } from '../disk/refusals.js';
 import { ValueError } from '../errors.js';
 import type { Pair } from '../errors.js';
 import { describe, quote } from '../messages.js';
@@ -61,7 +62,7 @@ export class Content {
     const sources: Gathered[] = [];
     for (const step of sourcesOf(want)) {
       this.requests.signal.throwIfAborted();
-      const read = await fs.promises.readFile(step.origin);
+      const read = await readSource(step);
       const content = gather === true && this.#corrects ? await rebase(read, step, want, this.requests) : read;
       sources.push({ path: step.pair.from, params: { ...step.pair.params }, content });
     }
@@ -85,8 +86,7 @@ export class Content {
   async *#joined(): AsyncGenerator<Buffer> {
     const { want, requests } = this;
     if (!this.#corrects) return yield* piecesOf(want, requests.signal);
-    for (const step of sourcesOf(want))
-      yield await this.corrected(await fs.promises.readFile(step.origin), want.step.destination, step);
+    for (const step of sourcesOf(want)) yield await this.corrected(await readSource(step), want.step.destination, step);
   }
 
   async #call(name: string, work: (pair: Pair, build: Build) => unknown): Promise<Buffer | null> {
@@ -121,6 +121,10 @@ export class Content {
     // Compilers give real paths.
     return moved(absolutePath(cwd, isUrl ? fileURLToPath(String(file)) : String(file)), realCwd, cwd);
   }
+}
+
+function readSource({ origin }: Step): Promise<Buffer> {
+  return patiently(() => fs.promises.readFile(origin));
 }
 
 /** The reads block, since for a small source the thread pool takes longer than they do. Each write gives a pause. */

@@ -144,7 +144,8 @@ function isVeryFile(file: Written, there: Stat): boolean {
 
 function isItsSource({ inputs: { source }, file }: Entry, there: Stat): boolean {
   if (!hasInode(there)) return there.born === source.born && there.born !== file.born;
-  return source.inode === there.inode && (source.born ?? there.born) === there.born;
+  // A file that got the inode anew was born later. On some disks, an older time that is set makes the birth earlier.
+  return source.inode === there.inode && there.born <= (source.born ?? there.born);
 }
 
 /** Size and time are the quick test. After a checkout or a restore from a cache, the content decides. */

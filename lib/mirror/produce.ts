@@ -4,6 +4,7 @@ import fs from 'node:fs';
 import { promisify } from 'node:util';
 import { runInSlices } from '../disk/pace.js';
 import { absolutePath, append, folderOf, inFull } from '../disk/paths.js';
+import { patiently } from '../disk/refusals.js';
 import { mayStat, statOf, TICK_MS } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
 import { systemError } from '../errors.js';
@@ -243,7 +244,7 @@ async function runProgram(
   onStart?: (pid: number) => void,
 ): Promise<void> {
   const { pair } = want.step;
-  const stdin = input === undefined ? undefined : fs.openSync(input, 'r');
+  const stdin = input === undefined ? undefined : await patiently(() => fs.openSync(input, 'r'));
   const failure = await program.run({
     values: valuesOf(want.step),
     sources: want.gathered?.map(valuesOf),

@@ -3,7 +3,7 @@
 import childProcess from 'node:child_process';
 import fs from 'node:fs';
 import { hostname } from 'node:os';
-import { copy, move } from '../../lib/api';
+import { copy, mirror, move } from '../../lib/api';
 import { takeLock } from '../../lib/state/lock';
 import { systemError } from '../support/outcome';
 import { has } from '../support/system';
@@ -30,6 +30,13 @@ test.each([
   copyFile.mockRejectedValueOnce(systemError('EBUSY')).mockRejectedValueOnce(systemError('EBUSY'));
   await copy('a', 'b', { cwd });
   expect(readTree(cwd)).toEqual({ a: content, b: content });
+});
+
+test('a source that is held for a moment is transformed', async () => {
+  const cwd = makeTree({ a: 'A' });
+  jest.spyOn(fs.promises, 'readFile').mockRejectedValueOnce(systemError('EBUSY'));
+  await mirror('a', 'out/b', { cwd, transform: (content) => `${content}!` });
+  expect(readTree(cwd)).toEqual({ a: 'A', 'out/b': 'A!' });
 });
 
 test('a source that stays held fails the copy', async () => {
