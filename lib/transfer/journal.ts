@@ -48,7 +48,7 @@ export interface JournalledMove {
   pair: Pair;
   source: string;
   target: string;
-  /** Its own, and then that of each copy on another device. */
+  /** Its own, and then that of each copy. Where a disk has no inodes, each is what `markOf` gives instead. */
   inodes: Inode[];
   replaced: Inode | undefined;
 }

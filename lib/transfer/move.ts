@@ -14,7 +14,7 @@ import { Place } from './places.js';
 import { flushFile, flushFolder, goesByHardLink, rename } from './system.js';
 import type { Task } from './task.js';
 
-/** What was copied to another device, as it was just before, by its path below the top. */
+/** What was copied since it could not be renamed, as it was just before, by its path below the top. */
 type Copied = Map<string, Stat>;
 
 export class Mover {
@@ -74,7 +74,7 @@ export class Mover {
     }
   }
 
-  /** False if the target is on another device. */
+  /** False if it must be copied instead: to another device, or out of an overlay's lower layer. */
   async #rename(step: Task): Promise<boolean> {
     const { stat, id } = step;
     const [source, target] = [step.source.path, step.target.path];
@@ -100,8 +100,8 @@ export class Mover {
   }
 
   // The source is set aside before its copy gets the final name. That shows that it can be removed, while the move
-  // can still be undone. Where `setAside` gives no path, the source is removed under its own name.
-  async #across(step: Task, setAside: () => Promise<string | undefined>): Promise<void> {
+  // can still be undone. Where `trySetAside` gives no path, the source is removed under its own name.
+  async #across(step: Task, trySetAside: () => Promise<string | undefined>): Promise<void> {
     const { stat, id } = step;
     const [source, target] = [step.source.path, step.target.path];
     const copied: Copied = new Map();
@@ -112,20 +112,20 @@ export class Mover {
     };
     await this.files.build(step, stat.kind, async (part) => {
       await this.#copyTree(this.aside.get(id) ?? source, part, '', copied);
-      const aside = (await setAside()) ?? source;
-      if (!isUnchanged('', statNow(aside))) throw systemError('EBUSY', 'it changed while it was copied', source);
+      const original = (await trySetAside()) ?? source;
+      if (!isUnchanged('', statNow(original))) throw systemError('EBUSY', 'it changed while it was copied', source);
       this.journal?.noteCopy(id, part);
     });
     for (const [below, then] of copied) if (then.shared) this.#copies.set(identityOf(then), target + below);
 
-    const aside = this.aside.get(id) ?? source;
+    const original = this.aside.get(id) ?? source;
     try {
       await Promise.all([flushFolder(folderOf(target)), this.#flushAbove(folderOf(target))]);
-      const left = await removeTree(aside, isUnchanged);
+      const left = await removeTree(original, isUnchanged);
       if (left.length > 0) await this.#leave(step, left);
     } catch (error) {
-      const what = aside === source ? `the folder that is now at ${target}` : source;
-      this.files.troubles.set(`${aside} is what is left of ${what}, and could not be removed`, error);
+      const what = original === source ? `the folder that is now at ${target}` : source;
+      this.files.troubles.set(`${original} is what is left of ${what}, and could not be removed`, error);
     }
   }
 

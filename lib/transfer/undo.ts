@@ -141,7 +141,7 @@ function findMoves(journal: JournalContent): FoundMove[] {
   const places = new Places();
   // Where a disk ignores letter case, two of these paths can be one entry, which is then no copy of itself.
   const isOneEntry = (a: string, b: string): boolean => places.find(a).key === places.find(b).key;
-  // From the end, so that where two names of one file are in a chain, the one that goes later picks first.
+  // From the end, so that where two names of one file are in a chain, or a copy got a freed inode, the later move picks first.
   const found = journal.moves.toReversed().map((move): FoundMove => {
     const { source, target, inodes, id } = move;
     const [home, away] = journal.undoing ? [target, source] : [source, target];
@@ -153,21 +153,31 @@ function findMoves(journal: JournalContent): FoundMove[] {
     }
 
     const asides = [source, target].map((path) => asideOf(path, journal.tag, id));
-    const ageOf = (path: string): number => (taken.has(path) ? -1 : inodes.lastIndexOf(markOf(statOf(path)) ?? ''));
+    const generationOf = (path: string): number =>
+      taken.has(path) ? -1 : inodes.lastIndexOf(markOf(statOf(path)) ?? '');
     const ends = isOneEntry(home, away) ? [away] : [source, target];
     // Only a whole copy gets a final name, and a newer one is at least as whole as an older.
-    const [own] = [...ends, ...asides].filter((path) => ageOf(path) >= 0).sort((a, b) => ageOf(b) - ageOf(a));
+    const [own] = [...ends, ...asides]
+      .filter((path) => generationOf(path) >= 0)
+      .sort((a, b) => generationOf(b) - generationOf(a));
     // With no inode, what is at an end may only look like it. What is set aside is sure to be it, and so is no spare.
-    const unproven = asides.filter(lacksInode);
+    const asidesWithoutInode = asides.filter(lacksInode);
     const path =
-      unproven[0] ?? own ?? asides.find((aside) => statOf(aside)) ?? (isStranger(away) || !statOf(home) ? away : home);
-    const age = ageOf(path);
+      asidesWithoutInode[0] ??
+      own ??
+      asides.find((aside) => statOf(aside)) ??
+      (isStranger(away) || !statOf(home) ? away : home);
+    const generation = generationOf(path);
     taken.add(path);
     const mayBeCopied = isStranger(target) || (inodes.length > 1 && lacksInode(target));
     const unsure = asides.includes(path) && statOf(path)?.kind === 'folder' && mayBeCopied;
     // A folder that cannot be renamed is removed under its own name, once it has been copied.
-    const remains = ends.filter((end) => ageOf(end) >= 0 && ageOf(end) < age && isFolderWithin(end, path));
-    const spares = asides.filter((aside) => statOf(aside) && !unproven.includes(aside) && !isOneEntry(aside, path));
+    const remains = ends.filter(
+      (end) => generationOf(end) >= 0 && generationOf(end) < generation && isFolderWithin(end, path),
+    );
+    const spares = asides.filter(
+      (aside) => statOf(aside) && !asidesWithoutInode.includes(aside) && !isOneEntry(aside, path),
+    );
     return {
       ...move,
       home,

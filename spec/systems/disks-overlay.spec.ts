@@ -76,3 +76,18 @@ describe.each([
     expect(readTree(cwd)).toEqual({ 'a/d/new': 'N', 'c/one': '1', 'c/d/two': '22', 'b/three': '333' });
   });
 });
+
+test('undo does not take a copy with a reused inode for the remains of the folder that had its name', async () => {
+  const { cwd, refuse } = simulated();
+  const journal = `${makeTree()}/journal`;
+  for (const name of ['one', 'd']) fs.rmSync(`${cwd}/a/${name}`, { recursive: true });
+  const before = listTree(cwd).sort();
+  intercept(refuse);
+  await move(['a', 'b'], (_, path) => ({ a: 'b', b: 'c' })[path], { cwd, journal });
+
+  // As after a kill before the last line. On ext4, the copy of `a` has got the inode that `b` had.
+  const lines = fs.readFileSync(journal, 'utf8').trimEnd().split('\n');
+  fs.writeFileSync(journal, `${lines.slice(0, -1).join('\n')}\n`);
+  await undo(journal);
+  expect(listTree(cwd).sort()).toEqual(before);
+});
