@@ -28,7 +28,7 @@ function simulated() {
 
 describe.each([
   ['a real overlay', mounted, needs('an overlay mount')],
-  ['a simulated overlay', simulated, needs()],
+  ['a simulated overlay', simulated, needs('Linux')],
 ])('on %s', (_, setUp, test) => {
   const BATCHES = [
     ['a folder', { a: 'new/c' }, { 'new/c/one': '1', 'new/c/d/two': '22', 'b/three': '333' }],
@@ -77,17 +77,20 @@ describe.each([
   });
 });
 
-test('undo does not take a copy with a reused inode for the remains of the folder that had its name', async () => {
-  const { cwd, refuse } = simulated();
-  const journal = `${makeTree()}/journal`;
-  for (const name of ['one', 'd']) fs.rmSync(`${cwd}/a/${name}`, { recursive: true });
-  const before = listTree(cwd).sort();
-  intercept(refuse);
-  await move(['a', 'b'], (_, path) => ({ a: 'b', b: 'c' })[path], { cwd, journal });
+needs('Linux')(
+  'undo does not take a copy with a reused inode for the remains of the folder that had its name',
+  async () => {
+    const { cwd, refuse } = simulated();
+    const journal = `${makeTree()}/journal`;
+    for (const name of ['one', 'd']) fs.rmSync(`${cwd}/a/${name}`, { recursive: true });
+    const before = listTree(cwd).sort();
+    intercept(refuse);
+    await move(['a', 'b'], (_, path) => ({ a: 'b', b: 'c' })[path], { cwd, journal });
 
-  // As after a kill before the last line. On ext4, the copy of `a` has got the inode that `b` had.
-  const lines = fs.readFileSync(journal, 'utf8').trimEnd().split('\n');
-  fs.writeFileSync(journal, `${lines.slice(0, -1).join('\n')}\n`);
-  await undo(journal);
-  expect(listTree(cwd).sort()).toEqual(before);
-});
+    // As after a kill before the last line. On ext4, the copy of `a` has got the inode that `b` had.
+    const lines = fs.readFileSync(journal, 'utf8').trimEnd().split('\n');
+    fs.writeFileSync(journal, `${lines.slice(0, -1).join('\n')}\n`);
+    await undo(journal);
+    expect(listTree(cwd).sort()).toEqual(before);
+  },
+);
