@@ -61,7 +61,12 @@ export function goesByHardLink(kind: Stat['kind']): boolean {
 
 /** Copies a file to a path that is free. The copy has the owner and group of any new file there. */
 export async function copyFile(source: string, target: string): Promise<void> {
-  await patiently(() => fs.promises.copyFile(source, target, fs.constants.COPYFILE_EXCL));
+  let tries = 0;
+  await patiently(() => {
+    // The try before may have written a part.
+    if (tries++ > 0) fs.rmSync(target, { force: true });
+    return fs.promises.copyFile(source, target, fs.constants.COPYFILE_EXCL);
+  });
   // Since Node 22, it has been given those of its source, where the system allows that.
   const [copy, folder] = [statOf(target), statOf(folderOf(target), true)];
   const [owner, ownGroup] = [process.geteuid?.(), process.getegid?.()];
