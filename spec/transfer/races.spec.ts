@@ -24,14 +24,14 @@ const PAIRS = {
 };
 
 /** Runs the batch, with `disturb` before each call. With no second device, each folder acts as one. */
-async function runBatch(disturb: (count: number, cwd: string, args: string[]) => void) {
+async function runBatch(disturb: (count: number, cwd: string, args: string[], call: string) => void) {
   jest.restoreAllMocks();
   const real = has('a second device');
   const cwd = makeTree(real ? { far: `-> ${makeTree({}, SECOND_DEVICE)}` } : ['far/']);
   writeTree(cwd, FILES);
   let calls = 0;
   intercept((call, args) => {
-    disturb(++calls, cwd, args);
+    disturb(++calls, cwd, args, call);
     if (!real) refuseCrossing(call, args);
   });
   const options = { cwd, follow: true };
@@ -62,11 +62,14 @@ test.each(['once', 'from then on'])('each call fails in turn, %s', async (durati
   const { calls } = await runBatch(() => {});
   const failures = tally();
   for (let at = 1; at <= calls; at++) {
-    const result = await runBatch((count) => {
+    let isLink = false;
+    const result = await runBatch((count, _, __, call) => {
+      isLink ||= count === at && call === 'link';
       if (count === at || (count > at && duration !== 'once')) throw systemError('EIO');
     });
     expectTrueReport(result);
-    failures.add(result.outcome.code === 'ERR_TRANSFER');
+    // A refused hard link falls back to a rename.
+    if (!isLink) failures.add(result.outcome.code === 'ERR_TRANSFER');
   }
   expect(failures.share()).toBeGreaterThan(0.8);
 });
