@@ -69,11 +69,20 @@ export async function copyFile(source: string, target: string): Promise<void> {
   });
   // Since Node 22, it has been given those of its source, where the system allows that.
   const [copy, folder] = [statOf(target), statOf(folderOf(target), true)];
-  const [owner, ownGroup] = [process.geteuid?.(), process.getegid?.()];
+  const [owner, ownGroup] = [process.geteuid?.(), groupOfProcess()];
   if (!copy || !folder || owner === undefined || ownGroup === undefined) return;
   const takesGroupOfFolder = (folder.mode & SET_GROUP_ID) !== 0 || /darwin|bsd/.test(process.platform);
   const group = takesGroupOfFolder ? folder.group : ownGroup;
   if (copy.owner !== owner || copy.group !== group) await mayChown(target, owner, group);
+}
+
+/** Windows has none. Deno tells it only with a permission of its own, which a copy must not need. */
+function groupOfProcess(): number | undefined {
+  try {
+    return process.getegid?.();
+  } catch {
+    return undefined;
+  }
 }
 
 /** False where the system does not allow it. */
