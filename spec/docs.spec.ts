@@ -31,7 +31,7 @@ function exampleTree() {
   return cwd;
 }
 
-function blocks(language: string) {
+function blocks(language: string): [string, string][] {
   const fence = new RegExp(`^\`\`\`${language}\n([^]*?)^\`\`\``, 'gm');
   return PAGES.flatMap((page) => [...read(page).matchAll(fence)].map(([, code]) => [page, code]));
 }
@@ -45,8 +45,20 @@ function runLine(line: string, cwd: string) {
   return command([name, ...dry, ...args], { cwd });
 }
 
+const isConfig = ([, code]) => code.startsWith('// named-glob.config.mjs\n');
+
+test.each(blocks('js').filter(isConfig))(
+  '%s, config %# builds with no warning, and then has nothing to do',
+  (_, code) => {
+    const cwd = exampleTree();
+    fs.writeFileSync(join(cwd, 'named-glob.config.mjs'), code);
+    expect(command(['mirror'], { cwd })).toEqual({ status: 0, stdout: expect.stringContaining('dist/'), stderr: '' });
+    expect(command(['mirror'], { cwd })).toEqual({ status: 0, stdout: '', stderr: '' });
+  },
+);
+
 // A line that ends in `// => value` is checked against that value.
-test.each(blocks('js'))('%s, example %#', (_, code) => {
+test.each(blocks('js').filter((block) => !isConfig(block)))('%s, example %#', (_, code) => {
   const checked = code.replace(/^(.+); \/\/ => (.+)$/gm, 'assert.deepStrictEqual($1, $2);');
   expect(checked).not.toBe(code);
   const args = ['--input-type=module', '-e', `import assert from 'node:assert';\n${checked}`];
