@@ -11,23 +11,20 @@ import type { Run } from '../search/selector.js';
 import { hashOfFile } from '../state/saved.js';
 import { HASH_DIGITS } from '../transfer/sources.js';
 import type { Call } from './call.js';
+import { Candidates } from './candidates.js';
 import { check } from './check.js';
-import { findUnclean, isStillUnclean } from './clean.js';
 import { Commit } from './commit.js';
 import { differenceOf } from './difference.js';
 import type { Difference, Task } from './difference.js';
 import { reportPlan } from './dry-run.js';
-import type { Entry } from './entry.js';
 import type { Job } from './job.js';
-import { findLeftovers, removalsOfLeftovers } from './leftovers.js';
 import { shownPath } from './names.js';
 import { Outputs } from './outputs.js';
 import type { Known } from './outputs.js';
 import { Parts } from './parts.js';
 import { Records } from './records.js';
 import { warnOfLooseEnds } from './references.js';
-import { isNeeded, mayRemove, removalsOf } from './removals.js';
-import type { Removal, Unneeded } from './removals.js';
+import type { Removal } from './removals.js';
 import { Report } from './report.js';
 import type { Rule } from './rule.js';
 import type { Scan } from './scan.js';
@@ -44,7 +41,7 @@ export class Passes {
   readonly #parts: Parts;
   readonly #commit: Commit;
   readonly #survey: Survey;
-  #unclean: Unneeded[] = [];
+  readonly #candidates: Candidates;
   #isFirst = true;
 
   constructor(private readonly call: Call) {
@@ -54,7 +51,8 @@ export class Passes {
     this.#parts = new Parts(records);
     this.report = new Report(call, this.#parts.files.troubles);
     this.#commit = new Commit(this.#known, this.#parts, this.report);
-    this.schedule = new Schedule(this.#known, this.#parts, this.#commit, this.report);
+    this.#candidates = new Candidates(this.#known);
+    this.schedule = new Schedule(this.#known, this.#parts, this.#commit, this.report, this.#candidates);
   }
 
   /**
@@ -81,8 +79,8 @@ export class Passes {
       try {
         if (this.call.options.dryRun) return;
         await this.#commit.writeManifest();
-        await this.#commit.remove(this.#takeRemovals());
-        if (this.schedule.running.size === 0) warnOfLooseEnds(this.schedule.looseEnds.splice(0), this.#known);
+        await this.#commit.remove(this.#candidates.take(this.schedule.isIdle));
+        if (this.schedule.isIdle) warnOfLooseEnds(this.schedule.looseEnds.splice(0), this.#known);
       } finally {
         await this.#rest();
       }
@@ -121,13 +119,12 @@ export class Passes {
     }
     const tasks = await runInSlices(schedule.accept(difference), undefined);
     this.#survey.touched.clear();
-    for (const entry of this.#entriesWithNoOutput(run.scope)) schedule.released.add(entry);
-    for (const entry of this.#isFirst ? findLeftovers(this.#known) : []) this.#known.leftovers.add(entry);
-    if (this.#isFirst) this.#unclean = await runInSlices(findUnclean(scans, this.#known), call.signal);
+    this.#candidates.releaseIn(run.scope);
+    if (this.#isFirst) await runInSlices(this.#candidates.findOthers(scans), call.signal);
     const { going, inTheWay } = await runInSlices(this.#check(tasks, this.#isStrict ? conflicts : []), call.signal);
     for (const { want, reason } of call.onWhy ? going : []) if (reason) tellWhy(want, reason, this.#known);
     if (call.options.dryRun) {
-      reportPlan(going, inTheWay, this.#takeRemovals(), this.report, this.#known);
+      reportPlan(going, inTheWay, this.#candidates.take(schedule.isIdle), this.report, this.#known);
       return [];
     }
 
@@ -161,7 +158,7 @@ export class Passes {
   /** Once nothing is being made, it lets other runs have their turn. */
   async #rest(): Promise<void> {
     const { records } = this.#known;
-    const isIdle = this.schedule.running.size === 0;
+    const { isIdle } = this.schedule;
     try {
       this.#commit.saved.tell();
       if (!isIdle) return;
@@ -183,18 +180,13 @@ export class Passes {
     const { outputs } = this.#known;
     if (changed.length + unsure.size + gone.length > 0 || scans.some(({ mounts }) => mounts.length > 0)) return true;
     if (outputs.manifest?.hasChanged || this.#commit.isManifestLost) return true;
-    return this.#entriesWithNoOutput(scope).some((entry) => mayRemove(entry, this.#known));
-  }
-
-  #entriesWithNoOutput(scope: Scope | undefined): Entry[] {
-    const { records, outputs } = this.#known;
-    return records.all.flatMap((record) => [...record.entriesIn(scope)].filter(({ path }) => !outputs.at(path)));
+    return this.#candidates.hasStaleIn(scope);
   }
 
   /** Checks the tasks as one batch, and gives those that can go. `conflicts` are those that the first pass has already. */
   *#check(tasks: Task[], conflicts: Conflict[]): Pausable<{ going: Task[]; inTheWay: Removal[] }> {
     for (const task of tasks) if (task.want.rule.hashes && !task.want.rule.makes(task.step)) yield* expectHash(task);
-    const { verdicts, inTheWay } = yield* check(tasks, this.#unclean, this.#known);
+    const { verdicts, inTheWay } = yield* check(tasks, this.#candidates.unclean, this.#known);
     const going: Task[] = [];
     for (const [index, task] of tasks.entries()) {
       task.verdict = verdicts[index];
@@ -208,28 +200,9 @@ export class Passes {
     }
     if (this.#isStrict && conflicts.length > 0) throw new ConflictError(conflicts);
     this.report.refuse(conflicts, false);
-    if (this.call.options.onWarning)
-      yield* warnOfTasks(
-        going.filter(({ reason }) => reason),
-        this.#known,
-      );
+    const sure = going.filter(({ reason }) => reason);
+    if (this.call.options.onWarning) yield* warnOfTasks(sure, this.#known);
     return { going, inTheWay };
-  }
-
-  /** What is still needed is left for the next time. */
-  #takeRemovals(): Removal[] {
-    const known = this.#known;
-    const { running, released } = this.schedule;
-    const free = [...released].filter((entry) => known.outputs.at(entry.path) ?? !isNeeded(entry, known));
-    for (const entry of free) released.delete(entry);
-    const stale = free.filter((entry) => mayRemove(entry, known));
-    // A job may yet turn out to have one of the others as its output or its input.
-    if (running.size > 0) return removalsOf(stale, [], known);
-    const leftovers = removalsOfLeftovers(known);
-    known.leftovers.clear();
-    const paths = new Set(leftovers.flatMap(({ path, fate }) => (fate === 'goes' ? path : [])));
-    const unclean = this.#unclean.splice(0).filter((one) => !paths.has(one.path) && isStillUnclean(one, known));
-    return [...removalsOf(stale, unclean, known), ...leftovers];
   }
 }
 

@@ -10,6 +10,7 @@ import { codeOf, linesOfError } from '../errors.js';
 import type { Pair } from '../errors.js';
 import { Attempt } from './attempt.js';
 import type { End, Surroundings } from './attempt.js';
+import type { Candidates } from './candidates.js';
 import { entryOf } from './commit.js';
 import type { Commit, Made } from './commit.js';
 import type { Difference, Task } from './difference.js';
@@ -37,8 +38,6 @@ const PASSING = new Set<unknown>(['EACCES', 'EPERM', 'EBUSY', 'EMFILE', 'ENOSPC'
 export class Schedule implements Surroundings {
   /** By key: the latest job, until it ends. */
   readonly running = new Map<string, { job: Job; task: Task }>();
-  /** The entries that were in use, and may no longer be. */
-  readonly released = new Set<Entry>();
   readonly looseEnds: LooseEnd[] = [];
   readonly retries: Retries;
   readonly #slots: { transforms: Slots; programs: Slots };
@@ -49,6 +48,7 @@ export class Schedule implements Surroundings {
     readonly parts: Parts,
     private readonly commit: Commit,
     private readonly report: Report,
+    private readonly candidates: Candidates,
   ) {
     const { options, signal, events } = known.call;
     this.retries = new Retries(known);
@@ -140,6 +140,10 @@ export class Schedule implements Surroundings {
       this.#setState(key, { ...state, isDue: true });
       call.events?.hint(state.origin);
     }
+  }
+
+  get isIdle(): boolean {
+    return this.running.size === 0;
   }
 
   jobOf(key: string): Job | undefined {
@@ -250,9 +254,8 @@ export class Schedule implements Surroundings {
   }
 
   #setState(key: string, state: State | undefined): void {
-    const { outputs, records } = this.known;
-    outputs.setState(key, state);
-    for (const entry of records.entriesOf(key)) if (!outputs.at(entry.path)) this.released.add(entry);
+    this.known.outputs.setState(key, state);
+    this.candidates.releaseOf(key);
   }
 
   /** With the hash that the output has. */
