@@ -4,14 +4,12 @@ import { inTurns } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
 import { mayStat } from '../disk/stat.js';
 import type { Conflict } from '../errors.js';
-import { quote } from '../messages.js';
 import type { Verdict } from '../transfer/check.js';
 import type { Planned } from './check.js';
 import type { Entry, Inputs } from './entry.js';
-import { unreadableFolderOf } from './gather.js';
+import { isWhole } from './gather.js';
 import { judge } from './judge.js';
 import type { Reason } from './judge.js';
-import { shownPath } from './names.js';
 import type { Known, State } from './outputs.js';
 import { sourcesOf } from './wanted.js';
 import type { Want } from './wanted.js';
@@ -85,21 +83,6 @@ function addUnsure({ changed, gone, unsure }: Difference, running: Iterable<stri
       unsure.add(want);
     }
   }
-}
-
-/** A group is not made from a part of its sources, where the rest may only be out of sight. */
-function isWhole({ key, rule, step, gathered }: Want, { call, wanted, outputs }: Known): boolean {
-  if (!gathered) return true;
-  const earlier = outputs.latestOf(key)?.inputs.gathered?.map(([path]) => path);
-  const mayHideSources = (folder: string): boolean => !!call.events?.hasUnreadableIn(folder);
-  if (!earlier) return wanted.foundBy(rule).missing.length === 0 && !rule.sourceFolders().fixed.some(mayHideSources);
-  if (earlier.some((path) => wanted.isMissing(rule, path) || call.events?.isUnreadable(path))) return false;
-  const dropped = earlier.filter((path) => !wanted.stepOf(rule, path));
-  const folder = dropped.map((path) => unreadableFolderOf(path, rule)).find(Boolean);
-  if (!folder) return true;
-  const message = `${quote(shownPath(step.pair.to))} stays as it is, since ${quote(folder)} has some of its sources and cannot be read.`;
-  call.options.onWarning?.({ code: 'WARN_LEFT_OUT', message });
-  return false;
 }
 
 /** Under `settle`: whether its source, or a file that it has read, is still changing. */

@@ -1,39 +1,32 @@
-// `gather`: the sources of one rule that have one destination are a group, and make one output.
+// Whether a group is whole. It is not made from a part of its sources, where the rest may only be out of sight.
 
-import { foldersAbove, isInside } from '../disk/paths.js';
+import { foldersAbove, isAtOrInside } from '../disk/paths.js';
 import { mayList, mayStat } from '../disk/stat.js';
-import type { PathMatch } from '../pattern/index.js';
-import { firstPattern, sortByPath, sortNaturally } from '../search/sort.js';
-import type { Step } from '../transfer/select.js';
+import { quote } from '../messages.js';
+import { shownPath } from './names.js';
+import type { Known } from './outputs.js';
 import type { Rule } from './rule.js';
+import type { Want } from './wanted.js';
 
-/** The sources in their order, and the step of the whole: that of the first, with only the values that `to` uses. */
-export function groupOf(
-  steps: readonly Step[],
-  { sources, options: { sort } }: Rule,
-): { step: Step; gathered: Step[] } {
-  const { list } = sources.searcher;
-  const byPattern = (sort ?? 'patterns') === 'patterns' && list.positive.length > 1;
-  const ranked = steps.map((step) => ({
-    step,
-    path: step.pair.from,
-    rank: byPattern ? firstPattern(list, step.match as PathMatch) : 0,
-  }));
-  const sorted = (sort ?? 'natural') === 'natural' ? sortNaturally(ranked) : sortByPath(ranked);
-  const gathered = sorted.sort((a, b) => a.rank - b.rank).map(({ step }) => step);
+export function isWhole({ key, rule, step, gathered }: Want, { call, wanted, outputs }: Known): boolean {
+  if (!gathered) return true;
+  const earlier = outputs.latestOf(key)?.inputs.gathered?.map(([path]) => path);
+  const mayHideSources = (folder: string): boolean => !!call.events?.hasUnreadableIn(folder);
+  if (!earlier) return wanted.foundBy(rule).missing.length === 0 && !rule.sourceFolders().fixed.some(mayHideSources);
+  if (earlier.some((path) => wanted.isMissing(rule, path) || call.events?.isUnreadable(path))) return false;
 
-  const first = gathered[0] as Step;
-  // A function does not say which values it uses, so those count that all the sources share.
-  const isOfGroup = ([name, value]: [string, string]): boolean =>
-    sources.mapping.template?.names.includes(name) ?? gathered.every(({ pair }) => pair.params[name] === value);
-  const params = Object.fromEntries(Object.entries(first.pair.params).filter(isOfGroup));
-  return { step: { ...first, pair: { ...first.pair, params } }, gathered };
+  const dropped = earlier.filter((path) => !wanted.stepOf(rule, path));
+  const folder = dropped.map((path) => unreadableFolderOf(path, rule)).find(Boolean);
+  if (!folder) return true;
+  const message = `${quote(shownPath(step.pair.to))} stays as it is, since ${quote(folder)} has some of its sources and cannot be read.`;
+  call.options.onWarning?.({ code: 'WARN_LEFT_OUT', message });
+  return false;
 }
 
 /** The folder that hides an earlier source of a group from the search, if one does. */
-export function unreadableFolderOf(origin: string, rule: Rule): string | undefined {
+function unreadableFolderOf(origin: string, rule: Rule): string | undefined {
   const { fixed } = rule.sourceFolders();
-  const isSearched = (folder: string): boolean => fixed.some((top) => folder === top || isInside(folder, top));
+  const isSearched = (folder: string): boolean => fixed.some((top) => isAtOrInside(folder, top));
   return [...foldersAbove(origin)]
     .filter(isSearched)
     .find((folder) => !mayList(folder) && mayStat(folder, true)?.kind === 'folder');

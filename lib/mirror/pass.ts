@@ -23,7 +23,6 @@ import { Outputs } from './outputs.js';
 import type { Known } from './outputs.js';
 import { Parts } from './parts.js';
 import { Records } from './records.js';
-import { warnOfLooseEnds } from './references.js';
 import type { Removal } from './removals.js';
 import { Report } from './report.js';
 import type { Rule } from './rule.js';
@@ -31,7 +30,7 @@ import type { Scan } from './scan.js';
 import { Schedule } from './schedule.js';
 import { Survey } from './survey.js';
 import { Wanted } from './wanted.js';
-import { warnOfTasks } from './warnings.js';
+import { warnOfLooseEnds, warnOfTasks } from './warnings.js';
 import { tellWhy } from './why.js';
 
 export class Passes {

@@ -1,15 +1,12 @@
 // `references`: makes the relative URLs in a style sheet or a script lead to the outputs of the sources that they name.
 
-import fs from 'node:fs';
 import { relative } from 'node:path';
 import { absolutePath, folderOf, withSlashes } from '../disk/paths.js';
-import { mayStat } from '../disk/stat.js';
 import { ValueError } from '../errors.js';
-import { quote, setting } from '../messages.js';
+import { quote } from '../messages.js';
 import type { Step } from '../transfer/select.js';
 import { shownPath } from './names.js';
-import type { Known } from './outputs.js';
-import { encodeReference, findReferences, hasReferences } from './urls.js';
+import { encodeReference, findReferences } from './urls.js';
 import type { Reference } from './urls.js';
 import type { Want } from './wanted.js';
 
@@ -77,35 +74,6 @@ export function rebase(content: Buffer, source: Step, want: Want, lookups: Looku
   });
 }
 
-/** For plain copies that are about to be written: a warning of the first reference that a hash breaks. */
-export function warnOfBrokenReference(copies: readonly Want[], { call, wanted }: Known): void {
-  if (!call.rules.some(({ hashes }) => hashes)) return;
-  for (const { rule, step } of copies) {
-    if (rule.options.references !== undefined || !hasReferences(step.destination)) continue;
-    for (const { path } of findReferences(mayReadBytes(step), step.destination)) {
-      const subject = wanted.ofSource(absolutePath(folderOf(step.origin), path));
-      if (!subject || !(rule.hashes || subject.rule.hashes)) continue;
-      if (subject.step.destination === absolutePath(folderOf(step.destination), path)) continue;
-      const [yes, no] = [true, false].map((value) =>
-        rule.isListed ? `references: ${value}` : setting('references', value),
-      );
-      const message =
-        `${quote(step.pair.from)} refers to ${quote(path)}, which its copy will not find, since that goes to ` +
-        `${quote(shownPath(subject.step.pair.to))}. To correct such references, add ${yes}. To leave them, add ${no}`;
-      return call.options.onWarning?.({ code: 'WARN_LINK', message });
-    }
-  }
-}
-
-/** Call it once all outputs are made. */
-export function warnOfLooseEnds(ends: readonly LooseEnd[], { call, outputs }: Known): void {
-  for (const { key, path, message } of ends) {
-    // The folder of the output may have the hash in its name, which is known by now.
-    const target = shownPath(path).replaceAll('[hash]', outputs.latestOf(key)?.hash ?? '[hash]');
-    if (!outputs.at(target) && !mayStat(target, true)) call.options.onWarning?.({ code: 'WARN_LINK', message });
-  }
-}
-
 /** `replace` gives the text for the path of a reference, or for all up to `end`. */
 async function replaceAll(
   content: Buffer,
@@ -126,13 +94,4 @@ async function replaceAll(
 function urlFrom(folder: string, target: string, { path }: Reference): string {
   const url = encodeReference(withSlashes(relative(folder, target)));
   return path.startsWith('./') && !url.startsWith('../') ? `./${url}` : url;
-}
-
-/** The copy will report what is wrong with a source that cannot be read. */
-function mayReadBytes({ origin }: Step): string {
-  try {
-    return mayStat(origin, true)?.kind === 'file' ? fs.readFileSync(origin, 'latin1') : '';
-  } catch {
-    return '';
-  }
 }

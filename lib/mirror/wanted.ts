@@ -1,5 +1,5 @@
-// What a mirror wants on disk: one output for each destination, with the source that wins it. A watch keeps this up to
-// date scope by scope.
+// What a mirror wants on disk: one output for each destination, with the source that wins it or the group that is
+// gathered there. A watch keeps this up to date scope by scope.
 
 import { inTurns } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
@@ -8,11 +8,11 @@ import type { Scope } from '../disk/paths.js';
 import type { Conflict } from '../errors.js';
 import { quote, setting } from '../messages.js';
 import { foldCase } from '../pattern/index.js';
-import type { ParsedPattern } from '../pattern/index.js';
+import type { ParsedPattern, PathMatch } from '../pattern/index.js';
+import { firstPattern, sortByPath, sortNaturally } from '../search/sort.js';
 import { howToTellApart } from '../transfer/conflicts.js';
 import type { Step } from '../transfer/select.js';
 import type { Call } from './call.js';
-import { groupOf } from './gather.js';
 import { shownPath } from './names.js';
 import type { Rule } from './rule.js';
 import type { Scan } from './scan.js';
@@ -159,6 +159,26 @@ export class Wanted {
     const overlay = ranksDiffer ? `, or ${setting('overlay')} for the later one to win` : '';
     return { ...last, conflicts: conflictsOf(sources, overlay) };
   }
+}
+
+/** The sources in their order, and the step of the whole: that of the first, with only the values that `to` uses. */
+function groupOf(steps: readonly Step[], { sources, options: { sort } }: Rule): { step: Step; gathered: Step[] } {
+  const { list } = sources.searcher;
+  const byPattern = (sort ?? 'patterns') === 'patterns' && list.positive.length > 1;
+  const ranked = steps.map((step) => ({
+    step,
+    path: step.pair.from,
+    rank: byPattern ? firstPattern(list, step.match as PathMatch) : 0,
+  }));
+  const sorted = (sort ?? 'natural') === 'natural' ? sortNaturally(ranked) : sortByPath(ranked);
+  const gathered = sorted.sort((a, b) => a.rank - b.rank).map(({ step }) => step);
+
+  const first = gathered[0] as Step;
+  // A function does not say which values it uses, so those count that all the sources share.
+  const isOfGroup = ([name, value]: [string, string]): boolean =>
+    sources.mapping.template?.names.includes(name) ?? gathered.every(({ pair }) => pair.params[name] === value);
+  const params = Object.fromEntries(Object.entries(first.pair.params).filter(isOfGroup));
+  return { step: { ...first, pair: { ...first.pair, params } }, gathered };
 }
 
 function rankOf({ rule, step }: Source): number {

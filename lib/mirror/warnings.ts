@@ -1,14 +1,18 @@
-// The warnings about the outputs that are about to be made.
+// The warnings about the outputs that are about to be made, and about the references in them.
 
+import fs from 'node:fs';
 import type { Pausable } from '../disk/pace.js';
-import { append } from '../disk/paths.js';
-import { printable, quote } from '../messages.js';
+import { absolutePath, append, folderOf } from '../disk/paths.js';
+import { mayStat } from '../disk/stat.js';
+import { printable, quote, setting } from '../messages.js';
 import { warnOfSteps } from '../transfer/check.js';
 import type { Step } from '../transfer/select.js';
 import type { Task } from './difference.js';
 import { isOpen, shownPath } from './names.js';
 import type { Known } from './outputs.js';
-import { warnOfBrokenReference } from './references.js';
+import type { LooseEnd } from './references.js';
+import { findReferences, hasReferences } from './urls.js';
+import type { Want } from './wanted.js';
 
 export function* warnOfTasks(tasks: readonly Task[], known: Known): Pausable<void> {
   warnOfWholeFolder(tasks, known);
@@ -24,6 +28,15 @@ export function* warnOfTasks(tasks: readonly Task[], known: Known): Pausable<voi
   warnOfBrokenReference(copies, known);
 }
 
+/** Call it once all outputs are made. */
+export function warnOfLooseEnds(ends: readonly LooseEnd[], { call, outputs }: Known): void {
+  for (const { key, path, message } of ends) {
+    // The folder of the output may have the hash in its name, which is known by now.
+    const target = shownPath(path).replaceAll('[hash]', outputs.latestOf(key)?.hash ?? '[hash]');
+    if (!outputs.at(target) && !mayStat(target, true)) call.options.onWarning?.({ code: 'WARN_LINK', message });
+  }
+}
+
 /** `mirror parts all.txt --gather` makes a folder of that name, and joins nothing. */
 function warnOfWholeFolder(tasks: readonly Task[], { call }: Known): void {
   const { pair, match } = tasks.find(({ want, step }) => want.gathered?.length === 1 && step.isInside)?.step ?? {};
@@ -32,4 +45,33 @@ function warnOfWholeFolder(tasks: readonly Task[], { call }: Known): void {
     `${quote(pair.from)} goes to ${quote(shownPath(pair.to))} by itself, since its folder goes whole. ` +
     `To gather what is in that, write ${printable(append(match.pattern.source, '**'))}`;
   call.options.onWarning?.({ code: 'WARN_NAME', message });
+}
+
+/** For plain copies that are about to be written: a warning of the first reference that a hash breaks. */
+function warnOfBrokenReference(copies: readonly Want[], { call, wanted }: Known): void {
+  if (!call.rules.some(({ hashes }) => hashes)) return;
+  for (const { rule, step } of copies) {
+    if (rule.options.references !== undefined || !hasReferences(step.destination)) continue;
+    for (const { path } of findReferences(mayReadBytes(step), step.destination)) {
+      const subject = wanted.ofSource(absolutePath(folderOf(step.origin), path));
+      if (!subject || !(rule.hashes || subject.rule.hashes)) continue;
+      if (subject.step.destination === absolutePath(folderOf(step.destination), path)) continue;
+      const [yes, no] = [true, false].map((value) =>
+        rule.isListed ? `references: ${value}` : setting('references', value),
+      );
+      const message =
+        `${quote(step.pair.from)} refers to ${quote(path)}, which its copy will not find, since that goes to ` +
+        `${quote(shownPath(subject.step.pair.to))}. To correct such references, add ${yes}. To leave them, add ${no}`;
+      return call.options.onWarning?.({ code: 'WARN_LINK', message });
+    }
+  }
+}
+
+/** The copy will report what is wrong with a source that cannot be read. */
+function mayReadBytes({ origin }: Step): string {
+  try {
+    return mayStat(origin, true)?.kind === 'file' ? fs.readFileSync(origin, 'latin1') : '';
+  } catch {
+    return '';
+  }
 }
