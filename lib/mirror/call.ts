@@ -21,6 +21,8 @@ export class Call {
   readonly folders: string[];
   readonly names: Names;
   readonly config: ConfigFile | undefined;
+  /** Which config file it is, and which version of it. */
+  readonly identity: Author['config'];
   readonly onWhy: FromCommand['onWhy'];
   /** Only a watch has them. */
   readonly events: Events | undefined;
@@ -46,9 +48,9 @@ export class Call {
       rules.some(({ author }) => ignoresCase(author.fixed)),
       !!(options.manifest ?? options.overlay),
     );
-    const identity = config && this.#identityOf(config);
+    this.identity = config && this.#identityOf(config);
     for (const { sources, author } of rules) {
-      author.config = identity;
+      author.config = this.identity;
       // No output is a source, whichever rule makes it.
       sources.reserved.outputs = this.folders;
       sources.reserved.own = this.manifest ? [this.state, this.manifest] : [this.state];

@@ -4,6 +4,8 @@ import { createRequire, isBuiltin } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { absolutePath, append, folderOf, foldersAbove, isInside } from '../disk/paths.js';
 import { mayRead, mayStat, realPathOf, stampOf } from '../disk/stat.js';
+import type { Patterns } from '../pattern/index.js';
+import type { MirrorOptions } from './config.js';
 import { mentionsIn, SCRIPT, stringsIn } from './mentions.js';
 import type { Mentions } from './mentions.js';
 
@@ -23,6 +25,21 @@ export interface Code {
 export interface Given {
   patterns: ReadonlySet<string>;
   arguments: ReadonlySet<string>;
+}
+
+export function givenIn(rules: readonly (MirrorOptions & { from?: Patterns; to?: unknown })[]): Given {
+  const patterns = rules.flatMap(({ from, to, manifest, depends, exclude, ignore }) => [
+    from,
+    to,
+    manifest,
+    depends,
+    exclude,
+    ignore,
+  ]);
+  return {
+    patterns: new Set(patterns.flat().filter((one) => typeof one === 'string')),
+    arguments: new Set(rules.flatMap(({ exec = [] }) => exec)),
+  };
 }
 
 const ENDINGS = ['', '.js', '.mjs', '.cjs', '.ts', '.mts', '.cts', '.json', '/index.js', '/index.ts'];

@@ -50,16 +50,15 @@ export function removalsOfLeftovers(known: Known): Removal[] {
   return removals;
 }
 
-function isOfEarlierConfig({ author }: Entry, { call }: Known): boolean {
-  const { config } = call.rules[0]?.author ?? {};
-  return !!config && author.config?.id === config.id && author.config.version !== config.version;
+function isOfEarlierConfig({ author: { config } }: Entry, { call: { identity } }: Known): boolean {
+  return !!identity && config?.id === identity.id && config.version !== identity.version;
 }
 
 function isExcluded(entry: Entry, { call, records, wanted }: Known): boolean {
   const { author, origin, pair, inputs } = entry;
   return call.rules.some((rule) => {
     if (records.of(rule) !== records.holding(entry) || !rule.sources.mapping.template) return false;
-    const isOfOtherConfig = !!author.config && author.config.id !== rule.author.config?.id;
+    const isOfOtherConfig = !!author.config && author.config.id !== call.identity?.id;
     if (isOfOtherConfig || !hasSameFrom(author, rule.author)) return false;
     const sources = inputs.gathered?.map(([path]) => path) ?? [origin];
     const shown = (path: string): string => (path === origin ? pair.from : rule.filter.fromCwd(path));

@@ -9,7 +9,7 @@ import { dropOldState } from '../state/files.js';
 import type { Events } from '../watch/events.js';
 import { Call } from './call.js';
 import { checkClean } from './clean.js';
-import type { Given } from './code.js';
+import { givenIn } from './code.js';
 import { checkConfig, inRule, optionsOfRule } from './config.js';
 import type { FromCommand, MirrorConfig, MirrorOptions, MirrorResult } from './config.js';
 import type { Job } from './job.js';
@@ -44,21 +44,6 @@ export async function runConfig(config: MirrorConfig, command: FromCommand = {})
     inRule(index, () => new Rule(index, rule.from, rule.to as Target, optionsOfRule(rule, options), project, true)),
   );
   return run(new Call(options, rules, project, command));
-}
-
-function givenIn(rules: readonly (MirrorOptions & { from?: Patterns; to?: unknown })[]): Given {
-  const patterns = rules.flatMap(({ from, to, manifest, depends, exclude, ignore }) => [
-    from,
-    to,
-    manifest,
-    depends,
-    exclude,
-    ignore,
-  ]);
-  return {
-    patterns: new Set(patterns.flat().filter((one) => typeof one === 'string')),
-    arguments: new Set(rules.flatMap(({ exec = [] }) => exec)),
-  };
 }
 
 function run(call: Call): Promise<MirrorResult> {

@@ -119,7 +119,7 @@ export function isOfOtherMirror(path: string, { call, wanted, records }: Known):
   const [first] = records.all as [MirrorRecord];
   const isOfThisCall = (entry: Entry): boolean =>
     call.rules.some((rule) => {
-      if (entry.author.config) return entry.author.config.id === rule.author.config?.id;
+      if (entry.author.config) return entry.author.config.id === call.identity?.id;
       if (records.holding(entry) !== records.of(rule)) return false;
       return hasSameFrom(entry.author, rule.author) || !!wanted.stepOf(rule, entry.origin);
     });

@@ -2,7 +2,6 @@
 
 import { absolutePath, append, isInside, lastName } from '../disk/paths.js';
 import { realPathOf } from '../disk/stat.js';
-import { ON_WINDOWS } from '../pattern/index.js';
 import { checksumOf } from '../state/files.js';
 import { hashOf } from '../state/saved.js';
 import { findProgram } from '../watch/program.js';
@@ -193,8 +192,7 @@ function readPart(part: string): Part {
 
 /** A value may be a secret, so only a checksum is kept. `_` is the shell's, and stands in all code. */
 function variablesNamed(words: readonly Set<string>[]): string[][] {
-  const isNamed = (name: string): boolean =>
-    words.some((set) => set.has(name) || (ON_WINDOWS && set.has(name.toUpperCase())));
-  const names = Object.keys(process.env).filter((name) => name !== '_' && isNamed(name));
+  const all = new Set(words.flatMap((set) => [...set]));
+  const names = [...all].filter((name) => name !== '_' && Object.hasOwn(process.env, name));
   return names.map((name) => [name, hashOf(process.env[name] ?? '').slice(0, 16)]);
 }

@@ -27,14 +27,14 @@ export class Records {
   #others: Other[] | undefined;
 
   constructor(private readonly call: Call) {
-    const { rules, state, names, options } = call;
+    const { rules, state, names, options, identity } = call;
     for (const { recordName, author } of rules) {
       if (this.#byName.has(recordName)) continue;
       this.#byName.set(recordName, new MirrorRecord(`${state}/mirrors/${recordName}`, author, names, options));
     }
-    const identity = rules[0]?.author.config;
     if (identity) this.#history = new ConfigHistory(call, identity);
-    for (const [name, reader] of this.#history && !call.config?.isNarrowed ? this.#history.earlier : [])
+    const earlier = call.config?.isNarrowed ? [] : (this.#history?.earlier ?? []);
+    for (const [name, reader] of earlier)
       if (!this.#byName.has(name))
         this.#byName.set(name, new MirrorRecord(`${state}/mirrors/${name}`, reader, names, options));
     this.all = [...this.#byName.values()].sort((a, b) => (a.path < b.path ? -1 : 1));
@@ -84,12 +84,12 @@ export class Records {
 
   /** Has a config remember the records that it writes to, and those that still have leftovers of it. */
   updateHistory(): void {
-    const { rules } = this.call;
-    const id = rules[0]?.author.config?.id;
-    for (const [name, record] of this.#history ? this.#byName : []) {
-      if (rules.some(({ recordName }) => recordName === name)) this.#history?.add(name, record.reader);
-      else if (![...record.entries.values()].some(({ author }) => author.config?.id === id))
-        this.#history?.delete(name);
+    const { rules, identity } = this.call;
+    if (!this.#history) return;
+    const isOfConfig = ({ author }: Entry): boolean => author.config?.id === identity?.id;
+    for (const [name, record] of this.#byName) {
+      if (rules.some(({ recordName }) => recordName === name)) this.#history.add(name, record.reader);
+      else if (![...record.entries.values()].some(isOfConfig)) this.#history.delete(name);
     }
   }
 
