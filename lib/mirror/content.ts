@@ -128,11 +128,11 @@ function readSource({ origin }: Step): Promise<Buffer> {
 }
 
 /** The reads block, since for a small source the thread pool takes longer than they do. Each write gives a pause. */
-function* piecesOf(want: Want, signal: AbortSignal): Generator<Buffer> {
+async function* piecesOf(want: Want, signal: AbortSignal): AsyncGenerator<Buffer> {
   const largest = sourcesOf(want).reduce((most, step) => Math.max(most, want.rule.statOf(step).size), 1024);
   const buffer = Buffer.allocUnsafe(Math.min(largest, PIECE_BYTES));
   for (const { origin } of sourcesOf(want)) {
-    const file = fs.openSync(origin, 'r');
+    const file = await patiently(() => fs.openSync(origin, 'r'));
     try {
       for (let length = fs.readSync(file, buffer); length > 0; length = fs.readSync(file, buffer)) {
         signal.throwIfAborted();

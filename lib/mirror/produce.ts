@@ -10,7 +10,7 @@ import type { Stat } from '../disk/stat.js';
 import { systemError } from '../errors.js';
 import { printable, quote } from '../messages.js';
 import { UNKNOWN_HASH } from '../pattern/index.js';
-import { contentHashOf, hashOf, hashOfFile } from '../state/saved.js';
+import { contentHashOf, hashOf } from '../state/saved.js';
 import { removeTree, setTimes, statNow } from '../transfer/files.js';
 import type { Step } from '../transfer/select.js';
 import { HASH_DIGITS } from '../transfer/sources.js';
@@ -151,9 +151,10 @@ async function writeMain(
 async function productAt(want: Want, part: string): Promise<Product> {
   const { kind, size } = statNow(part);
   const { hashes } = want.rule;
-  const hash =
-    hashes || size <= MOST_HASHED_BYTES ? await runInSlices(contentHashOf(part, kind), undefined) : undefined;
-  const behind = hashes && kind === 'link' ? await runInSlices(hashOfFile(want.step.origin), undefined) : undefined;
+  const read = (path: string, as: Stat['kind']): Promise<string> =>
+    patiently(() => runInSlices(contentHashOf(path, as), undefined));
+  const hash = hashes || size <= MOST_HASHED_BYTES ? await read(part, kind) : undefined;
+  const behind = hashes && kind === 'link' ? await read(want.step.origin, 'file') : undefined;
   return productOf(want, part, hash, behind);
 }
 
