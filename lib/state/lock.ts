@@ -1,15 +1,13 @@
-// A lock that is held for as long as its process lives, and what is known of other processes.
+// A lock that is held for as long as its process lives.
 
-import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
-import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { folderOf } from '../disk/paths.js';
 import { patiently } from '../disk/refusals.js';
 import { mayRead, mayStat } from '../disk/stat.js';
 import { codeOf } from '../errors.js';
 import { quote } from '../messages.js';
-import { ON_WINDOWS } from '../pattern/index.js';
+import { isIdInUse, processSpace, startedAt, startTimeOf, statusOf } from './processes.js';
 
 // A holder in another container cannot be asked. It touches its lock this often, and counts as gone once that has stopped.
 const TOUCH_MS = 2_000;
@@ -51,18 +49,6 @@ export async function takeLock(
   };
 }
 
-/** With its id, this tells a process from any that had the id before. It is `''` for one that is gone, or where there is no /proc. */
-export function startTimeOf(pid: number): string {
-  const [state, ...fields] = statusOf(pid);
-  return state && state !== 'Z' ? `${fields[18]} ${mayRead('/proc/sys/kernel/random/boot_id').trim()}` : '';
-}
-
-/** The fields of /proc/PID/stat after the name: the state, the parent, and so on. */
-export function statusOf(pid: number | string): string[] {
-  const text = mayRead(`/proc/${pid}/stat`);
-  return text ? text.slice(text.lastIndexOf(')') + 2).split(' ') : [];
-}
-
 function remove(path: string): Promise<void> {
   return patiently(() => fs.rmSync(path, { force: true }));
 }
@@ -84,36 +70,13 @@ function isAbandoned(path: string, asks: boolean): boolean {
   // An empty lock is about to get its id, unless its holder was killed just then. One that may not be read is another user's.
   if (!(pid > 0)) return ageOf(path) > (mayStat(path)?.size ? STALE_MS : TOUCH_MS);
   if (space !== processSpace()) return ageOf(path) > STALE_MS;
-  try {
-    process.kill(pid, 0);
-  } catch (error) {
-    if (codeOf(error) !== 'EPERM') return true;
-  }
+  if (!isIdInUse(pid)) return true;
   if (started) return statusOf(pid).length > 0 && startTimeOf(pid) !== started;
   if (!asks) return false;
   const start = startedAt(pid);
   // Windows does not tell when a process of the system started, and one may have got the id of a dead holder.
   if (Number.isNaN(start)) return ageOf(path) > STALE_MS;
   return start > Date.now() - ageOf(path) + TOUCH_MS;
-}
-
-/** NaN where the system does not say. */
-function startedAt(pid: number): number {
-  const { stdout } = ON_WINDOWS
-    ? spawnSync('powershell', ['-NoProfile', '-Command', `(Get-Process -Id ${pid}).StartTime.ToString('o')`], {
-        timeout: 10_000,
-      })
-    : spawnSync('ps', ['-o', 'lstart=', '-p', String(pid)], { env: { ...process.env, LC_ALL: 'C' } });
-  return Date.parse(String(stdout).trim());
-}
-
-/** Ids mean the same only to processes for which this is the same. */
-function processSpace(): string {
-  try {
-    return `${hostname()} ${process.platform === 'linux' ? fs.readlinkSync('/proc/self/ns/pid') : ''}`;
-  } catch {
-    return '';
-  }
 }
 
 function holderOf(path: string): string[] {
