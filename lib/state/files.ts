@@ -44,20 +44,40 @@ export function isPastItsTime({ modified }: Stat): boolean {
 
 /** Drops saved files that are old, and the records and journals that have long been unused and whose folder is gone. */
 export function dropOldState(state: string): void {
-  const inside = (folder: string): string[] => (mayList(folder) ?? []).map((name) => append(folder, name));
   dropOldCopies(append(state, 'saved'));
-  for (const path of [
-    ...inside(append(state, 'mirrors')),
-    ...['journals', 'configs'].flatMap((kind) => inside(append(state, kind))).flatMap(inside),
-  ]) {
-    try {
-      const folder = isPastItsTime(statOf(path) as Stat) && folderNamedIn(path);
-      if (!folder || statOf(folder)) continue;
-      fs.rmSync(path);
-      if (folderOf(path) !== append(state, 'mirrors')) fs.rmdirSync(folderOf(path));
-    } catch {
-      // It is still in use, or another run has dropped it.
+  for (const record of pathsIn(append(state, 'mirrors'))) dropIfOld(record);
+  const folders = [...pathsIn(append(state, 'journals')), ...pathsIn(append(state, 'configs'))];
+  for (const folder of folders) {
+    for (const path of pathsIn(folder)) {
+      const isDropped = dropIfOld(path);
+      if (isDropped) removeIfEmpty(folder);
     }
+  }
+}
+
+function pathsIn(folder: string): string[] {
+  return (mayList(folder) ?? []).map((name) => append(folder, name));
+}
+
+/** Returns whether it has removed the file. */
+function dropIfOld(path: string): boolean {
+  try {
+    if (!isPastItsTime(statOf(path) as Stat)) return false;
+    const folder = folderNamedIn(path);
+    if (!folder || statOf(folder)) return false;
+    fs.rmSync(path);
+    return true;
+  } catch {
+    // It is still in use, or another run has dropped it.
+    return false;
+  }
+}
+
+function removeIfEmpty(folder: string): void {
+  try {
+    fs.rmdirSync(folder);
+  } catch {
+    // It holds other files, or another run has removed it.
   }
 }
 
