@@ -49,6 +49,7 @@ export abstract class NamedGlobError extends Error {
   static override [Symbol.hasInstance](value: unknown): boolean {
     if (Object.prototype.isPrototypeOf.call(this.prototype, value as object)) return true;
     if (!(MARK in Object(value))) return false;
+    // A minifier renames the classes but not these keys, and a user's subclass is not among them.
     const classes: Record<string, unknown> = {
       PatternError,
       ValueError,
