@@ -178,6 +178,13 @@ export function findProgram(name: string, cwd: string): string | undefined {
   return paths.find((path) => mayStat(path, true)?.kind === 'file') ?? paths.find(isStoreAlias);
 }
 
+/** Windows has no mode for this, so there any file may be a program. */
+export function isExecutable(path: string): boolean {
+  if (ON_WINDOWS) return true;
+  const mode = mayStat(path, true)?.mode ?? 0;
+  return (mode & 0o111) !== 0;
+}
+
 /** The programs of the Microsoft Store are links of a kind that can be started, but not followed. */
 function isStoreAlias(path: string): boolean {
   if (!ON_WINDOWS || !/\.exe$/i.test(path)) return false;

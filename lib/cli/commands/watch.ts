@@ -4,9 +4,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { inFull } from '../../disk/paths.js';
 import { mayStat, TICK_MS } from '../../disk/stat.js';
 import { printable } from '../../messages.js';
-import { compile, ON_WINDOWS } from '../../pattern/index.js';
+import { compile } from '../../pattern/index.js';
 import { cwdOf } from '../../search/options.js';
-import { asArgument, findProgram, killPrograms, Program } from '../../watch/program.js';
+import { asArgument, findProgram, isExecutable, killPrograms, Program } from '../../watch/program.js';
 import { startWatcher } from '../../watch/watch.js';
 import type { WatchEvent } from '../../watch/watch.js';
 import { UsageError } from '../arguments.js';
@@ -48,7 +48,7 @@ export function refuseProgramAfterDashes({ afterDashes, options }: Invocation): 
   const name = first.replace(/\s[^]*/, '');
   const cwd = cwdOf(options);
   if (!name || (!name.includes('/') && mayStat(inFull(cwd, first))) || !findProgram(name, cwd)) return;
-  if (name.includes('/') && !ON_WINDOWS && !((mayStat(inFull(cwd, name), true)?.mode ?? 0) & 0o111)) return;
+  if (name.includes('/') && !isExecutable(inFull(cwd, name))) return;
   throw new UsageError(
     `The words after -- are patterns. To run a program, write: --exec ${printable(afterDashes.join(' '))}`,
   );
