@@ -2,6 +2,7 @@
 
 import fs from 'node:fs';
 import { move, undo } from '../../lib/api';
+import { readJournal } from '../../lib/transfer/journal';
 import { intercept } from '../support/intercept';
 import { systemError } from '../support/outcome';
 import { mountOverlay, needs, unmount } from '../support/system';
@@ -24,6 +25,28 @@ function simulated() {
     if (call === 'rmdir' && fs.readdirSync(path).length === 0) lower.delete(path);
   };
   return { cwd, refuse };
+}
+
+/** Once this folder is removed, the next one that is made has its inode, as is usual on ext4. */
+function reuseInodeOf(folder: string) {
+  const realLstat = fs.lstatSync;
+  const freed = realLstat(folder, { bigint: true }).ino;
+  // While it is open, the real disk cannot give its inode to another.
+  const descriptor = fs.openSync(folder, 'r');
+  afterThisTest(() => fs.closeSync(descriptor));
+  const realMkdir = jest.mocked(fs.promises.mkdir).getMockImplementation();
+  let heir: bigint | undefined;
+  jest.spyOn(fs.promises, 'mkdir').mockImplementation(async (path, options) => {
+    const made = await realMkdir(path, options);
+    if (!fs.existsSync(folder)) heir ??= realLstat(path, { bigint: true }).ino;
+    return made;
+  });
+  jest.spyOn(fs, 'lstatSync').mockImplementation(((path, options) => {
+    const stats = realLstat(path, options);
+    const like = options?.bigint ? BigInt : Number;
+    if (stats && heir && stats.ino === like(heir)) Object.assign(stats, { ino: like(freed) });
+    return stats;
+  }) as never);
 }
 
 describe.each([
@@ -85,9 +108,12 @@ needs('Linux')(
     for (const name of ['one', 'd']) fs.rmSync(`${cwd}/a/${name}`, { recursive: true });
     const before = listTree(cwd).sort();
     intercept(refuse);
+    reuseInodeOf(`${cwd}/b`);
     await move(['a', 'b'], (_, path) => ({ a: 'b', b: 'c' })[path], { cwd, journal });
+    const inodes = Object.fromEntries(readJournal(journal).moves.map(({ pair, inodes }) => [pair.from, inodes]));
+    expect(inodes.a).toEqual([expect.anything(), inodes.b[0]]);
 
-    // As after a kill before the last line. On ext4, the copy of `a` has got the inode that `b` had.
+    // As after a kill before the last line.
     const lines = fs.readFileSync(journal, 'utf8').trimEnd().split('\n');
     fs.writeFileSync(journal, `${lines.slice(0, -1).join('\n')}\n`);
     await undo(journal);
