@@ -4,8 +4,6 @@ import { spawnSync } from 'node:child_process';
 import { ON_WINDOWS } from '../pattern/index.js';
 import { listParents } from '../state/processes.js';
 
-export { startOfProcess } from '../state/processes.js';
-
 /** Signals a process and the descendants that can still be found, and returns their ids. */
 export function killTree(pid: number, signal: NodeJS.Signals): number[] {
   if (ON_WINDOWS && spawnSync('taskkill', ['/pid', String(pid), '/t', '/f']).status === 0) return [];

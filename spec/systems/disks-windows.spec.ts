@@ -39,6 +39,24 @@ test('a source that is held for a moment is transformed', async () => {
   expect(readTree(cwd)).toEqual({ a: 'A', 'out/b': 'A!' });
 });
 
+test.each([
+  ['gathered', 'out/b', { gather: true }],
+  ['hashed', 'out/:{@hash}', {}],
+])('a large file is %s though the first read of each file is refused', async (_, to, options) => {
+  const cwd = makeTree({ a: LARGE });
+  const { openSync } = fs;
+  const refused = new Set();
+  jest.spyOn(fs, 'openSync').mockImplementation((path, flags, mode) => {
+    if (flags !== 'r' || refused.has(path) || !String(path).startsWith(cwd)) return openSync(path, flags, mode);
+    refused.add(path);
+    throw Object.assign(systemError('EBUSY'), { syscall: 'open' });
+  });
+  await mirror('a', to, { cwd, ...options });
+  expect(refused).toContain(`${cwd}/a`);
+  jest.restoreAllMocks();
+  expect(Object.values(readTree(`${cwd}/out`))).toEqual([LARGE]);
+});
+
 test('a source that stays held fails the copy', async () => {
   const cwd = makeTree({ a: LARGE });
   jest.spyOn(fs.promises, 'copyFile').mockRejectedValue(systemError('EBUSY'));
