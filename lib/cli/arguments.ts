@@ -7,7 +7,7 @@ import { nearest, printable, quote } from '../messages.js';
 import type { MirrorOptions } from '../mirror/config.js';
 import { COMMANDS } from '../options.js';
 import type { Command } from '../options.js';
-import { escape, ON_WINDOWS, shortenWindowsRoot } from '../pattern/index.js';
+import { escape, hasMagic, ON_WINDOWS, shortenWindowsRoot } from '../pattern/index.js';
 import type { TransferOptions } from '../transfer/transfer.js';
 import type { WatchOptions } from '../watch/watch.js';
 import { parseFlags, readFlags } from './flags.js';
@@ -82,7 +82,7 @@ export function readArguments(args: string[]): Invocation | { help: Command | un
   const dashes = program ? -1 : args.indexOf('--');
   return {
     command,
-    ...readWords(command, words, has('into')),
+    ...readWords(command, words, options),
     options,
     config: readFlags(given).config as string | undefined,
     afterDashes: dashes > 0 && args.length - dashes <= words.length ? args.slice(dashes + 1) : [],
@@ -106,7 +106,11 @@ function noCommand(word: string | undefined): UsageError {
   );
 }
 
-function readWords(command: Command, words: string[], into: boolean): Pick<Invocation, 'patterns' | 'rest'> {
+function readWords(
+  command: Command,
+  words: string[],
+  { into, gather }: Invocation['options'],
+): Pick<Invocation, 'patterns' | 'rest'> {
   const patterns = words.map(readPattern);
   if (command === 'mirror' && words.length === 0) return { patterns, rest: [] };
   if (command === 'undo') {
@@ -126,12 +130,22 @@ function readWords(command: Command, words: string[], into: boolean): Pick<Invoc
   const to = patterns.pop() ?? '';
   if (patterns.length === 0) throw new UsageError(`${command} needs FROM and TO, as in: ${example}`);
   if (patterns.length > 1 && to.startsWith('!')) throw new UsageError(`TO comes last. Put ${quote(to)} before it.`);
-  if (into || to.endsWith('/') || patterns.slice(1).every((pattern) => pattern.startsWith('!')))
-    return { patterns, rest: [to] };
+  const isOne = patterns.slice(1).every((pattern) => pattern.startsWith('!'));
+  const isJoined = gather && !mayBeExpanded(patterns.at(-1) ?? '', to);
+  if (isOne || into || to.endsWith('/') || isJoined) return { patterns, rest: [to] };
+  const fix = gather
+    ? 'To join them, give TO a folder of its own, so that it cannot be one of them.'
+    : `To put them all into a folder, write ${printable(to)}/`;
   throw new UsageError(
-    `${command} takes FROM and TO, but got ${words.length} arguments. To put them all into a folder, write ${printable(to)}/\n` +
+    `${command} takes FROM and TO, but got ${words.length} arguments. ${fix}\n` +
       `Or the shell has expanded a pattern. Put quotes around each, as in: ${example}`,
   );
+}
+
+/** Whether a shell may have made both of one pattern. Then TO was forgotten, and the last source would be replaced. */
+function mayBeExpanded(from: string, to: string): boolean {
+  const topOf = (path: string): string => /^[./]*[^/]*\//.exec(path)?.[0] ?? '';
+  return !hasMagic([from, to]) && topOf(from) === topOf(to);
 }
 
 function checkFolder(path: string): void {

@@ -332,3 +332,15 @@ describe('a conflict', () => {
     expect(outputs()).toEqual({ 's1.fq': '210', 's2.fq': '1' });
   });
 });
+
+test.each([
+  [['src/b.js', 'src/a.js', 'dist/all.js'], 0, { 'all.js': 'ba' }],
+  [['./src/b.js', './src/a.js', './dist/all.js'], 0, { 'all.js': 'ba' }],
+  [['src/c.js', 'src/{a,b}.js', 'dist/all.js'], 0, { 'all.js': 'cab' }],
+  // A shell makes this of src/*.js, with no TO.
+  [['src/a.js', 'src/b.js', 'src/c.js'], 2, {}],
+])('the command with %j and --gather exits with %i', (words, status, expected) => {
+  const { cwd, stateDir, outputs } = project({ 'src/a.js': 'a', 'src/b.js': 'b', 'src/c.js': 'c' });
+  expect(command(['mirror', ...words, '--gather', '--state-dir', stateDir], { cwd })).toMatchObject({ status });
+  expect(outputs()).toEqual(expected);
+});
