@@ -1,11 +1,12 @@
-// Leftovers: outputs that the rules no longer make, and that are not stale. They come from an edit of the config, or from
-// a new exclusion. Only `prune` removes them.
+// Leftovers: outputs that the rules no longer make, and that are not stale. Those of an edit of the config or of a new
+// exclusion go under `prune`. Those of another build of one config, to the same `to`, go under `clean`.
 
 import { quote, setting } from '../messages.js';
 import { hasSameFrom } from './entry.js';
 import type { Entry } from './entry.js';
 import type { Known } from './outputs.js';
-import { isNeeded, isStale, removalsOf } from './removals.js';
+import { addTo } from './record.js';
+import { isNeeded, isStale, removalsOf, rulesWithRecordOf } from './removals.js';
 import type { Removal } from './removals.js';
 
 /** For the first pass. Some may yet turn out to be needed, or to be stale. */
@@ -18,46 +19,70 @@ export function findLeftovers(known: Known): Entry[] {
   const waiting = call.rules.filter((rule) => wanted.foundBy(rule).missing.length > 0).map((rule) => records.of(rule));
   const isLeftover = (entry: Entry): boolean => {
     if (wanted.at(entry.path) ?? outputs.currentAt(entry.path)) return false;
-    return (isOfEarlierConfig(entry, known) || isExcluded(entry, known)) && !isUnseen(entry);
+    const isDropped = isOfEarlierConfig(entry, known) || isOfOtherBuild(entry, known) || isExcluded(entry, known);
+    return isDropped && !isUnseen(entry);
   };
   return records.all
     .filter((record) => !waiting.includes(record))
     .flatMap((record) => [...record.entries.values()].filter(isLeftover));
 }
 
-/** Once the outputs are made: what becomes of the leftovers. Without `prune`, only entries whose file is gone are dropped. */
+/** Once the outputs are made: the leftovers that go, and the entries whose file is gone. It warns of those that stay. */
 export function removalsOfLeftovers(known: Known): Removal[] {
-  const { options, signal, config } = known.call;
+  const { options, signal } = known.call;
   const entries = [...known.leftovers].filter((entry) => isStillLeftover(entry, known));
-  const all = signal.aborted ? [] : removalsOf(entries, [], known);
-  // Where an old folder of outputs now holds sources or inputs, only its owner can tell whether those are meant.
-  const isRead = ({ path }: Removal): boolean =>
-    !!known.wanted.ofSource(path) || known.outputs.readersOf(path).length > 0;
-  const removals = all.filter((removal) => removal.fate === 'gone' || (options.prune && !isRead(removal)));
-  const taken = new Set(removals);
-  const left = all.filter((removal) => removal.fate === 'goes' && !taken.has(removal));
-  if (!left[0] || options.prune === false) return removals;
-
-  const [count, example] = [left.length, quote(left[0].pair.to)];
-  const what = count === 1 ? `1 output, ${example}, is` : `${count} outputs, such as ${example}, are`;
-  const [yes, no] = config
-    ? ['prune: true in the config', 'prune: false']
-    : [setting('prune'), setting('prune', false)];
-  const message = options.prune
-    ? `${what} no longer made, but now read by a rule. Delete such files, or leave them out of the search.`
-    : `${what} no longer made, and still there. To remove such files, add ${yes}. To keep them, add ${no}`;
-  options.onWarning?.({ code: 'WARN_STALE', message });
+  const removals: Removal[] = [];
+  const staying = new Map<string, Set<Removal>>();
+  for (const removal of signal.aborted ? [] : removalsOf(entries, [], known)) {
+    const why = removal.fate === 'gone' ? undefined : whyItStays(removal.entry as Entry, known);
+    if (why === undefined) removals.push(removal);
+    else if (removal.fate === 'goes' && options.prune !== false) addTo(staying, why, removal);
+  }
+  for (const [why, [first, ...others]] of staying) {
+    const example = quote((first as Removal).pair.to);
+    const what =
+      others.length === 0 ? `1 output, ${example}, is` : `${others.length + 1} outputs, such as ${example}, are`;
+    options.onWarning?.({ code: 'WARN_STALE', message: `${what} no longer made, ${why}` });
+  }
   return removals;
+}
+
+/** The end of the warning, with the fix. */
+function whyItStays(entry: Entry, known: Known): string | undefined {
+  const { call, wanted, outputs } = known;
+  if (isOfOtherBuild(entry, known)) {
+    const cleans = rulesWithRecordOf(entry, known).some(({ options }) => options.clean);
+    if (!cleans)
+      return 'but another run of this config, as with other variables, has put such files there. To remove them, add --clean, or clean: true to the rule. To keep them, give each build its own to.';
+  } else if (!call.options.prune) {
+    const [yes, no] = call.config
+      ? ['prune: true in the config', 'prune: false']
+      : [setting('prune'), setting('prune', false)];
+    return `and still there. To remove such files, add ${yes}. To keep them, add ${no}`;
+  }
+  // Where an old folder of outputs now holds sources or inputs, only its owner can tell whether those are meant.
+  const isRead = !!wanted.ofSource(entry.path) || outputs.readersOf(entry.path).length > 0;
+  return isRead ? 'but now read by a rule. Delete such files, or leave them out of the search.' : undefined;
+}
+
+/** The same code has had another `from` for a `to` of this run, as in `src/${process.env.TARGET}/**`. */
+function isOfOtherBuild(entry: Entry, known: Known): boolean {
+  const { identity } = known.call;
+  const { config } = entry.author;
+  if (!identity || config?.id !== identity.id || config.version !== identity.version) return false;
+  const rules = rulesWithRecordOf(entry, known);
+  return rules.length > 0 && !rules.some(({ author }) => hasSameFrom(author, entry.author));
 }
 
 function isOfEarlierConfig({ author: { config } }: Entry, { call: { identity } }: Known): boolean {
   return !!identity && config?.id === identity.id && config.version !== identity.version;
 }
 
-function isExcluded(entry: Entry, { call, records, wanted }: Known): boolean {
+function isExcluded(entry: Entry, known: Known): boolean {
+  const { call, wanted } = known;
   const { author, origin, pair, inputs } = entry;
-  return call.rules.some((rule) => {
-    if (records.of(rule) !== records.holding(entry) || !rule.sources.mapping.template) return false;
+  return rulesWithRecordOf(entry, known).some((rule) => {
+    if (!rule.sources.mapping.template) return false;
     const isOfOtherConfig = !!author.config && author.config.id !== call.identity?.id;
     if (isOfOtherConfig || !hasSameFrom(author, rule.author)) return false;
     const sources = inputs.gathered?.map(([path]) => path) ?? [origin];

@@ -54,11 +54,15 @@ export function isNeeded(entry: Entry, { call, wanted, outputs }: Known): boolea
 
 /** For a file that is no output's: whether the rules have left it behind, or only pass it over. */
 export function isStale(entry: Entry, known: Known): boolean {
-  const { call, wanted, records } = known;
-  const record = records.holding(entry);
-  const rules = call.rules.filter((rule) => records.of(rule) === record);
-  if (rules.some((rule) => wanted.isMissing(rule, entry.origin))) return false;
+  const rules = rulesWithRecordOf(entry, known);
+  if (rules.some((rule) => known.wanted.isMissing(rule, entry.origin))) return false;
   return rules.some((rule) => isStaleFor(rule, entry, known));
+}
+
+/** The rules whose `to` is the one that an entry was written for. */
+export function rulesWithRecordOf(entry: Entry, { call, records }: Known): Rule[] {
+  const record = records.holding(entry);
+  return call.rules.filter((rule) => records.of(rule) === record);
 }
 
 function isStaleFor(rule: Rule, entry: Entry, { call, wanted, outputs }: Known): boolean {
@@ -96,9 +100,9 @@ export function removalsOf(stale: readonly Entry[], unclean: readonly Unneeded[]
 }
 
 function removalOf(entry: Entry, isUnclean: boolean, places: Places, known: Known): Removal {
-  const { call, records, leftovers } = known;
+  const { records, leftovers } = known;
   const { pair, path, author } = entry;
-  const rule = call.rules.find((one) => records.of(one) === records.holding(entry));
+  const [rule] = rulesWithRecordOf(entry, known);
   // The folder of a `to` that no rule has any more goes too, once it is empty.
   const above = isInside(author.fixed, author.cwd) ? author.cwd : folderOf(author.fixed);
   const removal = { pair, path, entry, author: rule ? author : { ...author, fixed: above } };

@@ -110,6 +110,24 @@ test('a config that picks its folder by a variable has none until it is edited',
   expect(['chrome', 'firefox', 'chrome'].map(target)).toEqual([[`-${firefox}`], [`+${firefox}`], []]);
 });
 
+test.each([
+  ['picks its from', "{ from: process.env.TARGET + '/*.{css,png}', to: 'dist/' }", ['+dist/a.css', '-dist/c.png']],
+  [
+    'adds a rule',
+    "{ from: 'src/*.css', to: 'dist/' }, ...(process.env.TARGET === 'img' ? [{ from: 'img/*', to: 'dist/' }] : [])",
+    ['-dist/c.png'],
+  ],
+])('a config that %s by a variable warns of the other build in its to, and clean removes that', (_, rules, cleaned) => {
+  const text = `export default { prune: true, rules: [${rules}] };`;
+  const { run, build, outputs } = configured({ ...SOURCES, [CONFIG]: text });
+  const [img, src] = [{ env: { TARGET: 'img' } }, { env: { TARGET: 'src' } }];
+  build([], img);
+  expect(build(['--clean'], src)).toEqual(cleaned);
+  build(['--clean'], img);
+  expect(run([], src)).toMatchObject({ status: 0, stderr: expect.stringMatching(/WARN_STALE.*dist\/c\.png.*--clean/) });
+  expect([build(['--no-prune'], src), outputs()]).toEqual([[], { 'a.css': 'a', 'c.png': 'c' }]);
+});
+
 test('the outputs of another config, another cwd and a plain call are none', () => {
   const { build, write } = configured({
     ...{ ...SOURCES, 'other/img/d.png': 'd', 'doc/e': 'e' },
