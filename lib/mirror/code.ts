@@ -16,6 +16,8 @@ export interface Code {
   /** Other files that the modules name, and those of them that they plainly read. */
   data: string[];
   read: string[];
+  /** The package.json of each installed package that the modules import. A lockfile may be missing, or ahead of it. */
+  packages: string[];
   /** These are in none of the lists above. */
   written: Set<string>;
   words: Set<string>;
@@ -55,13 +57,19 @@ export class CodeScanner {
   scan(entries: readonly string[], given?: Given): Code {
     const modules = new Set(this.#ofProject(entries.filter(isFile)));
     const [named, read, written, words] = [new Set<string>(), new Set<string>(), new Set<string>(), new Set<string>()];
+    const packages = new Set<string>();
     // A set visits what is added on the way.
     for (const module of modules) {
       const mentions = this.#mentionsIn(module);
       const add = (names: Iterable<string>, files: Set<string>): void => {
         for (const name of names) for (const file of this.#named(name, module)) files.add(file);
       };
-      for (const name of mentions.imports) for (const file of this.#imported(name, module)) modules.add(file);
+      for (const name of [...mentions.imports].filter((one) => !isBuiltin(one) && one !== 'named-glob')) {
+        const [manifest] = manifestFor(name, module);
+        const [ownManifest] = this.#ofProject(manifest ? [manifest] : []);
+        if (manifest && !ownManifest) packages.add(realPathOf(manifest));
+        for (const file of this.#imported(name, module, ownManifest)) modules.add(file);
+      }
       add(
         [...mentions.strings].filter((name) => !given?.arguments.has(name)),
         named,
@@ -79,6 +87,7 @@ export class CodeScanner {
       modules: [...modules].filter((file) => !written.has(file)),
       data: [...new Set([...named, ...read])].filter(isData),
       read: [...read].filter(isData),
+      packages: [...packages],
       written,
       words,
     };
@@ -104,12 +113,11 @@ export class CodeScanner {
     );
   }
 
-  #imported(name: string, module: string): string[] {
-    if (isBuiltin(name) || name === 'named-glob') return [];
+  /** `manifest` is the project's own package.json that the import goes through, if there is one. */
+  #imported(name: string, module: string, manifest: string | undefined): string[] {
     // TypeScript imports `a.ts` as `a.js`.
     const spellings = new Set([name, name.replace(/js(x?)$/, 'ts$1')]);
     const files = [...spellings].flatMap((one) => this.#named(one.replace(/\?.*/, ''), module, ENDINGS));
-    const manifest = this.#ofProject(manifestFor(name, module))[0];
     return manifest ? [...files, manifest, ...this.#ofProject(entriesOf(manifest, name, module))] : files;
   }
 
@@ -121,6 +129,12 @@ export class CodeScanner {
       return !path.includes('/node_modules/', top.length) && !/^\/(?:proc|sys)\//.test(path) && !isOfThisPackage(path);
     });
   }
+}
+
+/** The package.json of the installed package that a file belongs to. */
+export function packageOf(path: string): string[] {
+  const folder = /^.*\/node_modules\/(?:@[^/]+\/)?[^/]+(?=\/)/.exec(path)?.[0];
+  return folder ? [append(folder, 'package.json')] : [];
 }
 
 export function isScript(path: string): boolean {

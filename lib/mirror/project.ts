@@ -93,12 +93,13 @@ export class Project {
     return undefined;
   }
 
-  #filesOf({ modules, data, written }: Code): string[] {
+  #filesOf({ modules, data, packages, written }: Code): string[] {
     const folders = new Set([...this.#folders, ...modules.slice(0, 1).map(folderOf)].map(realPathOf));
     const settings = [...folders].flatMap(settingsOf).filter((path) => !written.has(path));
     // A tsconfig may extend another, and the config of a compiler may import its parts.
     const others = settings.filter((path) => /\/tsconfig[^/]*$|[jt]s$/.test(path) && !modules.includes(path));
-    return [...modules, ...data, ...settings, ...this.scanner.scan(others).modules];
+    const ofSettings = this.scanner.scan(others);
+    return [...modules, ...data, ...settings, ...ofSettings.modules, ...packages, ...ofSettings.packages];
   }
 
   #checksumOf(path: string): string | undefined {

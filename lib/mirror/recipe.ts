@@ -5,7 +5,7 @@ import { realPathOf } from '../disk/stat.js';
 import { checksumOf } from '../state/files.js';
 import { hashOf } from '../state/saved.js';
 import { findProgram } from '../watch/program.js';
-import { isScript } from './code.js';
+import { isScript, packageOf } from './code.js';
 import type { Code } from './code.js';
 import type { MirrorOptions } from './config.js';
 import { NO_RECIPE } from './entry.js';
@@ -148,9 +148,10 @@ export class Recipe {
     // The text of a program of the system would only name variables that are no business of this build.
     const isOwnScript = !!own && (/[\\/]/.test(name) || own.includes('/node_modules/'));
     const code = this.project.scanner.scan([...(isOwnScript ? [own] : []), ...scripts.filter(isScript), ...bare]);
+    const ownFiles = own ? [realPathOf(own), ...packageOf(realPathOf(own))] : [];
     const mayBeLogs = new Set(bare.map(realPathOf));
     return {
-      modules: [...code.modules.filter((path) => !mayBeLogs.has(path)), ...(own ? [realPathOf(own)] : [])],
+      modules: [...code.modules.filter((path) => !mayBeLogs.has(path)), ...ownFiles, ...code.packages],
       data: [...code.data, ...given.filter((path) => !isScript(path))],
       words: code.words,
     };

@@ -197,6 +197,38 @@ describe('the project', () => {
     expect(after({ 'app/package.json': '{ }' })).toEqual(MADE);
   });
 
+  table([
+    ['that the config imports', { [CONFIG]: giving('word', "import word from 'compiler';") }, []],
+    [
+      'that a script imports',
+      { 'a.cjs': "process.stdout.write(require('compiler'));" },
+      ['src/*', 'dist/', '--exec', process.execPath, 'a.cjs'],
+    ],
+  ])('the version of a package %s counts, whatever the lockfile says', (_, tree, args) => {
+    const installed = (word, version) => ({
+      'node_modules/compiler/index.js': CJS.replace('one', word),
+      'node_modules/compiler/package.json': JSON.stringify({ name: 'compiler', version }),
+    });
+    const { build, write, outputs } = configured({ ...SOURCE, ...tree, ...installed('one', '1.0.0') });
+    expect([build(args), build(args)]).toEqual([['+dist/a'], []]);
+    write(installed('two', '2.0.0'));
+    expect([build(args), outputs()]).toEqual([['+dist/a'], { a: 'two' }]);
+  });
+
+  needs('POSIX tools')('so does that of the package of a program', () => {
+    const { root, build, write } = configured({
+      ...SOURCE,
+      'node_modules/.bin/conv': '-> ../@team/conv/bin/conv',
+      'node_modules/@team/conv/bin/conv': '#!/bin/sh\ncat',
+      'node_modules/@team/conv/package.json': '{ "version": "1.0.0" }',
+    });
+    fs.chmodSync(`${root}/node_modules/.bin/conv`, 0o755);
+    const again = () => build(['src/*', 'dist/', '--exec', 'node_modules/.bin/conv']);
+    expect([again(), again()]).toEqual([['+dist/a'], []]);
+    write({ 'node_modules/@team/conv/package.json': '{ "version": "2.0.0" }' });
+    expect(again()).toEqual(['+dist/a']);
+  });
+
   test('the lockfile speaks for what is in node_modules', () => {
     const { build, write, outputs } = configured({
       ...SOURCE,
