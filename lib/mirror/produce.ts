@@ -29,6 +29,7 @@ import type { Parts } from './parts.js';
 import type { MirrorRecord } from './record.js';
 import { sourcesOf } from './wanted.js';
 import type { Want } from './wanted.js';
+import { warnOfPrinted } from './warnings.js';
 
 /** A whole file under its temporary name. `hash` is the one in its path. */
 export interface Product extends Planned {
@@ -206,7 +207,8 @@ async function runWithStdout(run: ProgramRun, { signal }: Workplace): Promise<vo
     [argument, argument.replace(/^[^=]*=/, '')].some((path) => absolutePath(want.rule.cwd, path) === destination);
   const hasLeftItAsItWas =
     before !== '' && statNow(part).size === 0 && program.argumentsFor(valuesOf(want.step)).some(isNamed);
-  if (!mayStat(destination) || (stampOfInput(destination) === before && !hasLeftItAsItWas)) return;
+  if (!mayStat(destination) || (stampOfInput(destination) === before && !hasLeftItAsItWas))
+    return warnOfPrinted(program, want, statNow(part).size);
   throw new Error(
     `${printable(program.line[0] as string)} wrote ${quote(pair.to)} itself, but with no {to} in its line the output is what it prints. Write {to} for that path.`,
   );

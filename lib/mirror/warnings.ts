@@ -1,12 +1,13 @@
-// The warnings about the outputs that are about to be made, and about the references in them.
+// The warnings about the outputs that are made, and about the references in them.
 
 import fs from 'node:fs';
 import type { Pausable } from '../disk/pace.js';
 import { absolutePath, append, folderOf } from '../disk/paths.js';
-import { mayStat } from '../disk/stat.js';
+import { looksTheSame, mayStat } from '../disk/stat.js';
 import { printable, quote, setting } from '../messages.js';
 import { warnOfSteps } from '../transfer/check.js';
 import type { Step } from '../transfer/select.js';
+import type { Program } from '../watch/program.js';
 import type { Task } from './difference.js';
 import { isOpen, shownPath } from './names.js';
 import type { Known } from './outputs.js';
@@ -35,6 +36,19 @@ export function warnOfLooseEnds(ends: readonly LooseEnd[], { call, outputs }: Kn
     const target = shownPath(path).replaceAll('[hash]', outputs.latestOf(key)?.hash ?? '[hash]');
     if (!outputs.at(target) && !mayStat(target, true)) call.options.onWarning?.({ code: 'WARN_LINK', message });
   }
+}
+
+/** For a program that is given the path of its source and no {to}: it may write a file, where it was to print one. */
+export function warnOfPrinted(program: Program, { rule, step }: Want, size: number): void {
+  if (!program.uses('from')) return;
+  const [then, now] = [rule.statOf(step), mayStat(step.origin, true)];
+  const name = printable(program.line[0] as string);
+  const warn = (what: string): void => {
+    const message = `${what} With no {to} in its line, the output is what it prints. If it writes a file, give it {to} for that.`;
+    rule.options.onWarning?.({ code: 'WARN_SYNTAX', message });
+  };
+  if (now && !looksTheSame(then, now)) warn(`A source has changed while ${name} ran, which may have written to it.`);
+  else if (size === 0 && then.size > 0) warn(`An output is empty, since ${name} has printed nothing.`);
 }
 
 /** `mirror parts all.txt --gather` makes a folder of that name, and joins nothing. */
