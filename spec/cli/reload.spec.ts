@@ -313,3 +313,21 @@ test('a retry does not repeat what a program has said', async () => {
   await has({ a: '' });
   expect(seen.stderr.match(/no part/g)).toHaveLength(1);
 });
+
+needs('symbolic links', 'POSIX signals').each(['goes on', 'can be stopped'])(
+  'a watch whose command is removed by an install %s',
+  async (end) => {
+    const installed = { 'node_modules/.bin/named-glob': `-> ${COMMAND}`, 'node_modules/.package-lock.json': '{}' };
+    const { root, optionsOf, write, has } = configured({ ...SOURCE, ...saying('one'), ...installed });
+    const { child, seen, ended } = start(['node_modules/.bin/named-glob', 'mirror', '--watch'], optionsOf({}));
+    await has({ a: 'one' });
+    fs.rmSync(`${root}/node_modules`, { recursive: true });
+    await shows(seen, 'to be installed again');
+    if (end === 'goes on') {
+      write({ ...saying('two'), ...installed });
+      await has({ a: 'two' });
+    }
+    child.kill('SIGINT');
+    expect(await ended).toMatchObject({ status: 0 });
+  },
+);

@@ -4,15 +4,20 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { mayStat } from '../../disk/stat.js';
+import { quote } from '../../messages.js';
 import { changesBetween, isInDoubt } from '../../mirror/project.js';
 import type { Checksums, Project } from '../../mirror/project.js';
 import { killPrograms } from '../../watch/program.js';
-import { SIGNALS } from './interrupt.js';
+import { writeError } from '../output.js';
+import { interruptibly, SIGNALS } from './interrupt.js';
 
 const VARIABLE = 'NAMED_GLOB_LOAD';
 // A config that changes its own files each time it loads must not be loaded for ever.
 const MOST_DOUBTS = 8;
 const POLL_MS = 200;
+// The command may be back before the packages that it needs.
+const REST_OF_INSTALL_MS = 1_000;
 
 /** What a child is told. */
 export interface Load {
@@ -71,16 +76,36 @@ export function reload(load: Load | undefined, isDoubt: boolean, named: string[]
 export async function runInChildren(first: Load): Promise<number> {
   let load = first;
   for (;;) {
+    if (load.isReload && isCommandAway()) {
+      if (!(await waitForCommand())) return 0;
+      load = { ...load, diedSince: undefined };
+    }
     const start = Date.now();
     const { status, signal, said, isInterrupted } = await runChild(load);
     if (isInterrupted && said !== 'ready') return 0;
+    const hasDiedInReload = !said && !signal && load.isReload;
     if (typeof said === 'object') load = said;
-    else if (!said && !signal && load.isReload && !load.diedSince) load = { ...load, diedSince: start };
+    else if (hasDiedInReload && (!load.diedSince || isCommandAway())) load = { ...load, diedSince: start };
     else {
       if (signal) process.kill(process.pid, signal);
       return status ?? 3;
     }
   }
+}
+
+/** `npm ci` removes this very command, and installs it anew. */
+function isCommandAway(): boolean {
+  return !mayStat(process.argv[1] as string, true);
+}
+
+/** False if a signal comes first. */
+function waitForCommand(): Promise<boolean> {
+  writeError(`Waiting for ${quote(process.argv[1] as string)} to be installed again.\n`);
+  return interruptibly(async ({ signal }) => {
+    while (isCommandAway() && !signal.aborted) await sleep(POLL_MS);
+    if (!signal.aborted) await sleep(REST_OF_INSTALL_MS);
+    return !signal.aborted;
+  });
 }
 
 /** After a load has failed: waits for the next edit, and gives undefined if the signal comes first. */
