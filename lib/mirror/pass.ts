@@ -3,7 +3,7 @@
 
 import { runInSlices } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
-import type { Scope } from '../disk/paths.js';
+import { Scope } from '../disk/paths.js';
 import { mayStat } from '../disk/stat.js';
 import { ConflictError } from '../errors.js';
 import type { Conflict } from '../errors.js';
@@ -41,6 +41,8 @@ export class Passes {
   readonly #commit: Commit;
   readonly #survey: Survey;
   readonly #candidates: Candidates;
+  /** The paths that the last pass has removed as it finished. */
+  #removed: string[] = [];
   #isFirst = true;
 
   constructor(private readonly call: Call) {
@@ -78,12 +80,23 @@ export class Passes {
       try {
         if (this.call.options.dryRun) return;
         await this.#commit.writeManifest();
-        await this.#commit.remove(this.#candidates.take(this.schedule.isIdle));
+        const removals = this.#candidates.take(this.schedule.isIdle);
+        await this.#commit.remove(removals);
+        this.#removed = removals.flatMap(({ path, fate }) => (fate === 'goes' ? path : []));
         if (this.schedule.isIdle) warnOfLooseEnds(this.schedule.looseEnds.splice(0), this.#known);
       } finally {
         await this.#rest();
       }
     });
+  }
+
+  /** The files that the last pass has removed, if an output was made from one of them. */
+  takeRemovedInputs(): Scope | undefined {
+    const { outputs } = this.#known;
+    const removed = this.#removed.splice(0);
+    if (!outputs.hasReaders) return undefined;
+    const scope = new Scope(removed.filter((path) => !mayStat(path)));
+    return outputs.readersIn(scope).length > 0 ? scope : undefined;
   }
 
   /** However the call ends, no job outlives it, and no lock. */

@@ -108,3 +108,32 @@ test('clean spares a file that a transform names for the first time', async () =
   });
   expect(Object.keys(outputs())).toEqual(['a', 'vendor']);
 });
+
+describe('a transform has read an old output that the same run removes', () => {
+  async function withoutSource(orElse) {
+    const made = project({ 'lib/v.css': 'old', 'lib/w.css': 'w', 'src/a.css': 'a' });
+    const transform = (content, _, build) => {
+      build.depend('vendor/v.css');
+      const path = `${made.cwd}/vendor/v.css`;
+      return fs.existsSync(path) ? fs.readFileSync(path) : orElse();
+    };
+    const rules = [
+      { from: 'lib/*', to: 'vendor/' },
+      { from: 'src/*', to: 'dist/', transform },
+    ];
+    await made.run({ rules });
+    made.write({ 'lib/v.css': null });
+    return { ...made, again: () => made.run({ rules }) };
+  }
+
+  test('so it is made once more', async () => {
+    const { again, outputs } = await withoutSource(() => 'none');
+    expect(await again()).toEqual(['+dist/a.css', '-vendor/v.css']);
+    expect(outputs()).toEqual({ 'a.css': 'none' });
+  });
+
+  test('so the run fails, as a build from nothing does', async () => {
+    const { again } = await withoutSource(() => Promise.reject(new Error('no part')));
+    await expect(again()).rejects.toMatchObject({ code: 'ERR_TRANSFER', removed: [{ to: 'vendor/v.css' }] });
+  });
+});
