@@ -16,6 +16,8 @@ import { isOpen, shownPath } from './names.js';
 import { mayRemoveEarly, removalsOf } from './removals.js';
 import type { Known } from './outputs.js';
 import type { Removal, Unneeded } from './removals.js';
+import { NO_CHAINS } from './rule.js';
+import type { Rule } from './rule.js';
 import { sourcesOf } from './wanted.js';
 import type { Want } from './wanted.js';
 
@@ -94,7 +96,7 @@ function* refusalsOf(files: readonly Planned[], known: Known): Pausable<Map<Plan
       return `${quote(rival.step.pair.from)} has the same destination; ${fix}`;
     }
     const isSpecial = sourcesOf(want).some((source) => want.rule.statOf(source).kind === 'special');
-    return isSpecial ? SPECIAL : whyReserved(destination, known);
+    return isSpecial ? SPECIAL : whyReserved(destination, want.rule, known);
   };
   const refusals = new Map<Planned, string>();
   yield* inTurns(files, (file) => {
@@ -118,7 +120,7 @@ function rivalOf({ want, step, emittedAs }: Planned, { call, wanted, outputs }: 
   return rivals.find((rival) => rival && rival.key !== want.key);
 }
 
-function whyReserved(path: string, { call: { rules, manifest, names } }: Known): string | undefined {
+function whyReserved(path: string, own: Rule, { call: { rules, manifest, names } }: Known): string | undefined {
   if (manifest && names.comparable(path) === names.comparable(manifest))
     return 'the destination is the manifest; choose another name for one of them';
   for (const rule of rules) {
@@ -127,8 +129,9 @@ function whyReserved(path: string, { call: { rules, manifest, names } }: Known):
       return 'the output would be inside a folder that is mirrored; choose a destination outside it';
     if (!taken) continue;
     const of = rules.length > 1 ? ` of rule ${rule.index + 1}` : '';
+    const chain = rule === own ? '' : `. ${NO_CHAINS}`;
     const shown = quote(shownPath(rule.filter.fromCwd(path)));
-    return `the output ${shown} would itself be a source${of}; write it elsewhere, or leave such files out with ${setting('exclude', 'GLOB')}`;
+    return `the output ${shown} would itself be a source${of}; write it elsewhere, or leave such files out with ${setting('exclude', 'GLOB')}${chain}`;
   }
   return undefined;
 }

@@ -20,6 +20,9 @@ import type { Project } from './project.js';
 import { Recipe } from './recipe.js';
 import { hasReferences } from './urls.js';
 
+export const NO_CHAINS =
+  'No rule takes the outputs of another: do both steps in one transform, with build.emit for a second file, or run a second mirror';
+
 export class Rule {
   readonly sources: Sources;
   readonly cwd: string;

@@ -8,6 +8,7 @@ import { selectFiles } from '../transfer/check.js';
 import type { Selection } from '../transfer/check.js';
 import type { Step } from '../transfer/select.js';
 import type { MirrorRecord } from './record.js';
+import { NO_CHAINS } from './rule.js';
 import type { Rule } from './rule.js';
 
 export interface Scan extends Selection {
@@ -36,7 +37,9 @@ function checkFolders(rule: Rule, steps: readonly Step[], record: MirrorRecord):
   const refuse = (folder: string, cause: string): void => {
     if (rule.options.allowEmpty) return;
     const fix = rule.isListed ? `allowEmpty: true to rule ${rule.index + 1}` : setting('allowEmpty');
-    missing.set(folder, `the source folder ${cause}, or add ${fix} to go on without it`);
+    const isOfOutputs = (one: string): boolean => isAtOrInside(folder, one) && !isAtOrInside(rule.cwd, one);
+    const chain = rule.isListed && rule.sources.reserved.outputs.some(isOfOutputs) ? `. ${NO_CHAINS}` : '';
+    missing.set(folder, `the source folder ${cause}, or add ${fix} to go on without it${chain}`);
   };
   for (const folder of new Set([...fixed, ...named])) {
     const stat = mayStat(folder, true);

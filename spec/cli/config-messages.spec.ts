@@ -81,3 +81,12 @@ test.each(RUNS_TYPESCRIPT ? ['js', 'ts'] : ['js'])('export in a CommonJS .%s nam
   const { run } = configured({ 'package.json': '{ "type": "commonjs" }', [`named-glob.config.${ending}`]: COPY });
   expect(run()).toMatchObject({ status: 2, stderr: expect.stringContaining(`name it named-glob.config.m${ending}`) });
 });
+
+test.each([
+  ['is missing', {}],
+  ['is there', { 'dist/b': 'b' }],
+])('a rule that is to take the outputs of another, whose folder %s, is told that it cannot', (_, tree) => {
+  const text = "export default { rules: [{ from: 'src/*', to: 'dist/' }, { from: 'dist/*', to: 'min/' }] };";
+  const { status, stderr } = configured({ ...SOURCE, ...tree, [CONFIG]: text }).run();
+  expect([status, stderr]).toEqual([3, expect.stringContaining('No rule takes the outputs of another')]);
+});
