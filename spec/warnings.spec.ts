@@ -27,6 +27,15 @@ table([
   ['find **/*.js', { ignore: 'deps' }, DEPS, 'IGNORE', "exclude: 'deps'", ['find **/*.js', { ignore: 'deps/**' }]],
   ['find **/*.js !deps', {}, DEPS, 'IGNORE', 'Write !deps/**', ['find **/*.js !deps/**']],
   ['find **', { ignore: 'a.js' }, DEPS, 'IGNORE', 'top folder', ['find **', { exclude: 'a.js' }]],
+  ['find deps/**', { exclude: '/x' }, DEPS, 'IGNORE', "exclude: 'deps/x'", ['find deps/**', { exclude: 'deps/x' }]],
+  [
+    'copy deps out',
+    { exclude: 'x/*.js' },
+    DEPS,
+    'IGNORE',
+    'deps/x/*.js',
+    ['copy deps out', { exclude: 'deps/x/*.js' }],
+  ],
   ['link deps out', { exclude: 'a.js' }, DEPS, 'IGNORE', 'deps/x/a.js', ['link deps/** out/**', { exclude: 'c.js' }]],
   [
     'find r{-:n,}.nii',
@@ -179,4 +188,8 @@ test('a warning comes before anything changes', async () => {
   const seen = [];
   await run('move in/*.html out', { cwd, onWarning: () => seen.push(readTree(cwd)) });
   expect([...seen, readTree(cwd)]).toEqual([{ 'in/a.html': 'in/a.html' }, { out: 'in/a.html' }]);
+});
+
+test.each([':hash', '[hash]', '[contenthash:8]'])('the error for %s in to gives the spelling of a hash', (hash) => {
+  expect(() => rewrite(':name.js', `:name.${hash}.js`)).toThrow('write :{@hash}');
 });

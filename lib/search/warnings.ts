@@ -1,12 +1,14 @@
 // The warnings about the results of a search.
 
-import { lastName, parentOf } from '../disk/paths.js';
-import { mayList } from '../disk/stat.js';
+import { append, isInside, lastName, parentOf } from '../disk/paths.js';
+import { mayList, mayStat } from '../disk/stat.js';
 import { optionName, printable, quote, setting } from '../messages.js';
+import { isStrings } from '../options.js';
 import { toNormalPath, valueWarnings, warnOfWhere } from '../pattern/index.js';
 import type { ParsedPattern, PathMatch, PatternList } from '../pattern/index.js';
 import { PathFilter } from './filter.js';
 import { warnOfNoMatch, warnOfScopedPackages } from './lazy/no-match.js';
+import { literalStartOf } from './options.js';
 import type { Searcher } from './searcher.js';
 
 export function warnOfSearch(searcher: Searcher<{ path: string }>, matches: readonly PathMatch[]): void {
@@ -21,6 +23,7 @@ export function warnOfSearch(searcher: Searcher<{ path: string }>, matches: read
   }
   if (matches.length === 0) return warnOfNoMatch(searcher, list.patterns);
   warnOfIgnore(searcher, matches);
+  warnOfAnchor(searcher);
   warnOfWhere(list, matches);
   const review = valueWarnings(list);
   if (review) for (const match of matches) review(match);
@@ -67,6 +70,23 @@ export function warnOfIgnore(
       const problem = `is only for the top folder, where it matches nothing, so ${quote(shown)} stays in.`;
       tell(byName, problem, `For any depth, use ${setting('exclude', bare(byName))}`);
     }
+  }
+}
+
+/** WARN_IGNORE, for a rule of `exclude` that was written from the source folder, as one writes it for rsync. */
+function warnOfAnchor({ list, options, cwd }: Searcher<{ path: string }>): void {
+  const rules = isStrings(options.exclude) ? [options.exclude].flat() : [];
+  for (const rule of rules.filter((one) => /\/./.test(one))) {
+    const path = rule.replace(/^\.?\//, '');
+    // The folders that it names, up to any wildcard.
+    const start = path.replace(/[^/]*[*?[{][^]*/, '');
+    if (start === '' || mayStat(append(cwd, start))) continue;
+    const folders = list.alternatives.map((one) => literalStartOf(one, options, cwd));
+    const folder = folders.find((one) => isInside(one, cwd) && mayStat(append(one, start)));
+    if (!folder) continue;
+    const meant = append(folder, path).slice(append(cwd, '').length);
+    const message = `${setting('exclude', rule)} leaves nothing out, since a rule with a slash starts at the current folder. Write ${setting('exclude', meant)}`;
+    list.settings.warn?.({ code: 'WARN_IGNORE', message });
   }
 }
 

@@ -190,6 +190,10 @@ export function refuseCounters(template: ParsedPattern): void {
   throw new PatternError(`Only a search can give :{${counter.name}}.`, template.source, counter.start, fix);
 }
 
+/** As webpack and Rollup write it. */
+const HASH_OF_OTHERS = /^(?:content|chunk)?hash(?::\d+)?$/;
+const FOR_A_HASH = 'For the hash of the content, write :{@hash}';
+
 function checkTemplate(template: ParsedPattern, names: string[], from: readonly Alternative[]): void {
   const { source, written, alternatives } = template;
   for (const variable of variablesOf(template)) {
@@ -220,6 +224,7 @@ function fixFor(name: string, names: string[]): string {
   if (longer) {
     return `It has :${longer}, because _ is part of a name. There, write :{${name}}${longer.slice(name.length)}`;
   }
+  if (HASH_OF_OTHERS.test(name)) return FOR_A_HASH;
   const meant = nearest(name, names);
   if (meant) return `Did you mean :${meant}?`;
   if (stem) return `If the name ends after ${stem}, write :{${stem}}${name.slice(stem.length)}`;
@@ -229,7 +234,8 @@ function fixFor(name: string, names: string[]): string {
 function whyUnfilled(part: Part, names: string[]): [cause: string, fix: string] {
   if (part.kind === 'char' && part.source !== '?') {
     const inside = part.source.slice(1, -1);
-    const variable = names.includes(inside) ? `For the value, write :${inside}. ` : '';
+    const hash = HASH_OF_OTHERS.test(inside) ? `${FOR_A_HASH}. ` : '';
+    const variable = names.includes(inside) ? `For the value, write :${inside}. ` : hash;
     return [
       'Brackets make a class, which has no value here.',
       `${variable}If they are text, write \\[${printable(inside)}\\]`,
