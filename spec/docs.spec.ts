@@ -19,14 +19,17 @@ const FILES = `README.md a.jpeg assets/CNAME reads/liver_R1.fq reads/liver_R2.fq
   node_modules/plain/package.json pages/about.tsx pages/users/[id]/index.tsx photos/IMG_9.jpg photos/IMG_10.jpg
   src/home.ts src/img/a.png src/site.css src/ui/UserCard.tsx`.split(/\s+/);
 
-/** Above the tree, a stand-in for the installed package. It is no link, since Wine makes none. */
+/** Above the tree, stand-ins for the installed packages. They are no links, since Wine makes none. */
 function exampleTree() {
   const built = pathToFileURL(join(PROJECT, 'dist/index.mjs'));
   const above = makeTree({
     'node_modules/named-glob/package.json': '{ "exports": "./index.mjs" }',
     'node_modules/named-glob/index.mjs': `export * from '${built}'; export { default } from '${built}';`,
+    'node_modules/sass/package.json': '{ "exports": "./index.mjs" }',
+    'node_modules/sass/index.mjs': `export * from '${pathToFileURL(join(PROJECT, 'node_modules/sass/sass.node.mjs'))}';`,
   });
   const cwd = makeTree(FILES, above);
+  fs.writeFileSync(join(cwd, 'modules/shop/main.scss'), 'a { color: red }');
   fs.cpSync(join(PROJECT, 'fixtures'), join(cwd, 'fixtures'), { recursive: true });
   return cwd;
 }
