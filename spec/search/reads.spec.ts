@@ -27,7 +27,9 @@ describe.each(WALKS)('%s', (_, walk) => {
     };
     const readdir = (path, options, done) =>
       new Promise(setImmediate).then(() => readdirSync(path, options)).then((entries) => done(null, entries), done);
-    return { listed, options: { ...walk, cwd, fs: { readdirSync, readdir } } };
+    // With a look-up in the thread pool, the count of listings before the first match would depend on the load.
+    const promises = { lstat: (path) => new Promise(setImmediate).then(() => fs.lstatSync(path)) };
+    return { listed, options: { ...walk, cwd, fs: { readdirSync, readdir, promises } } };
   }
 
   describe.each([find, findSync])('%p', (search) => {
