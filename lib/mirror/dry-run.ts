@@ -21,7 +21,7 @@ export function reportPlan(
   for (const task of tasks) {
     const { want, step, verdict } = task;
     if (mayBeMade(task, known)) report.succeed(want, [shown(step.pair)]);
-    else report.skipped.push(shown(step.pair));
+    else report.skip(want, shown(step.pair));
     const why = verdict?.there && replacementOf(want.rule, step, verdict.there, known).why;
     if (why) warnOfSaving(step.pair.to, why, onWarning);
   }

@@ -1,7 +1,6 @@
 // `mirror`: one pass, or under `watch` one for each change, and what the caller hears of them.
 
 import { folderOf } from '../disk/paths.js';
-import type { Scope } from '../disk/paths.js';
 import { onceEach } from '../errors.js';
 import { checkWritingOptions } from '../options.js';
 import type { Patterns, Target } from '../pattern/index.js';
@@ -57,14 +56,12 @@ function run(call: Call): Promise<MirrorResult> {
 }
 
 async function runOnce(call: Call, passes: Passes): Promise<MirrorResult> {
-  let failure: Error | void;
-  let scope: Scope | undefined;
-  do {
-    await allDone((await passes.start({ scope })) ?? []);
-    failure = await passes.finish().catch((error: Error) => error);
-    // A transform may have read an old output that has gone since. A watch hears of that by its events.
-    scope = passes.takeRemovedInputs();
-  } while (scope && !failure && !call.signal.aborted);
+  const finish = async (jobs: Job[] = []): Promise<Error | void> => {
+    await allDone(jobs);
+    return passes.finish().catch((error: Error) => error);
+  };
+  let failure = await finish(await passes.start({}));
+  if (!failure && !call.signal.aborted) failure = await finish(await passes.startForReaders());
   const errors = passes.report.takeErrors();
   const result = passes.report.takeResult();
   call.throwIfFailed();

@@ -1,10 +1,11 @@
 // The state of each output in this call, and what follows from it and the records: which files an output has, which
 // output has a path, and who has read what.
 
-import { folderOf, PathMap } from '../disk/paths.js';
+import { folderOf, isInside, PathMap } from '../disk/paths.js';
 import type { Scope } from '../disk/paths.js';
 import { mayStat } from '../disk/stat.js';
 import type { Call } from './call.js';
+import { stampOfInput } from './depends.js';
 import type { Entry, Inputs, Question } from './entry.js';
 import { Manifest } from './manifest.js';
 import { addTo, deleteFrom } from './record.js';
@@ -168,6 +169,15 @@ export class Outputs {
     // A folder that was named to `depend` has changed where a name in it has.
     for (const path of scope?.paths ?? []) paths.push(`${folderOf(path)}/.`);
     return paths.flatMap((path) => this.readersOf(path));
+  }
+
+  /** The keys of the outputs that have read a file or a folder among the outputs, which has changed since. */
+  readersLeftBehind(): string[] {
+    const isAmongOutputs = (path: string): boolean => this.call.folders.some((folder) => isInside(path, folder));
+    const readers = new Set([...this.#readers.keys()].filter(isAmongOutputs).flatMap((path) => this.readersOf(path)));
+    const hasChanged = ([path, stamp]: [string, string]): boolean =>
+      isAmongOutputs(path) && stampOfInput(path) !== stamp;
+    return [...readers].filter((key) => this.isCurrent(key) && this.#states.get(key)?.inputs.files?.some(hasChanged));
   }
 
   get hasReaders(): boolean {

@@ -41,8 +41,6 @@ export class Passes {
   readonly #commit: Commit;
   readonly #survey: Survey;
   readonly #candidates: Candidates;
-  /** The paths that the last pass has removed as it finished. */
-  #removed: string[] = [];
   #isFirst = true;
 
   constructor(private readonly call: Call) {
@@ -61,16 +59,18 @@ export class Passes {
    * nothing to do. The first pass throws at any conflict.
    */
   start(run: Run): Promise<Job[] | undefined> {
-    return this.schedule.inTurn(async () => {
-      try {
-        const jobs = await this.#start({ ...run, scope: this.#needsWholeSearch() ? undefined : run.scope });
-        this.#isFirst = false;
-        return jobs;
-      } catch (error) {
-        await this.#rest();
-        throw error;
-      }
-    });
+    return this.#startInTurn(() => (this.#needsWholeSearch() ? { ...run, scope: undefined } : run));
+  }
+
+  /**
+   * The second and last pass of a single run, which searches nothing. A transform may have read an old output that has
+   * gone since, or listed a folder that has got a file since. A watch hears of both by its events.
+   */
+  async startForReaders(): Promise<Job[] | undefined> {
+    const keys = this.call.options.dryRun ? [] : this.#known.outputs.readersLeftBehind();
+    if (keys.length === 0) return undefined;
+    for (const key of keys) this.#survey.touched.add(key);
+    return this.#startInTurn(() => ({ scope: new Scope([]) }));
   }
 
   /** It may come while jobs are running. Their old files stay, and so do those that the old files refer to. */
@@ -80,23 +80,12 @@ export class Passes {
       try {
         if (this.call.options.dryRun) return;
         await this.#commit.writeManifest();
-        const removals = this.#candidates.take(this.schedule.isIdle);
-        await this.#commit.remove(removals);
-        this.#removed = removals.flatMap(({ path, fate }) => (fate === 'goes' ? path : []));
+        await this.#commit.remove(this.#candidates.take(this.schedule.isIdle));
         if (this.schedule.isIdle) warnOfLooseEnds(this.schedule.looseEnds.splice(0), this.#known);
       } finally {
         await this.#rest();
       }
     });
-  }
-
-  /** The files that the last pass has removed, if an output was made from one of them. */
-  takeRemovedInputs(): Scope | undefined {
-    const { outputs } = this.#known;
-    const removed = this.#removed.splice(0);
-    if (!outputs.hasReaders) return undefined;
-    const scope = new Scope(removed.filter((path) => !mayStat(path)));
-    return outputs.readersIn(scope).length > 0 ? scope : undefined;
   }
 
   /** However the call ends, no job outlives it, and no lock. */
@@ -106,6 +95,19 @@ export class Passes {
     await Promise.allSettled(jobs.map(({ done }) => done));
     await this.finish().catch(() => {});
     this.#known.records.unlock();
+  }
+
+  #startInTurn(runOf: () => Run): Promise<Job[] | undefined> {
+    return this.schedule.inTurn(async () => {
+      try {
+        const jobs = await this.#start(runOf());
+        this.#isFirst = false;
+        return jobs;
+      } catch (error) {
+        await this.#rest();
+        throw error;
+      }
+    });
   }
 
   async #start(run: Run): Promise<Job[] | undefined> {

@@ -11,10 +11,10 @@ import type { Want } from './wanted.js';
 const FAILURES_SHOWN = 10;
 
 export class Report {
-  readonly skipped: Pair[] = [];
   readonly removed: Pair[] = [];
   /** In the order of the plan: the pairs that were written for each output, once they are. */
   readonly #planned = new Map<Want, Pair[] | undefined>();
+  readonly #skipped = new Map<Want, Pair>();
   readonly #failures = new Map<Pair, unknown>();
   readonly #conflicts: Conflict[] = [];
   readonly #told = new Set<string>();
@@ -30,7 +30,15 @@ export class Report {
   plan(wants: readonly Want[]): void {
     if (this.#planned.size === 0) Object.assign(this.#progress, { done: 0, total: 0 });
     this.#progress.total += wants.length;
-    for (const want of wants) this.#planned.set(want, undefined);
+    for (const want of wants) {
+      this.#planned.set(want, undefined);
+      this.#skipped.delete(want);
+    }
+  }
+
+  /** For an output that needs no writing, unless an earlier pass has done that. */
+  skip(want: Want, pair: Pair): void {
+    if (!this.#planned.get(want)) this.#skipped.set(want, pair);
   }
 
   /** The main file is the first. */
@@ -73,7 +81,9 @@ export class Report {
   takeResult(): MirrorResult {
     const done = this.#done();
     for (const [want, pairs] of this.#planned) if (pairs) this.#planned.delete(want);
-    return { done, skipped: this.skipped.splice(0), removed: this.removed.splice(0) };
+    const skipped = [...this.#skipped.values()];
+    this.#skipped.clear();
+    return { done, skipped, removed: this.removed.splice(0) };
   }
 
   /** What has gone wrong since the last time. In a single run, so has all that has not ended. */

@@ -78,7 +78,7 @@ export class Schedule implements Surroundings {
       const { inputs } = outputs.latestOf(key) as Entry;
       // It keeps the files that it has, so none is released.
       outputs.setState(key, outputs.stateOf(key) ?? { kind: 'current', origin: step.origin, inputs });
-      if (!unsure.has(want)) this.report.skipped.push(this.#pairOf(want));
+      if (!unsure.has(want)) this.report.skip(want, this.#pairOf(want));
     });
     for (const key of waiting) this.#setState(key, outputs.stateOf(key));
     for (const key of gone) {
@@ -109,7 +109,7 @@ export class Schedule implements Surroundings {
   takeAsItIs({ want, step, inputs, hash }: Task): void {
     const unrecorded = entryOf({ want, step, hash, file: writtenOf(step.stat, undefined) }, inputs, 0);
     this.#setState(want.key, { kind: 'current', origin: step.origin, inputs, unrecorded });
-    this.report.skipped.push(step.pair);
+    this.report.skip(want, step.pair);
   }
 
   /** Call it in turn. It resolves once the copies are written, to the jobs, which start when the turn is over. */
@@ -222,14 +222,14 @@ export class Schedule implements Surroundings {
     this.commit.noteNull(want, inputs);
     this.#setState(want.key, { kind: 'current', origin: want.step.origin, inputs });
     this.report.drop(want);
-    this.report.skipped.push(this.#pairOf(want));
+    this.report.skip(want, this.#pairOf(want));
   }
 
   /** For an unsure task that has turned out to need nothing. */
   #restore({ want, before }: Task): void {
     this.#setState(want.key, before);
     this.report.drop(want);
-    if (before?.kind === 'current') this.report.skipped.push(this.#pairOf(want));
+    if (before?.kind === 'current') this.report.skip(want, this.#pairOf(want));
   }
 
   #fail(task: Task, inputs: Inputs, error: unknown, endedAt?: number): void {

@@ -1,6 +1,8 @@
 // What a transform names to `depend` counts, also where that is another output, or has gone by then.
 
 import fs from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { mirror } from '../../lib/api';
 import { project } from '../support/mirror';
 import { until } from '../support/wait';
 
@@ -135,5 +137,52 @@ describe('a transform has read an old output that the same run removes', () => {
   test('so the run fails, as a build from nothing does', async () => {
     const { again } = await withoutSource(() => Promise.reject(new Error('no part')));
     await expect(again()).rejects.toMatchObject({ code: 'ERR_TRANSFER', removed: [{ to: 'vendor/v.css' }] });
+  });
+});
+
+describe('a transform that lists a folder of outputs', () => {
+  function listing(folder: string, to: string, sheets) {
+    const made = project({ 'src/a.css': 'a', 'src/list': '' });
+    const transform = jest.fn((content, _, build) => {
+      build.depend(folder);
+      return fs
+        .readdirSync(`${made.cwd}/${folder}`)
+        .filter((name) => name[0] !== '.')
+        .join();
+    });
+    const rules = [
+      { from: 'src/*.css', ...sheets },
+      { from: 'src/list', to, transform },
+    ];
+    return { ...made, transform, again: () => mirror({ cwd: made.cwd, stateDir: made.stateDir, rules }) };
+  }
+
+  test.each([
+    ['copies', { to: 'dist/css/' }, ['a.css', 'a.css,b.css', 'b.css']],
+    [
+      'slow transforms',
+      { to: 'dist/css/', transform: (content) => sleep(50, content) },
+      ['a.css', 'a.css,b.css', 'b.css'],
+    ],
+    ['numbered files', { to: 'dist/css/:{@n}' }, ['1', '1,2', '1']],
+  ])('has the %s of the same run, and is reported once', async (_, sheets, lists) => {
+    const { again, write, outputs } = listing('dist/css', 'dist/list', sheets);
+    for (const [index, change] of [{}, { 'src/b.css': 'b' }, { 'src/a.css': null }].entries()) {
+      write(change);
+      const { done, skipped } = await again();
+      expect(outputs().list).toBe(lists[index]);
+      expect([...done, ...skipped].map(({ to }) => to).sort()).toEqual(
+        Object.keys(outputs())
+          .map((path) => `dist/${path}`)
+          .sort(),
+      );
+    }
+  });
+
+  test('is made at most twice in a run, though its own hash is in the list', async () => {
+    const { again, transform } = listing('dist', 'dist/list.:{@hash}', { to: 'dist/' });
+    await again();
+    await again();
+    expect(transform.mock.calls.length).toBeLessThanOrEqual(4);
   });
 });
