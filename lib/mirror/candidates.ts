@@ -49,11 +49,17 @@ export class Candidates {
     // A job may yet turn out to have one of the others as its output or its input.
     if (!isIdle) return removalsOf(stale, [], known);
 
-    const leftovers = removalsOfLeftovers(known);
+    const unclean = this.unclean.splice(0).filter((one) => isStillUnclean(one, known));
+    const uncleanPaths = new Set(unclean.map(({ path }) => path));
+    // A leftover that `clean` has found goes whatever `prune` says.
+    const cleaned = [...known.leftovers].filter(({ path }) => uncleanPaths.has(path));
+    const others = [...known.leftovers].filter(({ path }) => !uncleanPaths.has(path));
+    const removals = [
+      ...removalsOf([...new Set([...stale, ...cleaned])], unclean, known),
+      ...removalsOfLeftovers(others, known),
+    ];
     known.leftovers.clear();
-    const pruned = new Set(leftovers.flatMap(({ path, fate }) => (fate === 'goes' ? path : [])));
-    const unclean = this.unclean.splice(0).filter((one) => !pruned.has(one.path) && isStillUnclean(one, known));
-    return [...removalsOf(stale, unclean, known), ...leftovers];
+    return removals;
   }
 
   #withNoOutputIn(scope: Scope | undefined): Entry[] {

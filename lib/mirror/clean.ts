@@ -13,10 +13,11 @@ import { literalStartOf, locate } from '../search/options.js';
 import { matchSearcher } from '../search/searcher.js';
 import { sortByPath } from '../search/sort.js';
 import { Places } from '../transfer/places.js';
-import { goesWhole } from '../transfer/select.js';
+import { endsInEmptyGlobstar, goesWhole } from '../transfer/select.js';
 import { HASH_DIGITS } from '../transfer/sources.js';
 import type { Sources } from '../transfer/sources.js';
 import type { Call } from './call.js';
+import { isOfOtherBuild } from './leftovers.js';
 import { isStale } from './removals.js';
 import type { Known } from './outputs.js';
 import type { Unneeded } from './removals.js';
@@ -71,6 +72,8 @@ export function* findUnclean(scans: readonly Scan[], known: Known): Pausable<Unn
       const path = inFull(cwd, match.path);
       const place = places.find(path);
       if (!isInside(path, folder) || (place.folder.link && isInside(place.folder.link, folder))) continue;
+      // `dist/:module/**` also matches the file `dist/index.html`, where the rule has a folder.
+      if (endsInEmptyGlobstar(match)) continue;
       if (!options.dot && path.includes('/.', folder.length)) continue;
       // Whether a transform gives a file at all shows only later.
       const output = outputs.at(path);
@@ -113,10 +116,10 @@ function outputFolderOf({ mapping: { template, list }, options, cwd, fixed }: So
     : (fixed as string);
 }
 
-/** Whether a record gives the file to a source that still exists, and still goes there. */
+/** Whether a record gives the file to a source that still exists, and still goes there. Another build of this config does not count. */
 function isOfLiveSource(path: string, known: Known): boolean {
   const entries = known.records.all.flatMap((record) => record.get(path) ?? []);
-  return entries.some((entry) => mayStat(entry.origin) && !isStale(entry, known));
+  return entries.some((entry) => mayStat(entry.origin) && !isStale(entry, known) && !isOfOtherBuild(entry, known));
 }
 
 /** All that the call reads besides plain sources. */

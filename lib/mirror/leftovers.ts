@@ -1,5 +1,5 @@
 // Leftovers: outputs that the rules no longer make, and that are not stale. Those of an edit of the config or of a new
-// exclusion go under `prune`. Those of another build of one config, to the same `to`, go under `clean`.
+// exclusion go under `prune`. Those of another build of one config, to the same `to`, get a warning.
 
 import { quote, setting } from '../messages.js';
 import { hasSameFrom } from './entry.js';
@@ -28,9 +28,9 @@ export function findLeftovers(known: Known): Entry[] {
 }
 
 /** Once the outputs are made: the leftovers that go, and the entries whose file is gone. It warns of those that stay. */
-export function removalsOfLeftovers(known: Known): Removal[] {
+export function removalsOfLeftovers(leftovers: readonly Entry[], known: Known): Removal[] {
   const { options, signal } = known.call;
-  const entries = [...known.leftovers].filter((entry) => isStillLeftover(entry, known));
+  const entries = leftovers.filter((entry) => isStillLeftover(entry, known));
   const removals: Removal[] = [];
   const staying = new Map<string, Set<Removal>>();
   for (const removal of signal.aborted ? [] : removalsOf(entries, [], known)) {
@@ -51,10 +51,11 @@ export function removalsOfLeftovers(known: Known): Removal[] {
 function whyItStays(entry: Entry, known: Known): string | undefined {
   const { call, wanted, outputs } = known;
   if (isOfOtherBuild(entry, known)) {
-    const cleans = rulesWithRecordOf(entry, known).some(({ options }) => options.clean);
-    if (!cleans)
-      return 'but another run of this config, as with other variables, has put such files there. To remove them, add --clean, or clean: true to the rule. To keep them, give each build its own to.';
-  } else if (!call.options.prune) {
+    const fix =
+      'Delete them, or add clean: true to a rule that could have made them. To keep them, give each build its own to.';
+    return `but a run of this config in another environment has put such files there. ${fix}`;
+  }
+  if (!call.options.prune) {
     const [yes, no] = call.config
       ? ['prune: true in the config', 'prune: false']
       : [setting('prune'), setting('prune', false)];
@@ -66,7 +67,7 @@ function whyItStays(entry: Entry, known: Known): string | undefined {
 }
 
 /** The same code has had another `from` for a `to` of this run, as in `src/${process.env.TARGET}/**`. */
-function isOfOtherBuild(entry: Entry, known: Known): boolean {
+export function isOfOtherBuild(entry: Entry, known: Known): boolean {
   const { identity } = known.call;
   const { config } = entry.author;
   if (!identity || config?.id !== identity.id || config.version !== identity.version) return false;

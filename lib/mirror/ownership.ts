@@ -102,9 +102,9 @@ export function replacementOf(rule: Rule, step: Step, there: Stat, { call, wante
     return { why: 'was made by no mirror', isOlder: isNewer(stat, there) };
   }
   const { comparable } = call.names;
-  const isOfThisCall = call.rules.some(
-    (one) => one.author.id === writer.author.id || wanted.stepOf(one, writer.origin),
-  );
+  const isOfThisConfig = !!call.identity && writer.author.config?.id === call.identity.id;
+  const isOfThisCall =
+    isOfThisConfig || call.rules.some((one) => one.author.id === writer.author.id || wanted.stepOf(one, writer.origin));
   const isRival =
     !isOfThisCall && isThere(writer.origin) && comparable(realPathOf(writer.origin)) !== comparable(realPathOf(origin));
   if (!isRival) return { earlier };

@@ -110,22 +110,40 @@ test('a config that picks its folder by a variable has none until it is edited',
   expect(['chrome', 'firefox', 'chrome'].map(target)).toEqual([[`-${firefox}`], [`+${firefox}`], []]);
 });
 
-test.each([
-  ['picks its from', "{ from: process.env.TARGET + '/*.{css,png}', to: 'dist/' }", ['+dist/a.css', '-dist/c.png']],
-  [
-    'adds a rule',
-    "{ from: 'src/*.css', to: 'dist/' }, ...(process.env.TARGET === 'img' ? [{ from: 'img/*', to: 'dist/' }] : [])",
-    ['-dist/c.png'],
-  ],
-])('a config that %s by a variable warns of the other build in its to, and clean removes that', (_, rules, cleaned) => {
-  const text = `export default { prune: true, rules: [${rules}] };`;
-  const { run, build, outputs } = configured({ ...SOURCES, [CONFIG]: text });
+describe('a config that builds to one place by a variable', () => {
   const [img, src] = [{ env: { TARGET: 'img' } }, { env: { TARGET: 'src' } }];
-  build([], img);
-  expect(build(['--clean'], src)).toEqual(cleaned);
-  build(['--clean'], img);
-  expect(run([], src)).toMatchObject({ status: 0, stderr: expect.stringMatching(/WARN_STALE.*dist\/c\.png.*--clean/) });
-  expect([build(['--no-prune'], src), outputs()]).toEqual([[], { 'a.css': 'a', 'c.png': 'c' }]);
+  const warned = { status: 0, stderr: expect.stringMatching(/^.*WARN_STALE.*dist\/c\.png.*clean: true.*\n$/) };
+  function builtForImages(rules) {
+    const site = configured({
+      ...SOURCES,
+      'img/a.css': 'other',
+      [CONFIG]: `export default { prune: true, rules: [${rules}] };`,
+    });
+    site.build([], img);
+    return site;
+  }
+
+  test('warns of the other build, which clean removes', () => {
+    const { run, build, outputs } = builtForImages("{ from: process.env.TARGET + '/*.{css,png}', to: 'dist/' }");
+    expect(run([], src)).toMatchObject(warned);
+    expect([build(['--no-prune'], src), build(['--clean'], src), outputs()]).toEqual([
+      [],
+      ['-dist/c.png'],
+      { 'a.css': 'a' },
+    ]);
+  });
+
+  test('keeps what the rule that cleans could not have made', () => {
+    const images = "process.env.TARGET === 'img' ? [{ from: 'img/*.png', to: 'dist/' }] : []";
+    const { run, outputs } = builtForImages(`{ from: 'src/*.css', to: 'dist/' }, ...(${images})`);
+    expect(run(['--clean'], src)).toMatchObject(warned);
+    expect(outputs()).toEqual({ 'a.css': 'a', 'c.png': 'c' });
+  });
+});
+
+test.each(['dist/:m/', 'dist/:m/:rest*'])('clean for %s spares a file where the rule has a folder', (to) => {
+  const { build } = configured({ 'm/shop/a.css': 'a', 'dist/index.html': 'mine', 'dist/shop/old.css': 'old' });
+  expect(build(['m/:m/:rest*', to, '--clean'])).toEqual(['+dist/shop/a.css', '-dist/shop/old.css']);
 });
 
 test('the outputs of another config, another cwd and a plain call are none', () => {
