@@ -315,16 +315,25 @@ test('a retry does not repeat what a program has said', async () => {
 });
 
 needs('symbolic links', 'POSIX signals').each(['goes on', 'can be stopped'])(
-  'a watch whose command is removed by an install %s',
+  'a watch whose package is removed by an install %s',
   async (end) => {
-    const installed = { 'node_modules/.bin/named-glob': `-> ${COMMAND}`, 'node_modules/.package-lock.json': '{}' };
-    const { root, optionsOf, write, has } = configured({ ...SOURCE, ...saying('one'), ...installed });
-    const { child, seen, ended } = start(['node_modules/.bin/named-glob', 'mirror', '--watch'], optionsOf({}));
+    const { root, optionsOf, write, has } = configured({ ...SOURCE, ...saying('one') });
+    const install = () => {
+      fs.cpSync(`${PROJECT}/dist`, `${root}/new/named-glob/dist`, { recursive: true });
+      write({ 'new/.package-lock.json': '{}', 'new/minimatch': `-> ${PROJECT}/node_modules/minimatch` });
+      fs.renameSync(`${root}/new`, `${root}/node_modules`);
+    };
+    install();
+    const { child, seen, ended } = start(
+      ['node_modules/named-glob/dist/cli/main.js', 'mirror', '--watch'],
+      optionsOf({}),
+    );
     await has({ a: 'one' });
-    fs.rmSync(`${root}/node_modules`, { recursive: true });
+    fs.renameSync(`${root}/node_modules`, `${root}/old`);
     await shows(seen, 'to be installed again');
     if (end === 'goes on') {
-      write({ ...saying('two'), ...installed });
+      write(saying('two'));
+      install();
       await has({ a: 'two' });
     }
     child.kill('SIGINT');

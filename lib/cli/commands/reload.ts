@@ -3,13 +3,11 @@
 
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { mayStat } from '../../disk/stat.js';
-import { quote } from '../../messages.js';
 import { changesBetween, isInDoubt } from '../../mirror/project.js';
 import type { Checksums, Project } from '../../mirror/project.js';
 import { killPrograms } from '../../watch/program.js';
-import { writeError } from '../output.js';
 import { interruptibly, SIGNALS } from './interrupt.js';
 
 const VARIABLE = 'NAMED_GLOB_LOAD';
@@ -83,9 +81,9 @@ export async function runInChildren(first: Load): Promise<number> {
     const start = Date.now();
     const { status, signal, said, isInterrupted } = await runChild(load);
     if (isInterrupted && said !== 'ready') return 0;
-    const hasDiedInReload = !said && !signal && load.isReload;
     if (typeof said === 'object') load = said;
-    else if (hasDiedInReload && (!load.diedSince || isCommandAway())) load = { ...load, diedSince: start };
+    else if (status && !isInterrupted && isCommandAway()) load = { ...load, isReload: true };
+    else if (!said && !signal && load.isReload && !load.diedSince) load = { ...load, diedSince: start };
     else {
       if (signal) process.kill(process.pid, signal);
       return status ?? 3;
@@ -95,12 +93,12 @@ export async function runInChildren(first: Load): Promise<number> {
 
 /** `npm ci` removes this very command, and installs it anew. */
 function isCommandAway(): boolean {
-  return !mayStat(process.argv[1] as string, true);
+  return !fs.existsSync(process.argv[1] as string);
 }
 
-/** False if a signal comes first. */
+/** False if a signal comes first. It calls no other part of the package, since that could not be loaded now. */
 function waitForCommand(): Promise<boolean> {
-  writeError(`Waiting for ${quote(process.argv[1] as string)} to be installed again.\n`);
+  process.stderr.write('Waiting for named-glob to be installed again.\n');
   return interruptibly(async ({ signal }) => {
     while (isCommandAway() && !signal.aborted) await sleep(POLL_MS);
     if (!signal.aborted) await sleep(REST_OF_INSTALL_MS);
