@@ -131,21 +131,16 @@ function readWords(
   if (patterns.length === 0) throw new UsageError(`${command} needs FROM and TO, as in: ${example}`);
   if (patterns.length > 1 && to.startsWith('!')) throw new UsageError(`TO comes last. Put ${quote(to)} before it.`);
   const isOne = patterns.slice(1).every((pattern) => pattern.startsWith('!'));
-  const isJoined = gather && !mayBeExpanded(patterns.at(-1) ?? '', to);
+  // Plain names may all come from one pattern that a shell has expanded, and the last source would be replaced.
+  const isJoined = gather && hasMagic([...patterns, to]);
   if (isOne || into || to.endsWith('/') || isJoined) return { patterns, rest: [to] };
   const fix = gather
-    ? 'To join them, give TO a folder of its own, so that it cannot be one of them.'
+    ? `To join plain names, write ${quote(`{${patterns.join()}}`)}, or for an order of your own, list them in a config.`
     : `To put them all into a folder, write ${printable(to)}/`;
   throw new UsageError(
     `${command} takes FROM and TO, but got ${words.length} arguments. ${fix}\n` +
       `Or the shell has expanded a pattern. Put quotes around each, as in: ${example}`,
   );
-}
-
-/** Whether a shell may have made both of one pattern. Then TO was forgotten, and the last source would be replaced. */
-function mayBeExpanded(from: string, to: string): boolean {
-  const topOf = (path: string): string => /^[./]*[^/]*\//.exec(path)?.[0] ?? '';
-  return !hasMagic([from, to]) && topOf(from) === topOf(to);
 }
 
 function checkFolder(path: string): void {

@@ -75,7 +75,7 @@ export function warnOfIgnore(
 
 /** WARN_IGNORE, for a rule of `exclude` that was written from the source folder, as one writes it for rsync. */
 function warnOfAnchor({ list, options, cwd }: Searcher<{ path: string }>): void {
-  const rules = isStrings(options.exclude) ? [options.exclude].flat() : [];
+  const rules = isStrings(options.exclude) ? [options.exclude].flat().flatMap((text) => text.split(/\r?\n/)) : [];
   for (const rule of rules.filter((one) => /\/./.test(one))) {
     const path = rule.replace(/^\.?\//, '');
     // The folders that it names, up to any wildcard.

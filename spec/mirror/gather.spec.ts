@@ -334,8 +334,7 @@ describe('a conflict', () => {
 });
 
 test.each([
-  [['src/b.js', 'src/a.js', 'dist/all.js'], 0, { 'all.js': 'ba' }],
-  [['./src/b.js', './src/a.js', './dist/all.js'], 0, { 'all.js': 'ba' }],
+  [['src/b*', 'src/a.js', 'dist/all.js'], 0, { 'all.js': 'ba' }],
   [['src/c.js', 'src/{a,b}.js', 'dist/all.js'], 0, { 'all.js': 'cab' }],
   // A shell makes this of src/*.js, with no TO.
   [['src/a.js', 'src/b.js', 'src/c.js'], 2, {}],
