@@ -129,11 +129,13 @@ function lookUpExactly(path: string, follow: boolean): BigIntStats | undefined {
   return follow ? fs.statSync(path, EXACT) : fs.lstatSync(path, EXACT);
 }
 
-/**
- * By device, whether its inodes stay the same from one look to the next. A device number can pass to another disk, so
- * this lasts only for one stretch of blocking calls, which costs each stretch one more look.
- */
+/** By device, whether its inodes stay the same from one look to the next. */
 const steadyDevices = new Map<number, boolean>();
+
+/** Call it as a batch or a pass starts, since the number of a device can pass to another disk. */
+export function forgetDevices(): void {
+  steadyDevices.clear();
+}
 
 function withoutFalseInode(stat: Stat, path: string, follow: boolean): Stat {
   const isReal = hasInode(stat) && (steadyDevices.get(stat.device) ?? probeDevice(stat, path, follow));
@@ -146,7 +148,6 @@ function probeDevice({ device, inode }: Stat, path: string, follow: boolean): bo
   if (second === undefined) return true;
   // Another file may just have taken its place, but hardly twice.
   const isSteady = String(second) === String(inode) || lookUpExactly(path, follow)?.ino === second;
-  if (steadyDevices.size === 0) void Promise.resolve().then(() => steadyDevices.clear());
   steadyDevices.set(device, isSteady);
   return isSteady;
 }

@@ -2,7 +2,7 @@
 
 import fs from 'node:fs';
 import { promisify } from 'node:util';
-import { runInSlices } from '../disk/pace.js';
+import { inPool, runInSlices } from '../disk/pace.js';
 import { absolutePath, append, folderOf, inFull } from '../disk/paths.js';
 import { patiently } from '../disk/refusals.js';
 import { mayStat, statOf, TICK_MS } from '../disk/stat.js';
@@ -12,7 +12,7 @@ import { printable, quote } from '../messages.js';
 import { UNKNOWN_HASH } from '../pattern/index.js';
 import { startOfProcess } from '../state/processes.js';
 import { contentHashOf, hashOf } from '../state/saved.js';
-import { removeTree, setTimes, statNow } from '../transfer/files.js';
+import { isSmall, removeTree, setTimes, statNow } from '../transfer/files.js';
 import type { Step } from '../transfer/select.js';
 import { HASH_DIGITS } from '../transfer/sources.js';
 import { rename } from '../transfer/system.js';
@@ -70,17 +70,17 @@ export async function copyAll(
   const unhashed: typeof copies = [];
   await parts.files.writeParts(copies, options, (copy, error, bytes) => {
     if (error) results.set(copy.want, { error });
-    else if (bytes) results.set(copy.want, productOf(copy.want, copy.part, hashOf(bytes)));
+    else if (bytes) results.set(copy.want, productOf(copy.want, copy.part, statOfPart(copy.part), hashOf(bytes)));
     else unhashed.push(copy);
   });
-  for (const { want, part } of unhashed) {
+  await inPool(unhashed, async ({ want, part }) => {
     try {
       results.set(want, await productAt(want, part));
     } catch (error) {
       results.set(want, { error });
       await parts.files.discard(part);
     }
-  }
+  });
   return results;
 }
 
@@ -150,19 +150,24 @@ async function writeMain(
 
 /** The hash in a name is that of what was written, or for a link, of what that leads to. */
 async function productAt(want: Want, part: string): Promise<Product> {
-  const { kind, size } = statNow(part);
+  const stat = statOfPart(part);
   const { hashes } = want.rule;
-  const read = (path: string, as: Stat['kind']): Promise<string> =>
-    patiently(() => runInSlices(contentHashOf(path, as), undefined));
-  const hash = hashes || size <= MOST_HASHED_BYTES ? await read(part, kind) : undefined;
-  const behind = hashes && kind === 'link' ? await read(want.step.origin, 'file') : undefined;
-  return productOf(want, part, hash, behind);
+  const hash = hashes || stat.size <= MOST_HASHED_BYTES ? await readHash(part, stat) : undefined;
+  const { origin } = want.step;
+  const behind = hashes && stat.kind === 'link' ? await readHash(origin, statNow(origin, true)) : undefined;
+  return productOf(want, part, stat, hash, behind);
 }
 
-function productOf(want: Want, part: string, ofContent: string | undefined, forName = ofContent): Product {
+/** Small files are read side by side, which counts on a slow disk. A large one is read in pieces. */
+function readHash(path: string, stat: Stat): Promise<string> {
+  return patiently(async () =>
+    isSmall(stat) ? hashOf(await fs.promises.readFile(path)) : runInSlices(contentHashOf(path, stat.kind), undefined),
+  );
+}
+
+function productOf(want: Want, part: string, stat: Stat, ofContent: string | undefined, forName = ofContent): Product {
   const { rule, step } = want;
   const hash = rule.hashes ? forName?.slice(0, HASH_DIGITS) : undefined;
-  const stat = statOfPart(part);
   const crosses = stat.device !== step.stat.device;
   return { want, step: hash ? rule.withHash(step, hash) : step, part, file: writtenOf(stat, ofContent), hash, crosses };
 }

@@ -68,12 +68,12 @@ export async function copyFile(source: string, target: string): Promise<void> {
     return fs.promises.copyFile(source, target, fs.constants.COPYFILE_EXCL);
   });
   // Since Node 22, it has been given those of its source, where the system allows that.
-  const [copy, folder] = [statOf(target), statOf(folderOf(target), true)];
   const [owner, ownGroup] = [process.geteuid?.(), groupOfProcess()];
-  if (!copy || !folder || owner === undefined || ownGroup === undefined) return;
+  if (owner === undefined || ownGroup === undefined) return;
+  const [copy, folder] = await Promise.all([fs.promises.lstat(target), fs.promises.stat(folderOf(target))]);
   const takesGroupOfFolder = (folder.mode & SET_GROUP_ID) !== 0 || /darwin|bsd/.test(process.platform);
-  const group = takesGroupOfFolder ? folder.group : ownGroup;
-  if (copy.owner !== owner || copy.group !== group) await mayChown(target, owner, group);
+  const group = takesGroupOfFolder ? folder.gid : ownGroup;
+  if (copy.uid !== owner || copy.gid !== group) await mayChown(target, owner, group);
 }
 
 /** Windows has none. Deno tells it only with a permission of its own, which a copy must not need. */

@@ -4,7 +4,7 @@
 import fs from 'node:fs';
 import { runInSlices } from '../disk/pace.js';
 import { absolutePath, append, lastName } from '../disk/paths.js';
-import { exactStatOf, hasInode, looksTheSame, mayList, realPathOf, statOf } from '../disk/stat.js';
+import { exactStatOf, forgetDevices, hasInode, looksTheSame, mayList, realPathOf, statOf } from '../disk/stat.js';
 import type { Pair } from '../errors.js';
 import { optionName, quote } from '../messages.js';
 import { checkString, checkWritingOptions } from '../options.js';
@@ -28,6 +28,7 @@ export type UndoOptions = Pick<
 export async function undoJournal(file: string, options: UndoOptions = {}): Promise<TransferResult> {
   checkString(file, 'journal');
   checkWritingOptions('undo', options);
+  forgetDevices();
   const journal = readJournal(absolutePath(file));
   const { cwd, newFolders, respelled, pruned = [] } = journal;
   if (options.cwd && realPathOf(cwdOf(options)) !== realPathOf(cwd)) {

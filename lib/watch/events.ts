@@ -4,7 +4,7 @@
 import { isAbsolute } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { append, folderOf, foldersAbove, isAtOrInside, lastName, PathMap, Scope, withSlashes } from '../disk/paths.js';
-import { mayStat, realPathOf, stampOf } from '../disk/stat.js';
+import { forgetDevices, mayStat, realPathOf, stampOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
 import type { Run } from '../search/selector.js';
 import { identityOfFolder, watchFolders } from './folders.js';
@@ -75,6 +75,7 @@ export class Events {
     };
     try {
       for (let scope: Scope | undefined, isFirst = true; !this.#stopped; scope = await this.#next(), isFirst = false) {
+        forgetDevices();
         this.#entered.clear();
         this.#unreadable.clear();
         this.#missed = false;
