@@ -43,7 +43,7 @@ export async function serve() {
         await load(port, modules, agent).finally(() => agent.destroy());
       };
     }
-    const times = await race(contenders, { rounds: 7, check() {} }).finally(() =>
+    const times = await race(contenders, { rounds: 31, check() {} }).finally(() =>
       children.forEach((child) => child.kill()),
     );
     const rates = Object.fromEntries(Object.entries(times).map(([name, ms]) => [name, (REQUESTS * 1000) / ms]));

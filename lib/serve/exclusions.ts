@@ -7,7 +7,7 @@ import type { ParsedPattern, Settings } from '../pattern/index.js';
 import { PathFilter } from '../search/filter.js';
 import type { FindOptions } from '../search/options.js';
 
-// A filter remembers each folder that it has met, and a client can spell one folder in many ways.
+// What is remembered of files and folders is dropped after so many new ones, since a client can spell each in many ways.
 const MOST_USES = 10_000;
 
 /** A file that a request has led to. Paths are absolute. */
@@ -25,9 +25,13 @@ interface Filters {
   loose: PathFilter;
 }
 
+/** It follows from the text of the paths alone, so it can be remembered. */
+type Verdict = 'in' | 'near' | 'out';
+
 export class Exclusions {
   readonly #options: FindOptions;
   readonly #realCwd: string;
+  readonly #verdicts = new Map<string, Verdict>();
   #filters: Filters | undefined;
   #uses = 0;
 
@@ -49,13 +53,20 @@ export class Exclusions {
 
   /** A file is left out if any of its names is: the one that was asked for, and the real one behind any link. */
   leaveOutFile(file: Reached): boolean {
+    const key = [file.path, file.real, file.folder, file.realFolder].join('\0');
+    const verdict = this.#verdicts.get(key) ?? this.#judge(file);
+    this.#verdicts.set(key, verdict);
+    // Only a name that is spelled nearly as an excluded one is worth a look at the disk, where folders can differ.
+    if (verdict === 'near') return ignoresCase(file.real) || ignoresCase(file.path);
+    return verdict === 'out';
+  }
+
+  #judge(file: Reached): Verdict {
     const { exact, loose } = this.#currentFilters();
     const names = this.#namesOf(file);
-    if (names.some((name) => this.#isOut(exact, name))) return true;
-    // Only a name that is spelled nearly as an excluded one is worth a look at the disk, where folders can differ.
+    if (names.some((name) => this.#isOut(exact, name))) return 'out';
     const spellings = new Set([...names, ...names.map((name) => this.#folded(name))]);
-    const isNear = [...spellings].some((name) => this.#isOut(loose, name));
-    return isNear && (ignoresCase(file.real) || ignoresCase(file.path));
+    return [...spellings].some((name) => this.#isOut(loose, name)) ? 'near' : 'in';
   }
 
   #namesOf({ path, real, folder, realFolder }: Reached): string[] {
@@ -85,8 +96,9 @@ export class Exclusions {
 
   #currentFilters(): Filters {
     this.#uses++;
-    if (!this.#filters || this.#uses % MOST_USES === 0)
-      this.#filters = { exact: this.#createFilter(this.settings.nocase), loose: this.#createFilter(true) };
+    if (this.#filters && this.#uses % MOST_USES !== 0) return this.#filters;
+    this.#verdicts.clear();
+    this.#filters = { exact: this.#createFilter(this.settings.nocase), loose: this.#createFilter(true) };
     return this.#filters;
   }
 
