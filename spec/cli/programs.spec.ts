@@ -116,7 +116,7 @@ needs()('watch FOLDER says to write FOLDER/**', async () => {
 
 test.each([
   ['writes to its source', 'echo new >"$0"; echo done', /WARN_SYNTAX: A source has changed.*\{to\}.*\n$/],
-  ['writes elsewhere', 'cp "$0" elsewhere', /^.*WARN_SYNTAX: An output is empty.*\{to\}.*\n$/],
+  ['writes elsewhere', 'cp "$0" elsewhere-$$', /^.*WARN_SYNTAX: An output is empty.*\{to\}.*\n$/],
   ['prints', 'cat "$0"', /^$/],
 ])('a program with {from} and no {to} that %s', (_, script, stderr) => {
   const cwd = makeTree(['in/a', 'in/b']);
