@@ -24,21 +24,22 @@ type Token = { end: number } & (
 );
 
 // Each of these is one piece of a token, which `skip` repeats. A RegExp that did so itself would backtrack.
+// Runs are bounded, since in a process with many RegExps V8 stops optimizing them, and a long run then overflows its stack.
 const ESCAPE = String.raw`\\(?:[\da-fA-F]{1,6}(?:\r\n|[ \t\n\r\f])?|[^\n\r\f]|$)`;
 const LINE_JOIN = String.raw`\\(?:\r\n|[\n\r\f])`;
-const SPACE = /[ \t\n\r\f]+/y;
-const SPACE_OR_COMMENT = /[ \t\n\r\f]+|\/\*[^]*?(?:\*\/|$)/y;
-const IN_NAME = new RegExp(String.raw`[\w\0\x80-\xff-]+|${ESCAPE}`, 'y');
-const IN_DOUBLE_QUOTES = new RegExp(String.raw`[^"\\\n\r\f]+|${ESCAPE}|${LINE_JOIN}`, 'y');
-const IN_SINGLE_QUOTES = new RegExp(String.raw`[^'\\\n\r\f]+|${ESCAPE}|${LINE_JOIN}`, 'y');
-const IN_URL = new RegExp(String.raw`[^"'()\\\x01-\x20\x7f]+|${ESCAPE}`, 'y');
-const IN_BAD_URL = /[^)\\]+|\\[^]?/y;
-const IN_MAP_URL = /[^ \t\n\r\f'"`*]+|\*(?!\/)/y;
-const AFTER_MAP_COMMENT = /[ \t\n\r\f]+|\/\/.*|\/\*[^]*?\*\//y;
+const SPACE = /[ \t\n\r\f]{1,4096}/y;
+const SPACE_OR_COMMENT = /[ \t\n\r\f]{1,4096}|\/\*[^]*?(?:\*\/|$)/y;
+const IN_NAME = new RegExp(String.raw`[\w\0\x80-\xff-]{1,4096}|${ESCAPE}`, 'y');
+const IN_DOUBLE_QUOTES = new RegExp(String.raw`[^"\\\n\r\f]{1,4096}|${ESCAPE}|${LINE_JOIN}`, 'y');
+const IN_SINGLE_QUOTES = new RegExp(String.raw`[^'\\\n\r\f]{1,4096}|${ESCAPE}|${LINE_JOIN}`, 'y');
+const IN_URL = new RegExp(String.raw`[^"'()\\\x01-\x20\x7f]{1,4096}|${ESCAPE}`, 'y');
+const IN_BAD_URL = /[^)\\]{1,4096}|\\[^]?/y;
+const IN_MAP_URL = /[^ \t\n\r\f'"`*]{1,4096}|\*(?!\/)/y;
+const AFTER_MAP_COMMENT = /[ \t\n\r\f]{1,4096}|\/\/.*|\/\*[^]*?\*\//y;
 
 const ESCAPES = new RegExp(`${ESCAPE}|${LINE_JOIN}`, 'g');
 /** A URL is read in units: an escape, a character that has a meaning there, or a run of others. */
-const UNITS = new RegExp(String.raw`${ESCAPE}|${LINE_JOIN}|[\0- ?#]|[^\0- ?#\\]+`, 'g');
+const UNITS = new RegExp(String.raw`${ESCAPE}|${LINE_JOIN}|[\0- ?#]|[^\0- ?#\\]{1,4096}`, 'g');
 const TAKES_STRINGS = new Set(['url', 'image-set', '-webkit-image-set']);
 const BYTE_ORDER_MARK = '\xef\xbb\xbf';
 
