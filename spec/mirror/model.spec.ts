@@ -251,7 +251,10 @@ async function checkUnderWatch(configs: string[], rounds, { failures, kills }) {
     }
     const expected = await made.buildFromNothing();
     await until(() => made.expectOutputsOf(expected));
-    expect(watching.errors.filter(({ code }) => code !== 'ERR_TRANSFER')).toEqual([]);
+    // A folder that has just become a file can be in the way for a moment. The outputs show that this has passed.
+    const hasPassed = ({ conflicts }) =>
+      conflicts?.every(({ to, reason }) => /swap/.test(to) && /is a folder/.test(reason));
+    expect(watching.errors.filter((error) => error.code !== 'ERR_TRANSFER' && !hasPassed(error))).toEqual([]);
     failures.add(expected.fails);
   }
   await watching.stop();
