@@ -84,6 +84,7 @@ const SETUPS = {
 
 const SIDES = ['a', 'b', 'c'];
 const OF_SOURCES = ['write', 'write', 'write', 'remove', 'rename', 'rename', 'swap', 'swap', 'spoil', 'spoil'];
+const UNDER_WATCH = OF_SOURCES.filter((action) => action !== 'swap' || has('a watched folder to go, which Wine keeps'));
 const OF_OUTPUTS = ['foreign', 'retouch', 'wipe', 'checkout'];
 
 /** `writes` is about as many as a long run of the command makes, so that a kill can fall anywhere in it. */
@@ -279,8 +280,8 @@ describe.each([
   ['one config', 'run by run', checkRunByRun, [...OF_SOURCES, ...OF_OUTPUTS], 120],
   ['groups and references', 'run by run', checkRunByRun, [...OF_SOURCES, ...OF_OUTPUTS], 80],
   // A watch leaves an edited output alone.
-  ['one config', 'under watch', checkUnderWatch, OF_SOURCES, 120],
-  ['groups and references', 'under watch', checkUnderWatch, OF_SOURCES, 80],
+  ['one config', 'under watch', checkUnderWatch, UNDER_WATCH, 120],
+  ['groups and references', 'under watch', checkUnderWatch, UNDER_WATCH, 80],
 ])('%s, %s,', (setup, _, check, actions, writes) => {
   async function assertModel(count: number, kills?: ReturnType<typeof tally>) {
     const failures = tally();
