@@ -98,8 +98,8 @@ function isCommandAway(): boolean {
 
 /** False if a signal comes first. It calls no other part of the package, since that could not be loaded now. */
 function waitForCommand(): Promise<boolean> {
-  process.stderr.write('Waiting for named-glob to be installed again.\n');
   return interruptibly(async ({ signal }) => {
+    process.stderr.write('Waiting for named-glob to be installed again.\n');
     while (isCommandAway() && !signal.aborted) await sleep(POLL_MS);
     if (!signal.aborted) await sleep(REST_OF_INSTALL_MS);
     return !signal.aborted;
