@@ -8,7 +8,7 @@ import fc from 'fast-check';
 import { COMMAND, killedAt, start } from '../support/command';
 import { runs, tally } from '../support/generators';
 import { project } from '../support/mirror';
-import { has, needs } from '../support/system';
+import { has, needs, WINDOWS } from '../support/system';
 import { PROJECT, writeTree } from '../support/tree';
 import { until } from '../support/wait';
 
@@ -235,7 +235,9 @@ async function checkRunByRun(configs: string[], rounds, { failures, kills }) {
 
 async function checkUnderWatch(configs: string[], rounds, { failures, kills }) {
   const made = model(configs);
-  const watch = () => made.watch(configOf(configs[0], made.cwd));
+  // Under Wine, a write that follows a rename now and then stays unseen until a sweep.
+  const sweep = WINDOWS && 300;
+  const watch = () => made.watch({ ...configOf(configs[0], made.cwd), sweep });
   let watching = await watch();
   for (const { mends, early, killAt, pause, late } of rounds) {
     const isKilled = kills && killAt;
