@@ -2,7 +2,7 @@
 
 import { homedir } from 'node:os';
 import type { Pausable } from '../disk/pace.js';
-import { inFull, isAtOrInside, isInside, parentOf, withSlashes } from '../disk/paths.js';
+import { inFull, isAtOrInside, isInside, noteFolders, parentOf, withSlashes } from '../disk/paths.js';
 import { mayStat, realPathOf } from '../disk/stat.js';
 import { OptionError } from '../errors.js';
 import { optionName, quote, setting } from '../messages.js';
@@ -58,6 +58,8 @@ export function* findUnclean(scans: readonly Scan[], known: Known): Pausable<Unn
   const inputs = new Set(inputsOf(known).map((path) => comparable(realPathOf(path))));
   const unclean = new Map<string, Unneeded>();
   const places = new Places();
+  const neededFolders = new Set<string>();
+  for (const { step } of known.wanted.byKey.values()) noteFolders(comparable(step.destination), neededFolders);
   for (const scan of cleaning) {
     const { rule } = scan;
     const { sources, options, cwd, author } = rule;
@@ -72,8 +74,8 @@ export function* findUnclean(scans: readonly Scan[], known: Known): Pausable<Unn
       const path = inFull(cwd, match.path);
       const place = places.find(path);
       if (!isInside(path, folder) || (place.folder.link && isInside(place.folder.link, folder))) continue;
-      // `dist/:module/**` also matches the file `dist/index.html`, where the rule has a folder.
-      if (endsInEmptyGlobstar(match)) continue;
+      // `dist/:module/**` also matches the file `dist/index.html`, which goes only if it is in a folder's way.
+      if (endsInEmptyGlobstar(match) && !neededFolders.has(comparable(path))) continue;
       if (!options.dot && path.includes('/.', folder.length)) continue;
       // Whether a transform gives a file at all shows only later.
       const output = outputs.at(path);

@@ -146,6 +146,11 @@ test.each(['dist/:m/', 'dist/:m/:rest*'])('clean for %s spares a file where the 
   expect(build(['m/:m/:rest*', to, '--clean'])).toEqual(['+dist/shop/a.css', '-dist/shop/old.css']);
 });
 
+test('clean removes a file where an output needs a folder', () => {
+  const { build } = configured({ 'm/shop/a.css': 'a', 'dist/shop': 'old' });
+  expect(build(['m/:m/**', 'dist/:m/', '--clean'])).toEqual(['+dist/shop/a.css', '-dist/shop']);
+});
+
 test('the outputs of another config, another cwd and a plain call are none', () => {
   const { build, write } = configured({
     ...{ ...SOURCES, 'other/img/d.png': 'd', 'doc/e': 'e' },
