@@ -7,7 +7,7 @@ import { describe, nearest, printable, quote } from './messages.js';
 export const COMMANDS = ['find', 'explain', 'map', 'copy', 'move', 'link', 'undo', 'mirror', 'watch'] as const;
 export type Command = (typeof COMMANDS)[number];
 /** A command, or the function of its name. `compile` stands for all that matches with no disk. */
-type Call = Command | 'compile' | 'rewrite' | 'resolver';
+type Call = Command | 'compile' | 'rewrite' | 'resolver' | 'insertValues';
 
 export const SORTS = ['path', 'natural', 'patterns'] as const;
 export const IF_EXISTS = ['error', 'skip', 'overwrite', 'update'] as const;
@@ -38,6 +38,7 @@ const WRITING = [...TRANSFERS, 'undo', 'mirror'] as const;
 const WATCHING = ['mirror', 'watch'] as const;
 const SEARCHING = COMMANDS.filter((command) => command !== 'undo');
 const MATCHING = [...SEARCHING, 'compile', 'resolver'] as const;
+const PARSING = [...MATCHING, 'insertValues'] as const;
 
 const typed = (type: string, expected: string): Check => ({ expected, fits: (value) => typeof value === type });
 const oneOf = (words: readonly string[]): Check => ({
@@ -55,7 +56,6 @@ const pathOf = (what: string): Check => ({
 const orNull = (check: Check): Check => ({ ...check, fits: (value) => value === null || check.fits(value) });
 const isPath = (value: unknown): boolean => typeof value === 'string' && !value.includes('\0');
 const isFileName = (value: unknown): boolean => isPath(value) && !/^\.{0,2}$|[\\/]/.test(value as string);
-const isCount = (value: unknown): boolean => Number.isInteger(value) && Number(value) > 0;
 const BOOLEAN = typed('boolean', 'true or false');
 const FUNCTION = typed('function', 'a function');
 const COUNT: Check = { expected: 'a whole number above 0', fits: isCount, reads: 'count' };
@@ -104,6 +104,7 @@ export const OPTIONS = {
   noSweep: { calls: [], flag: '', commands: WATCHING, help: 'rely on events alone' },
   settle: { calls: WATCHING, check: { expected: 'a number of milliseconds', fits: (value) => Number.isFinite(value) && Number(value) >= 0, reads: 'count' }, flag: 'MS', help: 'wait until a file has not changed for this long' },
   url: { calls: ['rewrite'], check: BOOLEAN, flag: '', commands: ['map'], help: 'with --stdin: read each line as a URL' },
+  partial: { calls: ['insertValues'], check: BOOLEAN },
   index: { calls: ['resolver'], check: { expected: "a file's name, an array of names, or false", fits: (value) => value === false || [value].flat().every(isFileName) } },
 
   cwd: { calls: [...COMMANDS, 'resolver'], check: orNull({ expected: 'a path or a file URL', fits: (value) => isPath(value) || (isRecord(value) && value.protocol === 'file:'), reads: 'path' }), flag: 'FOLDER', help: 'start from this folder' },
@@ -125,9 +126,9 @@ export const OPTIONS = {
   root: { calls: SEARCHING, check: orNull({ expected: 'a path', fits: isPath }) },
   maxDepth: { calls: SEARCHING, check: orNull(typed('number', 'a number')) },
   normalize: { calls: MATCHING, check: { expected: 'a boolean or a form like "NFC"', fits: (value) => /^(true|false|NFK?[CD])$/.test(String(value)) } },
-  braceExpandMax: { calls: MATCHING, check: COUNT },
-  allowWindowsEscape: { calls: MATCHING }, matchBase: { calls: MATCHING }, nobrace: { calls: MATCHING }, noext: { calls: MATCHING },
-  noglobstar: { calls: MATCHING }, nonegate: { calls: MATCHING }, platform: { calls: MATCHING }, windowsPathsNoEscape: { calls: MATCHING },
+  braceExpandMax: { calls: PARSING, check: COUNT },
+  allowWindowsEscape: { calls: MATCHING }, matchBase: { calls: MATCHING }, nobrace: { calls: PARSING }, noext: { calls: PARSING },
+  noglobstar: { calls: PARSING }, nonegate: { calls: MATCHING }, platform: { calls: MATCHING }, windowsPathsNoEscape: { calls: PARSING },
   absolute: { calls: SEARCHING }, dotRelative: { calls: SEARCHING }, fs: { calls: SEARCHING }, includeChildMatches: { calls: SEARCHING },
   magicalBraces: { calls: SEARCHING }, mark: { calls: SEARCHING }, nosort: { calls: SEARCHING }, posix: { calls: SEARCHING },
   realpath: { calls: SEARCHING }, scurry: { calls: SEARCHING }, stat: { calls: SEARCHING }, strict: { calls: SEARCHING },
@@ -178,17 +179,6 @@ export function checkWritingOptions(call: Call, options: { onWarning?: Warn }): 
   }
 }
 
-/** The options that decide how a pattern is parsed. */
-const SYNTAX = [
-  'nobrace',
-  'noext',
-  'noglobstar',
-  'windowsPathsNoEscape',
-  'allowWindowsEscape',
-  'platform',
-  'braceExpandMax',
-];
-
 /** The options that each of these functions takes. */
 const TAKEN = {
   compile: () => optionsOf('compile'),
@@ -196,8 +186,13 @@ const TAKEN = {
   toSegmentRegExps: () => optionsOf('compile'),
   rewrite: () => [...optionsOf('compile'), ...optionsOf('rewrite')],
   resolver: () => optionsOf('resolver'),
-  extractVars: () => [...SYNTAX, 'onWarning'],
-  insertValues: () => ['filters', 'onWarning'],
+  extractVars: () => [
+    ...optionsOf('insertValues').filter((name) => name !== 'partial'),
+    'allowWindowsEscape',
+    'platform',
+    'onWarning',
+  ],
+  insertValues: () => [...optionsOf('insertValues'), 'filters', 'onWarning'],
 };
 
 /** WARN_OPTION, for each option of this package that the call does not take. `resolver` also warns of any other. */
@@ -245,6 +240,10 @@ export function refuseUnknown(options: object, known: readonly string[]): void {
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+export function isCount(value: unknown): value is number {
+  return Number.isInteger(value) && Number(value) > 0;
 }
 
 export function isStrings(value: unknown): value is string | readonly string[] {

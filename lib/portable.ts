@@ -22,6 +22,8 @@ export {
 } from './pattern/index.js';
 export type {
   Filter,
+  InsertOptions,
+  KeptOptions,
   Match,
   MatchOptions,
   Params,

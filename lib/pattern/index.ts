@@ -18,8 +18,8 @@ export type { Anchor } from './list.js';
 export { checkNames } from './matcher.js';
 export type { Where } from './matcher.js';
 export { expandBraces, isExclusion, parse, parseList } from './parse.js';
-export { asLimitError, checkLimit, ON_WINDOWS, readSettings, settingsFor } from './settings.js';
-export type { MatchOptions, Settings, SyntaxOptions } from './settings.js';
+export { asLimitError, checkLimit, keptOptionsOf, ON_WINDOWS, readSettings, settingsFor } from './settings.js';
+export type { KeptOptions, MatchOptions, Settings, SyntaxOptions } from './settings.js';
 export { escape, foldCase, hasAccents, isAscii, rootOf, shortenWindowsRoot, toNormalPath, unescape } from './text.js';
 export type { NormalPath } from './text.js';
 export { toRegExp, toSegmentRegExps } from './to-regexp.js';
@@ -41,13 +41,15 @@ export type { Alternative, ParsedPattern, ParsedSegment, Part, Variable, Written
 export type { Params, Patterns, Values } from './types.js';
 export { checkRoute, readUrl } from './url.js';
 export type { Url } from './url.js';
-export { describePattern, extractVars, hasMagic, insertValues } from './vars.js';
+export { describePattern, extractVars, hasMagic } from './vars.js';
 export type { SearchVars, Segment } from './vars.js';
 export { valueWarnings, warnOfOtherSyntax, warnOfSyntax, warnOfWhere } from './warnings.js';
 export { describeSegments } from './write/describe.js';
 export { encodeValue } from './write/filters.js';
 export type { Filter, FilterOptions } from './write/filters.js';
 export { Formatter } from './write/format.js';
+export { insertValues } from './write/insert.js';
+export type { InsertOptions } from './write/insert.js';
 export {
   alternativesFor,
   createMapping,

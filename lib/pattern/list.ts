@@ -10,8 +10,18 @@ import { settingsFor } from './settings.js';
 import type { Settings } from './settings.js';
 import { hasAccents, isAscii, toNormalPath } from './text.js';
 import type { NormalPath } from './text.js';
-import { baseOf, isMagic, keyOf, literalOf, literalSegment, namesOf, printParts, spellsDot } from './tree.js';
-import type { Alternative, ParsedPattern, Part } from './tree.js';
+import {
+  baseOf,
+  isMagic,
+  keyOf,
+  literalOf,
+  literalSegment,
+  namesOf,
+  numberedKeys,
+  printParts,
+  spellsDot,
+} from './tree.js';
+import type { Alternative, ParsedPattern, ParsedSegment, Part } from './tree.js';
 
 // With fewer alternatives than this, to try each costs less than to pick among them.
 const MANY = 5;
@@ -265,14 +275,17 @@ export function paramsReader({ parts }: Matcher): ValuesReader {
   };
 }
 
-function valuesReader({ parts, alternative, pattern: { written } }: ListedMatcher): ValuesReader {
-  const named = firstUses(parts);
-  const byWritten = written.map((): CompiledPart[] => []);
-  for (const part of parts) byWritten[alternative.segments[part.segment]?.writtenAt ?? -1]?.push(part);
+/** Text in a path: that which a part took, or with the slot 0 its own. */
+type Stretch = Pick<CompiledPart, 'slot' | 'text' | 'closes'>;
 
-  const byKey = new Map<string, CompiledPart[]>();
+function valuesReader(matcher: ListedMatcher): ValuesReader {
+  const { written } = matcher.pattern;
+  const named = firstUses(matcher.parts);
+  const byWritten = stretchesByWritten(matcher);
+  const numbered = numberedKeys(written);
+  const byKey = new Map<string, Stretch[]>();
   written.forEach((segment, index) => {
-    if (isMagic(segment)) byKey.set(segment.text, byWritten[index] ?? []);
+    if (isMagic(segment)) byKey.set(numbered.get(segment)?.own ?? segment.text, byWritten[index] ?? []);
     for (const variable of segment.variables) {
       const part = named.get(variable.name);
       if (part) byKey.set(keyOf(variable), [part]);
@@ -287,14 +300,28 @@ function valuesReader({ parts, alternative, pattern: { written } }: ListedMatche
   };
 }
 
-/** The stretch of the path that these parts took. They follow each other. */
-function joinTexts(parts: readonly CompiledPart[], texts: Texts): string {
+/** What each written segment stands for. That may be text which no part takes, as in `{/tmp,out}` or `a/{..,b}`. */
+function stretchesByWritten({ parts, alternative, pattern }: ListedMatcher): Stretch[][] {
+  const { root, segments, unresolved = segments } = alternative;
+  const partsOf = new Map(segments.map((segment): [ParsedSegment, Stretch[]] => [segment, []]));
+  for (const part of parts) partsOf.get(segments[part.segment] as ParsedSegment)?.push(part);
+  const byWritten = pattern.written.map((): Stretch[] => []);
+  byWritten[0]?.push({ slot: 0, text: root.replace(/[^/].*/s, ''), closes: false });
+  for (const segment of unresolved) {
+    const own = partsOf.get(segment) ?? [{ slot: 0, text: literalOf(segment) ?? '', closes: true }];
+    for (const stretch of own) byWritten[segment.writtenAt]?.push(stretch);
+  }
+  return byWritten.map((own) => own.filter(({ slot, text }) => slot > 0 || text !== ''));
+}
+
+/** The stretches follow each other. */
+function joinTexts(stretches: readonly Stretch[], texts: Texts): string {
   let joined = '';
   let slash = false;
-  for (const part of parts) {
-    const text = part.slot > 0 ? texts[part.slot] : part.text;
+  for (const { slot, text: own, closes } of stretches) {
+    const text = slot > 0 ? texts[slot] : own;
     if (text) joined += slash ? `/${text}` : text;
-    slash = part.closes ? joined !== '' : slash && !text;
+    slash = closes ? joined !== '' && joined !== '/' : slash && !text;
   }
   return joined;
 }

@@ -49,7 +49,7 @@ export function parse(source: string, settings: Settings, excludes = false): Par
     settings.noteChoices ? takeChoices(one, sets, variables) : { text: one, choices: undefined },
   );
   const texts = expanded.map((one) => splitAtSlashes(one.text, start));
-  const { written, writtenAt } = findWritten(text, texts);
+  const { written, writtenAt, sameInAll } = findWritten(text, texts);
   for (const variable of variables.values()) written[writtenAt(variable.start)]?.variables.push(variable);
 
   // Alternatives share the segments that they have in common.
@@ -64,6 +64,7 @@ export function parse(source: string, settings: Settings, excludes = false): Par
       ? [{ ...parseAlternative(own, readSegment, context), choices: expanded[index]?.choices }]
       : [],
   );
+  for (const one of sameInAll) (written[writtenAt(one.start)] as WrittenSegment).parts = readSegment(one).parts;
   noteMagic(written, alternatives);
   const names = [...new Set([...variables.values()].map(({ name }) => name))];
   return { source, excludes, written, alternatives, names };
@@ -81,7 +82,7 @@ function splitAtSlashes(alternative: string, start: number): SegmentText[] {
 function findWritten(
   text: string,
   alternatives: SegmentText[][],
-): { written: WrittenSegment[]; writtenAt: (position: number) => number } {
+): { written: WrittenSegment[]; writtenAt: (position: number) => number; sameInAll: SegmentText[] } {
   const all = alternatives.flat();
   const counts = new Map<number, number>();
   for (const { start } of all) counts.set(start, (counts.get(start) ?? 0) + 1);
@@ -91,14 +92,15 @@ function findWritten(
   const written = shared.map(({ start }, index): WrittenSegment => {
     const end = (shared[index + 1]?.start ?? text.length + 1) - 1;
     indexes.fill(index, start, end + 1);
-    return { text: text.slice(start, end), start, variables: [], wild: false, globstar: false };
+    return { text: text.slice(start, end), start, variables: [], wild: false, globstar: false, parts: undefined };
   });
   for (const one of all) {
     const index = indexes[one.start] as number;
     const first = shared[index] as SegmentText;
     if (one.start !== first.start || one.text !== first.text) (written[index] as WrittenSegment).wild = true;
   }
-  return { written, writtenAt: (position) => indexes[position] as number };
+  const sameInAll = shared.filter((_, index) => !written[index]?.wild);
+  return { written, writtenAt: (position) => indexes[position] as number, sameInAll };
 }
 
 function parseAlternative(
@@ -116,12 +118,15 @@ function parseAlternative(
   const inRoot = root ? texts.length - path.split('/').length + root.split('/').length - 1 : 0;
 
   let segments: ParsedSegment[] = [];
+  let hasCancelled = false;
   for (const one of texts.slice(inRoot)) {
     const segment = readSegment(one);
     const literal = literalOf(segment);
     const previous = segments.at(-1);
     if (one.text === '' || literal === '.') continue;
-    if (literal !== '..' || !previous || literalOf(previous) === '..') segments.push(segment);
+    const cancels = literal === '..' && previous && literalOf(previous) !== '..';
+    if (cancels) hasCancelled = true;
+    if (!cancels) segments.push(segment);
     else if (literalOf(previous) !== undefined) segments.pop();
     else if (novariables) segments.splice(-1, isGlobstar(previous) ? 0 : 1);
     else {
@@ -129,6 +134,8 @@ function parseAlternative(
       throw new PatternError(cause, source, one.start, 'Write the path without the two segments.');
     }
   }
+  const hasLostSome = root.length > 1 || hasCancelled;
+  const unresolved = hasLostSome ? texts.filter(({ text }) => text !== '').map(readSegment) : undefined;
   if (matchBase && texts.length === 1 && segments[0] && segments[0].takes !== 'path') {
     segments = [
       { parts: [{ kind: 'star' }], takes: 'any', writtenAt: -1 },
@@ -138,6 +145,7 @@ function parseAlternative(
   return {
     root,
     segments,
+    unresolved,
     dotSlash: path.startsWith('./'),
     folder: (path.endsWith('/') || path.endsWith('/.')) && segments.length > 0,
     firstSlashes: (!root && /^[^/]+:(\/+)/.exec(path)?.[1]) || '/',

@@ -90,10 +90,14 @@ export function parseSegment(text: string, writtenAt: number, context: Context):
  */
 function asPlainText(lexemes: string[], context: Context): Part[] | undefined {
   if (!lexemes.some((lexeme) => lexeme.startsWith('['))) return undefined;
-  const unwrap = (lexeme: string): string =>
-    lexeme === BANG_CLASS ? '\\!' : lexeme.replace(/^\[(?:\\([^])|([^!^\\]))\]$/u, '\\$1$2');
+  const unwrap = (lexeme: string): string => (onlyMemberOf(lexeme) ? `\\${onlyMemberOf(lexeme)}` : lexeme);
   const [parts = []] = build(lexemes.map(unwrap), context, false);
   return parts.length === 1 && parts[0]?.kind === 'text' ? parts : undefined;
+}
+
+/** The character of a class that has just one. */
+export function onlyMemberOf(source: string): string | undefined {
+  return source === BANG_CLASS ? '!' : /^\[(?:\\([^])|([^!^\\]))\]$/u.exec(source)?.slice(1).join('');
 }
 
 function lex(text: string, settings: Settings): string[] {
@@ -215,6 +219,8 @@ function refuseTouching(parts: Part[], source: string): void {
     if (first?.kind !== 'variable' || second.kind !== 'variable' || first.constraint || second.constraint) return;
     // Only a template has filters, and there the braces say where the first ends.
     if (first.variable.filters.length > 0) return;
+    // So does a modifier that the values of `insertValues` have shown to be one.
+    if (first.variable.modifier === '+' || first.variable.modifier === '?') return;
     const [, stem, underscores] = /^(.*[^_])(_+)$/.exec(first.name) ?? [];
     const fix = stem
       ? `If the underscore is a separator, write :{${stem}}${underscores}:${second.name}`

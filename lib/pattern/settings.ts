@@ -3,7 +3,7 @@
 import type { Form, Platform } from 'minimatch';
 import { LimitError, OptionError } from '../errors.js';
 import type { Warn } from '../errors.js';
-import { checkOptions } from '../options.js';
+import { checkOptions, isCount, isRecord } from '../options.js';
 import type { Names, Patterns } from './types.js';
 
 /** What a variable may be: this text or number, one of several, a whole match of a RegExp, or what a function accepts. */
@@ -27,6 +27,27 @@ export interface SyntaxOptions {
   braceExpandMax?: number;
   /** Hears of what is allowed, but is probably not what was meant. With no handler, nothing is looked for. */
   onWarning?: Warn;
+}
+
+const KEPT = ['nobrace', 'noext', 'noglobstar', 'windowsPathsNoEscape', 'braceExpandMax'] as const;
+
+/** The options that a search object keeps, since its pattern cannot be read without them. */
+export type KeptOptions = Pick<SyntaxOptions, (typeof KEPT)[number]>;
+
+/** Those that are set and valid, in a form that JSON can hold. */
+export function keptOptionsOf(options: unknown): KeptOptions {
+  const kept: KeptOptions = {};
+  for (const name of isRecord(options) ? KEPT : []) {
+    const value = (options as KeptOptions)[name] ?? undefined;
+    if (value === undefined) continue;
+    if (name !== 'braceExpandMax') kept[name] = !!value;
+    else if (isCount(value)) kept[name] = value;
+  }
+  return kept;
+}
+
+export function haveSameKeptOptions(a: KeptOptions, b: KeptOptions): boolean {
+  return KEPT.every((name) => a[name] === b[name]);
 }
 
 /** The options that decide which paths match. */

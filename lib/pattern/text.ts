@@ -80,7 +80,11 @@ type EscapeOptions = Pick<SyntaxOptions, 'windowsPathsNoEscape'>;
 /** Makes a pattern that matches exactly this text. Slashes stay separators. */
 export function escape(text: string, options?: EscapeOptions): string {
   checkString(text, 'text');
-  if (!readSettings(options).noEscape) return text.replace(/[\\*?[\](){},:|]|^!/g, '\\$&');
+  return escapeText(text, readSettings(options).noEscape);
+}
+
+export function escapeText(text: string, noEscape: boolean): string {
+  if (!noEscape) return text.replace(/[\\*?[\](){},:|]|^!/g, '\\$&');
   // A class of one character is text too. The colon of a drive starts no variable.
   return text.replace(/[*?[\](){}]|:(?![\\/])/g, '[$&]').replace(/^!/, BANG_CLASS);
 }

@@ -95,6 +95,8 @@ export interface Alternative {
   /** `''`, `/`, `C:/` or `//host/share/`. */
   root: string;
   segments: ParsedSegment[];
+  /** All that were written, where the root or a `..` has taken some of them out of `segments`. */
+  unresolved?: ParsedSegment[];
   /** It starts with `./`. */
   dotSlash: boolean;
   /** It ends with a slash. */
@@ -113,6 +115,8 @@ export interface WrittenSegment {
   /** It has a wildcard or a brace set, so its variables alone do not make it plain text. */
   wild: boolean;
   globstar: boolean;
+  /** Undefined where a brace set gives it several readings. */
+  parts: Part[] | undefined;
 }
 
 export interface ParsedPattern {
@@ -143,6 +147,34 @@ export function widthsOf(variables: readonly Variable[]): Map<string, number> {
 /** The key of a variable in the values of a search object. */
 export function keyOf(variable: Variable): string {
   return `:${variable.name}${variable.modifier}`;
+}
+
+/**
+ * Segments with a wildcard or a set can have one text and different values. In the values of a search object the last
+ * has the text as its key, and this gives the keys of the earlier ones. So three stars have `*#1`, `*#2` and `*`.
+ */
+export function numberedKeys(written: readonly WrittenSegment[]): Map<WrittenSegment, NumberedKeys> {
+  const byText = new Map(written.map(({ text }): [string, WrittenSegment[]] => [text, []]));
+  for (const segment of written) if (segment.wild) byText.get(segment.text)?.push(segment);
+  const keys = new Map<WrittenSegment, NumberedKeys>();
+  for (const [text, same] of byText) {
+    const numbered = (number: number): string => {
+      let stem = `${text}#`;
+      // The pattern may have a segment `*#1` too.
+      while (byText.has(stem + number)) stem += '#';
+      return stem + number;
+    };
+    for (const [index, segment] of same.slice(0, -1).entries())
+      keys.set(segment, { own: numbered(index + 1), highest: numbered(same.length - 1), past: numbered(same.length) });
+  }
+  return keys;
+}
+
+export interface NumberedKeys {
+  own: string;
+  /** The highest numbered key of that text, and the one that a further segment would add. They show the count. */
+  highest: string;
+  past: string;
 }
 
 export function nameOf(part: Part): string | undefined {
@@ -210,6 +242,16 @@ function mayBeLeftOut(part: Part): boolean {
   return group.type === '?' || group.type === '*' || group.choices.some((choice) => choice.every(mayBeLeftOut));
 }
 
+/** Whether the part can match no text at all. */
+export function matchesEmpty(part: Part): boolean {
+  if (part.kind === 'star') return true;
+  if (part.kind === 'digits') return part.least === 0;
+  const group = groupOf(part);
+  if (!group) return false;
+  const hasEmptyChoice = group.choices.some((choice) => choice.every(matchesEmpty));
+  return group.type === '!' ? !hasEmptyChoice : hasEmptyChoice || group.type === '?' || group.type === '*';
+}
+
 /** The fixed folder that all matches of the alternatives lie under, or `.`. With `inside`, `dist/` is such a folder. */
 export function baseOf(alternatives: readonly Alternative[], inside = false): string {
   const root = alternatives[0]?.root ?? '';
@@ -220,7 +262,8 @@ export function baseOf(alternatives: readonly Alternative[], inside = false): st
   const shared = differ < 0 ? first : first.slice(0, differ);
   // Alternatives that climb to different heights meet at the highest.
   const climb = folders.reduce((most, names) => Math.max(most, names.lastIndexOf('..') + 1), 0);
-  return root + (climb > shared.length ? Array(climb).fill('..') : shared).join('/') || '.';
+  if (climb > shared.length) return root + Array(climb).fill('..').join('/');
+  return root + shared.join('/').replace('/', alternatives[0]?.firstSlashes ?? '/') || '.';
 }
 
 /** The literal segments that an alternative starts with. */

@@ -1,7 +1,7 @@
 // `extractValues` and `glob`: the search object of glob-var, filled from the disk.
 
-import { checkOption, checkPattern, checkRecord, withoutMistyped } from '../options.js';
-import { describePattern, parse, PatternList, warnOfSyntax } from '../pattern/index.js';
+import { checkOption, checkPattern, checkRecord, isRecord, withoutMistyped } from '../options.js';
+import { describePattern, keptOptionsOf, parse, PatternList, warnOfSyntax } from '../pattern/index.js';
 import type { ParsedPattern, PathMatch, SearchVars, Values } from '../pattern/index.js';
 import { readFindSettings } from './options.js';
 import type { FindOptions } from './options.js';
@@ -32,21 +32,22 @@ export function extractValues<P extends string>(
 ): void;
 export function extractValues<P extends string>(search: SearchVars<P>, options?: SearchOptions<P>): Promise<Search<P>>;
 export function extractValues(search: SearchVars, second?: unknown, third?: unknown): Promise<Search> | undefined {
-  return callBack(second, third, async (options) =>
-    fill(search, await prepareSearch(patternOf(search), options).searcher.all()),
-  );
+  return callBack(second, third, async (options) => fill(search, await searcherOf(search, options).all()));
 }
 
 /** Like `extractValues`, but blocks, and returns the same object, filled. */
 export function extractValuesSync<P extends string>(search: SearchVars<P>, options?: SearchOptions<P>): Search<P> {
-  return fill(search, prepareSearch(patternOf(search), options ?? {}).searcher.allSync()) as Search<P>;
+  return fill(search, searcherOf(search, options ?? {}).allSync()) as Search<P>;
 }
 
-// Only `pattern` is read, so a stored search object keeps working whatever else it holds.
-function patternOf(search: SearchVars): string {
+// Only `pattern` and `options` are read, so a stored search object keeps working whatever else it holds.
+function searcherOf(search: SearchVars, given: FindOptions): Searcher<Result> {
   checkRecord(search, 'search');
   checkPattern(search.pattern, 'search.pattern');
-  return search.pattern;
+  const kept = keptOptionsOf(search.options);
+  if (Object.keys(kept).length === 0 || !isRecord(given)) return prepareSearch(search.pattern, given).searcher;
+  const set = Object.entries(given).filter(([, value]) => value !== undefined);
+  return prepareSearch(search.pattern, { ...kept, ...Object.fromEntries(set) }).searcher;
 }
 
 /** This is one pattern and not a list, so a leading `!` is text. */

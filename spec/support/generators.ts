@@ -150,6 +150,29 @@ export const anyCase = cases(
   [...GLOBSTARS, ...spans('r', 's'), ['{:x,a/:y}', 'b', 'a/b'], [':x', ...VALUES], [':y', ...VALUES]],
 );
 
+const ODD_NAMES = ['[id]', '(group)', 'a:b', '{a,b}', 'a'];
+const ODD: Sample[] = [
+  ['*', ...ODD_NAMES],
+  [':{x}', ...ODD_NAMES],
+  ['\\[:{y}\\]', '[id]', '[a:b]'],
+  ['[[]id]', '[id]'],
+  ['\\:', ':'],
+  ['(group)', '(group)'],
+  ['{1..1}', '1'],
+  ['+', '+'],
+  ['#1', '#1'],
+];
+
+/** Patterns with escapes and with segments that repeat, for names that look like patterns. */
+export const oddCase = cases(ODD, [
+  ['*', ...ODD_NAMES],
+  ['*', ...ODD_NAMES],
+  ['**', '', '[id]/(group)'],
+  [':x+', '[id]', 'a:b/(group)'],
+  ['{a,[id],\\[id\\]}', 'a', '[id]'],
+  ['{,a/}:y?', '', 'a/[id]'],
+]);
+
 export const matchOptions = fc.record({
   dot: fc.boolean(),
   nocase: fc.constantFrom(false, false, false, true),

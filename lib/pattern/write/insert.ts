@@ -1,0 +1,200 @@
+// `insertValues`: finds the values for each segment of a template, and joins the filled segments.
+
+import { ValueError } from '../../errors.js';
+import { quote } from '../../messages.js';
+import { checkOptions, checkPattern, checkRecord, isRecord, own, toText, warnOfOptions } from '../../options.js';
+import { parse } from '../parse.js';
+import { haveSameKeptOptions, keptOptionsOf, ON_WINDOWS, readSettings } from '../settings.js';
+import type { KeptOptions, Settings, SyntaxOptions } from '../settings.js';
+import { isMagic, keyOf, literalOf, numberedKeys, variablesOf, widthsOf } from '../tree.js';
+import type { NumberedKeys, ParsedPattern, Variable, WrittenSegment } from '../tree.js';
+import { readFilters } from './filters.js';
+import type { ApplyFilters, FilterOptions } from './filters.js';
+import { asPath, asPattern, asWritten, blankOf } from './blanks.js';
+import type { Blank, Filling } from './blanks.js';
+import { refuseMissing, whyPartial } from './insert-messages.js';
+import { refuseCounters } from './template.js';
+
+/** The options of `insertValues`. */
+export interface InsertOptions extends FilterOptions, KeptOptions, Pick<SyntaxOptions, 'onWarning'> {
+  /**
+   * With `false` the result is a path: escapes go, and a missing value is an error. With `true` it is a pattern: values
+   * are escaped, and what has no value stays. If it is not set, escapes are neither taken out nor added.
+   */
+  partial?: boolean;
+}
+
+type Given = Readonly<Record<string, unknown>>;
+
+/** A pattern, made ready to be filled many times. */
+interface Form {
+  pattern: ParsedPattern;
+  options: KeptOptions;
+  settings: Settings;
+  blanks: Blank[];
+  widths: Map<string, number>;
+  numbered: Map<WrittenSegment, NumberedKeys>;
+  /** Each `:p+` and `:p?` that has more text in its segment, where the sign is no modifier unless the values say so. */
+  signs: { key: string; segment: string }[];
+  /** The form in which some of those are modifiers, as it was last needed. */
+  modified?: { keys: string; form: Form };
+}
+
+const NO_OPTIONS: InsertOptions = {};
+
+// Callers fill one pattern once for each path that a search found.
+let last: Form | undefined;
+
+/**
+ * Puts values into a pattern. A variable is filled from the key `':name'`, `':name*'` or `'name'`, and another segment
+ * from the key of its text. What has no value stays as written, unless `partial` is `false`.
+ *
+ * @example
+ * insertValues('dist/:module/:rest*', { ':module': 'shop', ':rest*': 'css/a.css' }); // => 'dist/shop/css/a.css'
+ * insertValues('app/\\[:param\\]/page.tsx', { param: 'id' }, { partial: false }); // => 'app/[id]/page.tsx'
+ */
+export function insertValues(
+  pattern: string,
+  values?: Readonly<Record<string, string | number | null | undefined>> | null,
+  options?: InsertOptions,
+): string {
+  checkPattern(pattern);
+  // As the callback of map or forEach, this gets an index in place of options.
+  const given: InsertOptions = isRecord(options) ? options : NO_OPTIONS;
+  if (given !== NO_OPTIONS) checkOptions('insertValues', given);
+  const { partial, onWarning } = given;
+  if ((values === undefined || values === null) && partial !== false) return pattern;
+  const record = values ?? {};
+  checkRecord(record, 'values');
+  const form = formFor(pattern, record, keptOptionsOf(given));
+  warnOfOptions('insertValues', given);
+
+  const applyFilters = readFilters(form.pattern, given);
+  const fillings = form.blanks.map((blank) => fillingOf(blank, form, record, applyFilters));
+  const texts = fillings.map((filling) => write(filling, form, record, partial));
+  if (partial === undefined && typeof onWarning === 'function') {
+    for (const message of whyPartial(fillings, record, form.settings)) onWarning({ code: 'WARN_SYNTAX', message });
+  }
+  return joinSegments(texts, form.pattern.written, !!partial);
+}
+
+function formFor(source: string, values: Given, options: KeptOptions): Form {
+  if (last?.pattern.source !== source || !haveSameKeptOptions(last.options, options)) last = toForm(source, options);
+  if (last.signs.length === 0) return last;
+  // The key of the whole segment shows that the search has read the sign as the template does.
+  const shown = last.signs
+    .filter(({ key, segment }) => has(values, key) && !has(values, segment))
+    .map(({ key }) => key);
+  if (shown.length === 0) return last;
+  const keys = shown.join();
+  if (last.modified?.keys !== keys) last.modified = { keys, form: toForm(source, options, new Set(shown)) };
+  return last.modified.form;
+}
+
+function toForm(source: string, options: KeptOptions, modified?: ReadonlySet<string>): Form {
+  const settings: Settings = { ...readSettings(options), template: 'insert', modified };
+  const pattern = parse(source, settings);
+  refuseCounters(pattern);
+  const { written } = pattern;
+  return {
+    pattern,
+    options,
+    settings,
+    blanks: written.map((segment) => blankOf(segment, source, settings)),
+    widths: widthsOf(variablesOf(pattern)),
+    numbered: numberedKeys(written),
+    signs: written.flatMap(({ text, variables }) =>
+      variables
+        .filter(({ modifier, end }) => !modifier && /[+?]/.test(source.charAt(end)))
+        .map(({ name, end }) => ({ key: `:${name}${source[end]}`, segment: text })),
+    ),
+  };
+}
+
+function fillingOf(blank: Blank, form: Form, values: Given, applyFilters: ApplyFilters): Filling {
+  const { segment } = blank;
+  const texts = segment.variables.map((variable) => {
+    const { name } = variable;
+    const key = [keyOf(variable), `:${name}`, `:${name}*`, `:${name}+`, `:${name}?`, name].find((one) =>
+      has(values, one),
+    );
+    const given = key === undefined ? undefined : toText(values[key], key, form.widths.get(name));
+    const value = applyFilters(variable, given);
+    if (value !== undefined && value !== given) refuseReshaped(variable, given ?? '', value);
+    return value;
+  });
+  const key = segment.wild || texts.includes(undefined) ? keyOfSegment(segment, form, values) : undefined;
+  return { blank, texts, whole: key !== undefined && has(values, key) ? toText(values[key], key) : undefined };
+}
+
+/** The numbered keys count only if they come from a pattern with as many segments of this text. */
+function keyOfSegment(segment: WrittenSegment, { numbered }: Form, values: Given): string {
+  const keys = numbered.get(segment);
+  return keys && has(values, keys.highest) && !has(values, keys.past) ? keys.own : segment.text;
+}
+
+function has(values: Given, key: string): boolean {
+  return (own(values, key) ?? undefined) !== undefined;
+}
+
+function write(filling: Filling, { pattern, settings }: Form, values: Given, partial: boolean | undefined): string {
+  if (partial === undefined) {
+    const text = asWritten(filling);
+    refuseUnsafe(filling, text, pattern);
+    return text;
+  }
+  const path = asPath(filling);
+  refuseUnsafe(filling, path ?? asWritten(filling), pattern);
+  return partial ? asPattern(filling, settings) : (path ?? refuseMissing(filling, pattern, values));
+}
+
+/** A segment that is filled with nothing goes with its slash. The last leaves that, except in a pattern, where it would rule files out. */
+function joinSegments(texts: string[], written: readonly WrittenSegment[], isPattern: boolean): string {
+  const kept: string[] = [];
+  for (const [index, segment] of written.entries()) {
+    const text = texts[index] as string;
+    // In `:dir*//a`, the second slash must not become a root.
+    const mayGo = isMagic(segment) || (index > 0 && kept.length === 0);
+    const leavesSlash = index === written.length - 1 && !(isPattern && kept.some(Boolean));
+    if (text !== '' || !mayGo || leavesSlash) kept.push(text);
+  }
+  // A root that a brace set gave, as in `{,a}/b`, is the slash that follows.
+  if (kept[0] === '/' && kept.length > 1) kept[0] = '';
+  return kept.join('/');
+}
+
+/** A filter may change a value's text, but not give it slashes or empty segments that its variable rules out. */
+function refuseReshaped({ name, modifier }: Variable, given: string, value: string): void {
+  const count = (text: string, what: RegExp): number => text.split('/').filter((one) => what.test(one)).length;
+  const more = (what: RegExp): boolean => count(value, what) > count(given, what);
+  const skipped = value === '' && (modifier === '*' || modifier === '?');
+  const problem =
+    (more(/^\.?$/) && !skipped && 'has an empty or . segment') ||
+    (more(/^/) && modifier !== '*' && modifier !== '+' && 'has a slash. For several segments, put * after the }');
+  if (problem)
+    throw new ValueError(`The filters of :${name} turn ${quote(given)} into ${quote(value)}, which ${problem}.`);
+}
+
+function refuseUnsafe({ blank: { segment }, whole }: Filling, text: string, pattern: ParsedPattern): void {
+  if (!isMagic(segment)) return;
+  const refuse = (problem: string): never => {
+    const result = `${quote(segment.text)} into ${quote(text)}`;
+    throw new ValueError(`The values turn ${result}, which has ${problem}. Use plain names.`);
+  };
+  if (text.includes('\0')) refuse('a NUL character');
+  if (!text.includes('..') || climbsIn(text) <= climbsIn(segment.text)) return;
+  if (whole === undefined || climbsIn(text) > mostClimbsOf(segment, pattern)) refuse('a .. segment');
+}
+
+function climbsIn(text: string): number {
+  return text.split(ON_WINDOWS ? /[\\/]/ : '/').filter((name) => name === '..').length;
+}
+
+/** A set such as `{../lib,src}` may itself have given a value with `..` in it. */
+function mostClimbsOf(segment: WrittenSegment, { written, alternatives }: ParsedPattern): number {
+  const index = written.indexOf(segment);
+  return alternatives.reduce((most, { segments, unresolved = segments }) => {
+    const climbs = unresolved.filter((one) => one.writtenAt === index && literalOf(one) === '..');
+    return Math.max(most, climbs.length);
+  }, 0);
+}
