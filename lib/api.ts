@@ -3,6 +3,7 @@
 export * from './portable.js';
 
 export { copy, defineConfig, link, mapPaths, mapPathsSync, mirror, move, resolver, undo, watch } from './calls.js';
+export type { CustomFs } from './disk/reading.js';
 export type { Build, Gathered, MirrorConfig, MirrorOptions, MirrorResult, MirrorRule } from './mirror/config.js';
 export { find, findSync, Glob } from './search/find.js';
 export type { Found } from './search/find.js';

@@ -1,5 +1,7 @@
 // Work on many files makes blocking calls, for speed. These pauses let other work, and an abort, get through.
 
+import { scheduler } from 'node:timers/promises';
+
 const SLICE_MS = 5;
 // Where several short jobs in a row each take longer than this, the disk is slow, and the next ones go to the thread pool.
 const SLOW_MS = 1;
@@ -10,6 +12,11 @@ const MANY_JOBS = 64;
 
 /** Work that yields wherever it may be paused. */
 export type Pausable<T> = Generator<void, T>;
+
+/** Lets the event loop go round. Unlike `setImmediate`, this is left alone by the fake timers in users' tests. */
+export function nextTurn(): Promise<void> {
+  return scheduler.yield();
+}
 
 /** Visits each item, with a place to pause after every few. */
 export function* inTurns<T>(items: Iterable<T>, visit: (item: T) => unknown): Pausable<void> {
@@ -35,7 +42,7 @@ export async function runInSlices<T>(work: Pausable<T>, signal: AbortSignal | un
       const { done, value } = work.next();
       if (done) return value;
     }
-    await new Promise(setImmediate);
+    await nextTurn();
   }
 }
 
@@ -111,7 +118,7 @@ export class Pace {
   }
 
   #nextSlice(): Promise<void> {
-    this.#pause ??= new Promise(setImmediate).then(() => {
+    this.#pause ??= nextTurn().then(() => {
       this.#sliceEnd = performance.now() + SLICE_MS;
       this.#pause = undefined;
     });

@@ -182,6 +182,23 @@ function unlessMissing(error: unknown): undefined {
   return undefined;
 }
 
+/** Whether a look-up gives the real device and inode of this folder, or else of the nearest one that exists. */
+export function isRealDisk(
+  folder: string,
+  lookUp: (path: string) => Partial<Pick<Stats, 'dev' | 'ino'>> | undefined,
+): boolean {
+  let seen;
+  try {
+    seen = lookUp(folder);
+  } catch {
+    // It is not there on that disk.
+  }
+  const real = mayStat(folder);
+  if (!seen && !real) return folderOf(folder) !== folder && isRealDisk(folderOf(folder), lookUp);
+  if (!seen || !real) return false;
+  return Number(seen.dev) === real.device && (!hasInode(real) || Number(seen.ino) === Number(real.inode));
+}
+
 type LookUp = (path: string) => fs.Stats | undefined;
 
 // How many names of a folder are read to find one with a letter.

@@ -3,6 +3,7 @@
 import { runInSlices } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
 import { inFull } from '../disk/paths.js';
+import { Disk } from '../disk/reading.js';
 import { leadsNowhere, mayList, mayStat, stampOf, TICK_MS } from '../disk/stat.js';
 import { optionName, quote } from '../messages.js';
 import { compileList, literalOf } from '../pattern/index.js';
@@ -11,7 +12,6 @@ import { literalStartOf } from '../search/options.js';
 import { matchSearcher } from '../search/searcher.js';
 import type { Searcher } from '../search/searcher.js';
 import type { Run } from '../search/selector.js';
-import { Disk } from '../search/walk.js';
 import { warnOfSearch } from '../search/warnings.js';
 import { checksumOf } from '../state/files.js';
 import type { Sources } from '../transfer/sources.js';

@@ -4,6 +4,7 @@ import { isAbsolute, relative } from 'node:path';
 import { Glob as PackageGlob } from 'glob';
 import type { IgnoreLike, Path } from 'glob';
 import { append, inFull, isAtOrInside, isInside, withSlashes } from '../disk/paths.js';
+import { Disk } from '../disk/reading.js';
 import { isRecord, isStrings } from '../options.js';
 import {
   anchorAt,
@@ -59,7 +60,7 @@ export class PathFilter {
     if (rules.length > 0) this.#rules.push(new ExcludeRules(rules, settings, cwd, outside()));
     if (options.gitignore) {
       const inside = fixedFoldersOf(list, options, cwd).filter((folder) => isInside(folder, cwd));
-      this.#rules.push(new GitignoreFiles(settings, cwd, [...outside(), ...inside]));
+      this.#rules.push(new GitignoreFiles(settings, new Disk({ fs: options.fs }), cwd, [...outside(), ...inside]));
     }
     if (reserved) this.#reserve(reserved);
     this.narrows = !!this.globs || this.#rules.length + this.#own.length + this.#outputs.length > 0;

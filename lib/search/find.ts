@@ -2,13 +2,13 @@
 
 import { Readable } from 'node:stream';
 import type { Path } from 'glob';
+import type { FolderCache } from '../disk/reading.js';
 import { checkOption, isRecord } from '../options.js';
 import { compileList } from '../pattern/index.js';
 import type { Match, Params, Patterns } from '../pattern/index.js';
 import { readFindSettings } from './options.js';
 import type { FindOptions } from './options.js';
 import { Searcher } from './searcher.js';
-import type { FolderCache } from './walk.js';
 import { warnOfSearch } from './warnings.js';
 
 /** A match on disk. Under `withFileTypes` it has `entry`, the `Path` object of the `glob` package. */

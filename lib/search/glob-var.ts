@@ -1,5 +1,6 @@
 // `extractValues` and `glob`: the search object of glob-var, filled from the disk.
 
+import { callbackify } from 'node:util';
 import { checkOption, checkPattern, checkRecord, isRecord, withoutMistyped } from '../options.js';
 import { describePattern, keptOptionsOf, parse, PatternList, warnOfSyntax } from '../pattern/index.js';
 import type { ParsedPattern, PathMatch, SearchVars, Values } from '../pattern/index.js';
@@ -101,10 +102,7 @@ function callBack<T>(
   checkOption('callback', callback, typeof callback === 'function', 'a function');
   const outcome = run((options ?? {}) as FindOptions);
   if (typeof callback !== 'function') return outcome;
-  // Outside the promise, so that what the callback throws is an uncaught exception, as with Node's own callbacks.
-  outcome.then(
-    (result) => process.nextTick(callback, null, result),
-    (error: unknown) => process.nextTick(callback, error),
-  );
+  // It calls outside the promise, so what the callback throws is an uncaught exception. Fake timers do not hold it up.
+  callbackify(() => outcome)(callback as Callback<T>);
   return undefined;
 }

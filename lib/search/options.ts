@@ -1,6 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import type { GlobOptions } from 'glob';
 import { absolutePath } from '../disk/paths.js';
+import type { CustomFs } from '../disk/reading.js';
 import { OptionError } from '../errors.js';
 import { checkOptions } from '../options.js';
 import type { SORTS } from '../options.js';
@@ -9,7 +10,11 @@ import type { Alternative, MatchOptions, PatternList, Patterns, Settings } from 
 
 /** The options of a search on disk: those for matching, those of the `glob` package, and these. */
 export interface FindOptions<P extends Patterns = string>
-  extends MatchOptions<P>, Omit<GlobOptions, keyof MatchOptions> {
+  extends MatchOptions<P>, Omit<GlobOptions, keyof MatchOptions | 'fs' | 'follow'> {
+  /** `**`, `:name*` and `:name+` go through symbolic links to folders, except into a loop. */
+  follow?: boolean;
+  /** Functions to read with in place of those of `node:fs`. A call that writes takes only a wrapper of the real disk. */
+  fs?: CustomFs;
   /** Rules in the syntax of `.gitignore`, plus braces. A folder that one matches is left out whole, and is not read. */
   exclude?: string | readonly string[];
   /** Obeys the `.gitignore` files from the repository's top down, and leaves out `.git`. */

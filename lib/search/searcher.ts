@@ -2,6 +2,8 @@
 
 import type { Path } from 'glob';
 import { runInSlices } from '../disk/pace.js';
+import { Disk } from '../disk/reading.js';
+import type { FolderCache } from '../disk/reading.js';
 import { ignoresCase } from '../disk/stat.js';
 import { asLimitError } from '../pattern/index.js';
 import type { PathMatch, PatternList } from '../pattern/index.js';
@@ -15,8 +17,7 @@ import type { Route } from './route.js';
 import { Selector } from './selector.js';
 import type { Run } from './selector.js';
 import { sortInTurns, sortResults } from './sort.js';
-import { canWalkDirectly, DirectWalk, Disk } from './walk.js';
-import type { FolderCache } from './walk.js';
+import { canWalkDirectly, DirectWalk } from './walk.js';
 
 // Reads under way at once: so many that the thread pool never sleeps, fewer where their answers must not block for long,
 // and few where the caller may stop at any result.

@@ -5,13 +5,13 @@ import { isAbsolute, relative, resolve, sep } from 'node:path';
 import type { Path } from 'glob';
 import { append, depthOf, parentOf, withSlashes } from '../disk/paths.js';
 import type { Scope } from '../disk/paths.js';
+import type { Disk, Kind } from '../disk/reading.js';
 import { findBadName } from '../disk/stat.js';
 import { rootOf } from '../pattern/index.js';
 import type { Alternative, NormalPath, PathMatch, PatternList } from '../pattern/index.js';
 import type { PathFilter } from './filter.js';
 import { locate } from './options.js';
 import type { FindOptions } from './options.js';
-import type { Disk } from './walk.js';
 
 /** What differs from one run of a search to the next. Paths are absolute. */
 export interface Run {
@@ -183,10 +183,4 @@ function show(
   if (absolute && options.posix && /^[a-z]:/i.test(shown)) shown = `//?/${shown}`;
   if (!absolute && (dotSlash || options.dotRelative) && !`${shown}/`.startsWith('../')) shown = `./${shown}`;
   return (folder || (isFolder && options.mark)) && !shown.endsWith('/') ? `${shown}/` : shown;
-}
-
-/** The part of a Dirent, a Stats or a Path that a search needs. */
-export interface Kind {
-  isDirectory(): boolean;
-  isSymbolicLink(): boolean;
 }

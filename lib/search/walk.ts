@@ -1,16 +1,16 @@
 // The walk for ordinary searches. It finds what glob finds, without glob's tree of Path objects. Each folder is visited
 // once, with all the routes that reach it, so each path is reported once.
 
-import fs from 'node:fs';
-import type { Dirent, Stats } from 'node:fs';
-import type { FSOption } from 'glob';
-import { absolutePath, append, depthOf, foldersAbove, parentOf } from '../disk/paths.js';
-import { isMissing, leadsNowhere } from '../disk/stat.js';
+import type { Dirent } from 'node:fs';
+import { nextTurn } from '../disk/pace.js';
+import { depthOf, foldersAbove, parentOf } from '../disk/paths.js';
+import type { Disk, Kind } from '../disk/reading.js';
+import { isMissing } from '../disk/stat.js';
 import { isRecord } from '../options.js';
 import type { FindOptions } from './options.js';
 import { RouteSets } from './route.js';
 import type { Route, RouteSet } from './route.js';
-import type { Kind, Run, Selector } from './selector.js';
+import type { Selector } from './selector.js';
 
 /** A folder to list for its routes, or with none, a path to look up. */
 interface Read {
@@ -68,7 +68,7 @@ export class DirectWalk {
     for (;;) {
       for (let read; running < width && (read = this.#reads.pop());) start(read);
       if (running === 0) return;
-      if (arrived.length === 0) await new Promise((resolve) => (wake = () => setImmediate(resolve)));
+      if (arrived.length === 0) await new Promise((resolve) => (wake = () => nextTurn().then(resolve)));
       running -= arrived.length;
       for (const [read, error, answer] of arrived.splice(0)) this.#finish(read, error, answer);
       yield;
@@ -153,137 +153,4 @@ export class DirectWalk {
       }
     }
   }
-}
-
-/** Folder listings by path, finished or on their way. Globs that were made from one another share one. */
-export type FolderCache = Map<string, Dirent[] | Promise<Dirent[]>>;
-
-interface Reading extends Pick<Run, 'scope' | 'onListing'> {
-  fs?: FSOption;
-  cache?: FolderCache;
-  /** A lookup then finds a name that is spelled otherwise, so only a listing shows what is there. */
-  ignoresCase?: boolean;
-}
-
-type Done<T> = (error: NodeJS.ErrnoException | null, value?: T) => void;
-
-const WITH_TYPES = { withFileTypes: true } as const;
-const UNKNOWN_KIND: Kind = { isDirectory: () => false, isSymbolicLink: () => false };
-
-/** The reads that a walk makes: through the `fs` option, the cache and the scope, where there are such. */
-export class Disk {
-  readonly #fs: FSOption;
-  readonly #realPaths = new Map<string, string | undefined>();
-
-  constructor(private readonly reading: Reading = {}) {
-    this.#fs = reading.fs ?? {};
-  }
-
-  listSync(folder: string): Dirent[] {
-    const { cache, scope, ignoresCase, onListing } = this.reading;
-    const names = scope?.namesIn(absolutePath(folder));
-    if (names && !ignoresCase) return this.#lookUpEach(folder, names);
-    const cached = cache?.get(folder);
-    const entries = Array.isArray(cached) ? cached : this.#readSync(folder);
-    cache?.set(folder, entries);
-    if (names) return entries.filter(({ name }) => names.has(name));
-    onListing?.(folder, entries);
-    return entries;
-  }
-
-  list(folder: string, done: Done<Dirent[]>): void {
-    const { cache, scope } = this.reading;
-    if (scope) return settle(Promise.resolve(folder).then(this.listSync.bind(this)), done);
-    if (!cache) return this.#read(folder, done);
-    let listing = cache.get(folder);
-    if (!listing) {
-      listing = new Promise((resolve, reject) => {
-        this.#read(folder, (error, entries = []) => (error ? reject(error) : resolve(entries)));
-      });
-      cache.set(folder, listing);
-      listing.then(
-        (entries) => cache.set(folder, entries),
-        () => cache.delete(folder),
-      );
-    }
-    settle(Promise.resolve(listing), done);
-  }
-
-  /** Undefined, or an error, if nothing is there. The first costs far less. */
-  lookUpSync(path: string): Stats | undefined {
-    return this.#fs.lstatSync ? this.#fs.lstatSync(path) : fs.lstatSync(path, { throwIfNoEntry: false });
-  }
-
-  /** Like `lookUpSync`, with a kind that may be wrong. It saves making a Stats, which costs more than the lookup. */
-  findSync(path: string): Kind | undefined {
-    return !this.#fs.lstatSync && fs.existsSync(path) ? UNKNOWN_KIND : this.lookUpSync(path);
-  }
-
-  lookUp(path: string, done: Done<Stats>): void {
-    if (this.#fs.promises?.lstat) settle(this.#fs.promises.lstat(path), done);
-    else fs.lstat(path, done);
-  }
-
-  /** Whether a symbolic link ends at a folder. The `/.` makes the lookup go through it. */
-  leadsToFolder(link: string): boolean {
-    try {
-      const behind = process.platform === 'win32' ? fs.realpathSync(link) : `${link}/.`;
-      return this.lookUpSync(behind)?.isDirectory() ?? false;
-    } catch {
-      return false;
-    }
-  }
-
-  /** Undefined if it leads nowhere. */
-  realPath(path: string): string | undefined {
-    try {
-      if (!this.#realPaths.has(path))
-        this.#realPaths.set(path, (this.#fs.realpathSync ?? fs.realpathSync.native)(path));
-    } catch {
-      this.#realPaths.set(path, undefined);
-    }
-    return this.#realPaths.get(path);
-  }
-
-  #readSync(folder: string): Dirent[] {
-    try {
-      return (this.#fs.readdirSync ?? fs.readdirSync)(folder, WITH_TYPES);
-    } catch (error) {
-      return this.#afterFailure(folder, error);
-    }
-  }
-
-  #read(folder: string, done: Done<Dirent[]>): void {
-    (this.#fs.readdir ?? fs.readdir)(folder, WITH_TYPES, (error, entries = []) => {
-      try {
-        if (error) entries = this.#afterFailure(folder, error);
-        this.reading.onListing?.(folder, entries);
-      } catch (failure) {
-        return done(failure as NodeJS.ErrnoException);
-      }
-      done(null, entries);
-    });
-  }
-
-  /** Where a file system gives no types, Node looks each entry up, and one that has vanished fails the whole listing. */
-  #afterFailure(folder: string, error: unknown): Dirent[] {
-    if ((error as NodeJS.ErrnoException).syscall !== 'lstat' || !leadsNowhere(error)) throw error;
-    return this.#lookUpEach(folder, fs.readdirSync(folder));
-  }
-
-  #lookUpEach(folder: string, names: Iterable<string>): Dirent[] {
-    return [...names].flatMap((name) => {
-      try {
-        const stats = this.lookUpSync(append(folder, name));
-        return stats ? (Object.assign(stats, { name }) as unknown as Dirent) : [];
-      } catch (error) {
-        if (leadsNowhere(error)) return [];
-        throw error;
-      }
-    });
-  }
-}
-
-function settle<T>(promise: Promise<T>, done: Done<T>): void {
-  promise.then((value) => done(null, value), done);
 }

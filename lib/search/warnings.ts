@@ -1,7 +1,7 @@
 // The warnings about the results of a search.
 
 import { append, isInside, lastName, parentOf } from '../disk/paths.js';
-import { mayList, mayStat } from '../disk/stat.js';
+import { Disk } from '../disk/reading.js';
 import { optionName, printable, quote, setting } from '../messages.js';
 import { isStrings } from '../options.js';
 import { toNormalPath, valueWarnings, warnOfWhere } from '../pattern/index.js';
@@ -64,7 +64,11 @@ export function warnOfIgnore(
       const byName = own || !path.includes('/') ? undefined : excluderOf(lastName(path), pattern)?.pattern;
       if (!byName || /\/./.test(bare(byName)) || told.has(byName)) continue;
       if (!missesTop.has(byName)) {
-        missesTop.set(byName, mayList(cwd)?.every((name) => excluderOf(name, pattern)?.pattern !== byName) ?? false);
+        missesTop.set(
+          byName,
+          new Disk({ fs: options.fs }).mayList(cwd)?.every((name) => excluderOf(name, pattern)?.pattern !== byName) ??
+            false,
+        );
       }
       if (!missesTop.get(byName)) continue;
       const problem = `is only for the top folder, where it matches nothing, so ${quote(shown)} stays in.`;
@@ -76,13 +80,14 @@ export function warnOfIgnore(
 /** WARN_IGNORE, for a rule of `exclude` that was written from the source folder, as one writes it for rsync. */
 function warnOfAnchor({ list, options, cwd }: Searcher<{ path: string }>): void {
   const rules = isStrings(options.exclude) ? [options.exclude].flat().flatMap((text) => text.split(/\r?\n/)) : [];
+  const disk = new Disk({ fs: options.fs });
   for (const rule of rules.filter((one) => /\/./.test(one))) {
     const path = rule.replace(/^\.?\//, '');
     // The folders that it names, up to any wildcard.
     const start = path.replace(/[^/]*[*?[{][^]*/, '');
-    if (start === '' || mayStat(append(cwd, start))) continue;
+    if (start === '' || disk.has(append(cwd, start))) continue;
     const folders = list.alternatives.map((one) => literalStartOf(one, options, cwd));
-    const folder = folders.find((one) => isInside(one, cwd) && mayStat(append(one, start)));
+    const folder = folders.find((one) => isInside(one, cwd) && disk.has(append(one, start)));
     if (!folder) continue;
     const meant = append(folder, path).slice(append(cwd, '').length);
     const message = `${setting('exclude', rule)} leaves nothing out, since a rule with a slash starts at the current folder. Write ${setting('exclude', meant)}`;

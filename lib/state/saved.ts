@@ -5,6 +5,7 @@ import fs from 'node:fs';
 import { runInSlices } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
 import { append, lastName, withSlashes } from '../disk/paths.js';
+import { Disk } from '../disk/reading.js';
 import { mayList, statOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
 import { codeOf } from '../errors.js';
@@ -17,7 +18,6 @@ const MOST_BYTES = 2 ** 30;
 const TOLD_ONE_BY_ONE = 3;
 // It follows the hash in the name of a copy that is the first to go.
 const OLDER = '.older';
-let chunk: Buffer | undefined;
 
 interface Saved {
   path: string;
@@ -136,14 +136,11 @@ export function dropOldCopies(folder: string, spared?: ReadonlySet<string>): voi
 }
 
 /** The SHA-256 of a file, in hex. It is read in pieces, so its size makes no difference to the memory. */
-export function* hashOfFile(path: string): Pausable<string> {
+export function* hashOfFile(path: string, disk = new Disk()): Pausable<string> {
   const hash = createHash('sha256');
-  const file = fs.openSync(path, 'r');
-  chunk ??= Buffer.allocUnsafe(1 << 18);
-  try {
-    for (let length; (length = fs.readSync(file, chunk)) > 0; yield) hash.update(chunk.subarray(0, length));
-  } finally {
-    fs.closeSync(file);
+  for (const piece of disk.readPieces(path)) {
+    hash.update(piece);
+    yield;
   }
   return hash.digest('hex');
 }

@@ -3,6 +3,7 @@
 import { runInSlices } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
 import { append, folderOf, foldersAbove, inFull, isAtOrInside } from '../disk/paths.js';
+import { Disk } from '../disk/reading.js';
 import { findBadName, leadsNowhere, leadsToFolder, realPathOf, statOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
 import type { Conflict, Pair } from '../errors.js';
@@ -12,7 +13,6 @@ import type { ParsedSegment, PathMatch, PatternList } from '../pattern/index.js'
 import type { PathFilter } from '../search/filter.js';
 import type { Run } from '../search/selector.js';
 import { sortByPath } from '../search/sort.js';
-import { Disk } from '../search/walk.js';
 import { Places } from './places.js';
 import type { Counters, Sources } from './sources.js';
 import type { Operation, TransferOptions } from './transfer.js';

@@ -2,8 +2,9 @@
 
 import type { Pausable } from '../disk/pace.js';
 import { inFull, isInside, lastName } from '../disk/paths.js';
-import { statOf } from '../disk/stat.js';
-import { ValueError } from '../errors.js';
+import { Disk } from '../disk/reading.js';
+import { isRealDisk } from '../disk/stat.js';
+import { OptionError, ValueError } from '../errors.js';
 import type { Pair } from '../errors.js';
 import { quote } from '../messages.js';
 import { own } from '../options.js';
@@ -32,6 +33,7 @@ export class Sources {
   readonly mapping: Mapping;
   readonly searcher: Searcher<PathMatch>;
   readonly cwd: string;
+  readonly disk: Disk;
   /** The absolute path of the fixed folder of `to`, if it has one. */
   readonly fixed: string | undefined;
   /** What the search leaves out, so that a second run does not come upon the output of the first. */
@@ -57,6 +59,8 @@ export class Sources {
       { filters: options.filters },
     ));
     this.cwd = cwdOf(options);
+    this.disk = new Disk({ fs: options.fs });
+    if (writes) refuseOtherDisk(options, this.cwd);
     if (template)
       this.reserved.outputs.push((this.fixed = locate(baseOf(template.alternatives, writes), options, this.cwd)));
     // Under dereference the search must see behind links. Which of those paths go is decided afterwards.
@@ -153,11 +157,11 @@ export class Sources {
 
   *#hashOf(shown: string): Pausable<string> {
     const path = inFull(this.cwd, shown);
-    const kind = statOf(path, true)?.kind;
+    const stats = this.disk.statsOf(path, true);
     // One that has gone since the search is dealt with later.
-    if (this.leavesHashOpen && (kind === 'file' || !statOf(path))) return UNKNOWN_HASH;
-    if (kind === 'file') return (yield* hashOfFile(path)).slice(0, HASH_DIGITS);
-    const what = kind === 'folder' ? 'a folder' : kind ? 'a FIFO, a socket or a device' : 'a link to nothing';
+    if (this.leavesHashOpen && (stats?.isFile() || !this.disk.statsOf(path))) return UNKNOWN_HASH;
+    if (stats?.isFile()) return (yield* hashOfFile(path, this.disk)).slice(0, HASH_DIGITS);
+    const what = stats?.isDirectory() ? 'a folder' : stats ? 'a FIFO, a socket or a device' : 'a link to nothing';
     throw new ValueError(`${quote(shown)} is ${what}, which has no hash. With :{@hash}, match only files.`);
   }
 
@@ -184,6 +188,17 @@ const HASH_WITH_SEPARATOR = new RegExp(`[._-]${UNKNOWN_HASH}|${UNKNOWN_HASH}[._/
 /** A path that has UNKNOWN_HASH in it, without that and one separator. */
 export function plainNameOf(path: string): string {
   return path.replace(HASH_WITH_SEPARATOR, '');
+}
+
+/** Files are always written on the real disk, so the search must not have found them on another. */
+function refuseOtherDisk({ fs, scurry }: TransferOptions, cwd: string): void {
+  const lookUp = scurry ? (path: string) => scurry.cwd.resolve(path).lstatSync() : fs?.lstatSync;
+  if (!lookUp || isRealDisk(cwd, lookUp)) return;
+  const name = scurry ? 'scurry' : 'fs';
+  throw new OptionError(
+    `${name} does not read the real disk at ${quote(cwd)}, but this call would change the real disk. ` +
+      `Leave ${name} out and work in a temporary folder, or use mapPaths, which changes nothing.`,
+  );
 }
 
 function asFolder(to: Target): Target {

@@ -129,8 +129,8 @@ export function pairsOfSync(from: Patterns, to: Target, options: MapOptions = {}
 }
 
 function* pairEach(sources: Sources, found: PathMatch[]): Pausable<Pair[]> {
-  const { mapping, cwd, options } = sources;
-  const isFolder = ({ path }: PathMatch): boolean => statOf(inFull(cwd, path))?.kind === 'folder';
+  const { mapping, cwd, options, disk } = sources;
+  const isFolder = ({ path }: PathMatch): boolean => !!disk.statsOf(inFull(cwd, path))?.isDirectory();
   // The numbers and the hashes are those that a transfer would give, which passes over such folders.
   const counts = mapping.hashes || mapping.numbers.length > 0;
   const matches = counts ? found.filter((match) => goesWhole(match) || !isFolder(match)) : found;

@@ -3,6 +3,7 @@
 
 import { isAbsolute } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { nextTurn } from '../disk/pace.js';
 import { append, folderOf, foldersAbove, isAtOrInside, lastName, PathMap, Scope, withSlashes } from '../disk/paths.js';
 import { forgetDevices, mayStat, realPathOf, stampOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
@@ -211,7 +212,7 @@ export class Events {
     while (this.#count > 0 && !this.#stopped && left() > 0) {
       await sleep(Math.max(1, Math.ceil(left())));
       // Timers go first, so events may be waiting.
-      await new Promise(setImmediate);
+      await nextTurn();
     }
     const now = performance.now();
     const flooded = this.#count >= FLOOD;

@@ -8,6 +8,7 @@ import fs from 'node:fs';
 import type { Socket } from 'node:net';
 import { delimiter, sep } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { nextTurn } from '../disk/pace.js';
 import { absolutePath, withSlashes } from '../disk/paths.js';
 import { mayStat, statOf } from '../disk/stat.js';
 import { codeOf } from '../errors.js';
@@ -124,7 +125,7 @@ export class Program {
       })
       .finally(() => fifo?.finish());
     // A child in the background may hold the pipe open for good, and nobody waits for that.
-    await Promise.race([ended, sleep(LAST_WORDS_MS).then(() => new Promise(setImmediate))]);
+    await Promise.race([ended, sleep(LAST_WORDS_MS).then(nextTurn)]);
     // One write for each program keeps its messages together.
     const said = Buffer.concat(messages);
     const line = JSON.stringify(values);

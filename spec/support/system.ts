@@ -49,6 +49,7 @@ const FEATURES = {
   'POSIX modes': () => !WINDOWS,
   'POSIX signals': () => !WINDOWS,
   'POSIX tools': () => !WINDOWS,
+  'a disk in memory that knows drives': () => !WINDOWS,
   Linux: () => process.platform === 'linux',
   Windows: () => WINDOWS,
   root: () => process.geteuid?.() === 0,

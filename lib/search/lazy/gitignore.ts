@@ -1,10 +1,10 @@
 // Rules in the syntax of `.gitignore`, read by the `ignore` package. All paths here are absolute.
 
-import fs from 'node:fs';
 import ignore from 'ignore';
 import type { Ignore } from 'ignore';
 import { absolutePath, append, folderOf, foldersAbove, isAtOrInside, isInside, lastName } from '../../disk/paths.js';
-import { leadsNowhere, realPathOf, statOf } from '../../disk/stat.js';
+import type { Disk } from '../../disk/reading.js';
+import { leadsNowhere } from '../../disk/stat.js';
 import { codeOf } from '../../errors.js';
 import { quote } from '../../messages.js';
 import { expandBraces, foldCase } from '../../pattern/index.js';
@@ -134,17 +134,18 @@ export class GitignoreFiles extends RulesByFolder {
 
   constructor(
     private readonly settings: Settings,
+    private readonly disk: Disk,
     cwd: string,
     fixed: string[],
   ) {
     super(settings);
-    const topOf = (real: string): string | undefined => [real, ...foldersAbove(real)].find(isRepository);
+    const topOf = (real: string): string | undefined =>
+      [real, ...foldersAbove(real)].find((one) => isRepository(one, disk));
+    const realCwd = disk.nearestRealPath(cwd);
     this.#starts = [...new Set([cwd, ...fixed])]
-      .map((start): [string, string] => [start, realPathOf(start)])
+      .map((start): [string, string] => [start, disk.nearestRealPath(start)])
       // A folder in the cwd follows the rules of that, unless it is behind a link that leads into a repository.
-      .filter(
-        ([start, real]) => !isInside(start, cwd) || (real !== realPathOf(cwd) + start.slice(cwd.length) && topOf(real)),
-      )
+      .filter(([start, real]) => !isInside(start, cwd) || (real !== realCwd + start.slice(cwd.length) && topOf(real)))
       .sort(([a], [b]) => b.length - a.length);
     this.#tops = this.#starts.map(([, real]) => topOf(real) ?? real);
   }
@@ -158,8 +159,8 @@ export class GitignoreFiles extends RulesByFolder {
     const isTop = this.#tops.some((top) => this.isSame(top, folder));
     if (!isTop && (above === true || !this.#tops.some((top) => this.#isIn(folder, top)))) return above;
     // A repository inside another has only its own rules.
-    const inherited = isRepository(folder)
-      ? this.#read(append(gitFolderOf(folder), 'info/exclude'), folder, true)
+    const inherited = isRepository(folder, this.disk)
+      ? this.#read(append(gitFolderOf(folder, this.disk), 'info/exclude'), folder, true)
       : above;
     return inherited === true || [...this.#read(append(folder, '.gitignore'), folder, false), ...inherited];
   }
@@ -172,12 +173,12 @@ export class GitignoreFiles extends RulesByFolder {
   #read(file: string, folder: string, follows: boolean): Rules[] {
     let problem = 'is a link, which git does not follow';
     try {
-      if (statOf(file, follows)?.kind !== 'link') {
-        const text = readText(file);
+      if (follows || !this.disk.statsOf(file)?.isSymbolicLink()) {
+        const text = readText(file, this.disk);
         return text ? [new Rules(text, folder, this.anyCase)] : [];
       }
     } catch (error) {
-      if (!fs.existsSync(file)) return [];
+      if (!this.disk.has(file)) return [];
       problem = `cannot be read (${codeOf(error)})`;
     }
     const message = `${quote(file)} ${problem}, so its rules do not count. Make it a plain file that can be read.`;
@@ -191,23 +192,22 @@ export class GitignoreFiles extends RulesByFolder {
 }
 
 /** Git looks past a `.git` that is empty. */
-function isRepository(folder: string): boolean {
+function isRepository(folder: string, disk: Disk): boolean {
   const git = append(folder, '.git');
-  if (!fs.existsSync(git)) return false;
-  return fs.existsSync(`${git}/HEAD`) || fs.existsSync(`${git}/info/exclude`) || readText(git).startsWith('gitdir: ');
+  if (!disk.has(git)) return false;
+  return disk.has(`${git}/HEAD`) || disk.has(`${git}/info/exclude`) || readText(git, disk).startsWith('gitdir: ');
 }
 
 /** In a worktree or a submodule, `.git` is a file that says where the folder is. */
-function gitFolderOf(top: string): string {
-  const named = /^gitdir: (.+)/.exec(readText(append(top, '.git')))?.[1] ?? '.git';
+function gitFolderOf(top: string, disk: Disk): string {
+  const named = /^gitdir: (.+)/.exec(readText(append(top, '.git'), disk))?.[1] ?? '.git';
   const own = absolutePath(top, named);
-  return absolutePath(own, readText(append(own, 'commondir')).trim());
+  return absolutePath(own, readText(append(own, 'commondir'), disk).trim());
 }
 
-function readText(file: string): string {
+function readText(file: string, disk: Disk): string {
   try {
-    const isFile = fs.statSync(file, { throwIfNoEntry: false })?.isFile();
-    return isFile ? fs.readFileSync(file, 'utf8').replace(/^\ufeff/, '') : '';
+    return disk.statsOf(file, true)?.isFile() ? disk.readText(file).replace(/^\ufeff/, '') : '';
   } catch (error) {
     if (leadsNowhere(error)) return '';
     throw error;

@@ -5,13 +5,13 @@ import { sep } from 'node:path';
 import { Glob as PackageGlob } from 'glob';
 import type { FSOption, GlobOptionsWithFileTypesTrue, IgnoreLike, Path } from 'glob';
 import { append, foldersAbove, parentOf, withSlashes } from '../../disk/paths.js';
+import type { Disk } from '../../disk/reading.js';
 import { isMissing } from '../../disk/stat.js';
 import { isRecord } from '../../options.js';
 import { checkLimit, escapeGlob } from '../../pattern/index.js';
 import type { FindOptions } from '../options.js';
 import type { Route } from '../route.js';
 import type { Selector } from '../selector.js';
-import type { Disk } from '../walk.js';
 
 export class GlobWalk {
   private readonly options: FindOptions;

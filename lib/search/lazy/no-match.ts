@@ -1,7 +1,7 @@
 // What a search did not find: WARN_NO_MATCH with the cause that can be found at small cost, and scoped packages.
 
-import fs from 'node:fs';
 import { lastName } from '../../disk/paths.js';
+import { Disk } from '../../disk/reading.js';
 import { NamedGlobError } from '../../errors.js';
 import { nearest, optionName, printable, quote, setting } from '../../messages.js';
 import { parse, PatternList, settingsFor, translate } from '../../pattern/index.js';
@@ -45,7 +45,7 @@ function listWith(patterns: readonly ParsedPattern[], { settings }: PatternList)
 
 function causeOf(searcher: AnySearcher, list: PatternList): string | undefined {
   const { cwd, options } = searcher;
-  if (!options.fs && !fs.existsSync(`${cwd}/.`))
+  if (!new Disk({ fs: options.fs }).has(`${cwd}/.`))
     return `The ${optionName('cwd')} ${quote(cwd)} is no folder that exists.`;
   const [first] = list.positive;
   if (first?.alternatives.every(({ root, segments }) => !root && segments.length === 0)) {
