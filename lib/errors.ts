@@ -34,6 +34,7 @@ export interface Warning {
   message: string;
 }
 
+/** A handler for `onWarning`. */
 export type Warn = (warning: Warning) => void;
 
 const MARK = Symbol.for('named-glob.error');

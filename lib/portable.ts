@@ -8,7 +8,7 @@ export {
   TransferError,
   ValueError,
 } from './errors.js';
-export type { Conflict, Pair, Warning } from './errors.js';
+export type { Conflict, Pair, Warn, Warning } from './errors.js';
 export {
   compile,
   escape,
@@ -21,18 +21,24 @@ export {
   unescape,
 } from './pattern/index.js';
 export type {
+  Allowed,
+  ByName,
   Filter,
+  FilterOptions,
   InsertOptions,
   KeptOptions,
   Match,
   MatchOptions,
+  Names,
   Params,
   Pattern,
   Patterns,
   RegExpOptions,
+  RewriteOptions,
   SearchVars,
   Segment,
   SyntaxOptions,
   Target,
+  Value,
   Values,
 } from './pattern/index.js';

@@ -64,7 +64,7 @@ function typesForRequire() {
   const names = [...(read('api') + read('portable')).matchAll(/\{([^}]*)\}/g)].flatMap(([, list]) =>
     list.match(/\w+/g),
   );
-  const overloads = read('search/glob-var').match(/(\/\*\*.*\n)?export declare function glob\b.*/g);
+  const overloads = read('search/glob-var').match(/\/\*\*(?:(?!\*\/)[^])*\*\/\nexport declare function glob\b.*/g);
   return `import { ${names.join(', ')} } from './types/api.js';
 ${overloads.join('\n').replaceAll('export declare function glob', 'declare function namedGlob')}
 declare namespace namedGlob {

@@ -34,10 +34,10 @@ export interface Gathered<P extends Patterns = string> {
 }
 
 /** The content of an output. With null there is none, and an earlier one is removed. */
-type Output = string | Uint8Array | null;
+export type Output = string | Uint8Array | null;
 
 /** The options that a rule can have for itself. */
-interface RuleOptions<P extends Patterns = string>
+export interface RuleOptions<P extends Patterns = string>
   extends MapOptions<P>, Pick<TransferOptions, 'dereference' | 'into'> {
   /** Makes each output from the content of its source. */
   transform?: (content: Buffer, pair: Pair<Params<P>>, build: Build) => Output | Promise<Output>;

@@ -10,12 +10,12 @@ import { readSettings } from './settings.js';
 import type { MatchOptions, Settings } from './settings.js';
 import { toNormalPath } from './text.js';
 import { baseOf } from './tree.js';
-import type { Names, Params, Patterns } from './types.js';
+import type { ByName, Names, Params, Patterns } from './types.js';
 import { readUrl } from './url.js';
 import { patternToGlob } from './vars.js';
 import {
   formatWarning,
-  valueWarnings,
+  matchWarnings,
   warnOfBraceSet,
   warnOfOtherSyntax,
   warnOfSyntax,
@@ -25,7 +25,7 @@ import type { FilterOptions } from './write/filters.js';
 import { Formatter } from './write/format.js';
 import { createMapping, refuseCounters } from './write/template.js';
 import type { Target } from './write/template.js';
-import { checkUrlPatterns, queryWarning, urlFor } from './write/url.js';
+import { checkUrlPatterns, dotWarning, queryWarning, urlFor } from './write/url.js';
 import { warnOfName } from './write/warnings.js';
 
 /** A path that matched, and the values of its variables. */
@@ -35,7 +35,7 @@ export interface Match<P extends Patterns = string> {
 }
 
 /** What fills a variable. An array gives the segments of `:name*` or `:name+`. */
-type Value = string | number | readonly (string | number)[];
+export type Value = string | number | readonly (string | number)[];
 
 /** A compiled pattern or list. It touches no disk, and its functions need no `this`. */
 export interface Pattern<P extends Patterns = string> {
@@ -45,27 +45,63 @@ export interface Pattern<P extends Patterns = string> {
   readonly globs: string[];
   /** The fixed folder that all matches lie under, or `.`. */
   readonly base: string;
-  /** Whether the path matches. */
+  /**
+   * Whether the path matches.
+   *
+   * @example
+   * compile('src/:name.js').test('src/a.js'); // => true
+   */
   test(path: string): boolean;
-  /** The values of the path's variables, or null if it does not match. */
+  /**
+   * The values of the path's variables, or null if it does not match.
+   *
+   * @example
+   * compile('src/:name.js').match('src/a.js'); // => { name: 'a' }
+   */
   match(path: string): Params<P> | null;
-  /** The paths that match, with their values, in the order given. */
+  /**
+   * The paths that match, with their values, in the order given.
+   *
+   * @example
+   * compile(':name.js').filter(['a.js', 'b.css']); // => [{ path: 'a.js', params: { name: 'a' } }]
+   */
   filter(paths: Iterable<string>): Match<P>[];
-  /** False only if nothing below the folder can match. */
+  /**
+   * False only if nothing below the folder can match.
+   *
+   * @example
+   * compile('src/**').couldContain('docs'); // => false
+   */
   couldContain(folder: string): boolean;
-  /** The path for these values. It is safe for untrusted ones, and throws ERR_VALUE for any that could not have matched. */
-  format(params: { readonly [Name in keyof Params<P>]: Value }): string;
-  /** The path for every combination of the values, with the last name changing fastest. */
-  expand(values: { readonly [Name in keyof Params<P>]: string | number | readonly Value[] }): string[];
+  /**
+   * The path for these values. It is safe for untrusted ones, and throws ERR_VALUE for any that could not have
+   * matched.
+   *
+   * @example
+   * compile('docs/:path+').format({ path: ['api', 'a.md'] }); // => 'docs/api/a.md'
+   */
+  format(params: ByName<P, Value>): string;
+  /**
+   * The path for every combination of the values, with the last name changing fastest.
+   *
+   * @example
+   * compile(':lang/a.md').expand({ lang: ['en', 'fr'] }); // => ['en/a.md', 'fr/a.md']
+   */
+  expand(values: ByName<P, string | number | readonly Value[]>): string[];
 }
 
-/** Compiles a pattern or a list, to match and build paths in memory. */
+/**
+ * Compiles a pattern or a list, to match and build paths in memory.
+ *
+ * @example
+ * compile('img/:name-:size.png').match('img/logo-16.png'); // => { name: 'logo', size: '16' }
+ */
 export function compile<const P extends Patterns>(patterns: P, options?: MatchOptions<NoInfer<P>>): Pattern<P> {
   const list = compileList(patterns, readSettings(options));
   warnOfOptions('compile', options);
   warnOfOtherSyntax(list);
   const quietly = matchFunction(list);
-  const review = valueWarnings(list);
+  const review = matchWarnings(list);
   const withWarnings = (path: string): Record<string, string> | null => {
     const params = quietly(path);
     if (params) review?.(list.matchPath(path) as PathMatch);
@@ -154,7 +190,12 @@ export interface RewriteOptions<P extends Patterns = string> extends MatchOption
   url?: boolean;
 }
 
-/** Returns a function that gives the new path for a path, or null where `from` does not match. It touches no disk. */
+/**
+ * Returns a function that gives the new path for a path, or null where `from` does not match. It touches no disk.
+ *
+ * @example
+ * rewrite('src/:page*.md', 'site/:page*.html')('src/blog/a.md'); // => 'site/blog/a.html'
+ */
 export function rewrite<const P extends Patterns>(
   from: P,
   to: Target<NoInfer<P>>,
@@ -167,8 +208,9 @@ export function rewrite<const P extends Patterns>(
   if (mapping.template) refuseCounters(mapping.template);
   if (options.url) checkUrlPatterns(mapping.list);
   warnOfOtherSyntax(mapping.list);
-  const review = valueWarnings(mapping.list);
+  const review = matchWarnings(mapping.list);
   const reviewQuery = options.url === undefined ? queryWarning(mapping.list) : undefined;
+  const reviewMiss = options.url ? dotWarning(mapping.list, options) : undefined;
   let warned = false;
   return (input) => {
     checkString(input, 'path');
@@ -176,6 +218,7 @@ export function rewrite<const P extends Patterns>(
     const url = options.url ? readUrl(input) : undefined;
     const path = options.url ? url?.path : input;
     const match = path === undefined ? undefined : mapping.list.matchPath(path);
+    if (!match && url) reviewMiss?.(url.path);
     if (!match) return null;
     review?.(match);
     if (url) return urlFor(mapping, match, url);

@@ -1,7 +1,8 @@
 // All that other folders may use of patterns. ESLint holds them to this file.
 
 export { compile, compileList, rewrite } from './compile.js';
-export type { Match, Pattern, RewriteOptions } from './compile.js';
+export type { Match, Pattern, RewriteOptions, Value } from './compile.js';
+export { mayBeName, withBracketsAsText } from './lazy/brackets.js';
 export { translate } from './lazy/syntax.js';
 export {
   anchorAt,
@@ -19,7 +20,7 @@ export { checkNames } from './matcher.js';
 export type { Where } from './matcher.js';
 export { expandBraces, isExclusion, parse, parseList } from './parse.js';
 export { asLimitError, checkLimit, keptOptionsOf, ON_WINDOWS, readSettings, settingsFor } from './settings.js';
-export type { KeptOptions, MatchOptions, Settings, SyntaxOptions } from './settings.js';
+export type { Allowed, KeptOptions, MatchOptions, Settings, SyntaxOptions } from './settings.js';
 export { escape, foldCase, hasAccents, isAscii, rootOf, shortenWindowsRoot, toNormalPath, unescape } from './text.js';
 export type { NormalPath } from './text.js';
 export { toRegExp, toSegmentRegExps } from './to-regexp.js';
@@ -38,17 +39,16 @@ export {
   variablesOf,
 } from './tree.js';
 export type { Alternative, ParsedPattern, ParsedSegment, Part, Variable, WrittenSegment } from './tree.js';
-export type { Params, Patterns, Values } from './types.js';
+export type { ByName, Names, Params, Patterns, Values } from './types.js';
 export { checkRoute, readUrl } from './url.js';
 export type { Url } from './url.js';
-export { describePattern, extractVars, hasMagic } from './vars.js';
+export { describePattern, extractVars, hasMagic, insertValues } from './vars.js';
 export type { SearchVars, Segment } from './vars.js';
-export { valueWarnings, warnOfOtherSyntax, warnOfSyntax, warnOfWhere } from './warnings.js';
+export { bracketWarning, valueWarnings, warnOfOtherSyntax, warnOfSyntax, warnOfWhere } from './warnings.js';
 export { describeSegments } from './write/describe.js';
 export { encodeValue } from './write/filters.js';
 export type { Filter, FilterOptions } from './write/filters.js';
 export { Formatter } from './write/format.js';
-export { insertValues } from './write/insert.js';
 export type { InsertOptions } from './write/insert.js';
 export {
   alternativesFor,
@@ -59,5 +59,5 @@ export {
   withConstraintsOf,
 } from './write/template.js';
 export type { Mapping, Target } from './write/template.js';
-export { checkUrlPatterns, queryWarning, urlFor } from './write/url.js';
+export { checkUrlPatterns, dotWarning, queryWarning, urlFor } from './write/url.js';
 export { warnOfName } from './write/warnings.js';

@@ -1,6 +1,7 @@
 // Parses one segment into its parts.
 
 import { PatternError } from '../errors.js';
+import { printable } from '../messages.js';
 import { expandBraces } from './parse.js';
 import { BANG_CLASS, lexemeAt, opensGroup } from './scan.js';
 import { checkLimit } from './settings.js';
@@ -140,7 +141,10 @@ function takeModifier(lexemes: string[], context: Context): Takes {
     if (!variable || next !== context.source[variable.end]) continue;
     const star = next === '*' && variable.constraint === undefined;
     if (star && index > 0) {
-      const fix = `Give it a segment of its own, or write :${variable.name} for text inside one segment.`;
+      const { source } = context;
+      const first = /:\{?first\b/.test(source) ? `${variable.name}First` : 'first';
+      const apart = `${source.slice(0, variable.start)}:${first}/${source.slice(variable.start)}`;
+      const fix = `For text inside one segment, leave out the *. For that and any folders below, write ${printable(apart)}`;
       throw new PatternError(
         `:${variable.name}* takes whole folders, so it must start its segment.`,
         context.source,
@@ -221,9 +225,9 @@ function refuseTouching(parts: Part[], source: string): void {
     if (first.variable.filters.length > 0) return;
     // So does a modifier that the values of `insertValues` have shown to be one.
     if (first.variable.modifier === '+' || first.variable.modifier === '?') return;
-    const [, stem, underscores] = /^(.*[^_])(_+)$/.exec(first.name) ?? [];
-    const fix = stem
-      ? `If the underscore is a separator, write :{${stem}}${underscores}:${second.name}`
+    const separated = withNamesEnded(source, first.variable);
+    const fix = separated
+      ? `If the underscore is a separator, write ${separated}`
       : `Put text between them, or give one a constraint, as in :${first.name}(??):${second.name}`;
     throw new PatternError(
       'Two variables touch, so there is no telling where the first ends.',
@@ -232,4 +236,12 @@ function refuseTouching(parts: Part[], source: string): void {
       fix,
     );
   });
+}
+
+/** In `:sample_S:n_L`, the text `_S` has become part of a name. This gives `:{sample}_S:{n}_L`, if there is such text. */
+function withNamesEnded(source: string, { name, start }: Variable): string | undefined {
+  const chain = /^:\w+(?::\w+|:\{\w+\})+/.exec(source.slice(start))?.[0];
+  if (!chain || !/[^_]_/.test(name)) return undefined;
+  // The last name may have an underscore of its own, as :file_name does.
+  return chain.replace(/:(\w*[^\W_])(_+[^\W_]*(?=:)|_+[A-Z\d][^\W_]*$)/g, ':{$1}$2');
 }

@@ -7,7 +7,7 @@ import { checkOptions, isCount, isRecord } from '../options.js';
 import type { Names, Patterns } from './types.js';
 
 /** What a variable may be: this text or number, one of several, a whole match of a RegExp, or what a function accepts. */
-type Allowed = string | number | readonly (string | number)[] | RegExp | ((value: string) => boolean);
+export type Allowed = string | number | readonly (string | number)[] | RegExp | ((value: string) => boolean);
 
 export const ON_WINDOWS = (globalThis as { process?: { platform?: string } }).process?.platform === 'win32';
 

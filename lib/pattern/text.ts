@@ -75,10 +75,13 @@ export function toNormalPath(given: string, windows: boolean): NormalPath {
   return { path: folder ? path.slice(0, -1) : path, root, folder, work: 0 };
 }
 
-type EscapeOptions = Pick<SyntaxOptions, 'windowsPathsNoEscape'>;
-
-/** Makes a pattern that matches exactly this text. Slashes stay separators. */
-export function escape(text: string, options?: EscapeOptions): string {
+/**
+ * Makes a pattern that matches exactly this text. Slashes stay separators.
+ *
+ * @example
+ * escape('pages/[id]'); // => 'pages/\\[id\\]'
+ */
+export function escape(text: string, options?: Pick<SyntaxOptions, 'windowsPathsNoEscape'>): string {
   checkString(text, 'text');
   return escapeText(text, readSettings(options).noEscape);
 }
@@ -89,8 +92,13 @@ export function escapeText(text: string, noEscape: boolean): string {
   return text.replace(/[*?[\](){}]|:(?![\\/])/g, '[$&]').replace(/^!/, BANG_CLASS);
 }
 
-/** Undoes `escape`. */
-export function unescape(pattern: string, options?: EscapeOptions): string {
+/**
+ * Undoes `escape`.
+ *
+ * @example
+ * unescape('pages/\\[id\\]'); // => 'pages/[id]'
+ */
+export function unescape(pattern: string, options?: Pick<SyntaxOptions, 'windowsPathsNoEscape'>): string {
   checkString(pattern, 'pattern');
   if (readSettings(options).noEscape)
     return pattern.replace(/^(?:\[b-a!\]|@\(!\))/, '!').replace(/\[([^\\/])\]/gu, '$1');

@@ -25,13 +25,22 @@ export interface RegExpOptions<P extends string = string> extends MatchOptions<P
 /**
  * A RegExp that means what `match` means, with a named group for each variable.
  * It is an ordinary backtracking RegExp, so use `compile` where paths or patterns are untrusted.
+ *
+ * @example
+ * toRegExp('src/:name.js').exec('src/a.js').groups.name; // => 'a'
  */
 export function toRegExp<P extends string>(pattern: P, options?: RegExpOptions<NoInfer<P>>): RegExp {
   const { parsed, build } = prepare(pattern, options, false);
   return build(parsed.alternatives);
 }
 
-/** One RegExp for each segment. That of a globstar matches any number of segments, and that of a leading slash matches `''`. */
+/**
+ * One RegExp for each segment. That of a globstar matches any number of segments, and that of a leading slash matches
+ * `''`.
+ *
+ * @example
+ * toSegmentRegExps('src/:name.js')[1].test('a.js'); // => true
+ */
 export function toSegmentRegExps<P extends string>(pattern: P, options?: RegExpOptions<NoInfer<P>>): RegExp[] {
   const { parsed, build } = prepare(pattern, options, true);
   const refuse = (cause: string, index: number): PatternError =>

@@ -4,23 +4,36 @@
 /** One pattern, or a list in which a leading `!` excludes. */
 export type Patterns = string | readonly string[];
 
-/** The values of a pattern's variables, by name. A name that only some alternatives have is optional. */
+/**
+ * The values of a pattern's variables, by name. A name that only some alternatives have is optional. A pattern that is
+ * not known to the letter, as `${root}/:name` is, may have any other name too.
+ */
 export type Params<P extends Patterns = string> =
-  string extends Each<P> ? Record<string, string> : Fields<Names<P>, Shared<Positive<Each<P>>>>;
+  IsOpen<P> extends true ? WithAnyOther<Shared<Positive<Each<P>>>> : Fields<Names<P>, Shared<Positive<Each<P>>>>;
 
 /** The values of one path in a search object: by variable (`':name'`) and by segment (`'*.css'`). */
-export type Values<P extends string = string> = string extends P
-  ? Record<string, string>
-  : P extends unknown
-    ? Fields<Read<P>['keys'] | Read<P>['segments'], KeysOf<Read<P>['keys'], Read<P>['sure']> | Read<P>['segments']>
-    : never;
+export type Values<P extends string = string> = P extends unknown
+  ? IsOpen<P> extends true
+    ? WithAnyOther<KeysOf<Read<P>['keys'], Read<P>['sure']>>
+    : Fields<Read<P>['keys'] | Read<P>['segments'], KeysOf<Read<P>['keys'], Read<P>['sure']> | Read<P>['segments']>
+  : never;
 
 /** The names of the variables in a pattern or list. */
-export type Names<P extends Patterns> = string extends Each<P> ? string : NamesOfEach<Positive<Each<P>>>;
+export type Names<P extends Patterns> =
+  string extends Each<P> ? string : NamesOfEach<Positive<Each<P>>> | (IsOpen<P> extends true ? string & {} : never);
 
-// A template such as `${string}/:name` is not known to the letter, so it counts as any string.
-type Each<P extends Patterns> = Patterns extends P ? string : Widen<P extends readonly string[] ? P[number] : P>;
-type Widen<S> = S extends string ? (Record<never, never> extends Record<S, 1> ? string : S) : never;
+/** An object with a `T` for each variable, as `format` takes it. */
+export type ByName<P extends Patterns, T> =
+  IsOpen<P> extends true
+    ? Readonly<Record<string, T>> & { readonly [Name in Names<P>]?: T }
+    : { readonly [Name in keyof Params<P>]: T };
+
+type Each<P extends Patterns> = Patterns extends P ? string : P extends readonly string[] ? P[number] : P;
+type IsOpen<P extends Patterns> = true extends HasGap<Each<P>> ? true : false;
+type HasGap<S> = S extends string ? (Record<never, never> extends Record<S, 1> ? true : false) : never;
+type WithAnyOther<Known> = [Known] extends [never]
+  ? Record<string, string>
+  : Fields<Extract<Known, string>, Known> & Record<string, string>;
 type Positive<S extends string> = S extends `!(${string}` ? S : S extends `!${string}` ? never : S;
 type NamesOfEach<S extends string> = S extends unknown ? NameOf<Read<S>['keys']> : never;
 type Shared<S extends string> = (S extends unknown ? (names: Read<S>['sure']) => void : never) extends (
@@ -61,9 +74,9 @@ type Segments<S extends string, At extends State, Found, Held extends string, He
       ? State<At['keys'] | Next['keys'], Next['sure'], Next['open']> extends infer Now extends State
         ? Tail extends [infer Rest extends string]
           ? Now['open'] extends []
-            ? Segments<Rest, Now, Found | IfMagic<`${Held}${Head}`, HeldKeys | Next['keys']>, '', never>
+            ? Segments<Rest, Now, WithKey<Found, `${Held}${Head}`, HeldKeys | Next['keys']>, '', never>
             : Segments<Rest, Now, Found, `${Held}${Head}/`, HeldKeys | Next['keys']>
-          : Now & { segments: Extract<Found, string> | IfMagic<`${Held}${Head}`, HeldKeys | Next['keys']> }
+          : Now & { segments: Extract<WithKey<Found, `${Held}${Head}`, HeldKeys | Next['keys']>, string> }
         : never
       : never
     : never;
@@ -80,7 +93,15 @@ type IsUnclosed<S> = S extends `:${string}(${infer Rest}`
     : false
   : false;
 
-type IfMagic<Text, Keys> = [Keys] extends [never] ? Extract<Text, Magic> : Text;
+// A magic segment adds its text, or if that is there and it has no variable, the next numbered key.
+type WithKey<Found, Text extends string, Keys> = [Keys] extends [never]
+  ? Found | FirstNew<Found, Extract<Text, Magic>, ['', '#1', '#2', '#3', '#4', '#5', '#6', '#7', '#8', '#9']>
+  : Found | Text;
+type FirstNew<Found, Text extends string, Ends> = Ends extends [infer End extends string, ...infer Later]
+  ? `${Text}${End}` extends Found
+    ? FirstNew<Found, Text, Later>
+    : `${Text}${End}`
+  : never;
 
 type Segment<S extends string, At extends State> = S extends `:${infer Name extends `${Digit}${string}`}`
   ? Word<Name, Digit> extends [Name, '']

@@ -1,4 +1,4 @@
-// `extractVars`: a pattern as plain data.
+// `extractVars` and `insertValues`: a pattern as plain data, and values put into its text.
 
 import { warnOfOptions, withoutMistyped } from '../options.js';
 import { parse } from './parse.js';
@@ -8,6 +8,8 @@ import { isMagic } from './tree.js';
 import type { ParsedPattern, WrittenSegment } from './tree.js';
 import type { Patterns } from './types.js';
 import { warnOfSyntax } from './warnings.js';
+import { fillPattern } from './write/insert.js';
+import type { InsertOptions } from './write/insert.js';
 
 /** One segment of a pattern. A brace set that has slashes in it is part of one segment. */
 export interface Segment {
@@ -40,7 +42,13 @@ export interface SearchVars<P extends string = string> {
   options?: KeptOptions;
 }
 
-/** Describes a pattern and its variables. It touches no disk. */
+/**
+ * Describes a pattern and its variables, as a search object for `extractValues`. It touches no disk.
+ *
+ * @example
+ * const search = extractVars('modules/:module/public/:rest*');
+ * search.named; // => ['module', 'rest']
+ */
 export function extractVars<P extends string>(pattern: P, options?: SyntaxOptions | null): SearchVars<P> {
   const settings = readSettings(withoutMistyped(options ?? {}));
   warnOfOptions('extractVars', options ?? {});
@@ -69,7 +77,12 @@ export function describePattern(parsed: ParsedPattern): SearchVars {
   };
 }
 
-/** Whether a pattern, or any in a list, has a variable, a wildcard or a brace set. */
+/**
+ * Whether a pattern, or any in a list, has a variable, a wildcard or a brace set.
+ *
+ * @example
+ * ['src/:name.js', 'src/a.js'].map((pattern) => hasMagic(pattern)); // => [true, false]
+ */
 export function hasMagic(patterns: Patterns, options?: SyntaxOptions | null): boolean {
   const settings = readSettings(withoutMistyped(options ?? {}));
   return [patterns].flat().some((pattern) => pattern !== '' && parse(pattern, settings).written.some(isMagic));
@@ -110,4 +123,20 @@ export function patternToGlob({ written: segments }: ParsedPattern): string {
       return optional[index] ? `${glob.slice(0, -2)}/,}` : `${glob}/`;
     })
     .join('');
+}
+
+/**
+ * Puts values into a pattern. A variable is filled from the key `':name'`, `':name*'` or `'name'`, and another segment
+ * from the key of its text. What has no value stays as written, unless `partial` is `false`.
+ *
+ * @example
+ * insertValues('dist/:module/:rest*', { ':module': 'shop', ':rest*': 'css/a.css' }); // => 'dist/shop/css/a.css'
+ * insertValues('app/\\[:param\\]/page.tsx', { param: 'id' }, { partial: false }); // => 'app/[id]/page.tsx'
+ */
+export function insertValues(
+  pattern: string,
+  values?: Readonly<Record<string, string | number | null | undefined>> | null,
+  options?: InsertOptions,
+): string {
+  return fillPattern(pattern, values, options);
 }

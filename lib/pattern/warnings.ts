@@ -1,17 +1,22 @@
 // The warnings about patterns, and about the values that they gave. What is in lazy/ loads only where there is a handler.
 
 import { optionName, quote, setting } from '../messages.js';
+import { isStrings } from '../options.js';
+import { bracketFinder } from './lazy/brackets.js';
+import type { Exclusion } from './lazy/brackets.js';
 import { guessFinder } from './lazy/readings.js';
 import { whyAGuess, whyNotBack } from './lazy/split.js';
 import { misreadingsOf, whyOnlyFirst, whyOtherSyntax, whyRunsOn } from './lazy/syntax.js';
-import type { PathMatch, PatternList } from './list.js';
+import { PatternList } from './list.js';
+import type { PathMatch } from './list.js';
 import type { Settings } from './settings.js';
+import { toNormalPath } from './text.js';
 import type { ParsedPattern } from './tree.js';
 
-/** WARN_SYNTAX, for a `?` or a constraint that is not read as a regular expression would be. */
+/** WARN_SYNTAX, for what is read otherwise than it looks. */
 export function warnOfSyntax(pattern: ParsedPattern, settings: Settings): void {
   const { warn } = settings;
-  if (!warn || !/[?(]/.test(pattern.source)) return;
+  if (!warn || !/[?([]|\*\*[^/]/.test(pattern.source)) return;
   for (const message of misreadingsOf(pattern, settings)) warn({ code: 'WARN_SYNTAX', message });
 }
 
@@ -70,15 +75,51 @@ export function valueWarnings(list: PatternList): ((match: PathMatch) => void) |
   };
 }
 
-/** Gives a function to show each path of `format` to. It warns once of one that matches back to other values. */
+/** Gives a function to show each result to. It warns of the exclusions that miss it because its name has brackets. */
+export function bracketWarning(
+  { patterns, settings }: Pick<PatternList, 'patterns' | 'settings'>,
+  options: { ignore?: unknown; exclude?: unknown } = {},
+): ((path: string) => void) | undefined {
+  const { warn } = settings;
+  if (!warn) return undefined;
+  const given = (option: 'ignore' | 'exclude'): Exclusion[] =>
+    (isStrings(options[option]) ? [options[option]].flat() : [])
+      .flatMap((text) => text.split(/\r?\n/))
+      // Such a rule lets in, or is a comment.
+      .filter((source) => option === 'ignore' || !/^[!#]/.test(source))
+      .map((source) => ({ source, option }));
+  const all = [...patterns.filter(({ excludes }) => excludes), ...given('ignore'), ...given('exclude')];
+  if (!all.some(({ source }) => source.includes('['))) return undefined;
+  const plain = { ...settings, dot: true, where: {}, has: [] };
+  const find = bracketFinder(all, settings, (pattern, path) => !!new PatternList([pattern], plain).matchPath(path));
+  return find && ((path) => find(path).forEach((message) => warn({ code: 'WARN_IGNORE', message })));
+}
+
+/** For the calls that match in memory: all the warnings about a match. */
+export function matchWarnings(list: PatternList): ((match: PathMatch) => void) | undefined {
+  const [ofValues, ofBrackets] = [valueWarnings(list), bracketWarning(list)];
+  if (!ofBrackets) return ofValues;
+  return (match) => {
+    ofValues?.(match);
+    ofBrackets(match.normal);
+  };
+}
+
+/** Gives a function to show each path of `format` to. It warns once of one that is excluded, or matches back to other values. */
 export function formatWarning(list: PatternList): ((path: string, values: Map<string, string>) => void) | undefined {
-  const { warn, split } = list.settings;
-  if (!warn || split) return undefined;
-  let warned = false;
+  const { warn, split, windows } = list.settings;
+  if (!warn) return undefined;
+  let [asksSplit, asksExclusions] = [!split, list.hasExclusions];
   return (path, values) => {
-    const message = warned ? undefined : whyNotBack(list, path, values);
+    const deciding = asksExclusions ? list.everyMatch(toNormalPath(path, windows))[0]?.pattern : undefined;
+    if (deciding?.excludes) {
+      asksExclusions = false;
+      const message = `${quote(path)} was built, though ${quote(deciding.source)} leaves it out. An exclusion holds only for matching, so keep the paths that test accepts.`;
+      warn({ code: 'WARN_IGNORE', message });
+    }
+    const message = asksSplit ? whyNotBack(list, path, values) : undefined;
     if (!message) return;
-    warned = true;
+    asksSplit = false;
     warn({ code: 'WARN_SPLIT', message });
   };
 }

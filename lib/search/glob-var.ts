@@ -24,19 +24,47 @@ interface Result {
   values: Record<string, string>;
 }
 
-/** Searches the disk for the pattern of a search object, and adds `paths` and `values` to that object. */
+/**
+ * Searches the disk for the pattern of a search object, adds `paths` and `values` to that object, and calls back with
+ * it.
+ *
+ * @example
+ * extractValues(extractVars('modules/:module/public'), (error, search) => {
+ *   search.values; // => [{ ':module': 'shop' }]
+ * });
+ */
 export function extractValues<P extends string>(search: SearchVars<P>, callback: Callback<Search<P>>): void;
+/**
+ * Searches the disk for the pattern of a search object with these options, and calls back with that object, filled.
+ *
+ * @example
+ * extractValues(extractVars(':module/public'), { cwd: 'modules' }, (error, search) => {
+ *   search.paths; // => ['shop/public']
+ * });
+ */
 export function extractValues<P extends string>(
   search: SearchVars<P>,
   options: SearchOptions<P> | undefined,
   callback: Callback<Search<P>>,
 ): void;
+/**
+ * Searches the disk for the pattern of a search object, and resolves to that object with `paths` and `values` added.
+ *
+ * @example
+ * const { paths, values } = await extractValues(extractVars('modules/:module/public'));
+ * [paths[0], values[0]]; // => ['modules/shop/public', { ':module': 'shop' }]
+ */
 export function extractValues<P extends string>(search: SearchVars<P>, options?: SearchOptions<P>): Promise<Search<P>>;
 export function extractValues(search: SearchVars, second?: unknown, third?: unknown): Promise<Search> | undefined {
   return callBack(second, third, async (options) => fill(search, await searcherOf(search, options).all()));
 }
 
-/** Like `extractValues`, but blocks, and returns the same object, filled. */
+/**
+ * Like `extractValues`, but blocks, and returns the same object, filled.
+ *
+ * @example
+ * extractValuesSync(extractVars('modules/:module/public')).values; // => [{ ':module': 'shop' }]
+ */
 export function extractValuesSync<P extends string>(search: SearchVars<P>, options?: SearchOptions<P>): Search<P> {
   return fill(search, searcherOf(search, options ?? {}).allSync()) as Search<P>;
 }
@@ -67,13 +95,35 @@ function fill(search: SearchVars, results: Result[]): Search {
   return Object.assign(search, { paths: results.map(({ path }) => path), values: results.map(({ values }) => values) });
 }
 
-/** Searches the disk, and gives the paths with what each variable matched: to the callback, or as a promise. */
+/**
+ * Searches the disk, and calls back with the paths and what each variable matched.
+ *
+ * @example
+ * glob('modules/:module/public', (error, search) => {
+ *   search.values; // => [{ ':module': 'shop' }]
+ * });
+ */
 export function glob<P extends string>(pattern: P, callback: Callback<Search<P>>): void;
+/**
+ * Searches the disk with these options, and calls back with the paths and what each variable matched.
+ *
+ * @example
+ * glob(':module/public', { cwd: 'modules' }, (error, search) => {
+ *   search.paths; // => ['shop/public']
+ * });
+ */
 export function glob<P extends string>(
   pattern: P,
   options: SearchOptions<P> | undefined,
   callback: Callback<Search<P>>,
 ): void;
+/**
+ * Searches the disk, and resolves to the paths and what each variable matched.
+ *
+ * @example
+ * const { paths, values } = await glob('modules/:module/public');
+ * [paths[0], values[0]]; // => ['modules/shop/public', { ':module': 'shop' }]
+ */
 export function glob<P extends string>(pattern: P, options?: SearchOptions<P>): Promise<Search<P>>;
 export function glob(pattern: string, second?: unknown, third?: unknown): Promise<Search> | undefined {
   return callBack(second, third, async (options) => {
@@ -82,7 +132,12 @@ export function glob(pattern: string, second?: unknown, third?: unknown): Promis
   });
 }
 
-/** Like `glob`, but blocks, and returns the search object. */
+/**
+ * Like `glob`, but blocks, and returns the search object.
+ *
+ * @example
+ * glob.sync('modules/:module/public').values; // => [{ ':module': 'shop' }]
+ */
 export function sync<P extends string>(pattern: P, options?: SearchOptions<P>): Search<P> {
   const { parsed, searcher } = prepareSearch(pattern, options ?? {});
   return fill(describePattern(parsed), searcher.allSync()) as Search<P>;

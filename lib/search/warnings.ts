@@ -4,10 +4,10 @@ import { append, isInside, lastName, parentOf } from '../disk/paths.js';
 import { Disk } from '../disk/reading.js';
 import { optionName, printable, quote, setting } from '../messages.js';
 import { isStrings } from '../options.js';
-import { toNormalPath, valueWarnings, warnOfWhere } from '../pattern/index.js';
+import { bracketWarning, toNormalPath, valueWarnings, warnOfWhere } from '../pattern/index.js';
 import type { ParsedPattern, PathMatch, PatternList } from '../pattern/index.js';
 import { PathFilter } from './filter.js';
-import { warnOfNoMatch, warnOfScopedPackages } from './lazy/no-match.js';
+import { warnOfBracketsInName, warnOfNoMatch, warnOfScopedPackages } from './lazy/no-match.js';
 import { literalStartOf } from './options.js';
 import type { Searcher } from './searcher.js';
 
@@ -21,6 +21,10 @@ export function warnOfSearch(searcher: Searcher<{ path: string }>, matches: read
         warnOfScopedPackages(searcher, pattern, variable);
     }
   }
+  // Where a lone pattern finds nothing, WARN_NO_MATCH gives that cause.
+  if (matches.length > 0 || list.positive.length > 1 || searcher.options.allowEmpty) {
+    if (list.positive.some(({ source }) => source.includes('['))) warnOfBracketsInName(searcher);
+  }
   if (matches.length === 0) return warnOfNoMatch(searcher, list.patterns);
   warnOfIgnore(searcher, matches);
   warnOfAnchor(searcher);
@@ -30,13 +34,15 @@ export function warnOfSearch(searcher: Searcher<{ path: string }>, matches: read
 }
 
 /**
- * WARN_IGNORE, for an `ignore` or a `!` that was written as one writes a line of .gitignore.
+ * WARN_IGNORE, for an `ignore` or a `!` that was written as one writes a line of .gitignore, and for brackets in any exclusion.
  * `matches` may also be what goes along inside a whole folder.
  */
 export function warnOfIgnore(
   { list, options, cwd }: Pick<Searcher<PathMatch>, 'list' | 'options' | 'cwd'>,
   matches: readonly PathMatch[],
 ): void {
+  const reviewBrackets = bracketWarning(list, options);
+  if (reviewBrackets) for (const { normal } of matches) reviewBrackets(normal);
   if (!options.ignore && !list.hasExclusions) return;
   const filter = new PathFilter(list, { ignore: options.ignore, root: options.root }, cwd);
   const told = new Set<ParsedPattern>();

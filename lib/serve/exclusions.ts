@@ -2,7 +2,7 @@
 
 import { append, isInside, lastName } from '../disk/paths.js';
 import { ignoresCase, realPathOf } from '../disk/stat.js';
-import { PatternList } from '../pattern/index.js';
+import { bracketWarning, PatternList } from '../pattern/index.js';
 import type { ParsedPattern, Settings } from '../pattern/index.js';
 import { PathFilter } from '../search/filter.js';
 import type { FindOptions } from '../search/options.js';
@@ -32,6 +32,7 @@ export class Exclusions {
   readonly #options: FindOptions;
   readonly #realCwd: string;
   readonly #verdicts = new Map<string, Verdict>();
+  readonly #reviewBrackets: ((path: string) => void) | undefined;
   #filters: Filters | undefined;
   #uses = 0;
 
@@ -43,6 +44,7 @@ export class Exclusions {
     private readonly cwd: string,
   ) {
     this.#options = { exclude, ignore };
+    this.#reviewBrackets = bracketWarning({ patterns, settings }, this.#options);
     this.#realCwd = realPathOf(cwd);
   }
 
@@ -65,6 +67,7 @@ export class Exclusions {
     const { exact, loose } = this.#currentFilters();
     const names = this.#namesOf(file);
     if (names.some((name) => this.#isOut(exact, name))) return 'out';
+    this.#reviewBrackets?.(exact.fromCwd(file.path));
     const spellings = new Set([...names, ...names.map((name) => this.#folded(name))]);
     return [...spellings].some((name) => this.#isOut(loose, name)) ? 'near' : 'in';
   }

@@ -3,25 +3,49 @@
 import { checkOption, isRecord } from '../options.js';
 import { readUrl } from '../pattern/index.js';
 
-interface Request {
-  method?: string;
-  url?: string;
-  originalUrl?: string;
+/** What `app.use` of Express 4 and 5 takes. */
+export type Middleware = (
+  request: { method?: string; url?: string; originalUrl?: string },
+  response: { redirect(status: number, url: string): unknown; sendFile(path: string, options: object): unknown },
+  next: (error?: unknown) => void,
+) => void;
+
+/** The options of Express's `sendFile`. */
+export interface SendOptions {
+  /** How long a browser may keep the file: in milliseconds, or as text such as `'1y'`. */
+  maxAge?: number | string;
+  /** Tells a browser that the file does not change within `maxAge`. */
+  immutable?: boolean;
+  /** With `false`, no `Cache-Control` header is sent. */
+  cacheControl?: boolean;
+  /** With `false`, no `Last-Modified` header is sent. */
+  lastModified?: boolean;
+  /** With `false`, no `ETag` header is sent. Express 5 goes by the app's setting instead. */
+  etag?: boolean;
+  /** With `false`, a request for a range gets the whole file. */
+  acceptRanges?: boolean;
+  /** More headers for the response. */
+  headers?: object;
+  /** The default is `'allow'`, since the resolver has judged dot files already. */
+  dotfiles?: 'allow' | 'deny' | 'ignore' | (string & {});
+  /** The first byte of the file to send. */
+  start?: number;
+  /** The last byte of the file to send. */
+  end?: number;
+  /** @deprecated It has no effect. Give `cwd` to the resolver. */
+  root?: string;
+  /** @deprecated It has no effect. Give `index` to the resolver. */
+  index?: boolean | string | string[];
+  /** @deprecated It has no effect. Put a brace set into the template, as in `:page*{,.html}`. */
+  extensions?: boolean | string | string[];
 }
 
-interface Response {
-  redirect(status: number, url: string): unknown;
-  sendFile(path: string, options: object): unknown;
-}
-
-export type Middleware = (request: Request, response: Response, next: (error?: unknown) => void) => void;
-
-/** Those of `sendFile`, or a function that gives them for a file. */
-export type SendOptions<Hit> = object | ((hit: Hit) => object | undefined);
+type Request = Parameters<Middleware>[0];
+type Response = Parameters<Middleware>[1];
 
 export function createMiddleware<Hit extends { path: string; redirect?: string }>(
   resolve: (url: string) => Promise<Hit | null>,
-  options: SendOptions<Hit> = {},
+  options: SendOptions | ((hit: Hit) => SendOptions | undefined) = {},
 ): Middleware {
   checkOption(
     'The argument of middleware',
@@ -40,7 +64,7 @@ export function createMiddleware<Hit extends { path: string; redirect?: string }
       response.redirect(301, redirect);
       return true;
     }
-    const own: object | undefined = typeof options === 'function' ? options(hit) : options;
+    const own = typeof options === 'function' ? options(hit) : options;
     // The resolver has judged dot files, and a folder above the project may have a dot.
     response.sendFile(hit.path, { dotfiles: 'allow', ...own, root: undefined });
     return true;

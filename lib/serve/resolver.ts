@@ -61,10 +61,21 @@ export interface Resolved<P extends string = string> {
 /** Takes a request target or a whole URL. Only a fault of the disk makes it reject. */
 export interface Resolver<P extends string = string> {
   (url: string | URL): Promise<Resolved<P> | null>;
-  /** The encoded URL of a file, by the first template that it matches. It touches no disk. */
+  /**
+   * The encoded URL of a file, by the first template that it matches. It touches no disk.
+   *
+   * @example
+   * resolver({ '/img/:file*': 'assets/:file*' }).url('assets/my logo.svg'); // => '/img/my%20logo.svg'
+   */
   url(path: string): string | null;
-  /** A middleware for Express 4 and 5, which answers GET and HEAD, and passes all else and every miss on. */
-  middleware(options?: SendOptions<Resolved<P>>): Middleware;
+  /**
+   * A middleware for Express 4 and 5, which answers GET and HEAD, and passes all else and every miss on.
+   *
+   * @example
+   * const serve = resolver({ '/:file*': 'assets/:file*' }).middleware({ maxAge: '1h' });
+   * typeof serve; // => 'function'
+   */
+  middleware(options?: SendOptions | ((hit: Resolved<P>) => SendOptions | undefined)): Middleware;
 }
 
 // What a name that a client has made up can bring about.

@@ -12,6 +12,7 @@ import {
   isMagic,
   listOf,
   refuseCounters,
+  valueWarnings,
   variablesOf,
   warnOfOtherSyntax,
   withConstraintsOf,
@@ -20,6 +21,7 @@ import type {
   Mapping,
   ParsedPattern,
   ParsedSegment,
+  PathMatch,
   PatternList,
   Settings,
   Url,
@@ -42,6 +44,7 @@ export interface Filled {
 export class Template {
   readonly #mapping: Mapping;
   readonly #template: ParsedPattern;
+  readonly #review: ((match: PathMatch) => void) | undefined;
   /** The template as patterns, one for each alternative of the route, with the way to fill that. */
   #waysBack: [PatternList, Formatter][] | undefined;
 
@@ -54,6 +57,7 @@ export class Template {
     this.#template = this.#mapping.template as ParsedPattern;
     refuseCounters(this.#template);
     warnOfOtherSyntax(this.#mapping.list);
+    this.#review = valueWarnings(this.#mapping.list);
   }
 
   fill({ names, withSlash }: Url): Filled | undefined {
@@ -66,6 +70,7 @@ export class Template {
         work: 0,
       });
       if (!match) return undefined;
+      this.#review?.(match);
       const { to: path, params } = map(match);
       if (!this.settings.dot && /(?:^|\/)\./.test(path) && path.split('/').some((name) => this.#isHidden(name, names)))
         return undefined;

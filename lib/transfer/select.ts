@@ -46,7 +46,20 @@ export interface Batch {
 }
 
 /** A batch that a search gave. */
-export type FoundBatch = Required<Batch> & { steps: Step[]; found: PathMatch[]; filter: PathFilter };
+export interface FoundBatch extends Required<Batch> {
+  steps: Step[];
+  found: PathMatch[];
+  /** The matches that stay behind a link that a globstar met, where that link does not go in their place. */
+  barred: PathMatch[];
+  filter: PathFilter;
+}
+
+/** The matches that go, and in the same order where and what each of them is. */
+interface Going extends Pick<FoundBatch, 'barred'> {
+  matches: PathMatch[];
+  origins: string[];
+  stats: (Stat | string)[];
+}
 
 export const GONE = 'the source is no longer there';
 
@@ -61,7 +74,8 @@ export async function select(operation: Operation, sources: Sources, given: Run)
   const run = { ...given, filter: searcher.newFilter() };
   const found = await searcher.all(run, true);
   const conflicts: Conflict[] = [];
-  const steps = await runInSlices(stepsOf(sources, found, run, conflicts), options.signal);
+  const going = await runInSlices(choose(sources, found, run), options.signal);
+  const steps = await runInSlices(stepsOf(sources, going, conflicts), options.signal);
   const contents = new Contents(sources, run, conflicts);
   return {
     operation,
@@ -73,13 +87,13 @@ export async function select(operation: Operation, sources: Sources, given: Run)
     sources,
     contents,
     found,
+    barred: going.barred,
     filter: run.filter,
   };
 }
 
 /** `conflicts` gets the sources that cannot go, and those for which `to` would have to be read in two ways. */
-function* stepsOf(sources: Sources, found: readonly PathMatch[], run: Run, conflicts: Conflict[]): Pausable<Step[]> {
-  const going = yield* choose(sources, found, run);
+function* stepsOf(sources: Sources, going: Going, conflicts: Conflict[]): Pausable<Step[]> {
   const counters = yield* sources.countersOf(going.matches);
   const steps: Step[] = [];
   const becomeFolder = new Set<Step>();
@@ -137,12 +151,7 @@ function statBehind(link: string): Stat | string {
   return loops ? 'the link leads to a folder that holds it, which is a loop; leave it out' : stat;
 }
 
-/** The matches that go, and in the same order where and what each of them is. */
-function* choose(
-  { cwd, options, searcher }: Sources,
-  found: readonly PathMatch[],
-  run: Run,
-): Pausable<{ matches: PathMatch[]; origins: string[]; stats: (Stat | string)[] }> {
+function* choose({ cwd, options, searcher }: Sources, found: readonly PathMatch[], run: Run): Pausable<Going> {
   const [matches, origins, stats]: [PathMatch[], string[], (Stat | string)[]] = [[], [], []];
   const links = new Links();
   /** The links that are matches themselves, and that a search can have gone through as well. */
@@ -170,11 +179,12 @@ function* choose(
     origins.push(origin);
     stats.push(stat);
   }
-  if (behindLinks.size === 0) return { matches, origins, stats };
+  if (behindLinks.size === 0) return { matches, origins, stats, barred: [] };
 
   const isEntered = (link: string): boolean => !!options.follow || kindOf(matchedLinks.get(link)) === 'folder';
   const replaced = new Set<string>();
   const staying = new Set<PathMatch>();
+  const barred: PathMatch[] = [];
   for (const [match, above] of behindLinks) {
     if (++count % 64 === 0) yield;
     const isBarred = (link: string): boolean => above.includes(link) && !isEntered(link);
@@ -185,10 +195,11 @@ function* choose(
       outer.every((link) => kindOf(matchedLinks.get(link)));
     for (const link of isReached ? outer : []) if (isEntered(link)) replaced.add(link);
     if (!isReached || !outer.every((link) => replaced.has(link))) staying.add(match);
+    if (!isReached && outer.length === 0) barred.push(match);
   }
   const goes = (_: unknown, index: number): boolean =>
     !staying.has(matches[index] as PathMatch) && !replaced.has(origins[index] as string);
-  return { matches: matches.filter(goes), origins: origins.filter(goes), stats: stats.filter(goes) };
+  return { matches: matches.filter(goes), origins: origins.filter(goes), stats: stats.filter(goes), barred };
 }
 
 function mixedReadings({ pair: { from, to }, match }: Step, other: Pair, { mapping }: Sources): Conflict {
@@ -288,16 +299,20 @@ class Contents {
     return steps;
   }
 
-  /** Each excluded path below a folder, but none below those. */
-  *excludedIn({ origin, match }: Step): Pausable<string[]> {
+  /** Each excluded path below a folder, but none below those. `onOther` hears of the rest, as patterns see it. */
+  *excludedIn({ origin, match }: Step, onOther?: (path: string) => void): Pausable<string[]> {
     const { filter } = this.run;
     const excluded: string[] = [];
     const folders = filter.narrowsFolders ? [{ origin, normal: match?.normal ?? '' }] : [];
     for (let folder; (folder = folders.pop()); yield) {
       for (const { path: name, isFolder } of this.#list(folder.origin)) {
         const inner = { origin: append(folder.origin, name), normal: append(folder.normal, name) };
-        if (filter.staysBehind(inner.origin, inner.normal, isFolder)) excluded.push(inner.origin);
-        else if (isFolder) folders.push(inner);
+        if (filter.staysBehind(inner.origin, inner.normal, isFolder)) {
+          excluded.push(inner.origin);
+          continue;
+        }
+        onOther?.(inner.normal);
+        if (isFolder) folders.push(inner);
       }
     }
     return excluded;

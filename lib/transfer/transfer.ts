@@ -4,6 +4,7 @@ import { runAtOnce, runInSlices } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
 import { foldersAbove, inFull, isAtOrInside, isInside } from '../disk/paths.js';
 import { forgetDevices, realPathOf, statOf } from '../disk/stat.js';
+import { onceEach } from '../errors.js';
 import type { Pair } from '../errors.js';
 import { checkWritingOptions } from '../options.js';
 import type { IF_EXISTS } from '../options.js';
@@ -77,6 +78,7 @@ export async function transfer(
   const options = {
     ...given,
     realpath: false,
+    onWarning: onceEach(given.onWarning),
     dereference: copies && given.dereference,
     overlay: copies && given.overlay,
   };

@@ -8,7 +8,7 @@ import { absolutePath, append, folderOf, foldersAbove, inFull, lastName, Scope }
 import { leadsToFolder, statOf } from '../disk/stat.js';
 import type { Pair, Warn } from '../errors.js';
 import { printable, quote, setting } from '../messages.js';
-import { isMagic, toNormalPath, warnOfName } from '../pattern/index.js';
+import { bracketWarning, isMagic, toNormalPath, warnOfName } from '../pattern/index.js';
 import type { Alternative, PathMatch } from '../pattern/index.js';
 import { warnOfNoMatch } from '../search/lazy/no-match.js';
 import { warnOfIgnore, warnOfSearch } from '../search/warnings.js';
@@ -40,8 +40,9 @@ export function warnOfMatches({ searcher }: Sources, found: readonly PathMatch[]
   }
 }
 
-export function warnOfSelection({ sources, found, steps, conflicts }: FoundBatch, listings: Listings): void {
+export function warnOfSelection({ sources, found, steps, conflicts, barred }: FoundBatch, listings: Listings): void {
   warnOfMatches(sources, found);
+  warnOfBarred(sources, barred);
   if (found[0] && steps.length + conflicts.length === 0 && !sources.options.allowEmpty)
     warnOfNothingToSend(sources, found[0]);
   warnOfLeftBehind(sources, found, listings);
@@ -57,6 +58,13 @@ export function warnOfSharedDestination(pairs: readonly Pair[], warn: Warn): voi
     }
     sources.set(to, from);
   }
+}
+
+function warnOfBarred({ options }: Sources, [first, second]: readonly PathMatch[]): void {
+  if (!first || options.follow !== undefined) return;
+  const which = second ? `${quote(first.path)} and others are` : `${quote(first.path)} is`;
+  const message = `${which} left behind, since a globstar has gone through a link on the way there. To go through links, add ${setting('follow')}`;
+  options.onWarning?.({ code: 'WARN_LINK', message });
 }
 
 /** WARN_NO_MATCH, for a search that found something of which nothing goes. */
@@ -156,6 +164,10 @@ export function* warnOfPlan(
   yield* warnOfNames(sources, going);
   if (operation === 'copy') warnOfMerge(sources, selected);
   warnOfIgnoredInside(sources, going);
+  const reviewBrackets = bracketWarning(sources.searcher.list, options);
+  // Nothing else sees what is in a folder that goes in one piece.
+  for (const step of reviewBrackets ? going : [])
+    if (step.stat.kind === 'folder' && !step.children) yield* contents.excludedIn(step, reviewBrackets);
   for (const { pair } of options.dryRun ? steps.filter((step) => replacesNewer(step, options)) : []) {
     warnOfSaving(pair.to, 'is newer than its source', options.onWarning);
   }
@@ -179,7 +191,7 @@ export function* warnOfNames({ mapping }: Sources, going: readonly Step[]): Paus
 }
 
 export function warnOfIgnoredInside({ searcher, options }: Sources, going: readonly Step[]): void {
-  if (!options.ignore && !searcher.list.hasExclusions) return;
+  if (!options.ignore && !options.exclude && !searcher.list.hasExclusions) return;
   warnOfIgnore(
     searcher,
     going.flatMap(({ match, isInside }) => (isInside && match) || []),

@@ -17,6 +17,10 @@ app.use('/assets', assets.middleware(caching));
 express.Router().use(assets.middleware(({ params }) => (params.file.endsWith('.js') ? caching : undefined)));
 // @ts-expect-error: not a variable
 assets.middleware(({ params }) => ({ immutable: params.other === '' }));
+// @ts-expect-error: a slip
+assets.middleware({ maxage: '1y' });
+// @ts-expect-error: not a boolean
+assets.middleware(() => ({ immutable: 'yes' }));
 // @ts-expect-error: not the options of sendFile
 assets.middleware('1y');
 

@@ -49,7 +49,11 @@ export type Checks = All<
     Same<Params<[':m/:a', ':m/:b']>, { m: string; a?: string; b?: string }>,
     Same<Params<string>, Record<string, string>>,
     Same<Params<string[]>, Record<string, string>>,
-    Same<Params<`${string}/:a`>, Record<string, string>>,
+    Same<Params<`${string}/:a`>, { a: string } & Record<string, string>>,
+    Same<Params<`${string}/*`>, Record<string, string>>,
+    Same<Values<string>, Record<string, string>>,
+    Same<Values<`${string}/:a*`>, { ':a*': string } & Record<string, string>>,
+    Same<keyof Values<'*/*/**/*/:a/:a'>, '*#1' | '*#2' | '*' | '**' | ':a'>,
     Same<keyof Values<'a/:m/*.css/:n.png/:rest*'>, ':m' | '*.css' | ':n.png' | ':n' | ':rest*'>,
   ]
 >;
@@ -137,3 +141,13 @@ if (hit) text(hit.params.file);
 if (hit) text(hit.params.other);
 
 export type Named = [Conflict, Found<':a'>, SearchOptions, SyntaxOptions];
+
+declare const root: string;
+declare const loose: Record<string, string>;
+const [rooted] = await find(`${root}/:module/public`, { where: { module: 'a', other: 'b' }, has: ['other'] });
+text(rooted.params.module + rooted.params.other);
+compile(`${root}/:module`).format(loose);
+compile(`${root}/:module`).format({ other: 1 });
+text(insertValues(search.pattern, search.values[0], { ...search.options, partial: false }));
+// @ts-expect-error: not a boolean
+insertValues(':a', {}, { partial: 'no' });

@@ -3,6 +3,7 @@ import { quote } from '../../messages.js';
 import {
   checkUrlPatterns,
   createMapping,
+  dotWarning,
   queryWarning,
   readUrl,
   refuseCounters,
@@ -31,6 +32,7 @@ function mapInput(invocation: Invocation): AsyncGenerator<Pair[]> {
 
 function mapUrls(mapping: Mapping, invocation: Invocation): AsyncGenerator<Pair[]> {
   checkUrlPatterns(mapping.list);
+  const review = dotWarning(mapping.list, invocation.options);
   let warned = false;
   const pathOf = (line: string): string | undefined => {
     const url = readUrl(line);
@@ -39,6 +41,7 @@ function mapUrls(mapping: Mapping, invocation: Invocation): AsyncGenerator<Pair[
       const message = `${quote(line)} is left out, as is any line like it. A URL starts with / or as https:// does, is validly encoded, and has no . or .. segment, backslash or encoded slash.`;
       mapping.list.settings.warn?.({ code: 'WARN_LEFT_OUT', message });
     }
+    if (url) review?.(url.path);
     return url?.path;
   };
   const pairOf = (match: PathMatch, from: string): Pair | undefined => {

@@ -10,7 +10,7 @@ import { settingsFor } from '../settings.js';
 import type { Settings } from '../settings.js';
 import { toNormalPath } from '../text.js';
 import type { NormalPath } from '../text.js';
-import { digitsOf, nameOf } from '../tree.js';
+import { digitsOf, literalOf, nameOf } from '../tree.js';
 import type { Alternative, ParsedPattern, ParsedSegment, Part } from '../tree.js';
 
 type Test = (match: PathMatch) => boolean;
@@ -106,22 +106,39 @@ function startsAtDots(texts: string[]): boolean {
   return texts.slice(1).every((text) => text.startsWith('.'));
 }
 
-// Between segments: a globstar takes the `@acme` that `:pkg(@*/*|[!@]*)` after it could have had.
+// Between segments: a globstar takes the `@acme` that `:pkg(@*/*|[!@]*)` after it could have had, or `:scope?` takes
+// the `react` of `react/umd/x.js` from `:pkg/:file*`.
 
 function globstarTest(list: PatternList, pattern: ParsedPattern, { segments }: Alternative): Test | undefined {
-  const names = segments
+  const losers = segments
     .filter((segment, index) => canLoseItsStart(segment, segments[index - 1]))
     .flatMap(({ parts }) => parts.flatMap((part) => nameOf(part) ?? []));
-  if (names.length === 0) return undefined;
+  const takers = takersIn(segments).filter((name) => !list.where.has(name));
+  if (losers.length + takers.length === 0) return undefined;
   let shortest: PatternList | undefined;
   return (match) => {
     shortest ??= listFor(pattern, list, 'shortest');
     const [params, other] = [match.params(), shortest.match(targetOf(match))?.params() ?? {}];
-    return names.some((name) => {
+    const hasLost = (name: string): boolean => {
       const [value = '', whole = ''] = [own(params, name), own(other, name)];
       return value === '' ? whole !== '' : whole.endsWith(`/${value}`);
-    });
+    };
+    return losers.some(hasLost) || takers.some((name) => own(params, name) !== (own(other, name) ?? own(params, name)));
   };
+}
+
+/** The variables that can take whole segments from a later one: no constraint holds them, and no text segment is between. */
+function takersIn(segments: readonly ParsedSegment[]): string[] {
+  const takers: string[] = [];
+  let open: string | undefined;
+  for (const segment of segments) {
+    const [first] = segment.parts;
+    if (literalOf(segment) !== undefined) open = undefined;
+    if (segment.takes === 'one' || first?.kind !== 'variable') continue;
+    if (open !== undefined && segment.takes !== 'path') takers.push(open);
+    if (first.variable.constraint === undefined) open = segment.takes === 'prefix' ? undefined : first.name;
+  }
+  return takers;
 }
 
 function canLoseItsStart({ takes }: ParsedSegment, before: ParsedSegment | undefined): boolean {

@@ -5,9 +5,7 @@ import { own } from '../../options.js';
 import type { PathMatch, PatternList } from '../list.js';
 import type { Texts } from '../match.js';
 import type { CompiledPart } from '../matcher.js';
-import { lexemeAt } from '../scan.js';
 import type { Settings } from '../settings.js';
-import { variablesOf } from '../tree.js';
 import type { ParsedPattern } from '../tree.js';
 import {
   alternativesTest,
@@ -19,7 +17,7 @@ import {
   targetOf,
   unlessTooHard,
 } from './readings.js';
-import { tryParse } from './syntax.js';
+import { lexemesOf, tryParse } from './syntax.js';
 
 type Values = Record<string, string>;
 
@@ -151,19 +149,6 @@ function withLongerFirst(pattern: ParsedPattern, settings: Settings): string[] {
   const ends = [...lexemes.keys()].filter((index) => lexemes[index] === '}');
   const sources = [...ends.map((end) => [end]), ends].map((some) => sortSets(lexemes, some));
   return [...new Set(sources)].filter((source) => source !== pattern.source);
-}
-
-/** A variable is one of them, so the braces of `:{name}` and `\d{2,4}` make no set. */
-function lexemesOf(pattern: ParsedPattern, settings: Settings): string[] {
-  const { source } = pattern;
-  const variables = new Map(variablesOf(pattern).map(({ start, end }) => [start, source.slice(start, end)]));
-  const lexemes: string[] = [];
-  for (let index = 0; index < source.length;) {
-    const lexeme = variables.get(index) ?? lexemeAt(source, index, settings);
-    lexemes.push(lexeme);
-    index += lexeme.length;
-  }
-  return lexemes;
 }
 
 /** Joins the lexemes, with the longer alternatives first in each set that closes at one of `ends`. */

@@ -5,14 +5,17 @@ import { printable, quote } from '../../messages.js';
 import { own } from '../../options.js';
 import type { PathMatch, PatternList } from '../list.js';
 import { expandBraces, parse } from '../parse.js';
+import { lexemeAt, opensGroup } from '../scan.js';
 import type { Settings } from '../settings.js';
 import { escape } from '../text.js';
 import { variablesOf } from '../tree.js';
 import type { ParsedPattern } from '../tree.js';
+import { variableInClass } from './brackets.js';
 
-/** A message for each thing in the pattern that looks like a regular expression, and is read as a glob. */
+/** A message for each thing in the pattern that is read otherwise than it looks. */
 export function misreadingsOf(pattern: ParsedPattern, settings: Settings): string[] {
-  const messages = [...questionMarks(pattern), lostBackslash(pattern, settings), countAsText(pattern)];
+  const checks = [lostBackslash, countAsText, groupAsText, globstarBesideText, variableInClass];
+  const messages = [...questionMarks(pattern), ...checks.map((check) => check(pattern, settings))];
   return messages.filter((message) => message !== undefined).map(printable);
 }
 
@@ -21,14 +24,58 @@ function questionMarks(pattern: ParsedPattern): string[] {
   const { source } = pattern;
   return variablesOf(pattern).flatMap(({ start, end, modifier }) => {
     if (modifier || source[end] !== '?' || source[end + 1] === '(') return [];
-    const from = /[._-]/.test(source.charAt(start - 1)) ? start - 1 : start;
-    const optional = `${source.slice(0, from)}{${source.slice(from, end)},}${source.slice(end + 1)}`;
+    const optional = withOptional(source.slice(0, start), source.slice(start, end), source.slice(end + 1));
     const wildcard = `${source.slice(0, end)}@(?)${source.slice(end + 1)}`;
     return (
       `In ${source}, the ? after ${source.slice(start, end)} takes one character away from its value. ` +
       `For an optional part, write ${optional} and for any one character, write ${wildcard}`
     );
   });
+}
+
+/** What belongs to the variable is optional with it: a separator, a `key=`, and the slash of a segment that has no more. */
+function withOptional(before: string, variable: string, after: string): string {
+  const fillsSegment = /(?:^|\/)[\w-]+=$/.test(before) && /^(?:\/|$)/.test(after);
+  const lead = (fillsSegment ? /\/?[\w-]+=$/ : /[._-]?[a-z\d]+=$|[._-]?$/i).exec(before.slice(-99))?.[0] ?? '';
+  const rest = before.slice(0, before.length - lead.length);
+  if (fillsSegment && rest === '' && after !== '')
+    return lead.startsWith('/')
+      ? `/{${lead.slice(1)}${variable}/,}${after.slice(1)}`
+      : `{${lead}${variable}/,}${after.slice(1)}`;
+  return `${rest}{${lead}${variable},}${after}`;
+}
+
+/** For `/(about|about.html)`. */
+function groupAsText(pattern: ParsedPattern, settings: Settings): string | undefined {
+  if (!pattern.source.includes('|')) return undefined;
+  const lexemes = lexemesOf(pattern, settings);
+  const open: { at: number; bars: number[] }[] = [];
+  for (const [index, lexeme] of lexemes.entries()) {
+    if (lexeme === '(' || opensGroup(lexeme)) open.push({ at: index, bars: [] });
+    if (lexeme === '|') open.at(-1)?.bars.push(index);
+    const group = lexeme === ')' ? open.pop() : undefined;
+    if (!group?.bars.length || lexemes[group.at] !== '(') continue;
+    const { at, bars } = group;
+    const isOptional = lexemes[index + 1] === '?';
+    if (isOptional) lexemes[index + 1] = '';
+    // An extglob can hold neither a slash nor a variable.
+    const needsBraces = settings.noext || lexemes.slice(at, index).some((one) => /^(?:\/|:.)/.test(one));
+    if (needsBraces) for (const bar of bars) lexemes[bar] = ',';
+    if (needsBraces) [lexemes[at], lexemes[index]] = ['{', isOptional ? ',}' : '}'];
+    else lexemes[at] = isOptional ? '?(' : '@(';
+  }
+  const fixed = lexemes.join('');
+  if (fixed === pattern.source || !tryParse(fixed, settings)) return undefined;
+  return `In ${pattern.source}, the parentheses and the | are text. For one of several, write ${fixed}`;
+}
+
+/** For `**.page.tsx`. */
+function globstarBesideText(pattern: ParsedPattern, settings: Settings): string | undefined {
+  const { source, written } = pattern;
+  if (settings.noglobstar || (settings.matchBase && written.length === 1)) return undefined;
+  const fixed = source.replace(/(?<=^!?|\/)\*\*(?=[\w.-]|\{\.)/g, '**/*');
+  if (fixed === source || !tryParse(fixed, settings)) return undefined;
+  return `In ${source}, a ** beside other text is a plain *, which stays in one folder. For any depth, write ${fixed}`;
 }
 
 const COUNT = String.raw`\+(?!\()|\{\d{1,3}(?:,\d{0,3})?\}`;
@@ -200,4 +247,17 @@ export function tryParse(source: string, settings: Settings): ParsedPattern | un
     if (error instanceof NamedGlobError) return undefined;
     throw error;
   }
+}
+
+/** A variable is one of them, so the braces of `:{name}` and `\d{2,4}` make no set. */
+export function lexemesOf(pattern: ParsedPattern, settings: Settings): string[] {
+  const { source } = pattern;
+  const variables = new Map(variablesOf(pattern).map(({ start, end }) => [start, source.slice(start, end)]));
+  const lexemes: string[] = [];
+  for (let index = 0; index < source.length;) {
+    const lexeme = variables.get(index) ?? lexemeAt(source, index, settings);
+    lexemes.push(lexeme);
+    index += lexeme.length;
+  }
+  return lexemes;
 }

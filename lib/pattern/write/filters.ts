@@ -6,8 +6,10 @@ import { checkOption, isRecord, own } from '../../options.js';
 import { variablesOf } from '../tree.js';
 import type { FilterCall, ParsedPattern, Variable } from '../tree.js';
 
+/** Changes a value on its way into a path. `args` are the texts in its parentheses. */
 export type Filter = (value: string, ...args: string[]) => string;
 
+/** The option of each call that builds paths. */
 export interface FilterOptions {
   /** Your own filters, for `:{name|filter}`. One with the name of a built-in filter takes its place. */
   filters?: Readonly<Record<string, Filter>>;

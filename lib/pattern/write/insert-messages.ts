@@ -2,6 +2,7 @@
 
 import { ValueError } from '../../errors.js';
 import { nearest, printable, quote } from '../../messages.js';
+import { variableInClass } from '../lazy/brackets.js';
 import { tryParse } from '../lazy/syntax.js';
 import type { Settings } from '../settings.js';
 import { nameOf, printParts } from '../tree.js';
@@ -12,7 +13,10 @@ import type { Filling } from './blanks.js';
 const MOST_KEYS = 8;
 
 /** For `partial: false`. */
-export function refuseMissing(filling: Filling, { source, names }: ParsedPattern, values: object): never {
+export function refuseMissing(filling: Filling, pattern: ParsedPattern, values: object, settings: Settings): never {
+  const { source, names } = pattern;
+  const misread = variableInClass(pattern, settings);
+  if (misread) throw new ValueError(printable(misread));
   const { text, parts = [] } = filling.blank.segment;
   const part = parts.find((one) => textOf(one, filling) === undefined);
   const name = part && nameOf(part);

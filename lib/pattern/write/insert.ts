@@ -1,8 +1,9 @@
-// `insertValues`: finds the values for each segment of a template, and joins the filled segments.
+// The work of `insertValues`: it finds the values for each segment of a template, and joins the filled segments.
 
 import { ValueError } from '../../errors.js';
-import { quote } from '../../messages.js';
+import { printable, quote } from '../../messages.js';
 import { checkOptions, checkPattern, checkRecord, isRecord, own, toText, warnOfOptions } from '../../options.js';
+import { variableInClass } from '../lazy/brackets.js';
 import { parse } from '../parse.js';
 import { haveSameKeptOptions, keptOptionsOf, ON_WINDOWS, readSettings } from '../settings.js';
 import type { KeptOptions, Settings, SyntaxOptions } from '../settings.js';
@@ -45,19 +46,7 @@ const NO_OPTIONS: InsertOptions = {};
 // Callers fill one pattern once for each path that a search found.
 let last: Form | undefined;
 
-/**
- * Puts values into a pattern. A variable is filled from the key `':name'`, `':name*'` or `'name'`, and another segment
- * from the key of its text. What has no value stays as written, unless `partial` is `false`.
- *
- * @example
- * insertValues('dist/:module/:rest*', { ':module': 'shop', ':rest*': 'css/a.css' }); // => 'dist/shop/css/a.css'
- * insertValues('app/\\[:param\\]/page.tsx', { param: 'id' }, { partial: false }); // => 'app/[id]/page.tsx'
- */
-export function insertValues(
-  pattern: string,
-  values?: Readonly<Record<string, string | number | null | undefined>> | null,
-  options?: InsertOptions,
-): string {
+export function fillPattern(pattern: string, values: unknown, options: unknown): string {
   checkPattern(pattern);
   // As the callback of map or forEach, this gets an index in place of options.
   const given: InsertOptions = isRecord(options) ? options : NO_OPTIONS;
@@ -72,8 +61,14 @@ export function insertValues(
   const applyFilters = readFilters(form.pattern, given);
   const fillings = form.blanks.map((blank) => fillingOf(blank, form, record, applyFilters));
   const texts = fillings.map((filling) => write(filling, form, record, partial));
-  if (partial === undefined && typeof onWarning === 'function') {
-    for (const message of whyPartial(fillings, record, form.settings)) onWarning({ code: 'WARN_SYNTAX', message });
+  if (typeof onWarning === 'function') {
+    const misread = variableInClass(form.pattern, form.settings);
+    const messages = misread
+      ? [printable(misread)]
+      : partial === undefined
+        ? whyPartial(fillings, record, form.settings)
+        : [];
+    for (const message of messages) onWarning({ code: 'WARN_SYNTAX', message });
   }
   return joinSegments(texts, form.pattern.written, !!partial);
 }
@@ -145,7 +140,7 @@ function write(filling: Filling, { pattern, settings }: Form, values: Given, par
   }
   const path = asPath(filling);
   refuseUnsafe(filling, path ?? asWritten(filling), pattern);
-  return partial ? asPattern(filling, settings) : (path ?? refuseMissing(filling, pattern, values));
+  return partial ? asPattern(filling, settings) : (path ?? refuseMissing(filling, pattern, values, settings));
 }
 
 /** A segment that is filled with nothing goes with its slash. The last leaves that, except in a pattern, where it would rule files out. */

@@ -66,3 +66,18 @@ export function queryWarning({ positive, settings }: PatternList): ((input: stri
     settings.warn?.({ code: 'WARN_SYNTAX', message });
   };
 }
+
+/** Gives a function to show the paths of URLs to. It warns of the first that only its leading dot keeps from matching. */
+export function dotWarning(list: PatternList, { dot }: { dot?: boolean }): ((path: string) => void) | undefined {
+  const { warn } = list.settings;
+  if (!warn || dot !== undefined) return undefined;
+  let withDots: PatternList | undefined;
+  let hasWarned = false;
+  return (path) => {
+    if (hasWarned || !path.includes('/.') || list.matchPath(path)) return;
+    if (!(withDots ??= list.with({ dot: true })).matchPath(path)) return;
+    hasWarned = true;
+    const message = `${quote(path)} does not match, since a name in it starts with a dot. Add ${setting('dot')} to take such URLs, or ${setting('dot', false)} to leave them out.`;
+    warn({ code: 'WARN_LEFT_OUT', message });
+  };
+}

@@ -4,7 +4,7 @@ import { lastName } from '../../disk/paths.js';
 import { Disk } from '../../disk/reading.js';
 import { NamedGlobError } from '../../errors.js';
 import { nearest, optionName, printable, quote, setting } from '../../messages.js';
-import { parse, PatternList, settingsFor, translate } from '../../pattern/index.js';
+import { mayBeName, parse, PatternList, settingsFor, translate, withBracketsAsText } from '../../pattern/index.js';
 import type { ParsedPattern, PathMatch, Variable } from '../../pattern/index.js';
 import type { FindOptions } from '../options.js';
 import type { Searcher } from '../searcher.js';
@@ -35,6 +35,21 @@ export function warnOfScopedPackages(searcher: AnySearcher, pattern: ParsedPatte
   if (!missed) return;
   const message = `${quote(missed.path)} is left out, since :${name} takes one segment and the name of a scoped package has two. Write ${printable(constrained('@*/*|[!@]*'))}`;
   list.settings.warn?.({ code: 'WARN_LEFT_OUT', message });
+}
+
+/** WARN_SYNTAX, for a class such as the `[shop]` of `pages/[shop]/*`, where a file or folder has just that name. */
+export function warnOfBracketsInName(searcher: AnySearcher): void {
+  const { list, options } = searcher;
+  const escaped = (source: string): string => withBracketsAsText(source, list.settings, mayBeName);
+  for (const { source, written } of list.positive) {
+    const segment = written.find(({ text }) => escaped(text) !== text);
+    const start = segment && escaped(source.slice(0, segment.start + segment.text.length));
+    const [found] =
+      (start && tryPattern(start, list, (one) => tryOnDisk(searcher)(one, { ...options, nodir: false }, 1))) || [];
+    if (!found) continue;
+    const message = `${quote(source)} passes over ${quote(found.path)}, since brackets make a class. If they are text, write ${printable(escaped(source))}`;
+    list.settings.warn?.({ code: 'WARN_SYNTAX', message });
+  }
 }
 
 /** Other patterns under the settings of a list. Its conditions hold for the names that they have. */

@@ -1,0 +1,105 @@
+// Brackets that make a class, where they were meant as the text of a name such as `[id]`.
+
+import { namesFlags, printable, quote, setting } from '../../messages.js';
+import { parse } from '../parse.js';
+import type { Settings } from '../settings.js';
+import { escapeText } from '../text.js';
+import type { ParsedPattern } from '../tree.js';
+
+/** `[id]`, `[...slug]` or `[[...slug]]`. */
+const RUN = /(?<!\[)\[+[^[\]/]+\]+/g;
+const ESCAPE_OR_RUN = new RegExp(String.raw`\\[^]|${RUN.source}`, 'g');
+
+/** Whether brackets are meant as text. `before` is the character before them. */
+type IsText = (run: string, before: string | undefined) => boolean;
+
+/** The pattern with those brackets escaped. */
+export function withBracketsAsText(source: string, { noEscape }: Settings, isText: IsText): string {
+  return source.replace(noEscape ? RUN : ESCAPE_OR_RUN, (run, index: number) =>
+    run.startsWith('[') && isText(run, source[index - 1])
+      ? run.replace(/[[\]]/g, (bracket) => escapeText(bracket, noEscape))
+      : run,
+  );
+}
+
+/** It is not plainly a class, as `[a-z]`, `[!_]`, `[Rr]` and the `[jt]` of `.[jt]s` are. */
+export function mayBeName(run: string, before: string | undefined): boolean {
+  const isClass = /^\[(?:[!^]|\[?:|\w-\w)/.test(run) || /^\[(.)\1\]$/i.test(run) || (before === '.' && run.length < 5);
+  return !isClass;
+}
+
+/** For `app/[:param]/x`. */
+export function variableInClass({ source }: ParsedPattern, settings: Settings): string | undefined {
+  const hasVariable = (run: string): boolean =>
+    /(?:[[.]:[a-z]\w*|:[a-z]\w+|:\{\w+\})(?![\w:])/i.test(run) && !/(?<![a-z])[a-z]-[a-z]|\d-\d/i.test(run);
+  const fixed = withBracketsAsText(source, settings, hasVariable);
+  if (fixed === source) return undefined;
+  return `In ${source}, the brackets make a class, in which a colon starts no variable. If they are text, write ${fixed}`;
+}
+
+/** A `!` pattern, or one glob or rule of that option. */
+export interface Exclusion {
+  source: string;
+  option?: 'ignore' | 'exclude';
+}
+
+/** Whether a pattern matches a path. */
+type Matches = (pattern: ParsedPattern, path: string) => boolean;
+
+/**
+ * Gives a function to show each result to. It has a message, once, for each exclusion whose brackets are text in that
+ * path. There is none if no exclusion has brackets.
+ */
+export function bracketFinder(
+  exclusions: readonly Exclusion[],
+  settings: Settings,
+  matches: Matches,
+): ((path: string) => string[]) | undefined {
+  const byRun = new Map<string, Exclusion[]>();
+  for (const exclusion of exclusions) {
+    for (const run of exclusion.source.match(settings.noEscape ? RUN : ESCAPE_OR_RUN) ?? [])
+      if (run.startsWith('[') && !byRun.get(run)?.push(exclusion)) byRun.set(run, [exclusion]);
+  }
+  if (byRun.size === 0) return undefined;
+  const told = new Set<Exclusion>();
+  return (path) => {
+    const messages: string[] = [];
+    const runs: string[] = path.match(RUN) ?? [];
+    for (const run of runs) {
+      for (const exclusion of byRun.get(run)?.filter((one) => !told.has(one)) ?? []) {
+        told.add(exclusion);
+        const isText: IsText = (one, before) => runs.includes(one) || mayBeName(one, before);
+        const fixed = toLeaveOut(
+          path,
+          { ...exclusion, source: withBracketsAsText(exclusion.source, settings, isText) },
+          settings,
+          matches,
+        );
+        const named = path.slice(0, `${path}/`.indexOf('/', path.indexOf(run)));
+        messages.push(whyStillIn(named, exclusion, fixed));
+      }
+      byRun.delete(run);
+    }
+    return messages;
+  };
+}
+
+/** A glob, unlike a rule of `exclude`, needs globstars to reach a folder at any depth, and what is in it. */
+function toLeaveOut(path: string, { source, option }: Exclusion, settings: Settings, matches: Matches): string {
+  if (option === 'exclude') return source;
+  const [sign, glob] = option ? ['', source] : ['!', source.slice(1)];
+  const whole = `${glob.replace(/\/$/, '')}/**`;
+  const works = (one: string): boolean => matches(parse(one, { ...settings, novariables: !!option }), path);
+  return sign + ([glob, whole, `**/${glob}`, `**/${whole}`].find(works) ?? glob);
+}
+
+function whyStillIn(path: string, { source, option }: Exclusion, fixed: string): string {
+  const given = option ? setting(option, source) : quote(source);
+  const spelling = printable(fixed);
+  const fix = !option
+    ? spelling
+    : namesFlags()
+      ? setting(option, fixed)
+      : `${spelling}, as in ${setting(option, fixed)}`;
+  return `${given} does not leave out ${quote(path)}, since brackets make a class. If they are text, write ${fix}`;
+}
