@@ -3,11 +3,12 @@
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import * as api from '../lib/api';
 import { FLAGS } from '../lib/cli/flags';
 import { PAGES as HELP } from '../lib/cli/commands/help';
 import { command, node } from './support/command';
 import { table } from './support/system';
-import { makeTree, PROJECT } from './support/tree';
+import { listTree, makeTree, PROJECT } from './support/tree';
 
 const PAGES = ['README.md', ...fs.readdirSync(join(PROJECT, 'docs')).map((name) => `docs/${name}`)];
 const read = (path: string) => fs.readFileSync(join(PROJECT, path), 'utf8');
@@ -60,12 +61,33 @@ test.each(blocks('js').filter(isConfig))(
   },
 );
 
-// A line that ends in `// => value` is checked against that value.
-test.each(blocks('js').filter((block) => !isConfig(block)))('%s, example %#', (_, code) => {
-  const checked = code.replace(/^(.+); \/\/ => (.+)$/gm, 'assert.deepStrictEqual($1, $2);');
+/** A line that ends in `// => value` is checked against that value, and must be reached. */
+function runExample(code: string) {
+  const claim = /^(.+); \/\/ => (.+)$/gm;
+  const checked = code.replace(
+    claim,
+    (_, got, wanted, at) => `assert.deepStrictEqual(${got}, ${wanted}); reached.add(${at});`,
+  );
   expect(checked).not.toBe(code);
-  const args = ['--input-type=module', '-e', `import assert from 'node:assert';\n${checked}`];
+  const start = `import assert from 'node:assert';
+    const reached = new Set();
+    process.on('exit', () => assert.equal(reached.size, ${code.match(claim).length}));`;
+  const args = ['--input-type=module', '-e', `${start}\n${checked}`];
   expect(node(args, { cwd: exampleTree() })).toEqual({ status: 0, stdout: '', stderr: '' });
+}
+
+test.each(blocks('js').filter((block) => !isConfig(block)))('%s, example %#', (_, code) => runExample(code));
+
+const SOURCES = listTree(join(PROJECT, 'lib')).filter((name) => name.endsWith('.ts'));
+const COMMENTS = SOURCES.flatMap((name) =>
+  [...read(`lib/${name}`).matchAll(/\* @example\n([^]*?) *\*\//g)].map(([, code]) => [
+    name,
+    code.replace(/^ *\* ?/gm, ''),
+  ]),
+);
+
+test.each(COMMENTS)('lib/%s, @example %#', (_, code) => {
+  runExample(`import { ${Object.keys(api)} } from 'named-glob';\n${code}`);
 });
 
 // A terminal shows a header and aligned columns, where a pipe has tabs.
