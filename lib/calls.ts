@@ -1,9 +1,9 @@
 // The typed fronts of the calls that map, write, watch and serve. What is behind each is loaded when it is first called.
 
+import { isRecord } from './checks.js';
 import type { Pair } from './errors.js';
 import type { MirrorConfig, MirrorOptions, MirrorResult } from './mirror/config.js';
 import { runConfig, runMirror } from './mirror/mirror.js';
-import { isRecord } from './options.js';
 import type { OPTIONS } from './options.js';
 import type { Params, Patterns, RewriteOptions, Target } from './pattern/index.js';
 import { createResolver } from './serve/resolver.js';

@@ -50,16 +50,8 @@ export abstract class NamedGlobError extends Error {
   static override [Symbol.hasInstance](value: unknown): boolean {
     if (Object.prototype.isPrototypeOf.call(this.prototype, value as object)) return true;
     if (!(MARK in Object(value))) return false;
-    // A minifier renames the classes but not these keys, and a user's subclass is not among them.
-    const classes: Record<string, unknown> = {
-      PatternError,
-      ValueError,
-      OptionError,
-      LimitError,
-      ConflictError,
-      TransferError,
-    };
-    return this === NamedGlobError || this === classes[(value as Error).name];
+    // A minifier renames the classes but not their ids, and a user's subclass has no id of its own.
+    return this === NamedGlobError || Object.getOwnPropertyDescriptor(this, 'id')?.value === (value as Error).name;
   }
 
   constructor(...args: ConstructorParameters<ErrorConstructor>) {
@@ -70,6 +62,7 @@ export abstract class NamedGlobError extends Error {
 
 /** The pattern cannot be read. `index` is the place in `pattern` that the message points at. */
 export class PatternError extends NamedGlobError {
+  protected static readonly id = 'PatternError';
   override readonly name = 'PatternError';
   readonly code = 'ERR_PATTERN';
 
@@ -85,18 +78,21 @@ export class PatternError extends NamedGlobError {
 
 /** A value is missing, is of the wrong type, or would build a path that is wrong or unsafe. */
 export class ValueError extends NamedGlobError {
+  protected static readonly id = 'ValueError';
   override readonly name = 'ValueError';
   readonly code = 'ERR_VALUE';
 }
 
 /** An option is of the wrong type, names an unknown variable, or contradicts another. */
 export class OptionError extends NamedGlobError {
+  protected static readonly id = 'OptionError';
   override readonly name = 'OptionError';
   readonly code = 'ERR_OPTION';
 }
 
 /** The input is past a limit. `index` is where in the pattern that showed, or 0 if it is the whole. */
 export class LimitError extends NamedGlobError {
+  protected static readonly id = 'LimitError';
   override readonly name = 'LimitError';
   readonly code = 'ERR_LIMIT';
 
@@ -110,6 +106,7 @@ export class LimitError extends NamedGlobError {
 
 /** A transfer was refused as a whole, and nothing has changed. */
 export class ConflictError extends NamedGlobError {
+  protected static readonly id = 'ConflictError';
   override readonly name = 'ConflictError';
   readonly code = 'ERR_CONFLICT';
 
@@ -121,6 +118,7 @@ export class ConflictError extends NamedGlobError {
 
 /** A transfer failed or was aborted midway. Every planned pair is in `done` or in `pending`. */
 export class TransferError extends NamedGlobError {
+  protected static readonly id = 'TransferError';
   override readonly name = 'TransferError';
   readonly code = 'ERR_TRANSFER';
   /** From `mirror`: the outputs that it has removed. */
@@ -156,6 +154,16 @@ export function linesOfError(error: unknown): string[] {
     .replaceAll('\t', ' ')
     .trimEnd()
     .split(/\r?\n/);
+}
+
+/** Puts the number of the rule before an error of the package. */
+export function inRule<T>(index: number, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof NamedGlobError) error.message = `Rule ${index + 1}: ${error.message}`;
+    throw error;
+  }
 }
 
 /** A handler that passes each message on once. */

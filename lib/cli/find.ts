@@ -1,4 +1,4 @@
-import { own } from '../options.js';
+import { own } from '../checks.js';
 import { compileList } from '../pattern/index.js';
 import type { Match, PathMatch } from '../pattern/index.js';
 import { readFindSettings } from '../search/options.js';

@@ -2,8 +2,9 @@
 
 import { parseArgs } from 'node:util';
 import { flagOf, nearest, quote } from '../messages.js';
-import { COMMANDS, ROWS } from '../options.js';
+import { COMMANDS, optionNamed } from '../options.js';
 import { readPath, readPattern, UsageError, withSeparators } from './arguments.js';
+import { FLAG_ROWS } from './flag-table.js';
 
 export interface Flag {
   name: string;
@@ -19,15 +20,20 @@ export interface Flag {
   help: string;
 }
 
-export const FLAGS: Flag[] = ROWS.flatMap(([option, { flag, short, check, calls, commands, help = '' }]) =>
-  flag === undefined
-    ? []
-    : {
-        ...{ name: flagOf(option), option, short, help, reads: check?.reads, isOwn: calls.length === 0 },
-        ...{ value: flag.replace('…', ''), repeats: flag.endsWith('…') },
-        commands: commands ?? COMMANDS.filter((command) => calls.includes(command)),
-      },
-);
+export const FLAGS: Flag[] = Object.entries(FLAG_ROWS).map(([option, { value = '', short, commands, reads, help }]) => {
+  const { calls = [], check } = optionNamed(option) ?? {};
+  return {
+    name: flagOf(option),
+    option,
+    short,
+    value: value.replace('…', ''),
+    repeats: value.endsWith('…'),
+    reads: reads ?? check?.reads,
+    isOwn: calls.length === 0,
+    commands: commands ?? COMMANDS.filter((command) => calls.includes(command)),
+    help,
+  };
+});
 
 /** The value of each flag that was given, by the name of its option. */
 export function readFlags(given: readonly Given[]): Record<string, unknown> {

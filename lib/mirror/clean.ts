@@ -1,12 +1,12 @@
 // `clean`: the files that a rule could have made and does not make. It reads `to` as a pattern, and needs no record.
 
 import { homedir } from 'node:os';
+import { own } from '../checks.js';
 import type { Pausable } from '../disk/pace.js';
 import { inFull, isAtOrInside, isInside, noteFolders, parentOf, withSlashes } from '../disk/paths.js';
 import { mayStat, realPathOf } from '../disk/stat.js';
 import { OptionError } from '../errors.js';
 import { optionName, quote, setting } from '../messages.js';
-import { own } from '../options.js';
 import { alternativesFor, leadingLiterals, listOf, nameOf, parse, withConstraintsOf } from '../pattern/index.js';
 import type { Alternative, ParsedPattern, ParsedSegment, Part, PathMatch, Settings } from '../pattern/index.js';
 import { literalStartOf, locate } from '../search/options.js';
@@ -18,8 +18,8 @@ import { HASH_DIGITS } from '../transfer/sources.js';
 import type { Sources } from '../transfer/sources.js';
 import type { Call } from './call.js';
 import { isOfOtherBuild } from './leftovers.js';
-import { isStale } from './removals.js';
 import type { Known } from './outputs.js';
+import { isStale } from './removals.js';
 import type { Unneeded } from './removals.js';
 import type { Rule } from './rule.js';
 import type { Scan } from './scan.js';

@@ -1,8 +1,9 @@
 // What `mirror` is given: one rule or several, with their options.
 
-import { NamedGlobError, OptionError } from '../errors.js';
+import { isRecord, isStrings } from '../checks.js';
+import { inRule, OptionError } from '../errors.js';
 import type { Pair } from '../errors.js';
-import { checkOptions, isRecord, isStrings, optionsOf, refuseUnknown } from '../options.js';
+import { checkOptions, optionsOf, refuseUnknown } from '../options.js';
 import { checkNames, createMapping, parseList, readSettings } from '../pattern/index.js';
 import type { Params, Patterns, Target } from '../pattern/index.js';
 import { cwdOf } from '../search/options.js';
@@ -142,16 +143,6 @@ export function checkConfig(config: MirrorConfig): void {
   );
   checkNames('where', Object.keys(config.where ?? {}), [...new Set(variables)]);
   checkNames('has', [config.has ?? []].flat(), [...new Set(variables)]);
-}
-
-/** Puts the number of the rule before an error of the package. */
-export function inRule<T>(index: number, work: () => T): T {
-  try {
-    return work();
-  } catch (error) {
-    if (error instanceof NamedGlobError) error.message = `Rule ${index + 1}: ${error.message}`;
-    throw error;
-  }
 }
 
 /** A rule's own option takes the place of a shared one, but lists add up. A shared condition holds where its variable is. */

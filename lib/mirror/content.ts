@@ -4,12 +4,12 @@
 import fs from 'node:fs';
 import { isAbsolute, posix } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { checkString, isRecord } from '../checks.js';
 import { absolutePath, withSlashes } from '../disk/paths.js';
 import { patiently } from '../disk/refusals.js';
 import { ValueError } from '../errors.js';
 import type { Pair } from '../errors.js';
 import { describe, quote } from '../messages.js';
-import { checkString, isRecord } from '../options.js';
 import type { Step } from '../transfer/select.js';
 import type { Build, Gathered } from './config.js';
 import { moved } from './entry.js';

@@ -2,7 +2,7 @@
 
 import { folderOf } from '../disk/paths.js';
 import { forgetDevices } from '../disk/stat.js';
-import { onceEach } from '../errors.js';
+import { inRule, onceEach } from '../errors.js';
 import { checkWritingOptions } from '../options.js';
 import type { Patterns, Target } from '../pattern/index.js';
 import { cwdOf } from '../search/options.js';
@@ -11,7 +11,7 @@ import type { Events } from '../watch/events.js';
 import { Call } from './call.js';
 import { checkClean } from './clean.js';
 import { givenIn } from './code.js';
-import { checkConfig, inRule, optionsOfRule } from './config.js';
+import { checkConfig, optionsOfRule } from './config.js';
 import type { FromCommand, MirrorConfig, MirrorOptions, MirrorResult } from './config.js';
 import type { Job } from './job.js';
 import { Passes } from './pass.js';

@@ -1,8 +1,9 @@
 // `compile` and `rewrite`: patterns at work in memory.
 
+import { checkString } from '../checks.js';
 import { ValueError } from '../errors.js';
 import { describe } from '../messages.js';
-import { checkOptions, checkString, warnOfOptions } from '../options.js';
+import { checkOptions, warnOfOptions } from '../options.js';
 import { paramsReader, PatternList, shortcutOf } from './list.js';
 import type { PathMatch } from './list.js';
 import { parseList } from './parse.js';

@@ -1,9 +1,9 @@
 // Compiles an alternative into the flat list of parts that a path is split among.
 
 import { Minimatch } from 'minimatch';
+import { checkOption } from '../checks.js';
 import { OptionError } from '../errors.js';
 import { optionName, quote } from '../messages.js';
-import { checkOption } from '../options.js';
 import { checkLimit, withinLimits } from './settings.js';
 import type { Settings } from './settings.js';
 import { foldCase, hasAccents, textToRegExp } from './text.js';

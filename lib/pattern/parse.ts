@@ -1,8 +1,8 @@
 // Parses a pattern into its tree: each alternative of its braces, segment by segment.
 
 import { braceExpand } from 'minimatch';
+import { checkPattern } from '../checks.js';
 import { PatternError } from '../errors.js';
-import { checkPattern } from '../options.js';
 import { scan } from './scan.js';
 import { parseSegment, parseVariable } from './segment.js';
 import type { Context } from './segment.js';

@@ -261,9 +261,6 @@ const POSIX_CLASS = /\[:(?:alnum|alpha|ascii|blank|cntrl|digit|graph|lower|print
 // A slash cannot be escaped. NUL starts a mark (see scan.ts), so nothing reaches across one.
 const ESCAPE_OR_CHAR = /\\[^/\0]|[^]/uy;
 
-/** The class that holds only `!`. As `[!]` would not close, an empty range comes first. */
-export const BANG_CLASS = '[b-a!]';
-
 function readAt(sticky: RegExp, text: string, index: number): string | undefined {
   sticky.lastIndex = index;
   return sticky.exec(text)?.[0];

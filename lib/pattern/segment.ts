@@ -2,8 +2,9 @@
 
 import { PatternError } from '../errors.js';
 import { printable } from '../messages.js';
+import { BANG_CLASS } from './escape.js';
 import { expandBraces } from './parse.js';
-import { BANG_CLASS, lexemeAt, opensGroup } from './scan.js';
+import { lexemeAt, opensGroup } from './scan.js';
 import { checkLimit } from './settings.js';
 import type { Settings } from './settings.js';
 import { keyOf, literalOf, printParts } from './tree.js';

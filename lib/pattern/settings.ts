@@ -1,9 +1,11 @@
 // The options of matching, and the limits.
 
 import type { Form, Platform } from 'minimatch';
+import { isCount, isRecord } from '../checks.js';
 import { LimitError, OptionError } from '../errors.js';
 import type { Warn } from '../errors.js';
-import { checkOptions, isCount, isRecord } from '../options.js';
+import { checkOptions } from '../options.js';
+import { hasNoEscapes } from './escape.js';
 import type { Names, Patterns } from './types.js';
 
 /** What a variable may be: this text or number, one of several, a whole match of a RegExp, or what a function accepts. */
@@ -115,7 +117,7 @@ export function readSettings(options: MatchOptions & { allowWindowsEscape?: bool
     noglobstar: !!options.noglobstar,
     nonegate: !!options.nonegate,
     matchBase: !!options.matchBase,
-    noEscape: !!options.windowsPathsNoEscape || options.allowWindowsEscape === false,
+    noEscape: hasNoEscapes(options),
     windows: platform ? platform === 'win32' : ON_WINDOWS,
     normalize: normalize === true ? 'NFC' : normalize || undefined,
     maxAlternatives: most ?? limitOf('alternatives'),

@@ -1,9 +1,5 @@
-// Text as patterns see it: the spellings of a letter, the forms of a path, and escapes.
+// Text as patterns see it: the spellings of a letter, and the forms of a path.
 
-import { checkString } from '../options.js';
-import { BANG_CLASS } from './scan.js';
-import { readSettings } from './settings.js';
-import type { SyntaxOptions } from './settings.js';
 import type { Digits } from './tree.js';
 
 // An accented letter has two spellings: one character, or a plain letter and a combining mark.
@@ -73,34 +69,4 @@ export function toNormalPath(given: string, windows: boolean): NormalPath {
   if (path[0] === '.') path = path.replace(/^(?:\.(?:\/|$))+/, '');
   const folder = path[path.length - 1] === '/';
   return { path: folder ? path.slice(0, -1) : path, root, folder, work: 0 };
-}
-
-/**
- * Makes a pattern that matches exactly this text. Slashes stay separators.
- *
- * @example
- * escape('pages/[id]'); // => 'pages/\\[id\\]'
- */
-export function escape(text: string, options?: Pick<SyntaxOptions, 'windowsPathsNoEscape'>): string {
-  checkString(text, 'text');
-  return escapeText(text, readSettings(options).noEscape);
-}
-
-export function escapeText(text: string, noEscape: boolean): string {
-  if (!noEscape) return text.replace(/[\\*?[\](){},:|]|^!/g, '\\$&');
-  // A class of one character is text too. The colon of a drive starts no variable.
-  return text.replace(/[*?[\](){}]|:(?![\\/])/g, '[$&]').replace(/^!/, BANG_CLASS);
-}
-
-/**
- * Undoes `escape`.
- *
- * @example
- * unescape('pages/\\[id\\]'); // => 'pages/[id]'
- */
-export function unescape(pattern: string, options?: Pick<SyntaxOptions, 'windowsPathsNoEscape'>): string {
-  checkString(pattern, 'pattern');
-  if (readSettings(options).noEscape)
-    return pattern.replace(/^(?:\[b-a!\]|@\(!\))/, '!').replace(/\[([^\\/])\]/gu, '$1');
-  return pattern.replace(/\\([^/])|\[([^\\/!^])\]/gu, '$1$2');
 }

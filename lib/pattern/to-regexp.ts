@@ -1,8 +1,9 @@
 // `toRegExp` and `toSegmentRegExps`: what they accept, and what they refuse.
 
+import { checkOption } from '../checks.js';
 import { LimitError, OptionError, PatternError } from '../errors.js';
 import { quote } from '../messages.js';
-import { checkOption, warnOfOptions } from '../options.js';
+import { warnOfOptions } from '../options.js';
 import { readWhere } from './matcher.js';
 import { isExclusion, parse } from './parse.js';
 import { readSettings } from './settings.js';

@@ -1,7 +1,7 @@
 // The warnings about patterns, and about the values that they gave. What is in lazy/ loads only where there is a handler.
 
+import { isStrings } from '../checks.js';
 import { optionName, quote, setting } from '../messages.js';
-import { isStrings } from '../options.js';
 import { bracketFinder } from './lazy/brackets.js';
 import type { Exclusion } from './lazy/brackets.js';
 import { guessFinder } from './lazy/readings.js';

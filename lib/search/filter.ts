@@ -3,9 +3,9 @@
 import { isAbsolute, relative } from 'node:path';
 import { Glob as PackageGlob } from 'glob';
 import type { IgnoreLike, Path } from 'glob';
+import { isRecord, isStrings } from '../checks.js';
 import { append, inFull, isAtOrInside, isInside, withSlashes } from '../disk/paths.js';
 import { Disk } from '../disk/reading.js';
-import { isRecord, isStrings } from '../options.js';
 import {
   anchorAt,
   below,

@@ -2,8 +2,8 @@
 
 import { Readable } from 'node:stream';
 import type { Path } from 'glob';
+import { checkOption, isRecord } from '../checks.js';
 import type { FolderCache } from '../disk/reading.js';
-import { checkOption, isRecord } from '../options.js';
 import { compileList } from '../pattern/index.js';
 import type { Match, Params, Patterns } from '../pattern/index.js';
 import { readFindSettings } from './options.js';

@@ -1,7 +1,8 @@
 // `extractValues` and `glob`: the search object of glob-var, filled from the disk.
 
 import { callbackify } from 'node:util';
-import { checkOption, checkPattern, checkRecord, isRecord, withoutMistyped } from '../options.js';
+import { checkOption, checkPattern, checkRecord, isRecord } from '../checks.js';
+import { withoutMistyped } from '../options.js';
 import { describePattern, keptOptionsOf, parse, PatternList, warnOfSyntax } from '../pattern/index.js';
 import type { ParsedPattern, PathMatch, SearchVars, Values } from '../pattern/index.js';
 import { readFindSettings } from './options.js';

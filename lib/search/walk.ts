@@ -2,11 +2,11 @@
 // once, with all the routes that reach it, so each path is reported once.
 
 import type { Dirent } from 'node:fs';
+import { isRecord } from '../checks.js';
 import { nextTurn } from '../disk/pace.js';
 import { depthOf, foldersAbove, parentOf } from '../disk/paths.js';
 import type { Disk, Kind } from '../disk/reading.js';
 import { isMissing } from '../disk/stat.js';
-import { isRecord } from '../options.js';
 import type { FindOptions } from './options.js';
 import { RouteSets } from './route.js';
 import type { Route, RouteSet } from './route.js';

@@ -1,9 +1,9 @@
 // The warnings about the results of a search.
 
+import { isStrings } from '../checks.js';
 import { append, isInside, lastName, parentOf } from '../disk/paths.js';
 import { Disk } from '../disk/reading.js';
 import { optionName, printable, quote, setting } from '../messages.js';
-import { isStrings } from '../options.js';
 import { bracketWarning, toNormalPath, valueWarnings, warnOfWhere } from '../pattern/index.js';
 import type { ParsedPattern, PathMatch, PatternList } from '../pattern/index.js';
 import { PathFilter } from './filter.js';

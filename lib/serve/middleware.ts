@@ -1,6 +1,6 @@
 // A resolver as a middleware of Express 4 and 5. It needs only these few members of their objects.
 
-import { checkOption, isRecord } from '../options.js';
+import { checkOption, isRecord } from '../checks.js';
 import { readUrl } from '../pattern/index.js';
 
 /** What `app.use` of Express 4 and 5 takes. */

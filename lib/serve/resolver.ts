@@ -3,6 +3,7 @@
 import fs from 'node:fs';
 import type { Stats } from 'node:fs';
 import { relative } from 'node:path';
+import { checkOption, checkString, isRecord, isStrings } from '../checks.js';
 import {
   absolutePath,
   append,
@@ -15,7 +16,7 @@ import {
 } from '../disk/paths.js';
 import { codeOf, onceEach } from '../errors.js';
 import { quote } from '../messages.js';
-import { checkOption, checkOptions, checkString, isRecord, isStrings, warnOfOptions } from '../options.js';
+import { checkOptions, warnOfOptions } from '../options.js';
 import {
   checkNames,
   checkRoute,

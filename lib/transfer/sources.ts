@@ -1,5 +1,6 @@
 // The search for `from`, and the way from each match to `to`.
 
+import { own } from '../checks.js';
 import type { Pausable } from '../disk/pace.js';
 import { inFull, isInside, lastName } from '../disk/paths.js';
 import { Disk } from '../disk/reading.js';
@@ -7,7 +8,6 @@ import { isRealDisk } from '../disk/stat.js';
 import { OptionError, ValueError } from '../errors.js';
 import type { Pair } from '../errors.js';
 import { quote } from '../messages.js';
-import { own } from '../options.js';
 import { baseOf, createMapping, foldCase, isGlobstar, literalOf, namesOf, UNKNOWN_HASH } from '../pattern/index.js';
 import type {
   Alternative,

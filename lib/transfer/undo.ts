@@ -2,12 +2,13 @@
 // can be cut short and run again.
 
 import fs from 'node:fs';
+import { checkString } from '../checks.js';
 import { runInSlices } from '../disk/pace.js';
 import { absolutePath, append, lastName } from '../disk/paths.js';
 import { exactStatOf, forgetDevices, hasInode, looksTheSame, mayList, realPathOf, statOf } from '../disk/stat.js';
 import type { Pair } from '../errors.js';
 import { optionName, quote } from '../messages.js';
-import { checkString, checkWritingOptions } from '../options.js';
+import { checkWritingOptions } from '../options.js';
 import { cwdOf } from '../search/options.js';
 import { apply } from './apply.js';
 import { asideOf, partOf, removeEmptyFolders, removeTree } from './files.js';

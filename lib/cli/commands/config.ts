@@ -2,13 +2,13 @@
 
 import { spawnSync } from 'node:child_process';
 import { pathToFileURL } from 'node:url';
+import { isRecord } from '../../checks.js';
 import { absolutePath, append, folderOf } from '../../disk/paths.js';
 import { mayStat } from '../../disk/stat.js';
 import { codeOf, linesOfError } from '../../errors.js';
 import { printable, quote } from '../../messages.js';
 import type { MirrorConfig } from '../../mirror/config.js';
 import { Project } from '../../mirror/project.js';
-import { isRecord } from '../../options.js';
 import { cwdOf } from '../../search/options.js';
 import { UsageError } from '../arguments.js';
 import type { Invocation } from '../arguments.js';

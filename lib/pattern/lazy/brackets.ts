@@ -1,9 +1,9 @@
 // Brackets that make a class, where they were meant as the text of a name such as `[id]`.
 
 import { namesFlags, printable, quote, setting } from '../../messages.js';
+import { escapeText } from '../escape.js';
 import { parse } from '../parse.js';
 import type { Settings } from '../settings.js';
-import { escapeText } from '../text.js';
 import type { ParsedPattern } from '../tree.js';
 
 /** `[id]`, `[...slug]` or `[[...slug]]`. */

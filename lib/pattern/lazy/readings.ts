@@ -1,7 +1,7 @@
 // Finds the matches whose values are a guess, because the path has another reading that is as likely to be meant.
 
+import { own } from '../../checks.js';
 import { LimitError } from '../../errors.js';
-import { own } from '../../options.js';
 import { matchBy, PatternList } from '../list.js';
 import type { PathMatch } from '../list.js';
 import type { Texts } from '../match.js';

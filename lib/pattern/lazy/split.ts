@@ -1,7 +1,7 @@
 // The text of WARN_SPLIT. Each fix is tried on the path before it is offered, so what is said of it is true.
 
+import { own } from '../../checks.js';
 import { printable, quote, setting } from '../../messages.js';
-import { own } from '../../options.js';
 import type { PathMatch, PatternList } from '../list.js';
 import type { Texts } from '../match.js';
 import type { CompiledPart } from '../matcher.js';

@@ -1,13 +1,13 @@
 // WARN_SYNTAX: what a pattern says here, and what its writer probably meant.
 
+import { own } from '../../checks.js';
 import { NamedGlobError } from '../../errors.js';
 import { printable, quote } from '../../messages.js';
-import { own } from '../../options.js';
+import { escape } from '../escape.js';
 import type { PathMatch, PatternList } from '../list.js';
 import { expandBraces, parse } from '../parse.js';
 import { lexemeAt, opensGroup } from '../scan.js';
 import type { Settings } from '../settings.js';
-import { escape } from '../text.js';
 import { variablesOf } from '../tree.js';
 import type { ParsedPattern } from '../tree.js';
 import { variableInClass } from './brackets.js';

@@ -1,9 +1,9 @@
 // One segment of a template for `insertValues`, and the three ways to write it with its values.
 
+import { escapeText } from '../escape.js';
 import { expandBraces } from '../parse.js';
 import { onlyMemberOf } from '../segment.js';
 import type { Settings } from '../settings.js';
-import { escapeText } from '../text.js';
 import { isMagic, literalOf, matchesEmpty } from '../tree.js';
 import type { Part, WrittenSegment } from '../tree.js';
 

@@ -1,8 +1,8 @@
 // The filters that change a value on its way into a path.
 
+import { checkOption, isRecord, own } from '../../checks.js';
 import { PatternError, ValueError } from '../../errors.js';
 import { describe, nearest, quote } from '../../messages.js';
-import { checkOption, isRecord, own } from '../../options.js';
 import { variablesOf } from '../tree.js';
 import type { FilterCall, ParsedPattern, Variable } from '../tree.js';
 

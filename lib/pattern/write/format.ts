@@ -1,6 +1,6 @@
+import { checkRecord, own, toText } from '../../checks.js';
 import { ValueError } from '../../errors.js';
 import { printable, quote } from '../../messages.js';
-import { checkRecord, own, toText } from '../../options.js';
 import { GlobTests, pathCondition } from '../matcher.js';
 import type { Where } from '../matcher.js';
 import { checkLimit } from '../settings.js';

@@ -1,18 +1,19 @@
 // The work of `insertValues`: it finds the values for each segment of a template, and joins the filled segments.
 
+import { checkPattern, checkRecord, isRecord, own, toText } from '../../checks.js';
 import { ValueError } from '../../errors.js';
 import { printable, quote } from '../../messages.js';
-import { checkOptions, checkPattern, checkRecord, isRecord, own, toText, warnOfOptions } from '../../options.js';
+import { checkOptions, warnOfOptions } from '../../options.js';
 import { variableInClass } from '../lazy/brackets.js';
 import { parse } from '../parse.js';
 import { haveSameKeptOptions, keptOptionsOf, ON_WINDOWS, readSettings } from '../settings.js';
 import type { KeptOptions, Settings, SyntaxOptions } from '../settings.js';
 import { isMagic, keyOf, literalOf, numberedKeys, variablesOf, widthsOf } from '../tree.js';
 import type { NumberedKeys, ParsedPattern, Variable, WrittenSegment } from '../tree.js';
-import { readFilters } from './filters.js';
-import type { ApplyFilters, FilterOptions } from './filters.js';
 import { asPath, asPattern, asWritten, blankOf } from './blanks.js';
 import type { Blank, Filling } from './blanks.js';
+import { readFilters } from './filters.js';
+import type { ApplyFilters, FilterOptions } from './filters.js';
 import { refuseMissing, whyPartial } from './insert-messages.js';
 import { refuseCounters } from './template.js';
 

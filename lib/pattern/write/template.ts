@@ -1,8 +1,8 @@
 // A `from` and a `to`, checked against each other, and the new path that they give for a match.
 
+import { checkPattern } from '../../checks.js';
 import { PatternError, ValueError } from '../../errors.js';
 import { describe, nearest, printable, quote } from '../../messages.js';
-import { checkPattern } from '../../options.js';
 import { PatternList } from '../list.js';
 import type { PathMatch } from '../list.js';
 import { parse, parseList } from '../parse.js';
