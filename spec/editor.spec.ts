@@ -37,7 +37,9 @@ const CALLS = [
   ...Object.keys(api).flatMap((name) => (/^[a-z]/.test(name) ? `named.${name}` : [])),
   'new named.Glob',
   ...['walk', 'iterate', 'stream'].flatMap((name) => [name, `${name}Sync`]).map((name) => `new named.Glob('').${name}`),
-  ...['test', 'match', 'filter', 'couldContain', 'format', 'expand'].map((name) => `named.compile('').${name}`),
+  ...['test', 'match', 'which', 'filter', 'couldContain', 'format', 'expand'].map(
+    (name) => `named.compile('').${name}`,
+  ),
   ...['url', 'middleware'].map((name) => `named.resolver({}).${name}`),
 ];
 

@@ -4,7 +4,7 @@ import { checkString } from '../checks.js';
 import { ValueError } from '../errors.js';
 import { describe } from '../messages.js';
 import { checkOptions, warnOfOptions } from '../options.js';
-import { paramsReader, PatternList, shortcutOf } from './list.js';
+import { PatternList, shortcutOf } from './list.js';
 import type { PathMatch } from './list.js';
 import { parseList } from './parse.js';
 import { readSettings } from './settings.js';
@@ -13,6 +13,7 @@ import { toNormalPath } from './text.js';
 import { baseOf } from './tree.js';
 import type { ByName, Names, Params, Patterns } from './types.js';
 import { readUrl } from './url.js';
+import { paramsReader } from './values.js';
 import { patternToGlob } from './vars.js';
 import {
   formatWarning,
@@ -60,6 +61,13 @@ export interface Pattern<P extends Patterns = string> {
    * compile('src/:name.js').match('src/a.js'); // => { name: 'a' }
    */
   match(path: string): Params<P> | null;
+  /**
+   * The place in the list of the pattern that gives `match` its values, or -1. The last one that matches decides.
+   *
+   * @example
+   * compile(['docs/**', 'docs/api/**']).which('docs/api/a.md'); // => 1
+   */
+  which(path: string): number;
   /**
    * The paths that match, with their values, in the order given.
    *
@@ -120,6 +128,10 @@ export function compile<const P extends Patterns>(patterns: P, options?: MatchOp
     base: baseOf(list.alternatives),
     test: (path) => quietly(path) !== null,
     match,
+    which(path) {
+      checkString(path, 'path');
+      return list.matchPath(path)?.matcher.place ?? -1;
+    },
     filter(paths) {
       if (typeof paths !== 'object' || !paths?.[Symbol.iterator]) {
         throw new ValueError(`paths must be an array of strings, not ${describe(paths)}.`);

@@ -4,18 +4,9 @@ export { compile, compileList, rewrite } from './compile.js';
 export type { Match, Pattern, RewriteOptions, Value } from './compile.js';
 export { mayBeName, withBracketsAsText } from './lazy/brackets.js';
 export { translate } from './lazy/syntax.js';
-export {
-  anchorAt,
-  below,
-  copiesBelow,
-  listOf,
-  listOfSegment,
-  outsideFolders,
-  PathMatch,
-  PatternList,
-  startOf,
-} from './list.js';
-export type { Anchor } from './list.js';
+export { listOf, listOfSegment, PathMatch, PatternList } from './list.js';
+export { anchorAt, below, copiesBelow, outsideFoldersOf, startOf } from './anchors.js';
+export type { Anchor } from './anchors.js';
 export { checkNames } from './matcher.js';
 export type { Where } from './matcher.js';
 export { expandBraces, isExclusion, parse, parseList } from './parse.js';
@@ -62,3 +53,6 @@ export {
 export type { Mapping, Target } from './write/template.js';
 export { checkUrlPatterns, dotWarning, queryWarning, urlFor } from './write/url.js';
 export { warnOfName } from './write/warnings.js';
+export { valuesReader } from './values.js';
+export type { ValuesReader } from './values.js';
+export { PatternIndex } from './pattern-index.js';

@@ -1,37 +1,33 @@
 // A list of patterns, compiled, and the match that it gives.
 
-import { candidatePicker, shortcutFor } from './fast.js';
+import { copiesBelow, outsideFoldersOf } from './anchors.js';
+import { shortcutFor } from './fast.js';
 import type { Shortcut } from './fast.js';
 import { leadsBelow, otherSplitOf, splitPath } from './match.js';
 import type { Texts } from './match.js';
 import { checkNames, compileAlternative, GlobTests, readWhere } from './matcher.js';
 import type { CompiledPart, Matcher, Where } from './matcher.js';
+import { PatternIndex } from './pattern-index.js';
 import { settingsFor } from './settings.js';
 import type { Settings } from './settings.js';
-import { hasAccents, isAscii, toNormalPath } from './text.js';
+import { isAscii, toNormalPath } from './text.js';
 import type { NormalPath } from './text.js';
-import {
-  baseOf,
-  isMagic,
-  keyOf,
-  literalOf,
-  literalSegment,
-  namesOf,
-  numberedKeys,
-  printParts,
-  spellsDot,
-} from './tree.js';
-import type { Alternative, ParsedPattern, ParsedSegment, Part } from './tree.js';
+import { namesOf, printParts, spellsDot } from './tree.js';
+import type { Alternative, ParsedPattern, Part } from './tree.js';
+import { paramsReader } from './values.js';
+import type { ValuesReader } from './values.js';
 
 // With fewer alternatives than this, to try each costs less than to pick among them.
 const MANY = 5;
+const NO_WHERE: Where = new Map();
 
 /** A matcher with its place in a list. It makes its shortcut and its readers when they are first needed. */
-interface ListedMatcher extends Matcher {
+export interface ListedMatcher extends Matcher {
   pattern: ParsedPattern;
+  /** That of its pattern in the list. */
+  place: number;
   shortcut: Shortcut | undefined | null;
   readParams: ValuesReader | null;
-  readValues: ValuesReader | null;
 }
 
 /** A path that matched: by which alternative, and what each part of that took. */
@@ -60,11 +56,6 @@ export class PathMatch {
   /** A new object with the value of each variable. */
   params(): Record<string, string> {
     return (this.matcher.readParams ??= paramsReader(this.matcher))(this.texts);
-  }
-
-  /** The values of a search object: one for each magic segment, and one for each variable. */
-  values(): Record<string, string> {
-    return (this.matcher.readValues ??= valuesReader(this.matcher))(this.texts);
   }
 
   /** The names in the path that each segment of the alternative took. */
@@ -109,7 +100,11 @@ export class PatternList {
   readonly matchers: ListedMatcher[];
   /** Under `normalize`: the list without that, which is quicker and gives the same for ASCII. */
   readonly #forAscii: PatternList | undefined;
-  readonly #candidates: ((path: string) => readonly ListedMatcher[]) | undefined;
+  /** Of all `matchers`, and of those that are no exclusions. Each is made when it is first needed. */
+  #index: PatternIndex | undefined;
+  #positiveIndex: PatternIndex | undefined;
+  /** Where there are few matchers: the ranks of all. */
+  readonly #few: number[] | undefined;
 
   constructor(
     readonly patterns: readonly ParsedPattern[],
@@ -122,27 +117,20 @@ export class PatternList {
     checkNames('has', settings.has, this.names);
 
     const globTests = new GlobTests(settings);
-    this.matchers = patterns.toReversed().flatMap((pattern) => {
+    const outside = this.hasExclusions ? outsideFoldersOf(this.positive) : [];
+    this.matchers = patterns.toReversed().flatMap((pattern, fromEnd) => {
       const { excludes, alternatives } = pattern;
       // To narrow an exclusion would widen the result.
-      const where: Where = excludes ? new Map() : this.where;
-      const outside = excludes ? this.positive.flatMap((one) => outsideFolders(one.alternatives)) : [];
-      return [...alternatives, ...copiesBelow(outside, alternatives)].map((alternative) => ({
-        ...compileAlternative(alternative, settings, where, globTests),
-        pattern,
-        shortcut: null,
-        readParams: null,
-        readValues: null,
-      }));
+      const where = excludes ? NO_WHERE : this.where;
+      return [...alternatives, ...(excludes ? copiesBelow(outside, alternatives) : [])].map((alternative) => {
+        const { parts, linear } = compileAlternative(alternative, settings, where, globTests);
+        const place = patterns.length - 1 - fromEnd;
+        return { alternative, parts, settings, linear, pattern, place, shortcut: null, readParams: null };
+      });
     });
-    const { nocase, foldLiterals, normalize } = settings;
-    if (normalize && this.matchers.every(({ parts }) => parts.every(({ source }) => isAsciiPart(source))))
+    if (settings.normalize && this.matchers.every(({ parts }) => parts.every(({ source }) => isAsciiPart(source))))
       this.#forAscii = this.with({ normalize: undefined });
-    if (this.matchers.length >= MANY && !nocase && !normalize) {
-      const literals = new Set(foldLiterals ? this.matchers.flatMap(spelledTexts) : []);
-      const isExact = (text: string): boolean => !hasAccents(text) && !literals.has(text);
-      this.#candidates = candidatePicker(this.matchers, ({ alternative }) => alternative, isExact);
-    }
+    if (this.matchers.length < MANY) this.#few = [...this.matchers.keys()];
   }
 
   /** The same patterns under other settings, which must not change how they are parsed. */
@@ -175,7 +163,8 @@ export class PatternList {
   match(target: NormalPath): PathMatch | undefined {
     if (this.#forAscii && isAscii(target.path)) return this.#forAscii.match(target);
     const { has } = this.settings;
-    for (const matcher of this.#candidates?.(target.path) ?? this.matchers) {
+    for (const rank of this.#ranksFor(target)) {
+      const matcher = this.matchers[rank] as ListedMatcher;
       const match = matchBy(matcher, target);
       if (!match) continue;
       return !matcher.pattern.excludes && (has.length === 0 || hasValues(match.params(), has)) ? match : undefined;
@@ -185,20 +174,41 @@ export class PatternList {
 
   /** The match by each alternative that has one, exclusions included, in the order in which they decide. */
   everyMatch(target: NormalPath): PathMatch[] {
-    return this.matchers.flatMap((matcher) => matchBy(matcher, target) ?? []);
+    return this.#ranksFor(target).flatMap((rank) => matchBy(this.matchers[rank] as ListedMatcher, target) ?? []);
   }
 
   /** False only if nothing below the folder can match. */
   couldContain(folder: NormalPath): boolean {
-    let excluded = false;
-    for (const matcher of this.matchers) {
-      if (matcher.pattern.excludes) excluded ||= coversAllBelow(matcher, folder);
-      else if (leadsInto(matcher, folder)) {
-        // Without `dot`, an exclusion passes over dot files, and a pattern that spells out the dot still finds them.
-        if (!excluded || (!this.settings.dot && spellsDotBelow(matcher.alternative, folder))) return true;
-      }
+    const { matchers } = this;
+    const excludedFrom = this.hasExclusions ? this.#firstToCover(folder) : Infinity;
+    for (const rank of this.#few ?? (this.#positiveIndex ??= this.#indexOf(false)).below(folder)) {
+      const matcher = matchers[rank] as ListedMatcher;
+      if (matcher.pattern.excludes || !leadsInto(matcher, folder)) continue;
+      // Without `dot`, an exclusion passes over dot files, and a pattern that spells out the dot still finds them.
+      if (rank < excludedFrom || (!this.settings.dot && spellsDotBelow(matcher.alternative, folder))) return true;
     }
     return false;
+  }
+
+  /** The rank of the first exclusion that leaves out all that is below the folder. */
+  #firstToCover(folder: NormalPath): number {
+    const covers = (rank: number): boolean => {
+      const matcher = this.matchers[rank] as ListedMatcher;
+      return matcher.pattern.excludes && coversAllBelow(matcher, folder);
+    };
+    return Math.min(...[folder, anyNameIn(folder)].map((target) => this.#ranksFor(target).find(covers) ?? Infinity));
+  }
+
+  /** The places in `matchers` of those that could match. */
+  #ranksFor(target: NormalPath): readonly number[] {
+    return this.#few ?? (this.#index ??= this.#indexOf(true)).find(target);
+  }
+
+  #indexOf(withExclusions: boolean): PatternIndex {
+    const index = new PatternIndex(this.settings);
+    for (const [rank, { pattern, alternative }] of this.matchers.entries())
+      if (withExclusions || !pattern.excludes) index.add(rank, alternative);
+    return index;
   }
 }
 
@@ -242,92 +252,8 @@ function hasValues(params: Record<string, string>, names: readonly string[]): bo
   return names.every((name) => Object.hasOwn(params, name) && params[name] !== '');
 }
 
-function spelledTexts({ parts }: Matcher): string[] {
-  return parts.filter(({ shape }) => shape === 'spelled').map(({ text }) => text);
-}
-
 function isAsciiPart(part: Part): boolean {
   return isAscii(printParts(part.kind === 'variable' && part.paths ? part.paths.flat() : [part]));
-}
-
-type ValuesReader = (texts: Texts) => Record<string, string>;
-
-/** Reads `{ name: value }`. */
-export function paramsReader({ parts }: Matcher): ValuesReader {
-  const named = firstUses(parts);
-  const names = [...named.keys()];
-  const slots = [...named.values()].map(({ slot }) => slot);
-  // To assign this key would set the prototype.
-  if (named.has('__proto__')) {
-    return (texts) => Object.fromEntries([...named].map(([name, { slot }]) => [name, texts[slot] ?? '']));
-  }
-  const [first, second, third] = names;
-  return (texts) => {
-    const params: Record<string, string> = {};
-    // V8 speeds up a statement that sees few keys, so the first names each have their own.
-    if (first) params[first] = texts[slots[0] as number] ?? '';
-    if (second) params[second] = texts[slots[1] as number] ?? '';
-    if (third) params[third] = texts[slots[2] as number] ?? '';
-    for (let index = 3; index < names.length; index++) {
-      params[names[index] as string] = texts[slots[index] as number] ?? '';
-    }
-    return params;
-  };
-}
-
-/** Text in a path: that which a part took, or with the slot 0 its own. */
-type Stretch = Pick<CompiledPart, 'slot' | 'text' | 'closes'>;
-
-function valuesReader(matcher: ListedMatcher): ValuesReader {
-  const { written } = matcher.pattern;
-  const named = firstUses(matcher.parts);
-  const byWritten = stretchesByWritten(matcher);
-  const numbered = numberedKeys(written);
-  const byKey = new Map<string, Stretch[]>();
-  written.forEach((segment, index) => {
-    if (isMagic(segment)) byKey.set(numbered.get(segment)?.own ?? segment.text, byWritten[index] ?? []);
-    for (const variable of segment.variables) {
-      const part = named.get(variable.name);
-      if (part) byKey.set(keyOf(variable), [part]);
-    }
-  });
-  const fields = [...byKey].map(([key, own]) => ({ key, own }));
-  const blank = Object.fromEntries(fields.map(({ key }) => [key, '']));
-  return (texts) => {
-    const values = { ...blank };
-    for (const { key, own } of fields) values[key] = joinTexts(own, texts);
-    return values;
-  };
-}
-
-/** What each written segment stands for. That may be text which no part takes, as in `{/tmp,out}` or `a/{..,b}`. */
-function stretchesByWritten({ parts, alternative, pattern }: ListedMatcher): Stretch[][] {
-  const { root, segments, unresolved = segments } = alternative;
-  const partsOf = new Map(segments.map((segment): [ParsedSegment, Stretch[]] => [segment, []]));
-  for (const part of parts) partsOf.get(segments[part.segment] as ParsedSegment)?.push(part);
-  const byWritten = pattern.written.map((): Stretch[] => []);
-  byWritten[0]?.push({ slot: 0, text: root.replace(/[^/].*/s, ''), closes: false });
-  for (const segment of unresolved) {
-    const own = partsOf.get(segment) ?? [{ slot: 0, text: literalOf(segment) ?? '', closes: true }];
-    for (const stretch of own) byWritten[segment.writtenAt]?.push(stretch);
-  }
-  return byWritten.map((own) => own.filter(({ slot, text }) => slot > 0 || text !== ''));
-}
-
-/** The stretches follow each other. */
-function joinTexts(stretches: readonly Stretch[], texts: Texts): string {
-  let joined = '';
-  let slash = false;
-  for (const { slot, text: own, closes } of stretches) {
-    const text = slot > 0 ? texts[slot] : own;
-    if (text) joined += slash ? `/${text}` : text;
-    slash = closes ? joined !== '' && joined !== '/' : slash && !text;
-  }
-  return joined;
-}
-
-function firstUses(parts: CompiledPart[]): Map<string, CompiledPart> {
-  return new Map(parts.flatMap((part) => (part.name !== undefined && part.repeats < 0 ? [[part.name, part]] : [])));
 }
 
 /** True only if it matches every path below the folder, dot files aside. It must end in `**`, or in `**` and `*`. */
@@ -338,8 +264,11 @@ function coversAllBelow(matcher: ListedMatcher, folder: NormalPath): boolean {
   const anyName = last.shape === 'run' && last.opens && before?.shape === 'any' && !before.checked;
   if (!(last.shape === 'some' || anyName) || !matcher.linear) return false;
   // The last part must take this name, and would take any other as well.
-  const path = folder.path === '' && folder.root === '' ? 'x' : `${folder.path}/x`;
-  return !!textsOf(matcher, { ...folder, path });
+  return !!textsOf(matcher, anyNameIn(folder));
+}
+
+function anyNameIn(folder: NormalPath): NormalPath {
+  return { ...folder, path: folder.path === '' && folder.root === '' ? 'x' : `${folder.path}/x` };
 }
 
 function leadsInto(matcher: ListedMatcher, folder: NormalPath): boolean {
@@ -352,38 +281,4 @@ function spellsDotBelow({ segments, root }: Alternative, folder: NormalPath): bo
   const depth = folder.path.slice(root.length).split('/').filter(Boolean).length;
   const loose = segments.findIndex((segment) => segment.takes !== 'one');
   return segments.slice(loose < 0 ? depth : Math.min(depth, loose)).some(({ parts }) => spellsDot(parts));
-}
-
-// An exclusion that starts with a globstar is relative, so by itself it never meets a path outside the cwd.
-
-/** A folder, as the start of an alternative. */
-export type Anchor = Pick<Alternative, 'root' | 'segments'>;
-
-/** The fixed folder of each of a pattern's absolute or climbing groups of alternatives. */
-export function outsideFolders(alternatives: readonly Alternative[]): Anchor[] {
-  const groups = new Map<string, Alternative[]>();
-  for (const alternative of alternatives) {
-    const start = startOf(alternative);
-    if (start !== '' && !groups.get(start)?.push(alternative)) groups.set(start, [alternative]);
-  }
-  return [...groups.values()].map((group) => anchorAt(group[0]?.root ?? '', baseOf(group)));
-}
-
-/** `''`, or the root and the `..` segments that an alternative starts with, each with its slash. */
-export function startOf({ root, segments }: Alternative): string {
-  return root + '../'.repeat(segments.findLastIndex((segment) => literalOf(segment) === '..') + 1);
-}
-
-export function anchorAt(root: string, folder: string): Anchor {
-  return { root, segments: folder.slice(root.length).split('/').filter(Boolean).map(literalSegment) };
-}
-
-export function below({ root, segments }: Anchor, alternative: Alternative): Alternative {
-  return { ...alternative, root, segments: [...segments, ...alternative.segments] };
-}
-
-/** For each alternative that starts with a globstar, a copy below each of the folders. */
-export function copiesBelow(folders: readonly Anchor[], alternatives: readonly Alternative[]): Alternative[] {
-  const floating = alternatives.filter(({ root, segments }) => root === '' && segments[0]?.takes === 'any');
-  return folders.flatMap((folder) => floating.map((alternative) => below(folder, alternative)));
 }

@@ -12,7 +12,7 @@ import {
   copiesBelow,
   foldCase,
   literalOf,
-  outsideFolders,
+  outsideFoldersOf,
   parse,
   PatternList,
   rootOf,
@@ -53,9 +53,9 @@ export class PathFilter {
     const given = (value: unknown): string[] => (isStrings(value) ? [value].flat().filter(Boolean) : []);
     const [globs, rules] = [given(options.ignore), given(options.exclude)];
     const outside = (): string[] =>
-      list.positive
-        .flatMap(({ alternatives }) => outsideFolders(alternatives))
-        .map(({ root, segments }) => locate(root + segments.map(literalOf).join('/'), options, cwd));
+      outsideFoldersOf(list.positive).map(({ root, segments }) =>
+        locate(root + segments.map(literalOf).join('/'), options, cwd),
+      );
     if (globs.length > 0) this.globs = new IgnoreGlobs(globs, settings, locate('/', options, cwd), outside());
     if (rules.length > 0) this.#rules.push(new ExcludeRules(rules, settings, cwd, outside()));
     if (options.gitignore) {

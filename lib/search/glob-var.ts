@@ -3,8 +3,8 @@
 import { callbackify } from 'node:util';
 import { checkOption, checkPattern, checkRecord, isRecord } from '../checks.js';
 import { withoutMistyped } from '../options.js';
-import { describePattern, keptOptionsOf, parse, PatternList, warnOfSyntax } from '../pattern/index.js';
-import type { ParsedPattern, PathMatch, SearchVars, Values } from '../pattern/index.js';
+import { describePattern, keptOptionsOf, parse, PatternList, valuesReader, warnOfSyntax } from '../pattern/index.js';
+import type { ParsedPattern, PathMatch, SearchVars, Values, ValuesReader } from '../pattern/index.js';
 import { readFindSettings } from './options.js';
 import type { FindOptions } from './options.js';
 import { Searcher } from './searcher.js';
@@ -87,7 +87,12 @@ function prepareSearch(pattern: string, given: FindOptions): { parsed: ParsedPat
   const parsed = parse(pattern, settings);
   warnOfSyntax(parsed, settings);
   const list = new PatternList([parsed], settings);
-  const make = (match: PathMatch): Result => ({ path: match.path, values: match.values() });
+  const readers = new Map<PathMatch['matcher'], ValuesReader>();
+  const make = ({ path, matcher, texts }: PathMatch): Result => {
+    let read = readers.get(matcher);
+    if (!read) readers.set(matcher, (read = valuesReader(matcher, parsed)));
+    return { path, values: read(texts) };
+  };
   const searcher = new Searcher({ list, options, make, review: warnOfSearch });
   return { parsed, searcher };
 }

@@ -75,5 +75,5 @@ export function sortResults<T extends { path: string }>(
 /** The place in the list of the first pattern that matches. The match is by the last one. */
 export function firstPattern(list: PatternList, match: PathMatch): number {
   const target = { ...toNormalPath(match.normal, list.settings.windows), folder: match.alternative.folder };
-  return list.patterns.indexOf((list.everyMatch(target).findLast(({ pattern }) => !pattern.excludes) ?? match).pattern);
+  return (list.everyMatch(target).findLast(({ pattern }) => !pattern.excludes) ?? match).matcher.place;
 }

@@ -52,28 +52,29 @@ export function warnOfIgnore(
     const name = pattern.excludes ? quote(pattern.source) : `${optionName('ignore')} ${quote(pattern.source)}`;
     list.settings.warn?.({ code: 'WARN_IGNORE', message: `${name} ${problem} ${printable(fix)}` });
   };
-  const excluderOf = (path: string, after: ParsedPattern): PathMatch | undefined =>
+  const excluderOf = (path: string, after: number): PathMatch | undefined =>
     filter.globs?.match(filter.fromCwd(path), () => filter.inFull(path)) ?? laterExclusion(list, path, after);
   const seen = new Set<string>();
   const missesTop = new Map<ParsedPattern, boolean>();
-  for (const { path: shown, normal, pattern } of matches) {
+  for (const { path: shown, normal, matcher } of matches) {
     for (let path = normal; path !== '' && !seen.has(path); path = parentOf(path)) {
       const isAbove = path !== normal;
       if (isAbove) seen.add(path);
-      const own = isAbove ? excluderOf(path, pattern) : undefined;
+      const own = isAbove ? excluderOf(path, matcher.place) : undefined;
       if (own && own.alternative.segments.at(-1)?.takes !== 'any') {
         const glob = bare(own.pattern).replace(/\/$/, '');
         const whole = own.pattern.excludes ? `!${glob}/**` : `${glob}/**`;
         const problem = `matches the folder ${quote(path)} but not what is in it, such as ${quote(shown)}.`;
         tell(own.pattern, problem, `Write ${whole}, or use ${setting('exclude', glob)}`);
       }
-      const byName = own || !path.includes('/') ? undefined : excluderOf(lastName(path), pattern)?.pattern;
+      const byName = own || !path.includes('/') ? undefined : excluderOf(lastName(path), matcher.place)?.pattern;
       if (!byName || /\/./.test(bare(byName)) || told.has(byName)) continue;
       if (!missesTop.has(byName)) {
         missesTop.set(
           byName,
-          new Disk({ fs: options.fs }).mayList(cwd)?.every((name) => excluderOf(name, pattern)?.pattern !== byName) ??
-            false,
+          new Disk({ fs: options.fs })
+            .mayList(cwd)
+            ?.every((name) => excluderOf(name, matcher.place)?.pattern !== byName) ?? false,
         );
       }
       if (!missesTop.get(byName)) continue;
@@ -102,9 +103,9 @@ function warnOfAnchor({ list, options, cwd }: Searcher<{ path: string }>): void 
 }
 
 /** An exclusion that matches the folder. One before the pattern that gave the result was overruled on purpose. */
-function laterExclusion(list: PatternList, path: string, after: ParsedPattern): PathMatch | undefined {
-  const isLater = ({ pattern }: PathMatch): boolean => list.patterns.indexOf(pattern) > list.patterns.indexOf(after);
-  return list.everyMatch(toNormalPath(`${path}/`, false)).find((match) => match.pattern.excludes && isLater(match));
+function laterExclusion(list: PatternList, path: string, after: number): PathMatch | undefined {
+  const matches = list.everyMatch(toNormalPath(`${path}/`, false));
+  return matches.find(({ pattern, matcher }) => pattern.excludes && matcher.place > after);
 }
 
 function bare({ source, excludes }: ParsedPattern): string {

@@ -27,6 +27,7 @@ import {
   ON_WINDOWS,
   parse,
   parseList,
+  PatternIndex,
   readSettings,
   readUrl,
   settingsFor,
@@ -37,7 +38,7 @@ import type { FindOptions } from '../search/options.js';
 import { Exclusions } from './exclusions.js';
 import { createMiddleware } from './middleware.js';
 import type { Middleware, SendOptions } from './middleware.js';
-import { Template, warnOfFolder } from './template.js';
+import { targetOf, Template, warnOfFolder } from './template.js';
 import type { Filled } from './template.js';
 
 /** The options of `resolver`. */
@@ -89,6 +90,8 @@ export function createResolver(routes: Readonly<Record<string, Patterns>>, optio
   warnOfOptions('resolver', options);
   const settings = { ...readSettings(options), warn: onceEach(options.onWarning) };
   const templates = readRoutes(routes, settings, options);
+  const index = new PatternIndex(settings);
+  for (const [place, { alternatives }] of templates.entries()) for (const one of alternatives) index.add(place, one);
   const [cwd, windows] = [cwdOf(options), settings.windows || ON_WINDOWS];
   const indexes = options.index === false ? [] : [options.index ?? 'index.html'].flat();
 
@@ -102,7 +105,8 @@ export function createResolver(routes: Readonly<Record<string, Patterns>>, optio
     checkString(text, 'url');
     const url = readRequest(text);
     if (!url) return null;
-    for (const template of templates) {
+    for (const place of index.find(targetOf(url))) {
+      const template = templates[place] as Template;
       const filled = template.fill(url);
       const file = filled && (await fileFor({ filled, url, cwd, exclusions: template.exclusions }, indexes, options));
       if (file) return file;

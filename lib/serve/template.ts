@@ -18,7 +18,9 @@ import {
   withConstraintsOf,
 } from '../pattern/index.js';
 import type {
+  Alternative,
   Mapping,
+  NormalPath,
   ParsedPattern,
   ParsedSegment,
   PathMatch,
@@ -60,15 +62,16 @@ export class Template {
     this.#review = valueWarnings(this.#mapping.list);
   }
 
-  fill({ names, withSlash }: Url): Filled | undefined {
+  /** Those of the route. */
+  get alternatives(): readonly Alternative[] {
+    return this.#mapping.list.alternatives;
+  }
+
+  fill(url: Url): Filled | undefined {
     const { list, map, folderFor } = this.#mapping;
+    const { names, withSlash } = url;
     try {
-      const match = list.match({
-        path: names.length > 0 ? `/${names.join('/')}` : '',
-        root: '/',
-        folder: !withSlash,
-        work: 0,
-      });
+      const match = list.match(targetOf(url));
       if (!match) return undefined;
       this.#review?.(match);
       const { to: path, params } = map(match);
@@ -147,4 +150,8 @@ function routeForFiles(route: ParsedPattern, template: ParsedPattern): string {
   const start = route.source.slice(0, dropped?.start);
   const rest = template.names.includes('file') ? ':rest*' : ':file*';
   return `'${append(start, rest)}': '${append(template.source, rest)}'`;
+}
+
+export function targetOf({ names, withSlash }: Url): NormalPath {
+  return { path: names.length > 0 ? `/${names.join('/')}` : '', root: '/', folder: !withSlash, work: 0 };
 }

@@ -26,17 +26,18 @@ export function warnOfMatches({ searcher }: Sources, found: readonly PathMatch[]
   const { list } = searcher;
   warnOfSearch(searcher, found);
   if (found.length === 0 || list.positive.length === 1) return;
-  const deciding = new Set(found.map(({ pattern }) => pattern));
-  for (const pattern of list.positive.filter((one) => !deciding.has(one))) {
-    const matches = ({ normal }: PathMatch): boolean =>
-      list
-        .everyMatch({ ...toNormalPath(normal, list.settings.windows), folder: true })
-        .some((match) => match.pattern === pattern);
-    if (!found.some(matches))
-      warnOfNoMatch(
-        searcher,
-        list.patterns.filter((one) => one === pattern || one.excludes),
-      );
+  const idle = new Set(list.positive);
+  for (const { pattern } of found) idle.delete(pattern);
+  for (const { normal } of found) {
+    if (idle.size === 0) return;
+    const target = { ...toNormalPath(normal, list.settings.windows), folder: true };
+    for (const { pattern } of list.everyMatch(target)) idle.delete(pattern);
+  }
+  const exclusions = list.patterns.filter(({ excludes }) => excludes);
+  let before = 0;
+  for (const pattern of list.patterns) {
+    if (pattern.excludes) before++;
+    else if (idle.has(pattern)) warnOfNoMatch(searcher, exclusions.toSpliced(before, 0, pattern));
   }
 }
 

@@ -3,7 +3,7 @@
 import { own } from '../../checks.js';
 import { LimitError } from '../../errors.js';
 import { matchBy, PatternList } from '../list.js';
-import type { PathMatch } from '../list.js';
+import type { ListedMatcher, PathMatch } from '../list.js';
 import type { Texts } from '../match.js';
 import type { CompiledPart } from '../matcher.js';
 import { settingsFor } from '../settings.js';
@@ -22,15 +22,14 @@ const MOST_ALTERNATIVES = 64;
 export function guessFinder(list: PatternList): Test | undefined {
   if (list.settings.split) return undefined;
   const tests = new Map<Alternative, Test[]>();
-  for (const pattern of list.positive) {
-    for (const alternative of pattern.alternatives) {
-      const all = [
-        alternative.segments.some(isContested) ? splitsOtherwise : undefined,
-        globstarTest(list, pattern, alternative),
-        alternativesTest(list, pattern, alternative),
-      ].filter((test) => test !== undefined);
-      if (all.length > 0) tests.set(alternative, all);
-    }
+  for (const [rank, { pattern, alternative }] of list.matchers.entries()) {
+    if (pattern.excludes) continue;
+    const all = [
+      alternative.segments.some(isContested) ? splitsOtherwise : undefined,
+      globstarTest(list, pattern, alternative),
+      alternativesTest(list, rank),
+    ].filter((test) => test !== undefined);
+    if (all.length > 0) tests.set(alternative, all);
   }
   if (tests.size === 0) return undefined;
   return (match) => tests.get(match.alternative)?.some((test) => unlessTooHard(() => test(match))) ?? false;
@@ -148,16 +147,11 @@ function canLoseItsStart({ takes }: ParsedSegment, before: ParsedSegment | undef
 
 // Between alternatives: the first of `:lang{,_:region}` matches all that the second does, and `:lang` takes the rest.
 
-export function alternativesTest(
-  list: PatternList,
-  pattern: ParsedPattern,
-  alternative: Alternative,
-): Test | undefined {
+export function alternativesTest(list: PatternList, rank: number): Test | undefined {
+  const { pattern, alternative } = list.matchers[rank] as ListedMatcher;
   const { names, alternatives } = pattern;
   if (names.length === 0 || alternatives.length === 1 || alternatives.length > MOST_ALTERNATIVES) return undefined;
-  const later = list.matchers
-    .filter((matcher) => matcher.pattern === pattern)
-    .slice(alternatives.indexOf(alternative) + 1);
+  const later = list.matchers.slice(rank + 1, rank + alternatives.length - alternatives.indexOf(alternative));
   const longer = later.filter((matcher) => lengthOf(matcher.alternative) > lengthOf(alternative));
   if (longer.length === 0) return undefined;
   return (match) => {

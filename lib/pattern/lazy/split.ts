@@ -118,7 +118,12 @@ function tryChange(change: Change, list: PatternList, match: PathMatch): Fix | u
 }
 
 function isShadowing(list: PatternList, match: PathMatch): boolean {
-  return !!unlessTooHard(() => alternativesTest(list, match.pattern, match.alternative)?.(match));
+  return !!unlessTooHard(() =>
+    alternativesTest(
+      list,
+      list.matchers.findIndex(({ alternative }) => alternative === match.alternative),
+    )?.(match),
+  );
 }
 
 /** The pattern with constraints that keep each variable to its text, by ruling out the separator before (-1) or after it. */
