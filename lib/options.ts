@@ -90,7 +90,7 @@ export const OPTIONS = {
   sweep: { calls: WATCHING, check: PAUSE },
   settle: { calls: WATCHING, check: { expected: 'a number of milliseconds', fits: (value) => Number.isFinite(value) && Number(value) >= 0, reads: 'count' } },
   url: { calls: ['rewrite'], check: BOOLEAN },
-  partial: { calls: ['insertValues'], check: BOOLEAN },
+  partial: { calls: ['insertValues'], check: orNull(BOOLEAN) },
   index: { calls: ['resolver'], check: { expected: "a file's name, an array of names, or false", fits: (value) => value === false || [value].flat().every(isFileName) } },
 
   cwd: { calls: [...COMMANDS, 'resolver'], check: orNull({ expected: 'a path or a file URL', fits: (value) => isPath(value) || (isRecord(value) && value.protocol === 'file:'), reads: 'path' }) },

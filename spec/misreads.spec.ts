@@ -22,6 +22,7 @@ describe('brackets in an exclusion', () => {
   test.each([
     ['!', '!pages/[id]/**', '!pages/\\[id\\]/**', '[id]'],
     ['!', '![id]', '!**/\\[id\\]/**', '[id]'],
+    ['!', '!pages/[id]/[ab].js', '!pages/\\[id\\]/[ab].js', '[id]'],
     ['exclude', '[id]', '\\[id\\]', '[id]'],
     ['exclude', '[[...all]]', '\\[\\[...all\\]\\]', '[[...all]]'],
     ['ignore', 'pages/[id]', 'pages/\\[id\\]/**', '[id]'],
@@ -72,6 +73,7 @@ test.each([
   [['pages/[id]/*.[jt]s', 'gone'], 'pages/[id]/a.js'],
   [['**/[[...all]]/*', 'pages/b.js'], 'pages/[[...all]]/a.js'],
   [['pages/[:param]/a.js', 'pages/b.js'], 'pages/[id]/a.js'],
+  [['[pq]ages/[id]/[ab].js', 'top.js'], 'pages/[id]/a.js'],
   [['**.js'], 'pages/b.js'],
 ])('in a search for %j, the fix finds %s', async (patterns, path) => {
   const cwd = makeTree([...PAGES, 'top.js']);
@@ -86,6 +88,9 @@ test.each([
   ['/(about|about.html)', '/@(about|about.html)', '/about'],
   ['/a(.html|.htm)?', '/a?(.html|.htm)', '/a'],
   ['/(a/b|:c(\\d+))/x', '/{a/b,:c(\\d+)}/x', '/1/x'],
+  ['/(?:en|fr)/x', '/@(en|fr)/x', '/fr/x'],
+  ['/(\\d+|new)', '/:name(\\d+|new)', '/12'],
+  ['/(a,b|c/d)', '/{a\\,b,c/d}', '/a,b'],
   ['**.page.tsx', '**/*.page.tsx', 'a/b.page.tsx'],
   ['app/[:param]/x', 'app/\\[:param\\]/x', 'app/[id]/x'],
   ['app/[...:rest]', 'app/\\[...:rest\\]', 'app/[...slug]'],
@@ -102,6 +107,7 @@ test.each([
 
 test.each([
   ['@:p*', '@:first/:p*', '@a/b/c'],
+  [':a:b*', ':a/:b*', 'a/b/c'],
   [':sample_S:n_L', ':{sample}_S:{n}_L', 'liver_S1_L'],
   [':my_run_S:n_L:lane_001', ':{my_run}_S:{n}_L:{lane}_001', 'a_S1_L2_001'],
   [':id_:file_name', ':{id}_:file_name', '1_a'],
@@ -125,6 +131,7 @@ test.each([
   [':dir*/:name'],
   [':a*/\\[id\\]/:b*'],
   ['**/:name+'],
+  [':year/:month?/:day?'],
   [':top(pages)?/:rest*'],
 ])('%s gets no warning', async (pattern) => {
   const cwd = makeTree(PAGES);

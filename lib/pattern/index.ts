@@ -2,7 +2,7 @@
 
 export { compile, compileList, rewrite } from './compile.js';
 export type { Match, Pattern, RewriteOptions, Value } from './compile.js';
-export { mayBeName, withBracketsAsText } from './lazy/brackets.js';
+export { withBracketsAsText } from './lazy/brackets.js';
 export { translate } from './lazy/syntax.js';
 export { listOf, listOfSegment, PathMatch, PatternList } from './list.js';
 export { anchorAt, below, copiesBelow, outsideFoldersOf, startOf } from './anchors.js';

@@ -144,7 +144,9 @@ function takeModifier(lexemes: string[], context: Context): Takes {
     if (star && index > 0) {
       const { source } = context;
       const first = /:\{?first\b/.test(source) ? `${variable.name}First` : 'first';
-      const apart = `${source.slice(0, variable.start)}:${first}/${source.slice(variable.start)}`;
+      // A variable before it can be the first itself.
+      const own = variableOf(lexemes[index - 1], context) ? '' : `:${first}`;
+      const apart = `${source.slice(0, variable.start)}${own}/${source.slice(variable.start)}`;
       const fix = `For text inside one segment, leave out the *. For that and any folders below, write ${printable(apart)}`;
       throw new PatternError(
         `:${variable.name}* takes whole folders, so it must start its segment.`,

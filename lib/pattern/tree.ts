@@ -165,16 +165,20 @@ export function numberedKeys(written: readonly WrittenSegment[]): Map<WrittenSeg
       return stem + number;
     };
     for (const [index, segment] of same.slice(0, -1).entries())
-      keys.set(segment, { own: numbered(index + 1), highest: numbered(same.length - 1), past: numbered(same.length) });
+      keys.set(segment, {
+        key: numbered(index + 1),
+        highest: numbered(same.length - 1),
+        oneMore: numbered(same.length),
+      });
   }
   return keys;
 }
 
 export interface NumberedKeys {
-  own: string;
+  key: string;
   /** The highest numbered key of that text, and the one that a further segment would add. They show the count. */
   highest: string;
-  past: string;
+  oneMore: string;
 }
 
 export function nameOf(part: Part): string | undefined {

@@ -40,7 +40,7 @@ export function valuesReader(matcher: Matcher, { written }: ParsedPattern): Valu
   const numbered = numberedKeys(written);
   const byKey = new Map<string, Stretch[]>();
   written.forEach((segment, index) => {
-    if (isMagic(segment)) byKey.set(numbered.get(segment)?.own ?? segment.text, byWritten[index] ?? []);
+    if (isMagic(segment)) byKey.set(numbered.get(segment)?.key ?? segment.text, byWritten[index] ?? []);
     for (const variable of segment.variables) {
       const part = named.get(variable.name);
       if (part) byKey.set(keyOf(variable), [part]);

@@ -13,8 +13,8 @@ const ESCAPE_OR_RUN = new RegExp(String.raw`\\[^]|${RUN.source}`, 'g');
 /** Whether brackets are meant as text. `before` is the character before them. */
 type IsText = (run: string, before: string | undefined) => boolean;
 
-/** The pattern with those brackets escaped. */
-export function withBracketsAsText(source: string, { noEscape }: Settings, isText: IsText): string {
+/** The pattern with those brackets escaped: by default, all that may be a name. */
+export function withBracketsAsText(source: string, { noEscape }: Settings, isText: IsText = mayBeName): string {
   return source.replace(noEscape ? RUN : ESCAPE_OR_RUN, (run, index: number) =>
     run.startsWith('[') && isText(run, source[index - 1])
       ? run.replace(/[[\]]/g, (bracket) => escapeText(bracket, noEscape))
@@ -23,8 +23,9 @@ export function withBracketsAsText(source: string, { noEscape }: Settings, isTex
 }
 
 /** It is not plainly a class, as `[a-z]`, `[!_]`, `[Rr]` and the `[jt]` of `.[jt]s` are. */
-export function mayBeName(run: string, before: string | undefined): boolean {
-  const isClass = /^\[(?:[!^]|\[?:|\w-\w)/.test(run) || /^\[(.)\1\]$/i.test(run) || (before === '.' && run.length < 5);
+function mayBeName(run: string, before: string | undefined): boolean {
+  const isClass =
+    /^\[(?:[!^]|\[?:|(?:\w-\w)+[^a-z]*\])/i.test(run) || /^\[(.)\1\]$/i.test(run) || (before === '.' && run.length < 5);
   return !isClass;
 }
 
@@ -68,13 +69,8 @@ export function bracketFinder(
     for (const run of runs) {
       for (const exclusion of byRun.get(run)?.filter((one) => !told.has(one)) ?? []) {
         told.add(exclusion);
-        const isText: IsText = (one, before) => runs.includes(one) || mayBeName(one, before);
-        const fixed = toLeaveOut(
-          path,
-          { ...exclusion, source: withBracketsAsText(exclusion.source, settings, isText) },
-          settings,
-          matches,
-        );
+        const source = withBracketsAsText(exclusion.source, settings, (one) => runs.includes(one));
+        const fixed = toLeaveOut(path, { ...exclusion, source }, settings, matches);
         const named = path.slice(0, `${path}/`.indexOf('/', path.indexOf(run)));
         messages.push(whyStillIn(named, exclusion, fixed));
       }
@@ -101,5 +97,5 @@ function whyStillIn(path: string, { source, option }: Exclusion, fixed: string):
     : namesFlags()
       ? setting(option, fixed)
       : `${spelling}, as in ${setting(option, fixed)}`;
-  return `${given} does not leave out ${quote(path)}, since brackets make a class. If they are text, write ${fix}`;
+  return `In ${given}, brackets make a class, so they do not match those of ${quote(path)}. If they are text, write ${fix}`;
 }

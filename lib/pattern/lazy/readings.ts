@@ -130,11 +130,13 @@ function globstarTest(list: PatternList, pattern: ParsedPattern, { segments }: A
 function takersIn(segments: readonly ParsedSegment[]): string[] {
   const takers: string[] = [];
   let open: string | undefined;
-  for (const segment of segments) {
+  for (const [index, segment] of segments.entries()) {
     const [first] = segment.parts;
     if (literalOf(segment) !== undefined) open = undefined;
     if (segment.takes === 'one' || first?.kind !== 'variable') continue;
-    if (open !== undefined && segment.takes !== 'path') takers.push(open);
+    // Nobody expects `:month?/:day?` to be filled from the right.
+    const isInRow = segment.takes === 'optional' && segments[index - 1]?.takes === 'optional';
+    if (open !== undefined && segment.takes !== 'path' && !isInRow) takers.push(open);
     if (first.variable.constraint === undefined) open = segment.takes === 'prefix' ? undefined : first.name;
   }
   return takers;

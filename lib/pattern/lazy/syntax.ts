@@ -46,34 +46,38 @@ function withOptional(before: string, variable: string, after: string): string {
 }
 
 /** For `/(about|about.html)`. */
-function groupAsText(pattern: ParsedPattern, settings: Settings): string | undefined {
-  if (!pattern.source.includes('|')) return undefined;
+function groupAsText({ source }: ParsedPattern, settings: Settings): string | undefined {
+  const pattern = source.includes('|') && tryParse(source.replaceAll('(?:', '('), settings);
+  if (!pattern) return undefined;
   const lexemes = lexemesOf(pattern, settings);
-  const open: { at: number; bars: number[] }[] = [];
+  const open: number[] = [];
   for (const [index, lexeme] of lexemes.entries()) {
-    if (lexeme === '(' || opensGroup(lexeme)) open.push({ at: index, bars: [] });
-    if (lexeme === '|') open.at(-1)?.bars.push(index);
-    const group = lexeme === ')' ? open.pop() : undefined;
-    if (!group?.bars.length || lexemes[group.at] !== '(') continue;
-    const { at, bars } = group;
+    if (lexeme === '(' || opensGroup(lexeme)) open.push(index);
+    const start = lexeme === ')' ? (open.pop() ?? -1) : -1;
+    const inside = lexemes[start] === '(' ? lexemes.slice(start + 1, index) : [];
+    if (!inside.includes('|')) continue;
     const isOptional = lexemes[index + 1] === '?';
-    if (isOptional) lexemes[index + 1] = '';
-    // An extglob can hold neither a slash nor a variable.
-    const needsBraces = settings.noext || lexemes.slice(at, index).some((one) => /^(?:\/|:.)/.test(one));
-    if (needsBraces) for (const bar of bars) lexemes[bar] = ',';
-    if (needsBraces) [lexemes[at], lexemes[index]] = ['{', isOptional ? ',}' : '}'];
-    else lexemes[at] = isOptional ? '?(' : '@(';
+    lexemes.fill('', start, index + (isOptional ? 2 : 1))[start] = asChoice(inside, isOptional);
   }
   const fixed = lexemes.join('');
   if (fixed === pattern.source || !tryParse(fixed, settings)) return undefined;
-  return `In ${pattern.source}, the parentheses and the | are text. For one of several, write ${fixed}`;
+  return `In ${source}, the parentheses and the | are text. For one of several, write ${fixed}`;
+}
+
+/** An extglob, unless that cannot hold it: a slash or a variable needs braces, and a count a constraint. */
+function asChoice(lexemes: string[], isOptional: boolean): string {
+  const text = lexemes.join('');
+  if (lexemes.some((one) => /^(?:\/|:.)/.test(one)))
+    return `{${lexemes.map((one) => (one === '|' ? ',' : one === ',' ? '\\,' : one)).join('')}${isOptional ? ',' : ''}}`;
+  if (/\\[dw]|\][+{]/.test(text)) return isOptional ? `{:name(${text}),}` : `:name(${text})`;
+  return `${isOptional ? '?' : '@'}(${text})`;
 }
 
 /** For `**.page.tsx`. */
 function globstarBesideText(pattern: ParsedPattern, settings: Settings): string | undefined {
   const { source, written } = pattern;
   if (settings.noglobstar || (settings.matchBase && written.length === 1)) return undefined;
-  const fixed = source.replace(/(?<=^!?|\/)\*\*(?=[\w.-]|\{\.)/g, '**/*');
+  const fixed = source.replace(/(?<=^!?|[/{,])\*\*(?=[\w.[-]|\{\.)/g, '**/*');
   if (fixed === source || !tryParse(fixed, settings)) return undefined;
   return `In ${source}, a ** beside other text is a plain *, which stays in one folder. For any depth, write ${fixed}`;
 }

@@ -29,10 +29,10 @@ export function blankOf(segment: WrittenSegment, source: string, settings: Setti
   const around = [start, ...ends].map((from, index) =>
     text.slice(from - start, (variables[index]?.start ?? Infinity) - start),
   );
-  // A set with one choice, such as {1..1}, has no key in the values.
+  // A set with one choice, such as {1..1}, has no key in the values. To expand it would also take out escapes.
   const withoutSets = (piece: string): string => {
-    const [only = '', other] = wild || piece.includes('\\') ? [piece] : expandBraces(piece, settings);
-    return other === undefined ? only : piece;
+    const choices = wild || piece.includes('\\') ? [] : expandBraces(piece, settings);
+    return choices.length === 1 ? (choices[0] as string) : piece;
   };
   const spellings = variables.map((variable, index) => source.slice(variable.start, ends[index]));
   return { segment, spellings, around: around.map(withoutSets) };
@@ -51,10 +51,15 @@ export function asPattern(filling: Filling, { noEscape }: Settings): string {
   // What is plain by itself can still make syntax with the text beside it.
   return joinPieces(filling, (value, before, after) => {
     let text = escapeText(value, noEscape);
+    // `a:` and `b` would be a variable.
     if (/(?<!\\)(?:\\\\)*:$/.test(before)) text = text.replace(/^\w/, asText);
-    if (/[)}]$/.test(before)) text = text.replace(/^\+/, asText);
+    // `:{a}` and `+` would be a modifier.
+    if (before.startsWith(':')) text = text.replace(/^\+/, asText);
+    // `@` and `(x)` would be an extglob.
     if (after.startsWith('(')) text = text.replace(/(?<!^\\)[+@!]$/, asText);
+    // `$` would keep `{a,b}` from being a set.
     if (after.startsWith('{')) text = text.replace(/\$$/, asText);
+    // `1..3` between braces would be a range.
     return hasBraces ? text.replaceAll('..', '.[.]') : text;
   });
 }
@@ -68,7 +73,8 @@ function joinPieces(
     const [value, after] = [texts[index], around[index + 1] as string];
     // A variable that stays must not take the next value for more of its name.
     const touchesValue = after === '' && texts[index + 1] !== undefined;
-    if (value !== undefined) result += writeValue(value, result, after);
+    const before = around[index] || (texts[index - 1] === undefined ? (spellings[index - 1] ?? '') : '');
+    if (value !== undefined) result += writeValue(value, before, after);
     else result += touchesValue ? spelling.replace(/^:(\w+)$/, ':{$1}') : spelling;
     result += after;
   }
@@ -78,6 +84,7 @@ function joinPieces(
 /** With no escapes. It is undefined if a value is missing. */
 export function asPath(filling: Filling): string | undefined {
   const { text, parts } = filling.blank.segment;
+  // A segment with a brace set has no parts, and only its own key can fill it.
   if (filling.whole !== undefined || !parts) return filling.whole;
   if (!isMagic(filling.blank.segment)) return literalOf({ parts }) ?? text;
   const texts = parts.map((part) => textOf(part, filling));

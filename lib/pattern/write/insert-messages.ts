@@ -11,6 +11,8 @@ import { asPath, asPattern, asWritten, textOf } from './blanks.js';
 import type { Filling } from './blanks.js';
 
 const MOST_KEYS = 8;
+// Each name is held against every key, so only this many are.
+const MOST_NAMES = 16;
 
 /** For `partial: false`. */
 export function refuseMissing(filling: Filling, pattern: ParsedPattern, values: object, settings: Settings): never {
@@ -58,12 +60,11 @@ function whyNoPath(fillings: readonly Filling[]): string | undefined {
 }
 
 function whyNoPattern(fillings: readonly Filling[], settings: Settings): string | undefined {
-  const readingOf = (source: string): string | undefined =>
-    tryParse(`./${source}`, settings)
-      ?.alternatives.map(({ segments }) =>
-        segments.map(({ parts }) => [printParts(parts), ...parts.flatMap((part) => nameOf(part) ?? [])]),
-      )
-      .join('\0');
+  const readingOf = (source: string): string => {
+    // Alone, an empty segment could not be parsed.
+    const segments = tryParse(`./${source}`, settings)?.alternatives.flatMap((one) => one.segments);
+    return JSON.stringify(segments?.map(({ parts }) => [printParts(parts), parts.flatMap((one) => nameOf(one) ?? [])]));
+  };
   const misread = fillings.find((filling) => {
     const [written, escaped] = [asWritten(filling), asPattern(filling, settings)];
     return written !== escaped && readingOf(written) !== readingOf(escaped);
@@ -77,7 +78,7 @@ function whyNoPattern(fillings: readonly Filling[], settings: Settings): string 
 
 function whyMisspelled(fillings: readonly Filling[], values: object): string | undefined {
   const names = fillings.flatMap(({ blank }) => blank.segment.variables.map(({ name }) => name));
-  for (const { name } of fillings.flatMap(openVariablesOf)) {
+  for (const { name } of fillings.flatMap(openVariablesOf).slice(0, MOST_NAMES)) {
     const key = nearestKey(name, names, values);
     if (key === undefined) continue;
     return (

@@ -52,7 +52,8 @@ export function fillPattern(pattern: string, values: unknown, options: unknown):
   // As the callback of map or forEach, this gets an index in place of options.
   const given: InsertOptions = isRecord(options) ? options : NO_OPTIONS;
   if (given !== NO_OPTIONS) checkOptions('insertValues', given);
-  const { partial, onWarning } = given;
+  const { onWarning } = given;
+  const partial = given.partial ?? undefined;
   if ((values === undefined || values === null) && partial !== false) return pattern;
   const record = values ?? {};
   checkRecord(record, 'values');
@@ -77,13 +78,11 @@ export function fillPattern(pattern: string, values: unknown, options: unknown):
 function formFor(source: string, values: Given, options: KeptOptions): Form {
   if (last?.pattern.source !== source || !haveSameKeptOptions(last.options, options)) last = toForm(source, options);
   if (last.signs.length === 0) return last;
-  // The key of the whole segment shows that the search has read the sign as the template does.
-  const shown = last.signs
-    .filter(({ key, segment }) => has(values, key) && !has(values, segment))
-    .map(({ key }) => key);
-  if (shown.length === 0) return last;
-  const keys = shown.join();
-  if (last.modified?.keys !== keys) last.modified = { keys, form: toForm(source, options, new Set(shown)) };
+  // Values with the key of the whole segment come from a search for this very text, in which the sign was no modifier.
+  const modifiers = last.signs.flatMap(({ key, segment }) => (has(values, key) && !has(values, segment) ? key : []));
+  if (modifiers.length === 0) return last;
+  const keys = modifiers.join();
+  if (last.modified?.keys !== keys) last.modified = { keys, form: toForm(source, options, new Set(modifiers)) };
   return last.modified.form;
 }
 
@@ -123,10 +122,10 @@ function fillingOf(blank: Blank, form: Form, values: Given, applyFilters: ApplyF
   return { blank, texts, whole: key !== undefined && has(values, key) ? toText(values[key], key) : undefined };
 }
 
-/** The numbered keys count only if they come from a pattern with as many segments of this text. */
+/** The numbered keys count only if they come from a pattern with as many segments of this text: for three, `*#2` and no `*#3`. */
 function keyOfSegment(segment: WrittenSegment, { numbered }: Form, values: Given): string {
   const keys = numbered.get(segment);
-  return keys && has(values, keys.highest) && !has(values, keys.past) ? keys.own : segment.text;
+  return keys && has(values, keys.highest) && !has(values, keys.oneMore) ? keys.key : segment.text;
 }
 
 function has(values: Given, key: string): boolean {
@@ -144,16 +143,17 @@ function write(filling: Filling, { pattern, settings }: Form, values: Given, par
   return partial ? asPattern(filling, settings) : (path ?? refuseMissing(filling, pattern, values, settings));
 }
 
-/** A segment that is filled with nothing goes with its slash. The last leaves that, except in a pattern, where it would rule files out. */
+/** A segment that is filled with nothing goes, with one slash. */
 function joinSegments(texts: string[], written: readonly WrittenSegment[], isPattern: boolean): string {
   const kept: string[] = [];
-  for (const [index, segment] of written.entries()) {
-    const text = texts[index] as string;
-    // In `:dir*//a`, the second slash must not become a root.
-    const mayGo = isMagic(segment) || (index > 0 && kept.length === 0);
-    const leavesSlash = index === written.length - 1 && !(isPattern && kept.some(Boolean));
-    if (text !== '' || !mayGo || leavesSlash) kept.push(text);
-  }
+  const stays = (segment: WrittenSegment, index: number): boolean => {
+    if (texts[index] !== '') return true;
+    // `a/**` gives `a/`. But as a pattern that would match only a folder.
+    if (index === written.length - 1) return !isMagic(segment) || !isPattern || !kept.some(Boolean);
+    // The template's own slashes stay, though in `:dir?//a` the second must not become a root.
+    return !isMagic(segment) && (index === 0 || kept.length > 0);
+  };
+  for (const [index, segment] of written.entries()) if (stays(segment, index)) kept.push(texts[index] as string);
   // A root that a brace set gave, as in `{,a}/b`, is the slash that follows.
   if (kept[0] === '/' && kept.length > 1) kept[0] = '';
   return kept.join('/');
@@ -161,12 +161,13 @@ function joinSegments(texts: string[], written: readonly WrittenSegment[], isPat
 
 /** A filter may change a value's text, but not give it slashes or empty segments that its variable rules out. */
 function refuseReshaped({ name, modifier }: Variable, given: string, value: string): void {
-  const count = (text: string, what: RegExp): number => text.split('/').filter((one) => what.test(one)).length;
-  const more = (what: RegExp): boolean => count(value, what) > count(given, what);
+  const [before, after] = [given.split('/'), value.split('/')];
+  const emptyIn = (names: string[]): number => names.filter((one) => one === '' || one === '.').length;
   const skipped = value === '' && (modifier === '*' || modifier === '?');
+  const takesSeveral = modifier === '*' || modifier === '+';
   const problem =
-    (more(/^\.?$/) && !skipped && 'has an empty or . segment') ||
-    (more(/^/) && modifier !== '*' && modifier !== '+' && 'has a slash. For several segments, put * after the }');
+    (emptyIn(after) > emptyIn(before) && !skipped && 'has an empty or . segment') ||
+    (after.length > before.length && !takesSeveral && 'has a slash. For several segments, put * after the }');
   if (problem)
     throw new ValueError(`The filters of :${name} turn ${quote(given)} into ${quote(value)}, which ${problem}.`);
 }

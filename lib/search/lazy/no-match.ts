@@ -4,7 +4,7 @@ import { lastName } from '../../disk/paths.js';
 import { Disk } from '../../disk/reading.js';
 import { NamedGlobError } from '../../errors.js';
 import { nearest, optionName, printable, quote, setting } from '../../messages.js';
-import { mayBeName, parse, PatternList, settingsFor, translate, withBracketsAsText } from '../../pattern/index.js';
+import { parse, PatternList, settingsFor, translate, withBracketsAsText } from '../../pattern/index.js';
 import type { ParsedPattern, PathMatch, Variable } from '../../pattern/index.js';
 import type { FindOptions } from '../options.js';
 import type { Searcher } from '../searcher.js';
@@ -40,14 +40,19 @@ export function warnOfScopedPackages(searcher: AnySearcher, pattern: ParsedPatte
 /** WARN_SYNTAX, for a class such as the `[shop]` of `pages/[shop]/*`, where a file or folder has just that name. */
 export function warnOfBracketsInName(searcher: AnySearcher): void {
   const { list, options } = searcher;
-  const escaped = (source: string): string => withBracketsAsText(source, list.settings, mayBeName);
+  const search = (start: string): PathMatch | undefined =>
+    tryPattern(start, list, (one) => tryOnDisk(searcher)(one, { ...options, nodir: false }, 1))?.[0];
   for (const { source, written } of list.positive) {
-    const segment = written.find(({ text }) => escaped(text) !== text);
-    const start = segment && escaped(source.slice(0, segment.start + segment.text.length));
-    const [found] =
-      (start && tryPattern(start, list, (one) => tryOnDisk(searcher)(one, { ...options, nodir: false }, 1))) || [];
-    if (!found) continue;
-    const message = `${quote(source)} passes over ${quote(found.path)}, since brackets make a class. If they are text, write ${printable(escaped(source))}`;
+    const fixed: string[] = [];
+    let example: PathMatch | undefined;
+    for (const [index, { text }] of written.entries()) {
+      const escaped = index < MOST_SEGMENTS ? withBracketsAsText(text, list.settings) : text;
+      const found = escaped === text ? undefined : search([...fixed, escaped].join('/'));
+      fixed.push(found ? escaped : text);
+      example ??= found;
+    }
+    if (!example) continue;
+    const message = `${quote(source)} passes over ${quote(example.path)}, since brackets make a class. If they are text, write ${printable(fixed.join('/'))}`;
     list.settings.warn?.({ code: 'WARN_SYNTAX', message });
   }
 }
