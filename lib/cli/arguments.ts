@@ -175,10 +175,11 @@ export function readPattern(text: string): string {
   return withSeparators(text).replace(/^(!?)~(?=\/|$)/, (_, not: string) => not + escape(withSlashes(homedir())));
 }
 
-/** On Windows a backslash separates, unless it escapes a bracket, a brace or a parenthesis, is in a filter, or is that of `\d`. */
+/** On Windows a backslash separates, unless it escapes a bracket, a brace or a parenthesis, is in a filter, or is that of `\d`, `\w` or `\.` in a constraint. */
 export function withSeparators(text: string): string {
   if (!ON_WINDOWS) return text;
-  const separators = /:\{[^{}]*\}|(?<=:\{?\w+\}?\([^()]*)\\d(?=[\\/{[+*|)])|\\[[\](){}]?/g;
+  const separators =
+    /:\{(?:[^{}]|\{[\d,]+\})*\}|(?<=:\{?\w+\}?\([^()]*)\\(?:[dw](?![a-z\d])|\.(?![a-z]))|\\[[\](){}]?/g;
   return shortenWindowsRoot(text.replace(separators, (found) => (found === '\\' ? '/' : found)));
 }
 

@@ -2,8 +2,8 @@
 // It gives what the general matcher gives, also for a path with repeated slashes, a leading ./ or a trailing slash.
 
 import type { CompiledPart, Matcher } from './matcher.js';
-import { digitsToRegExp, escapeRegExp } from './text.js';
-import { digitsOf, groupOf } from './tree.js';
+import { escapeRegExp, quantifierOf } from './text.js';
+import { countOf, digitsOf, groupOf } from './tree.js';
 
 export interface Shortcut {
   /** Its groups are the slots of the parts. A group of several segments keeps repeated slashes. */
@@ -74,19 +74,22 @@ function writeRun(part: CompiledPart, parts: CompiledPart[]): string | undefined
     const implied = !part.globTest || part.globTest === first.globTest;
     return first.shape === 'run' && implied ? `\\${first.slot}` : undefined;
   }
-  const digits = digitsOf(part.source);
-  if (digits) return digitsToRegExp(digits);
   const char = charOf(part);
-  return char && `${char}${part.globTest || part.least > 0 ? '+' : '*'}`;
+  const count = countOf(part.source);
+  if (!count || !char) return char && `${char}${part.globTest || part.least > 0 ? '+' : '*'}`;
+  // With no `u` flag, a character beyond the first plane would count as two.
+  const miscounts = char.startsWith('[^') && (count.least > 1 || count.most < Infinity);
+  return miscounts ? undefined : char + quantifierOf(count);
 }
 
-/** The class of each character of a run. A constraint must be of the form `+([a-z])`. */
+/** The class of each character of a run. A constraint must be of the form `[a-z]+` or `+([a-z])`. */
 function charOf({ globTest, source }: CompiledPart): string | undefined {
   if (!globTest) return '[^/]';
-  if (digitsOf(source)) return '[0-9]';
   const repeat = source.kind === 'variable' ? only(only(groupOf(source)?.choices)) : undefined;
   const char = repeat?.kind === 'group' && repeat.type === '+' ? only(only(repeat.choices)) : undefined;
-  const [, negated, members] = (char?.kind === 'char' && SIMPLE_CLASS.exec(char.source)) || [];
+  const written = countOf(source)?.source ?? (char?.kind === 'char' ? char.source : '');
+  if (written === '?') return '[^/]';
+  const [, negated, members] = SIMPLE_CLASS.exec(written) ?? [];
   if (!members || [...members.matchAll(/(.)-(.)/g)].some(([, low = '', high = '']) => low > high)) return undefined;
   return negated ? `[^/${members}]` : `[${members}]`;
 }
@@ -97,8 +100,8 @@ function hasChoice(parts: CompiledPart[], index: number): boolean {
   const next = parts[index + 1];
   if (!next || part.shape === 'text' || part.repeats >= 0) return false;
   if (part.shape !== 'run') return true;
-  const digits = digitsOf(part.source);
-  if (part.closes || (digits && digits.least === digits.most)) return false;
+  const count = countOf(part.source);
+  if (part.closes || (count && count.least === count.most)) return false;
   if (next.shape !== 'text') return true;
   if (next.closes) return false;
   return !part.globTest || new RegExp(charOf(part) as string).test(next.text.charAt(0));

@@ -3,9 +3,10 @@
 import { copiesBelow, outsideFoldersOf } from './anchors.js';
 import { shortcutFor } from './fast.js';
 import type { Shortcut } from './fast.js';
+import { GlobTests } from './glob-tests.js';
 import { leadsBelow, otherSplitOf, splitPath } from './match.js';
 import type { Texts } from './match.js';
-import { checkNames, compileAlternative, GlobTests, readWhere } from './matcher.js';
+import { checkNames, compileAlternative, readWhere } from './matcher.js';
 import type { CompiledPart, Matcher, Where } from './matcher.js';
 import { PatternIndex } from './pattern-index.js';
 import { settingsFor } from './settings.js';

@@ -3,219 +3,218 @@
 // that has matched so is split once more, with each part taking the least.
 
 import type { CompiledPart, Matcher } from './matcher.js';
-import { checkLimit } from './settings.js';
-import { foldCase } from './text.js';
+import { checkLimit, limitOf } from './settings.js';
+import { foldCase, splitsPair } from './text.js';
 import type { NormalPath } from './text.js';
 
 /** The text that each part took, at its `slot`. One that took no segment may have none. */
 export type Texts = readonly (string | undefined)[];
 
+const MOST_WORK = limitOf('work');
+
 /** Splits the path among the parts, if it matches. */
 export function splitPath(matcher: Matcher, target: NormalPath): Texts | undefined {
-  const matching = new Matching(matcher, target, false);
-  if (!matching.succeeds()) return undefined;
-  if (matcher.settings.split === 'shortest') matching.takeTheLeast(false);
-  return matching.texts();
+  const longest = new Matching(matcher, target, 'most');
+  if (!longest.succeeds()) return undefined;
+  return matcher.settings.split === 'shortest' ? leastSplit(matcher, target, longest) : longest.texts();
 }
 
 /** For a path that matches: the split in which earlier parts take the least, though each segment keeps its names. */
 export function otherSplitOf(matcher: Matcher, target: NormalPath): Texts {
-  const matching = new Matching(matcher, target, false);
-  if (matching.succeeds()) matching.takeTheLeast(true);
-  return matching.texts();
+  const longest = new Matching(matcher, target, 'most');
+  return longest.succeeds() ? leastSplit(matcher, target, longest, longest.starts) : longest.texts();
 }
 
 /** Whether something below the folder could match. */
 export function leadsBelow(matcher: Matcher, folder: NormalPath): boolean {
-  return new Matching(matcher, folder, true).succeeds();
+  return new Matching(matcher, folder, 'below').succeeds();
 }
+
+function leastSplit(matcher: Matcher, target: NormalPath, longest: Matching, segmentsAt?: number[]): Texts {
+  const least = new Matching(matcher, target, 'least', segmentsAt);
+  // Only a condition that gives another answer this time can make it fail.
+  return (least.succeeds() ? least : longest).texts();
+}
+
+/** Each part takes the most or the least; or the path is a folder, and need only be the start of a match. */
+type Goal = 'most' | 'least' | 'below';
 
 /** One matcher on one path. The end of the path counts as a slash. */
 class Matching {
-  private readonly parts: CompiledPart[];
-  private readonly path: string;
   /** Where each part starts, and one entry more. */
-  private readonly starts: number[];
+  readonly starts: number[];
+  readonly #matcher: Matcher;
+  readonly #parts: CompiledPart[];
+  readonly #target: NormalPath;
+  readonly #path: string;
   /** That of the path, or -1 for the empty one, which has no segment. */
-  private readonly length: number;
+  readonly #length: number;
+  readonly #goal: Goal;
+  readonly #segmentsAt: number[] | undefined;
 
-  constructor(
-    private readonly matcher: Matcher,
-    private readonly target: NormalPath,
-    private readonly below: boolean,
-  ) {
-    this.parts = matcher.parts;
-    this.path = target.path;
-    this.starts = new Array<number>(matcher.parts.length + 1);
-    this.starts[0] = matcher.alternative.root.length;
-    this.length = target.path === '' && matcher.alternative.root === '' ? -1 : target.path.length;
+  // What has failed is kept in one of two ways.
+  /** For a linear matcher: once the rest has failed after one end of a part, only lower ends are worth a try. */
+  readonly #limits: (number | undefined)[] | undefined;
+  /** For any other: by part and start, the version under which it failed. It fails again until a value to be repeated changes. */
+  readonly #failed: (number[] | undefined)[] = [];
+  /** For each part, a number that changes with its value. */
+  readonly #versions: number[] = [];
+  #version = 0;
+
+  /** For `'least'`, by part: the ends that it has yet to try, the nearest last, and the stretch that those lay in. */
+  readonly #untried: { ends: number[]; from: number; to: number }[] = [];
+
+  /** With `segmentsAt`, the `starts` of another split, each segment ends where it did there. */
+  constructor(matcher: Matcher, target: NormalPath, goal: Goal, segmentsAt?: number[]) {
+    const { parts, alternative, linear } = matcher;
+    this.starts = new Array<number>(parts.length + 1);
+    this.starts[0] = alternative.root.length;
+    this.#matcher = matcher;
+    this.#parts = parts;
+    this.#target = target;
+    this.#path = target.path;
+    this.#length = target.path === '' && alternative.root === '' ? -1 : target.path.length;
+    this.#goal = goal;
+    this.#segmentsAt = segmentsAt;
+    this.#limits = linear && goal !== 'least' ? new Array(parts.length) : undefined;
   }
 
+  /** Gives each part an end in turn. Where one has none, the part before it takes its next. */
   succeeds(): boolean {
-    if (!hasRoot(this.target, this.matcher.alternative.root) || (this.length < 0 && !this.below)) return false;
-    return this.matcher.linear ? this.withFallingLimits() : this.withMemory();
+    const isEmpty = this.#length < 0 && this.#goal !== 'below';
+    if (isEmpty || !hasRoot(this.#target, this.#matcher.alternative.root)) return false;
+    for (let index = 0; !this.#isDone(index); index++) {
+      let end = this.#hasFailed(index) ? NONE : this.#firstEnd(index);
+      while (end === NONE) {
+        this.#noteFailure(index);
+        if (--index < 0) return false;
+        end = this.#nextEnd(index);
+      }
+      if (!this.#limits) this.#versions[index] = ++this.#version;
+      this.starts[index + 1] = this.#part(index).closes ? end + 1 : end;
+    }
+    return true;
   }
 
   texts(): Texts {
-    const texts = [this.path];
-    for (let index = 0; index < this.parts.length; index++) {
-      if (this.part(index).slot > 0) texts.push(this.textOf(index, this.endOf(index)));
+    const texts = [this.#path];
+    for (let index = 0; index < this.#parts.length; index++) {
+      if (this.#part(index).slot > 0) texts.push(this.#textOf(index, this.#endOf(index)));
     }
     return texts;
   }
 
-  /** Splits again a path that has matched. It remembers failures as `withMemory` does. */
-  takeTheLeast(keepsSegments: boolean): void {
-    const before = [...this.starts];
-    const failed = new Map<number, number>();
-    const versions: number[] = [];
-    /** For each part: the ends that it has yet to try, the nearest last, and the stretch that those lie in. */
-    const ends: number[][] = [];
-    const reached: [from: number, to: number][] = [];
-    const keyOf = (index: number): number => index * (this.length + 2) + this.startOf(index);
-    const versionFor = (index: number): number => versions[this.parts[index]?.dependsOn ?? -1] ?? 0;
-    const endsOf = (index: number): number[] => {
-      const [part, start] = [this.parts[index], this.startOf(index)];
-      if (!part || failed.get(keyOf(index)) === versionFor(index)) return [];
-      // From inside a stretch that has failed, such a part can reach no end that has not been tried.
-      const [from = 0, to = -1] =
-        isOpenEnded(part) && part.shape !== 'optional' && part.dependsOn < 0 && !this.isRepeated(index)
-          ? (reached[index] ?? [])
-          : [];
-      if (start >= from && start <= to) return [];
-      const all: number[] = [];
-      for (let end = longest(part, this.path, start, this.length + 1 - part.reserve); end !== NONE;) {
-        if (!keepsSegments || !part.closes || end + 1 === before[index + 1]) all.push(end);
-        end = shorter(part, this.path, start, end, this.parts[index + 1]);
-      }
-      checkLimit('work', (this.target.work += 1 + all.length + Math.max(0, (all[0] ?? 0) - start) / 8));
-      if (all.length > 0) reached[index] = [start, all[0] as number];
-      return all;
-    };
-    for (let index = 0; !this.isDone(index); index++) {
-      ends[index] = endsOf(index);
-      let end;
-      while ((end = ends[index]?.pop()) === undefined || (this.part(index).checked && !this.satisfies(index, end))) {
-        if (end === undefined) failed.set(keyOf(index), versionFor(index--));
-        // Only a condition that gives another answer this time can bring it here.
-        if (index < 0) return void this.starts.splice(0, before.length, ...before);
-      }
-      versions[index] = ++this.target.work;
-      this.endAt(index, end);
-    }
+  #isDone(index: number): boolean {
+    const part = this.#parts[index];
+    const start = this.#startOf(index);
+    if (this.#goal !== 'below') return !part && start > this.#length;
+    return !!part && (start > this.#length || continuesBelow(part, this.#path, start));
   }
 
-  private isRepeated(index: number): boolean {
-    return this.parts[index + 1]?.dependsOn === index;
+  #hasFailed(index: number): boolean {
+    const version = this.#failed[index]?.[this.#startOf(index)];
+    return version !== undefined && version === this.#versionFor(index);
   }
 
-  /** For a linear matcher: once the rest has failed after one end of a part, only lower ends are worth a try. */
-  private withFallingLimits(): boolean {
-    const limits = new Array<number | undefined>(this.parts.length);
-    for (let index = 0; !this.isDone(index); index++) {
-      let end = this.firstEnd(index, limits[index]);
-      while (end === NONE) {
-        if (--index < 0) return false;
-        limits[index] = this.endOf(index);
-        end = this.nextEnd(index);
-        const part = this.part(index);
-        if (end === NONE && isOpenEnded(part)) limits[index] = this.startOf(index) + part.least;
-      }
-      this.endAt(index, end);
-    }
-    return true;
+  #noteFailure(index: number): void {
+    if (!this.#limits) (this.#failed[index] ??= [])[this.#startOf(index)] = this.#versionFor(index);
   }
 
-  /** For any other: a part that has failed from a start fails there again, until a value to be repeated changes. */
-  private withMemory(): boolean {
-    const failed = new Map<number, number>();
-    const versions: number[] = [];
-    const keyOf = (index: number): number => index * (this.length + 2) + this.startOf(index);
-    const versionFor = (index: number): number => versions[this.parts[index]?.dependsOn ?? -1] ?? 0;
-    for (let index = 0; !this.isDone(index); index++) {
-      let end = failed.get(keyOf(index)) === versionFor(index) ? NONE : this.firstEnd(index, undefined);
-      while (end === NONE) {
-        failed.set(keyOf(index), versionFor(index));
-        if (--index < 0) return false;
-        end = this.nextEnd(index);
-      }
-      versions[index] = this.target.work;
-      this.endAt(index, end);
-    }
-    return true;
+  #versionFor(index: number): number {
+    const dependsOn = this.#parts[index]?.dependsOn ?? -1;
+    return dependsOn < 0 ? 0 : (this.#versions[dependsOn] as number);
   }
 
-  private isDone(index: number): boolean {
-    const part = this.parts[index];
-    const start = this.startOf(index);
-    if (!part) return start > this.length && !this.below;
-    return this.below && (start > this.length || continuesBelow(part, this.path, start));
-  }
-
-  private firstEnd(index: number, limit: number | undefined): number {
-    const part = this.parts[index];
+  #firstEnd(index: number): number {
+    const part = this.#parts[index];
     if (!part) return NONE;
-    const start = this.startOf(index);
-    const end = longest(part, this.path, start, limit ?? this.length + 1 - (this.below ? 0 : part.reserve));
-    this.spend(1 + Math.max(0, end - start) / 8);
-    return this.firstThatSatisfies(index, end);
+    if (this.#goal === 'least') return this.#nearestEnd(index, part);
+    const start = this.#startOf(index);
+    const limit = this.#limits?.[index] ?? this.#length + 1 - (this.#goal === 'below' ? 0 : part.reserve);
+    const end = longest(part, this.#path, start, limit);
+    this.#spend(1 + Math.max(0, end - start) / 8);
+    return this.#firstThatSatisfies(index, end);
   }
 
-  private nextEnd(index: number): number {
-    return this.firstThatSatisfies(index, this.endBelow(index, this.endOf(index)));
+  /** Lists all ends of the part, to try them from the nearest on. */
+  #nearestEnd(index: number, part: CompiledPart): number {
+    const [start, next] = [this.#startOf(index), this.#parts[index + 1]];
+    const isFree = isOpenEnded(part) && part.shape !== 'optional' && part.dependsOn < 0 && next?.dependsOn !== index;
+    const before = this.#untried[index];
+    // From inside a stretch that has failed, such a part can reach no end that has not been tried.
+    if (isFree && before && start >= before.from && start <= before.to) return NONE;
+    const fixed = part.closes ? this.#segmentsAt?.[index + 1] : undefined;
+    const ends: number[] = [];
+    let end = longest(part, this.#path, start, this.#length + 1 - part.reserve);
+    for (; end !== NONE; end = shorter(part, this.#path, start, end, next))
+      if (fixed === undefined || end + 1 === fixed) ends.push(end);
+    const [to] = ends;
+    this.#spend(1 + ends.length + Math.max(0, (to ?? 0) - start) / 8);
+    if (to === undefined) return NONE;
+    this.#untried[index] = { ends, from: start, to };
+    return this.#nextEnd(index);
   }
 
-  private endBelow(index: number, end: number): number {
-    this.spend(1);
-    return shorter(this.part(index), this.path, this.startOf(index), end, this.parts[index + 1]);
-  }
-
-  private firstThatSatisfies(index: number, end: number): number {
-    while (end !== NONE && this.part(index).checked && !this.satisfies(index, end)) end = this.endBelow(index, end);
+  #nextEnd(index: number): number {
+    const last = this.#endOf(index);
+    const end = this.#firstThatSatisfies(index, this.#endAfter(index, last));
+    if (!this.#limits) return end;
+    const part = this.#part(index);
+    this.#limits[index] = end === NONE && isOpenEnded(part) ? this.#startOf(index) + part.least : last;
     return end;
   }
 
-  private satisfies(index: number, end: number): boolean {
-    const { repeats, globTest, shape, condition } = this.part(index);
-    const value = this.textOf(index, end);
+  #endAfter(index: number, end: number): number {
+    if (this.#goal === 'least') return this.#untried[index]?.ends.pop() ?? NONE;
+    this.#spend(1);
+    return shorter(this.#part(index), this.#path, this.#startOf(index), end, this.#parts[index + 1]);
+  }
+
+  #firstThatSatisfies(index: number, end: number): number {
+    while (end !== NONE && this.#part(index).checked && !this.#satisfies(index, end)) end = this.#endAfter(index, end);
+    return end;
+  }
+
+  #satisfies(index: number, end: number): boolean {
+    const { repeats, globTest, shape, condition } = this.#part(index);
+    const start = this.#startOf(index);
+    // Most ends fail here, before any text is cut out.
+    if (repeats >= 0 && Math.max(0, end - start) !== Math.max(0, this.#endOf(repeats) - this.#startOf(repeats)))
+      return false;
+    const value = this.#textOf(index, end);
     if (repeats >= 0) {
-      const first = this.textOf(repeats, this.endOf(repeats));
-      if (first.length !== value.length) return false;
-      if (first !== value && !(this.matcher.settings.nocase && foldCase(first) === foldCase(value))) return false;
+      const first = this.#textOf(repeats, this.#endOf(repeats));
+      if (first !== value && !(this.#matcher.settings.nocase && foldCase(first) === foldCase(value))) return false;
     }
-    this.spend(4 + value.length / 4);
-    if (globTest && end >= this.startOf(index)) {
+    this.#spend(4 + value.length / 4);
+    if (globTest && end >= start) {
       const fits =
         shape === 'some'
           ? value.split('/').every((name) => globTest(name, false))
-          : globTest(value, isHidden(this.path, this.startOf(index)));
+          : globTest(value, isHidden(this.#path, start));
       if (!fits) return false;
     }
     return condition?.accepts(value) ?? true;
   }
 
-  private spend(work: number): void {
-    if (!this.matcher.linear) checkLimit('work', (this.target.work += work));
+  #spend(work: number): void {
+    if (!this.#limits && (this.#target.work += work) > MOST_WORK) checkLimit('work', Infinity);
   }
 
-  private part(index: number): CompiledPart {
-    return this.parts[index] as CompiledPart;
+  #part(index: number): CompiledPart {
+    return this.#parts[index] as CompiledPart;
   }
 
-  private startOf(index: number): number {
+  #startOf(index: number): number {
     return this.starts[index] as number;
   }
 
-  private endOf(index: number): number {
-    return this.startOf(index + 1) - (this.part(index).closes ? 1 : 0);
+  #endOf(index: number): number {
+    return this.#startOf(index + 1) - (this.#part(index).closes ? 1 : 0);
   }
 
-  private endAt(index: number, end: number): void {
-    this.starts[index + 1] = this.part(index).closes ? end + 1 : end;
-  }
-
-  private textOf(index: number, end: number): string {
-    return end > this.startOf(index) ? this.path.slice(this.startOf(index), end) : '';
+  #textOf(index: number, end: number): string {
+    return end > this.#startOf(index) ? this.#path.slice(this.#startOf(index), end) : '';
   }
 }
 
@@ -317,12 +316,4 @@ function segmentEnd(path: string, start: number): number {
 
 function endsSegment(path: string, index: number): boolean {
   return index >= path.length || path.charCodeAt(index) === SLASH;
-}
-
-function splitsPair(path: string, index: number): boolean {
-  return (
-    index < path.length &&
-    (path.charCodeAt(index) & 0xfc00) === 0xdc00 &&
-    (path.charCodeAt(index - 1) & 0xfc00) === 0xd800
-  );
 }

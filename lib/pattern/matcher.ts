@@ -1,13 +1,12 @@
 // Compiles an alternative into the flat list of parts that a path is split among.
 
-import { Minimatch } from 'minimatch';
 import { checkOption } from '../checks.js';
 import { OptionError } from '../errors.js';
 import { optionName, quote } from '../messages.js';
-import { checkLimit, withinLimits } from './settings.js';
+import type { GlobTest, GlobTests } from './glob-tests.js';
 import type { Settings } from './settings.js';
-import { foldCase, hasAccents, textToRegExp } from './text.js';
-import { groupOf, isSkippable, literalOf, nameOf, printParts, spellsDot } from './tree.js';
+import { foldCase, hasAccents, spell } from './text.js';
+import { groupOf, isSkippable, literalOf, nameOf, spellsDot } from './tree.js';
 import type { Alternative, Group, ParsedSegment, Part, Takes } from './tree.js';
 
 /** What a part takes: exact text, text in any spelling or case, a character, a run inside a segment, or segments. */
@@ -19,7 +18,7 @@ const SHAPES: Record<Part['kind'], Shape> = {
   star: 'run',
   variable: 'run',
   group: 'run',
-  digits: 'run',
+  count: 'run',
 };
 
 /** All compiled parts have all fields, which keeps matching fast. */
@@ -146,12 +145,6 @@ function isLeftToMinimatch({ takes, parts }: ParsedSegment): boolean {
   );
 }
 
-/** A RegExp with no repeats, so it cannot backtrack far. V8 would refuse a huge one, and only at its first use. */
-function spell(text: string, anyCase: boolean): RegExp {
-  checkLimit('spelled', text.length);
-  return new RegExp(textToRegExp(text), anyCase ? 'iuy' : 'uy');
-}
-
 function linkRepeats(parts: CompiledPart[]): void {
   const firsts = new Map<string, number>();
   parts.forEach((part, index) => {
@@ -167,62 +160,6 @@ function linkRepeats(parts: CompiledPart[]): void {
     part.dependsOn = dependsOn;
     if (needed.has(index)) dependsOn = index;
   });
-}
-
-/** Tests a stretch of one segment. `hidden` says that the stretch starts a name that has a leading dot. */
-type GlobTest = (text: string, hidden: boolean) => boolean;
-
-// minimatch treats an empty name, `.` and `..` apart, but as stretches of a longer name they are ordinary.
-// The same ending on the glob and on the text keeps them so. Its dot lets minimatch judge an empty stretch
-// at the start of a dot file, where `*` may not even match nothing.
-const ENDING = '.x';
-
-/** Hands the classes, extglobs and constraints of a pattern to minimatch, each once. */
-export class GlobTests {
-  readonly #byGlob = new Map<string, GlobTest>();
-  readonly #byPart = new Map<Part, GlobTest>();
-
-  constructor(private readonly settings: Settings) {}
-
-  of(part: Part): GlobTest {
-    let test = this.#byPart.get(part);
-    if (!test) this.#byPart.set(part, (test = this.#ofPart(part)));
-    return test;
-  }
-
-  /** A glob cannot count, so the choices that are digits are tested here. */
-  #ofPart(part: Part): GlobTest {
-    const group = groupOf(part);
-    const counts = group?.choices.flat().filter((one) => one.kind === 'digits') ?? [];
-    if (!group || counts.length === 0) return this.#ofGlob(printParts([part]));
-    const choices = group.choices.filter(([first]) => first?.kind !== 'digits');
-    const others = choices.length > 0 ? this.#ofGlob(printParts([{ ...group, choices }])) : undefined;
-    const { normalize } = this.settings;
-    return (given, hidden) => {
-      const text = normalize ? given.normalize(normalize) : given;
-      const fits = counts.some(({ least, most }) => text.length >= least && text.length <= most) && !/\D/.test(text);
-      return fits || !!others?.(given, hidden);
-    };
-  }
-
-  #ofGlob(glob: string): GlobTest {
-    let test = this.#byGlob.get(glob);
-    if (!test) {
-      const loose = this.#compile(glob, true);
-      let strict = this.settings.dot ? loose : undefined;
-      test = (text, hidden) => (hidden ? (strict ??= this.#compile(glob, false)) : loose)(text + ENDING);
-      this.#byGlob.set(glob, test);
-    }
-    return test;
-  }
-
-  #compile(glob: string, dot: boolean): (name: string) => boolean {
-    const { nocase, normalize } = this.settings;
-    const plain = { nobrace: true, nonegate: true, nocomment: true, platform: 'linux' } as const;
-    const compiled = withinLimits(() => new Minimatch(glob + ENDING, { dot, nocase, normalize, ...plain })).set[0]?.[0];
-    if (typeof compiled === 'object') return (name) => withinLimits(() => compiled.testUnchecked(name));
-    return (name) => (normalize ? name.normalize(normalize) : name) === compiled;
-  }
 }
 
 /** One entry of the `where` option. */

@@ -2,10 +2,14 @@
 
 import { PatternError } from '../errors.js';
 import { printable } from '../messages.js';
+import { countDigits, notClosed, readCounted } from './counts.js';
 import { checkLimit } from './settings.js';
 import type { Settings } from './settings.js';
-import { printParts } from './tree.js';
-import type { Digits, FilterCall, Numbering, Variable } from './tree.js';
+import { printParts, printWithBraces } from './tree.js';
+import type { Part, Variable } from './tree.js';
+
+/** A glob, with `\0least-most\0` for each run of digits; or else the choices of a constraint with counts. */
+export type Marked = string | Part[][];
 
 interface Scanned {
   /**
@@ -16,8 +20,8 @@ interface Scanned {
   marked: string;
   /** By position. */
   variables: Map<number, Variable>;
-  /** The constraint of each variable that has one, with `\0least-most\0` for each run of digits. */
-  constraints: Map<number, string>;
+  /** The constraint of each variable that has one. */
+  constraints: Map<number, Marked>;
   /** The text of each outermost brace set, by position. */
   sets: Map<number, string>;
 }
@@ -32,7 +36,7 @@ export function scan(source: string, text: string, start: number, settings: Sett
   }
   const variables = new Map<number, Variable>();
   const sets = new Map<number, string>();
-  const constraints = new Map<number, string>();
+  const constraints = new Map<number, Marked>();
   const closers: string[] = [];
   let openSet = 0;
   let marked = '';
@@ -74,7 +78,7 @@ function readVariable(
   text: string,
   start: number,
   settings: Settings,
-  constraints: Map<number, string>,
+  constraints: Map<number, Marked>,
 ): Variable | undefined {
   const head = variableHeadAt(text, start) ?? readAt(NUMBERED, text, start);
   if (!head) {
@@ -96,19 +100,21 @@ function readVariable(
   if (text[after] !== '(') return variable;
   const { marked, constraint, glob } = readConstraint(source, text, after, head, settings);
   constraints.set(start, marked);
-  return { ...variable, end: after + constraint.length + 2, constraint, glob: `@(${glob})` };
+  return {
+    ...variable,
+    end: after + constraint.length + 2,
+    constraint,
+    glob: `@(${glob})`,
+    counted: Array.isArray(marked),
+  };
 }
 
 const VARIABLE_HEAD = /:(?:[A-Za-z_]\w*|\{[A-Za-z_]\w*\})/y;
 
-// A shorthand such as \d, a repeat after a class or a dot, a plain group, or an anchor.
+// A shorthand such as \d, a repeat after a class or a dot, a plain group, or an anchor. With one, a constraint is no glob.
 const REGEXP_SYNTAX = /\\[dws]|(?:\[[^\]]{1,99}\]|\.)\+(?!\()|\[[^\]]{1,99}\]\{\d+,?\d*\}|\(|(?<=\()(?:\^|\?:)|\$\)/iy;
 
-const COUNTED_DIGIT = /(?:\\d|\[0-9\])(?:([+*])|\{(\d+)(,\d*)?\})?/g;
-const DIGITS = new RegExp(`(?:${COUNTED_DIGIT.source})+(?=[|)/])`, 'y');
-
-const REPEATED_ATOM = /(\\[dws]|\[[^\]]+\]|\.(?=\+))([+*?](?!\()|\{\d\})?/g;
-const GLOB_ATOMS: Record<string, string> = { '\\d': '[0-9]', '\\w': '[[:word:]]', '\\s': '[[:space:]]', '.': '?' };
+export const DIGITS = /(?:(?:\\d|\[0-9\])(?:[+*]|\{\d+(?:,\d*)?\})?)+(?=[|)/])/y;
 
 /** The `:name` or `:{name}` at `index`. */
 function variableHeadAt(text: string, index: number): string | undefined {
@@ -122,7 +128,7 @@ function readConstraint(
   open: number,
   head: string,
   settings: Settings,
-): { constraint: string; marked: string; glob: string } {
+): { constraint: string; marked: Marked; glob: string } {
   let [constraint, marked, glob] = ['', '', ''];
   let depth = 1;
   let startsName = true;
@@ -130,6 +136,7 @@ function readConstraint(
     // From the source, where a backslash is still one under windowsPathsNoEscape.
     const run = startsName ? readAt(DIGITS, source, index) : undefined;
     const isGlob = !/[\\+{]/.test(run ?? '');
+    const isAtStart = startsName;
     startsName = false;
     // In a run that is a valid glob, a star is a wildcard.
     if (run && !(isGlob && (run.includes('*') || settings.noclass))) {
@@ -148,9 +155,9 @@ function readConstraint(
       const fix = 'Move it out of the parentheses. If the colon is text, write \\:';
       throw new PatternError('A variable cannot stand inside a constraint.', source, index, fix);
     }
-    if (readAt(REGEXP_SYNTAX, text, index)) {
-      const cause = 'A constraint is a glob, or digits alone, and this is other regular-expression syntax.';
-      throw new PatternError(cause, source, index, suggestGlob(head, text.slice(open + 1)));
+    if (readAt(REGEXP_SYNTAX, isAtStart ? source : text, index)) {
+      const { constraint, choices } = readCounted(source, open, head);
+      return { constraint, marked: choices, glob: choices.map(printWithBraces).join('|') };
     }
     const lexeme = lexemeAt(text, index, { ...settings, noext: false });
     if (opensGroup(lexeme)) checkLimit('nesting', ++depth, index);
@@ -160,100 +167,21 @@ function readConstraint(
     marked += lexeme;
     glob += lexeme;
   }
-  const fix = 'Close it with ). If the parenthesis is text, write \\(';
-  throw new PatternError('This constraint is not closed.', source, open, fix);
-}
-
-/** Adds up the counts of a run such as `\d{2}\d+`. */
-function countDigits(run: string, source: string, index: number): Digits {
-  const digits: Digits = { kind: 'digits', least: 0, most: 0 };
-  for (const [, repeat, low = repeat === '*' ? 0 : 1, high] of run.matchAll(COUNTED_DIGIT)) {
-    const most = repeat || high === ',' ? Infinity : Number(high?.slice(1) ?? low);
-    if (most < Number(low))
-      throw new PatternError('This count runs from high to low.', source, index, `Write {${most},${low}}`);
-    checkLimit('digits', (digits.least += Number(low)), index);
-    digits.most += most;
-  }
-  // No path is as long, and a RegExp could not hold the count.
-  return digits.most < 2 ** 30 ? digits : { ...digits, most: Infinity };
-}
-
-/** Translates the common cases, and points to `where` for the rest. */
-function suggestGlob(head: string, rest: string): string {
-  const regexp = /^[^()]{1,80}(?=\))/.exec(rest)?.[0] ?? '';
-  if (regexp === '.+') return `For several segments write ${head}+ and for text inside one, ${head} alone.`;
-  const glob = regexp.replace(/^\^|\$$/g, '').replace(REPEATED_ATOM, (_, atom: string, repeat?: string) => {
-    const one = GLOB_ATOMS[atom] ?? atom;
-    if (!repeat) return one;
-    return repeat.startsWith('{') ? one.repeat(Number(repeat[1])) : `${repeat}(${one})`;
-  });
-  const translated = glob !== regexp && !/[\\{/]|\?:/.test(glob);
-  const write = translated ? `Write ${head}(${printable(glob)})` : `Write a glob such as ${head}(+([0-9]))`;
-  return `${write}, or give the library a RegExp in its where option.`;
+  throw notClosed(source, open);
 }
 
 const FILTERED_HEAD = /:\{(?:@n\([^()]*\)|@\w*(?=[|}])|[A-Za-z_]\w*(?=\|))/y;
-const CALL = /\|\s*([A-Za-z_]\w*)(?:\(((?:\\[^]|[^\\)])*)\))?\s*/y;
-const ARGUMENT = /,((?:\\[^]|[^\\,])*)/g;
+const CALLS = /(?:\|\s*[A-Za-z_]\w*(?:\((?:\\[^]|[^\\)])*\))?\s*)*\}/y;
 
-/** The `:{name|filter|filter(a,b)}` or `:{@n}` at `start`, if one starts there. */
+/** The `:{name|filter}` or `:{@n}` at `start`, if one starts there. Only a template may have one. */
 function readFiltered(source: string, start: number, settings: Settings): Variable | undefined {
   const head = readAt(FILTERED_HEAD, source, start);
-  if (!head) return undefined;
-  const name = head.slice(2).replace(/\s/g, '');
-  const filters: FilterCall[] = [];
-  let index = start + head.length;
-  for (let call; (CALL.lastIndex = index), (call = CALL.exec(source)); index = CALL.lastIndex) {
-    filters.push({ name: call[1] as string, args: call[2] ? splitArguments(call[2]) : [], start: index + 1 });
-  }
-  if (source[index] !== '}') {
-    // In host:{a|b,c} the colon is text, and a brace set follows it.
-    if (!settings.template || source[index] === ',') return undefined;
-    const fix = `Write :{${name}|filter} or :{${name}|filter(a,b)}, with \\ before a , or ) that is text.`;
-    throw new PatternError('This filter is not closed.', source, Math.min(index, source.length - 1), fix);
-  }
-  if (!settings.template) {
-    const cause = `${filters.length > 0 ? 'A filter' : `:{${name}}`} makes a value for a new path, so it cannot be matched.`;
-    const fix = `Use it in the destination. To match one of several texts, write :name(a|b)`;
-    throw new PatternError(cause, source, start, fix);
-  }
-  refuseDigitsAfter(source, start, index + 1);
-  const numbering = /^@n\b/.test(name) ? readNumbering(name, source, start) : undefined;
-  return { name, start, end: index + 1, constraint: undefined, filters, numbering, modifier: '' };
-}
-
-const PARENTHESES = /\((?:[^()/]|\([^()/]*\))*\)/y;
-
-/** After filters or a counter, parentheses are text, as in `:{name|lower}(copy)`. With digits they are meant as a width. */
-function refuseDigitsAfter(source: string, start: number, end: number): void {
-  if (!/\\d|\[0-9\]/.test(readAt(PARENTHESES, source, end) ?? '')) return;
-  const run = readAt(DIGITS, source, end + 1);
-  const least = run ? countDigits(run, source, end + 1).least : 0;
-  const width = least > 1 ? least : 3;
-  const padded = `${printable(source.slice(start, end - 1))}|pad(${width})}`;
-  const fix = `Leave it out, or for ${width} digits write ${padded} in place of both. If the parenthesis is text, write \\(`;
-  throw new PatternError('A constraint cannot follow a filter or a counter.', source, end, fix);
-}
-
-function readNumbering(name: string, source: string, start: number): Numbering {
-  const numbering: Numbering = { name, of: [], per: [] };
-  for (const argument of name === '@n' ? [] : name.slice(3, -1).split(',')) {
-    const [, key, variable] = /^(of|per)=:?(\w+)$/.exec(argument) ?? [];
-    if (!variable) {
-      throw new PatternError(
-        'These arguments do not fit :{@n}.',
-        source,
-        start,
-        'Write :{@n(per=dir)}, :{@n(of=name)} or :{@n(of=name,per=dir)}',
-      );
-    }
-    numbering[key as 'of' | 'per'].push(variable);
-  }
-  return numbering;
-}
-
-function splitArguments(text: string): string[] {
-  return [...`,${text}`.matchAll(ARGUMENT)].map(([, arg = '']) => arg.replace(/\\([,)\\])/g, '$1'));
+  if (head && settings.template) return settings.template.readFiltered(source, start, head, settings);
+  const calls = head && readAt(CALLS, source, start + head.length);
+  if (!calls) return undefined;
+  const cause = `${calls === '}' ? `${head}}` : 'A filter'} makes a value for a new path, so it cannot be matched.`;
+  const fix = `Use it in the destination. To match one of several texts, write :name(a|b)`;
+  throw new PatternError(printable(cause), source, start, fix);
 }
 
 const POSIX_CLASS = /\[:(?:alnum|alpha|ascii|blank|cntrl|digit|graph|lower|print|punct|space|upper|word|xdigit):\]/y;
@@ -261,7 +189,7 @@ const POSIX_CLASS = /\[:(?:alnum|alpha|ascii|blank|cntrl|digit|graph|lower|print
 // A slash cannot be escaped. NUL starts a mark (see scan.ts), so nothing reaches across one.
 const ESCAPE_OR_CHAR = /\\[^/\0]|[^]/uy;
 
-function readAt(sticky: RegExp, text: string, index: number): string | undefined {
+export function readAt(sticky: RegExp, text: string, index: number): string | undefined {
   sticky.lastIndex = index;
   return sticky.exec(text)?.[0];
 }

@@ -5,9 +5,10 @@ import { printable } from '../messages.js';
 import { BANG_CLASS } from './escape.js';
 import { expandBraces } from './parse.js';
 import { lexemeAt, opensGroup } from './scan.js';
+import type { Marked } from './scan.js';
 import { checkLimit } from './settings.js';
 import type { Settings } from './settings.js';
-import { keyOf, literalOf, printParts } from './tree.js';
+import { DIGIT, keyOf, literalOf, printParts, printWithBraces } from './tree.js';
 import type { Group, ParsedSegment, Part, Takes, Variable, VariablePart } from './tree.js';
 
 /** What all segments of one pattern share while it is parsed. */
@@ -23,18 +24,30 @@ const ANY_CHAR: Part = { kind: 'char', source: '?' };
 const TAKES = { '*': 'any', '+': 'some', '?': 'optional' } as const;
 
 /** `marked` is its constraint, as scan.ts gives it. */
-export function parseVariable(variable: Variable, marked: string | undefined, context: Context): VariablePart {
+export function parseVariable(variable: Variable, marked: Marked | undefined, context: Context): VariablePart {
   const part: VariablePart = { kind: 'variable', name: variable.name, variable, constraint: undefined };
   if (marked === undefined) return part;
+  if (typeof marked !== 'string') {
+    const numbers = marked.filter((parts) => parts.every(mayBeDigits));
+    return withChoices(part, marked, numbers);
+  }
   const texts = expandBraces(marked, context.settings).map((text) => lex(text, context.settings));
   if (marked.includes('/')) return withPaths(part, texts, context);
   const choices = texts.flatMap((lexemes) => build(lexemes, context, true));
-  // A word such as `latest` is no number, so it has no say in the width.
-  const widths = choices
-    .filter((parts) => !/^\D+$/.test(literalOf({ parts }) ?? ''))
-    .map(([first]) => (first?.kind === 'digits' ? first.least : 0));
-  if (widths.length > 0) variable.width = widths.reduce((a, b) => Math.min(a, b));
+  const numbers = choices.filter((parts) => !/^\D+$/.test(literalOf({ parts }) ?? ''));
+  return withChoices(part, choices, numbers);
+}
+
+/** `numbers` are the choices that a number could match. A word such as `latest` has no say in the width. */
+function withChoices(part: VariablePart, choices: Part[][], numbers: Part[][]): VariablePart {
+  const widthOf = (parts: Part[]): number =>
+    parts.reduce((sum, one) => sum + (one.kind === 'count' && one.source === DIGIT ? one.least : NaN), 0) || 0;
+  if (numbers.length > 0) part.variable.width = numbers.map(widthOf).reduce((a, b) => Math.min(a, b));
   return { ...part, constraint: { kind: 'group', type: '@', choices } };
+}
+
+function mayBeDigits(part: Part): boolean {
+  return part.kind === 'count' ? part.least === 0 || /[\d!^?:]/.test(part.source) : !/\D/.test(printParts([part]));
 }
 
 /** Reads a constraint that has slashes, such as `a/b|c`. */
@@ -52,9 +65,7 @@ function withPaths(part: VariablePart, texts: string[][], context: Context): Var
     );
   };
   const paths = texts.flatMap((lexemes) => splitAt('|', lexemes)).map((path) => splitAt('/', path).map(toGroup));
-  const globs = paths.map((path) =>
-    path.map(({ choices }) => printParts(choices.flat()).replace(/[{},]/g, '\\$&')).join('/'),
-  );
+  const globs = paths.map((path) => path.map(({ choices }) => printWithBraces(choices.flat())).join('/'));
   part.variable.glob = globs.length > 1 ? `{${globs.join()}}` : globs[0];
   return { ...part, paths };
 }
@@ -82,7 +93,7 @@ export function parseSegment(text: string, writtenAt: number, context: Context):
   const lexemes = lex(text, settings);
   const takes = takeModifier(lexemes, context);
   const parts = asPlainText(lexemes, context) ?? (build(lexemes, context, false)[0] as Part[]);
-  if (settings.template !== 'to') refuseTouching(parts, context.source);
+  if (settings.template?.kind !== 'to') refuseTouching(parts, context.source);
   return { parts, takes, writtenAt };
 }
 
@@ -187,7 +198,7 @@ function build(lexemes: string[], context: Context, inGroup: boolean): Part[][] 
       parts.push(variable);
     } else if (lexeme.startsWith('\0')) {
       const [least, most] = lexeme.slice(1, -1).split('-').map(Number) as [number, number];
-      parts.push({ kind: 'digits', least, most });
+      parts.push({ kind: 'count', source: DIGIT, least, most });
     } else if (close !== undefined) {
       const choices = build(lexemes.slice(index + 1, close), context, true);
       parts.push({ kind: 'group', type: lexeme.charAt(0), choices });

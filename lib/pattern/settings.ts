@@ -6,6 +6,7 @@ import { LimitError, OptionError } from '../errors.js';
 import type { Warn } from '../errors.js';
 import { checkOptions } from '../options.js';
 import { hasNoEscapes } from './escape.js';
+import type { Variable } from './tree.js';
 import type { Names, Patterns } from './types.js';
 
 /** What a variable may be: this text or number, one of several, a whole match of a RegExp, or what a function accepts. */
@@ -94,7 +95,11 @@ export interface Settings {
   /** Colons are text, as in the globs of `ignore`. */
   novariables?: boolean;
   /** The pattern is filled and not matched: by `insertValues`, or as the `to` of a mapping. */
-  template?: 'insert' | 'to';
+  template?: {
+    kind: 'insert' | 'to';
+    /** It is handed in, so that a bundle which only matches goes without it. */
+    readFiltered(source: string, start: number, head: string, settings: Settings): Variable | undefined;
+  };
   /** For `to`: the variables of `from` that have a `+` or a `?`, as `:path+`. That spelling is the variable wherever it stands. */
   modified?: ReadonlySet<string>;
   /** Each alternative notes what it took from each brace set, so that `to` can take the same. */
@@ -141,14 +146,14 @@ const LIMITS = {
   expansion: [1_000_000, 'characters after brace expansion', 'Use a wildcard in place of a set.'],
   spelled: [4_096, 'characters in one name that has accents or ignores case', 'No file has such a name.'],
   depth: [4_096, 'segments in a pattern that is searched with these options', 'No path is that deep.'],
-  digits: [4_096, 'digits that a constraint asks for', 'Use a smaller count.'],
+  count: [4_096, 'characters that a count asks for', 'Use a smaller count.'],
   paths: [1_000_000, 'paths from expand', 'Expand the values in several smaller calls.'],
   work: [20_000_000, 'steps to match one path', 'Use fewer constraints or repeated names, or shorter paths.'],
 } as const;
 
 type Limit = keyof typeof LIMITS;
 
-function limitOf(name: Limit): number {
+export function limitOf(name: Limit): number {
   return LIMITS[name][0];
 }
 

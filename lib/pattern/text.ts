@@ -1,6 +1,7 @@
 // Text as patterns see it: the spellings of a letter, and the forms of a path.
 
-import type { Digits } from './tree.js';
+import { checkLimit } from './settings.js';
+import type { Count } from './tree.js';
 
 // An accented letter has two spellings: one character, or a plain letter and a combining mark.
 
@@ -30,8 +31,23 @@ export function textToRegExp(text: string): string {
   return writeSpellings(text, '(?:', escapeRegExp);
 }
 
-export function digitsToRegExp({ least, most }: Digits): string {
-  return `[0-9]{${least}${most === least ? '' : `,${most < Infinity ? most : ''}`}}`;
+/** A sticky RegExp for a text. It has no repeats, so it cannot backtrack far. V8 would refuse a huge one, and only at its first use. */
+export function spell(text: string, anyCase: boolean): RegExp {
+  checkLimit('spelled', text.length);
+  return new RegExp(textToRegExp(text), anyCase ? 'iuy' : 'uy');
+}
+
+/** The count as a RegExp writes it after its class. */
+export function quantifierOf({ least, most }: Count): string {
+  return `{${least}${most === least ? '' : `,${most < Infinity ? most : ''}`}}`;
+}
+
+export function splitsPair(path: string, index: number): boolean {
+  return (
+    index < path.length &&
+    (path.charCodeAt(index) & 0xfc00) === 0xdc00 &&
+    (path.charCodeAt(index - 1) & 0xfc00) === 0xd800
+  );
 }
 
 /** Gives texts that differ only in letter case the same form. */

@@ -5,6 +5,8 @@ import { hasAccents, writeSpellings } from './text.js';
 /** One `|name(args)` of a variable in a template. */
 export interface FilterCall {
   name: string;
+  /** What stands between its parentheses: as written, and as arguments. */
+  text: string;
   args: string[];
   start: number;
 }
@@ -25,6 +27,8 @@ export interface Variable {
   constraint: string | undefined;
   /** Its constraint as a plain glob, which may match more. */
   glob?: string;
+  /** Its constraint is no glob, and is read with counts. */
+  counted?: boolean;
   /** Where its constraint is of digits: the width that a number is padded to. */
   width?: number;
   filters: FilterCall[];
@@ -51,12 +55,16 @@ export interface VariablePart {
   paths?: Group[][];
 }
 
-/** `\d{2,4}` and its like. It is always the whole of one choice in a constraint. */
-export interface Digits {
-  kind: 'digits';
+/** `\d{2,4}` or `[a-z]+`. It stands only in a constraint, in a choice that has nothing else but text and counts. */
+export interface Count {
+  kind: 'count';
+  /** The class that is counted, or `?` for any character. */
+  source: string;
   least: number;
   most: number;
 }
+
+export const DIGIT = '[0-9]';
 
 /** A part of one segment. A `char` is `?` or a class. A star or a group has a name where `to` takes its text. */
 export type Part =
@@ -65,7 +73,7 @@ export type Part =
   | { kind: 'star'; name?: string }
   | VariablePart
   | Group
-  | Digits;
+  | Count;
 
 /**
  * How many segments of a path a segment takes: exactly one, `:name?`, `:name*` or `**`, `:name+`,
@@ -214,11 +222,15 @@ export function groupOf(part: Part): Group | undefined {
   return part.kind === 'group' ? part : part.kind === 'variable' ? part.constraint : undefined;
 }
 
-/** The digits, if that is all that the constraint or the group allows. */
-export function digitsOf(part: Part): Digits | undefined {
-  const choices = groupOf(part)?.choices;
-  const first = choices?.length === 1 ? choices[0]?.[0] : undefined;
-  return first?.kind === 'digits' ? first : undefined;
+/** The count, if that is all that the constraint or the group allows. */
+export function countOf(part: Part): Count | undefined {
+  const [choice, other] = groupOf(part)?.choices ?? [];
+  return !other && choice?.length === 1 && choice[0]?.kind === 'count' ? choice[0] : undefined;
+}
+
+export function digitsOf(part: Part): Count | undefined {
+  const count = countOf(part);
+  return count?.source === DIGIT ? count : undefined;
 }
 
 /** Whether a name is one that was given to a wildcard, as in `* 2`. No variable has a space in its name. */
@@ -232,15 +244,14 @@ export function spellsDot(parts: readonly Part[]): boolean {
     if (part.kind === 'text') return part.text.startsWith('.');
     if (part.kind === 'variable' && part.paths) return part.paths.flat().some((name) => spellsDot([name]));
     const group = groupOf(part);
-    if (!group || group.type === '!') return false;
-    if (group.choices.some(spellsDot)) return true;
+    if (group && group.type !== '!' && group.choices.some(spellsDot)) return true;
     if (!mayBeLeftOut(part)) return false;
   }
   return false;
 }
 
 function mayBeLeftOut(part: Part): boolean {
-  if (part.kind === 'digits') return part.least === 0;
+  if (part.kind === 'count') return part.least === 0;
   const group = groupOf(part);
   if (!group || group.type === '!') return false;
   return group.type === '?' || group.type === '*' || group.choices.some((choice) => choice.every(mayBeLeftOut));
@@ -249,7 +260,7 @@ function mayBeLeftOut(part: Part): boolean {
 /** Whether the part can match no text at all. */
 export function matchesEmpty(part: Part): boolean {
   if (part.kind === 'star') return true;
-  if (part.kind === 'digits') return part.least === 0;
+  if (part.kind === 'count') return part.least === 0;
   const group = groupOf(part);
   if (!group) return false;
   const hasEmptyChoice = group.choices.some((choice) => choice.every(matchesEmpty));
@@ -299,11 +310,11 @@ function printPart(part: Part): string {
       return part.source;
     case 'star':
       return '*';
-    case 'digits':
-      // A glob has no counts, so a range of them is printed as any number of digits.
+    case 'count':
+      // A glob has no counts, so a range of them is printed as any number.
       return part.least === part.most && part.most > 0 && part.most <= 32
-        ? '[0-9]'.repeat(part.most)
-        : `${part.least > 0 ? '+' : '*'}([0-9])`;
+        ? part.source.repeat(part.most)
+        : `${part.least > 0 ? '+' : '*'}(${part.source})`;
     case 'variable':
       return part.constraint ? printPart(part.constraint) : '*';
     case 'group':
@@ -311,6 +322,11 @@ function printPart(part: Part): string {
       // The bar keeps an empty group from being read as text.
       return `${part.type}(${part.choices.map(printParts).join('|') || '|'})`;
   }
+}
+
+/** The same, to be read with braces on. */
+export function printWithBraces(parts: readonly Part[]): string {
+  return printParts(parts).replace(/[{},]/g, '\\$&');
 }
 
 export function escapeGlob(text: string): string {

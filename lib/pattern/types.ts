@@ -87,7 +87,7 @@ type FirstSegment<S, Start extends string = ''> = S extends `${infer Head}/${inf
     ? FirstSegment<Tail, `${Start}${Head}/`>
     : [`${Start}${Head}`, Tail]
   : [`${Start}${S & string}`];
-type IsUnclosed<S> = S extends `:${string}(${infer Rest}`
+type IsUnclosed<S> = S extends `${string}:${string}(${infer Rest}`
   ? SkipConstraint<`${Rest}.`, []> extends ''
     ? true
     : false

@@ -101,8 +101,8 @@ function withoutName(part: Part): Part {
 }
 
 function widened(part: Part): Part {
-  return part.kind === 'digits' && printParts([part]).endsWith(')')
-    ? { kind: 'digits', least: Math.min(part.least, 1), most: Infinity }
+  return part.kind === 'count' && printParts([part]).endsWith(')')
+    ? { ...part, least: Math.min(part.least, 1), most: Infinity }
     : part;
 }
 

@@ -14,7 +14,15 @@ import { variableInClass } from './brackets.js';
 
 /** A message for each thing in the pattern that is read otherwise than it looks. */
 export function misreadingsOf(pattern: ParsedPattern, settings: Settings): string[] {
-  const checks = [lostBackslash, countAsText, groupAsText, globstarBesideText, variableInClass];
+  const checks = [
+    lostBackslash,
+    lostInClass,
+    countAsText,
+    starAsCount,
+    groupAsText,
+    globstarBesideText,
+    variableInClass,
+  ];
   const messages = [...questionMarks(pattern), ...checks.map((check) => check(pattern, settings))];
   return messages.filter((message) => message !== undefined).map(printable);
 }
@@ -113,7 +121,29 @@ function lostBackslash(pattern: ParsedPattern, settings: Settings): string | und
   );
 }
 
-/** For `[[:alpha:]]+`. After a class with no bracket inside, the parser refuses a count. */
+/** For `':s([\w-]+)'` in a JavaScript string, which arrives as `:s([w-]+)`. */
+function lostInClass(pattern: ParsedPattern): string | undefined {
+  const restore = (written: string): string => {
+    const letters = written.replace(/\\.|\w-\w|[\W\d_]/g, '');
+    return /^[dw]$/.test(letters) && written.length > 3
+      ? written.replace(/\\.|\w-\w|[dw]/g, (one) => (one[1] ? one : `\\${one}`))
+      : written;
+  };
+  const fixed = withEachConstraint(pattern, (constraint) => constraint.replace(new RegExp(CLASS, 'g'), restore), true);
+  if (fixed === pattern.source) return undefined;
+  return `In ${pattern.source}, a class may have lost a backslash. In a JavaScript string, write '${fixed.replace(/['\\]/g, '\\$&')}'`;
+}
+
+/** For `:word([^-]*)`, and for `[\w-]*`, in which `\w` is the letter. */
+function starAsCount(pattern: ParsedPattern): string | undefined {
+  const fixed = withEachConstraint(pattern, (constraint) =>
+    constraint.replace(/^(\[(?:\^|[^\]]*\\[dw])[^\]]*\])\*$/, '$1+'),
+  );
+  if (fixed === pattern.source) return undefined;
+  return `In ${pattern.source}, a class and a * are a glob: one character, and then any text. To repeat the class, write ${fixed}`;
+}
+
+/** For `[[:alpha:]]+`, which is a valid glob, and so is not read with counts. */
 function countAsText(pattern: ParsedPattern): string | undefined {
   const fixed = withEachConstraint(pattern, (constraint) => constraint.replace(CHOICE, spellCounts));
   if (fixed === pattern.source) return undefined;
@@ -138,10 +168,15 @@ function repeated(one: string, count: string): string {
   return one.repeat(Number(least)) + more;
 }
 
-function withEachConstraint(pattern: ParsedPattern, change: (constraint: string) => string): string {
+function withEachConstraint(
+  pattern: ParsedPattern,
+  change: (constraint: string) => string,
+  withCounts = false,
+): string {
   let { source } = pattern;
-  for (const { constraint, end } of variablesOf(pattern).toSorted((a, b) => b.start - a.start)) {
-    if (constraint) source = source.slice(0, end - 1 - constraint.length) + change(constraint) + source.slice(end - 1);
+  for (const { constraint, end, counted } of variablesOf(pattern).toSorted((a, b) => b.start - a.start)) {
+    if (constraint && !!counted === withCounts)
+      source = source.slice(0, end - 1 - constraint.length) + change(constraint) + source.slice(end - 1);
   }
   return source;
 }

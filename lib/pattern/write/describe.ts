@@ -65,11 +65,15 @@ function describePart(part: Part, any: string): string {
       return part.source === '?' ? 'any one character' : `one character of ${printable(part.source)}`;
     case 'star':
       return any;
-    case 'digits':
-      return 'digits';
+    case 'count':
+      return `${part.least === part.most ? part.most : part.most < Infinity ? `${part.least} to ${part.most}` : `${part.least} or more`} of ${part.source === '?' ? 'any character' : printable(part.source)}`;
     case 'variable': {
-      const { constraint } = part.variable;
-      return `${any}${constraint === undefined ? '' : ` that matches ${printable(constraint)}`}, as :${part.name}`;
+      const { constraint, counted } = part.variable;
+      const words = (counted && part.constraint?.choices) || [];
+      const spelled = words
+        .map((parts) => parts.map((one) => describePart(one, any)).join(', ') || 'nothing')
+        .join('; or ');
+      return `${any}${constraint === undefined ? '' : ` that matches ${printable(constraint)}`}${spelled && ` (${spelled})`}, as :${part.name}`;
     }
     case 'group':
       return `${GROUPS[part.type]} ${printable(part.choices.map(printParts).join(' | '))}`;

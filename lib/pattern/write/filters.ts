@@ -3,8 +3,11 @@
 import { checkOption, isRecord, own } from '../../checks.js';
 import { PatternError, ValueError } from '../../errors.js';
 import { describe, nearest, quote } from '../../messages.js';
-import { variablesOf } from '../tree.js';
-import type { FilterCall, ParsedPattern, Variable } from '../tree.js';
+import { GlobTests } from '../glob-tests.js';
+import { parse } from '../parse.js';
+import type { Settings } from '../settings.js';
+import { groupOf, variablesOf } from '../tree.js';
+import type { FilterCall, ParsedPattern, Part, Variable } from '../tree.js';
 
 /** Changes a value on its way into a path. `args` are the texts in its parentheses. */
 export type Filter = (value: string, ...args: string[]) => string;
@@ -18,11 +21,17 @@ export interface FilterOptions {
 /** Runs the filters of a variable. An absent value stays absent, unless `default` gives it one. */
 export type ApplyFilters = (variable: Variable, value: string | undefined) => string | undefined;
 
-interface BuiltIn {
-  run: Filter;
-  /** An example, and what each argument must match. */
-  args?: [example: string, ...checks: RegExp[]];
-}
+type BuiltIn =
+  | {
+      run: Filter;
+      /** An example, and what each argument must match. */
+      args?: [example: string, ...checks: RegExp[]];
+    }
+  | {
+      /** Its argument is a constraint. It gives what takes the place of one segment. */
+      runOnName(name: string, constraint: Part, tests: GlobTests): string | [];
+      example: string;
+    };
 
 const BUILT_IN: Record<string, BuiltIn> = {
   lower: { run: (value) => value.toLowerCase() },
@@ -37,14 +46,23 @@ const BUILT_IN: Record<string, BuiltIn> = {
   replace: { run: (value, a = '', b = '') => value.split(a).join(b), args: ['a,b', /[^]/, /^/] },
   default: { run: (value, fallback = '') => value || fallback, args: ['x', /^/] },
   url: { run: encodePath },
+  strip: {
+    runOnName: (name, constraint, tests) => name.slice(tests.longestStart(constraint, name)) || name,
+    example: '\\d+-',
+  },
+  drop: { runOnName: (name, constraint, tests) => (tests.of(constraint)(name, false) ? [] : name), example: '_*' },
 };
 
 /** Checks every filter that the template calls. */
-export function readFilters(template: ParsedPattern, { filters: custom }: FilterOptions): ApplyFilters {
+export function readFilters(
+  template: ParsedPattern,
+  { filters: custom }: FilterOptions,
+  settings: Settings,
+): ApplyFilters {
   const valid = isRecord(custom) && Object.values(custom).every((filter) => typeof filter === 'function');
   checkOption('filters', custom, valid, 'an object with a function for each name');
   const calls = variablesOf(template).flatMap(({ filters }) => filters);
-  const runs = new Map(calls.map((call) => [call, lookUp(call, custom ?? {}, template.source)]));
+  const runs = new Map(calls.map((call) => [call, lookUp(call, custom ?? {}, template.source, settings)]));
 
   return ({ filters }, given) =>
     filters.reduce((value, call) => {
@@ -61,7 +79,8 @@ export function hasDefault({ filters }: Variable): boolean {
   return filters.some(({ name }) => name === 'default');
 }
 
-function lookUp({ name, args, start }: FilterCall, custom: Record<string, Filter>, source: string): Filter {
+function lookUp(call: FilterCall, custom: Record<string, Filter>, source: string, settings: Settings): Filter {
+  const { name, args, start } = call;
   if (Object.hasOwn(custom, name)) return custom[name] as Filter;
   const builtIn = own(BUILT_IN, name) as BuiltIn | undefined;
   if (!builtIn) {
@@ -70,12 +89,54 @@ function lookUp({ name, args, start }: FilterCall, custom: Record<string, Filter
     const fix = meant ? `Did you mean ${meant}?` : `Use one of: ${names.join(', ')}.`;
     throw new PatternError(`There is no filter called ${name}.`, source, start, fix);
   }
+  if ('runOnName' in builtIn) {
+    const [constraint, tests] = constraintOf(call, builtIn.example, source, settings);
+    return (value) =>
+      value
+        .split('/')
+        .flatMap((one) => one && builtIn.runOnName(one, constraint, tests))
+        .join('/');
+  }
   const [example, ...checks] = builtIn.args ?? [];
   if (args.length !== checks.length || checks.some((check, index) => !check.test(args[index] as string))) {
     const fix = example ? `Write it like ${name}(${example}), with \\ before a , or ) that is text.` : `Write ${name}`;
     throw new PatternError(`These arguments do not fit the filter ${name}.`, source, start, fix);
   }
   return builtIn.run;
+}
+
+// `insertValues` checks the filters of a template at each call.
+const constraints = new WeakMap<FilterCall, [Part, GlobTests]>();
+
+function constraintOf(call: FilterCall, example: string, source: string, settings: Settings): [Part, GlobTests] {
+  const known = constraints.get(call);
+  if (known) return known;
+  const { name, text, start } = call;
+  let part: Part | undefined;
+  try {
+    const plain = { ...settings, template: undefined, matchBase: false, noEscape: false };
+    part = text ? parse(`:name(${text})`, plain).written[0]?.parts?.[0] : undefined;
+  } catch (error) {
+    if (!(error instanceof PatternError)) throw error;
+    const lines = error.message.replaceAll(':name(', `${name}(`).split('\n');
+    const index = source.indexOf('(', start) + Math.max(0, error.index - ':name'.length);
+    throw new PatternError(lines[0] as string, source, index, lines.at(-1) as string);
+  }
+  if (!part || !groupOf(part)) {
+    const fix = `It works on each segment, so it takes a constraint with no slash, as in ${name}(${example})`;
+    throw new PatternError(`This argument does not fit the filter ${name}.`, source, start, fix);
+  }
+  constraints.set(call, [part, new GlobTests(settings)]);
+  return constraints.get(call) as [Part, GlobTests];
+}
+
+/** For `replace(\d+-,)`, which looks for just that text. */
+export function whyReplaceMisses(template: ParsedPattern, { filters = {} }: FilterOptions): string | undefined {
+  const calls = Object.hasOwn(filters, 'replace') ? [] : variablesOf(template).flatMap((one) => one.filters);
+  const call = calls.find(({ name, args }) => name === 'replace' && /\\[dw]|\][+*{]|^\^./.test(args[0] ?? ''));
+  if (!call) return undefined;
+  const strip = `strip(${call.args[0]?.replace(/^\^/, '')})`;
+  return `replace(${call.text}) looks for that very text, and reads no pattern in it. To take it off the start of each segment, write ${strip}`;
 }
 
 function add(value: string, amount = ''): string {

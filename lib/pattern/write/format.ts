@@ -1,7 +1,8 @@
 import { checkRecord, own, toText } from '../../checks.js';
 import { ValueError } from '../../errors.js';
 import { printable, quote } from '../../messages.js';
-import { GlobTests, pathCondition } from '../matcher.js';
+import { GlobTests } from '../glob-tests.js';
+import { pathCondition } from '../matcher.js';
 import type { Where } from '../matcher.js';
 import { checkLimit } from '../settings.js';
 import type { Settings } from '../settings.js';

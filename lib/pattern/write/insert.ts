@@ -12,9 +12,10 @@ import { isMagic, keyOf, literalOf, numberedKeys, variablesOf, widthsOf } from '
 import type { NumberedKeys, ParsedPattern, Variable, WrittenSegment } from '../tree.js';
 import { asPath, asPattern, asWritten, blankOf } from './blanks.js';
 import type { Blank, Filling } from './blanks.js';
-import { readFilters } from './filters.js';
+import { readFilters, whyReplaceMisses } from './filters.js';
 import type { ApplyFilters, FilterOptions } from './filters.js';
 import { refuseMissing, whyPartial } from './insert-messages.js';
+import { asTemplate } from './scan-filters.js';
 import { refuseCounters } from './template.js';
 
 /** The options of `insertValues`. */
@@ -60,11 +61,11 @@ export function fillPattern(pattern: string, values: unknown, options: unknown):
   const form = formFor(pattern, record, keptOptionsOf(given));
   warnOfOptions('insertValues', given);
 
-  const applyFilters = readFilters(form.pattern, given);
+  const applyFilters = readFilters(form.pattern, given, form.settings);
   const fillings = form.blanks.map((blank) => fillingOf(blank, form, record, applyFilters));
   const texts = fillings.map((filling) => write(filling, form, record, partial));
   if (typeof onWarning === 'function') {
-    const misread = variableInClass(form.pattern, form.settings);
+    const misread = variableInClass(form.pattern, form.settings) ?? whyReplaceMisses(form.pattern, given);
     const messages = misread
       ? [printable(misread)]
       : partial === undefined
@@ -87,7 +88,7 @@ function formFor(source: string, values: Given, options: KeptOptions): Form {
 }
 
 function toForm(source: string, options: KeptOptions, modified?: ReadonlySet<string>): Form {
-  const settings: Settings = { ...readSettings(options), template: 'insert', modified };
+  const settings = asTemplate('insert', { ...readSettings(options), modified });
   const pattern = parse(source, settings);
   refuseCounters(pattern);
   const { written } = pattern;

@@ -4,8 +4,8 @@ import { OptionError, PatternError } from '../../errors.js';
 import type { Where } from '../matcher.js';
 import { memberAt } from '../scan.js';
 import type { Settings } from '../settings.js';
-import { digitsToRegExp, escapeRegExp, textToRegExp } from '../text.js';
-import { digitsOf, groupOf, isSkippable, literalOf, namesOf, spellsDot } from '../tree.js';
+import { escapeRegExp, quantifierOf, textToRegExp } from '../text.js';
+import { DIGIT, digitsOf, groupOf, isSkippable, literalOf, namesOf, spellsDot } from '../tree.js';
 import type { Alternative, Group, ParsedSegment, Part, Takes, VariablePart } from '../tree.js';
 
 /** What a RegExp is written for. */
@@ -176,7 +176,7 @@ function writeParts(out: RegExpSource, parts: Part[], takes: Takes, first: boole
       first,
       contested: outermost && index < lastLoose,
     });
-    first &&= !!groupOf(part);
+    first &&= !!groupOf(part) || part.kind === 'count';
     return source;
   });
   return sources.join('');
@@ -195,8 +195,9 @@ function writePart(out: RegExpSource, part: Part, takes: Takes, standing: Standi
     case 'star':
       if (takes === 'any') return writeNames(out, takes, () => `${char}+`, settings.dot);
       return (looseStars ? '[^]*' : `${noDot}${char}*`) + lazy;
-    case 'digits':
-      return digitsToRegExp(part) + lazy;
+    case 'count':
+      if (part.source === DIGIT) return DIGIT + quantifierOf(part) + lazy;
+      return `(?:${writePart(out, { kind: 'char', source: part.source }, takes, standing)})${quantifierOf(part)}${lazy}`;
     case 'group':
       return writeGroup(out, part, standing);
     case 'variable': {

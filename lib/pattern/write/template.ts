@@ -11,9 +11,10 @@ import { isWildcardName, keyOf, nameOf, namesOf, printParts, variablesOf } from 
 import type { Alternative, Numbering, ParsedPattern, ParsedSegment, Part } from '../tree.js';
 import type { Params, Patterns } from '../types.js';
 import { warnOfSyntax } from '../warnings.js';
-import { readFilters } from './filters.js';
+import { readFilters, whyReplaceMisses } from './filters.js';
 import type { ApplyFilters, FilterOptions } from './filters.js';
 import { Formatter } from './format.js';
+import { asTemplate } from './scan-filters.js';
 import { warnOfPlaceholders } from './warnings.js';
 
 /** Where a path goes: a template that is filled as by `format`, or a function that returns the new path. */
@@ -52,7 +53,7 @@ export function createMapping(from: Patterns, to: Target, settings: Settings, op
   checkPattern(to, 'to');
   const variables = sources.flatMap((source) => (source.excludes ? [] : variablesOf(source)));
   const modified = new Set(variables.filter(({ modifier }) => modifier === '+' || modifier === '?').map(keyOf));
-  const parsed = parse(to, { ...settings, matchBase: false, template: 'to', noteChoices, modified });
+  const parsed = parse(to, asTemplate('to', { ...settings, matchBase: false, noteChoices, modified }));
   const kinds = new Set(wildcardKinds(parsed.alternatives));
   const list = new PatternList(
     sources.map((source) => nameWildcards(source, kinds)),
@@ -97,7 +98,7 @@ function byFunction(list: PatternList, to: Exclude<Target, string>): Mapping {
 }
 
 function byTemplate(list: PatternList, template: ParsedPattern, options: MappingOptions, wildcards: boolean): Mapping {
-  const filter = readFilters(template, options);
+  const filter = readFilters(template, options, list.settings);
   const applyFilters: ApplyFilters = (variable, value) =>
     variable.name === '@hash' && value === UNKNOWN_HASH ? value : filter(variable, value);
   checkTemplate(template, list.names, list.alternatives);
@@ -144,6 +145,8 @@ function byTemplate(list: PatternList, template: ParsedPattern, options: Mapping
     variablesOf(template).flatMap(({ name, numbering }) => (numbering ? [[name, numbering]] : [])),
   );
   warnOfPlaceholders(template, list);
+  const missing = list.settings.warn && whyReplaceMisses(template, options);
+  if (missing) list.settings.warn?.({ code: 'WARN_SYNTAX', message: printable(missing) });
   return { list, template, hashes: template.names.includes('@hash'), numbers: [...numbers.values()], map, folderFor };
 }
 

@@ -1,0 +1,140 @@
+// The tests of classes, extglobs and constraints. minimatch does them, apart from counts.
+
+import { Minimatch } from 'minimatch';
+import { checkLimit, withinLimits } from './settings.js';
+import type { Settings } from './settings.js';
+import { spell, splitsPair } from './text.js';
+import { DIGIT, groupOf, printParts } from './tree.js';
+import type { Count, Part } from './tree.js';
+
+/** Tests a stretch of one segment. `hidden` says that the stretch starts a name that has a leading dot. */
+export type GlobTest = (text: string, hidden: boolean) => boolean;
+
+/** One part of a choice with counts. From the rising places where it may start in a text, it gives those where it can end. */
+type Step = (starts: number[], text: string, hidden: boolean) => number[];
+
+interface Choices {
+  counted: Step[][];
+  /** For all the others. */
+  glob: GlobTest | undefined;
+}
+
+// minimatch treats an empty name, `.` and `..` apart, but as stretches of a longer name they are ordinary.
+// The same ending on the glob and on the text keeps them so. Its dot lets minimatch judge an empty stretch
+// at the start of a dot file, where `*` may not even match nothing.
+const ENDING = '.x';
+
+/** Hands the classes, extglobs and constraints of a pattern to minimatch, each once. */
+export class GlobTests {
+  readonly #byGlob = new Map<string, GlobTest>();
+  readonly #byPart = new Map<Part, GlobTest>();
+  readonly #choices = new Map<Part, Choices>();
+
+  constructor(private readonly settings: Settings) {}
+
+  of(part: Part): GlobTest {
+    let test = this.#byPart.get(part);
+    if (!test) this.#byPart.set(part, (test = this.#ofPart(part)));
+    return test;
+  }
+
+  /** The length of the longest start of a name that the constraint accepts, or 0. */
+  longestStart(part: Part, name: string): number {
+    const { counted, glob } = this.#choicesOf(part);
+    const least = counted.reduce((most, choice) => Math.max(most, endsOf(choice, name, false).at(-1) ?? 0), 0);
+    if (!glob) return least;
+    checkLimit('work', name.length ** 2 / 8);
+    let end = name.length;
+    while (end > least && (splitsPair(name, end) || !glob(name.slice(0, end), false))) end--;
+    return end;
+  }
+
+  #ofPart(part: Part): GlobTest {
+    const { counted, glob } = this.#choicesOf(part);
+    if (glob && counted.length === 0) return glob;
+    const { normalize, dot } = this.settings;
+    return (given, hidden) => {
+      const text = normalize ? given.normalize(normalize) : given;
+      const fits = counted.some((choice) => endsOf(choice, text, hidden && !dot).at(-1) === text.length);
+      return fits || !!glob?.(given, hidden);
+    };
+  }
+
+  /** A glob cannot count, so minimatch gets only the choices that have no count. */
+  #choicesOf(part: Part): Choices {
+    const known = this.#choices.get(part);
+    if (known) return known;
+    const hasCount = (parts: Part[]): boolean => parts.some(({ kind }) => kind === 'count');
+    const all = groupOf(part)?.choices ?? [];
+    const counted = all.filter(hasCount).map((parts) => parts.map((one) => this.#stepOf(one)));
+    const choices = all.filter((parts) => !hasCount(parts));
+    const rest: Part = counted.length > 0 ? { kind: 'group', type: '@', choices } : part;
+    const glob = counted.length > 0 && choices.length === 0 ? undefined : this.#ofGlob(printParts([rest]));
+    this.#choices.set(part, { counted, glob });
+    return { counted, glob };
+  }
+
+  #stepOf(part: Part): Step {
+    if (part.kind !== 'count') {
+      const spelled = spell(part.kind === 'text' ? part.text : '', this.settings.nocase);
+      return (starts, text) =>
+        starts.flatMap((start) => ((spelled.lastIndex = start), spelled.test(text) ? spelled.lastIndex : []));
+    }
+    const known: (boolean | undefined)[] = [];
+    const accepts = (code: number): boolean => {
+      if (part.source === DIGIT) return code >= 48 && code <= 57;
+      const answer = known[code] ?? this.#ofGlob(part.source)(String.fromCodePoint(code), false);
+      return code < 128 ? (known[code] = answer) : answer;
+    };
+    return (starts, text, hidden) => endsOfCount(part, accepts, starts, text, hidden);
+  }
+
+  #ofGlob(glob: string): GlobTest {
+    let test = this.#byGlob.get(glob);
+    if (!test) {
+      const loose = this.#compile(glob, true);
+      let strict = this.settings.dot ? loose : undefined;
+      test = (text, hidden) => (hidden ? (strict ??= this.#compile(glob, false)) : loose)(text + ENDING);
+      this.#byGlob.set(glob, test);
+    }
+    return test;
+  }
+
+  #compile(glob: string, dot: boolean): (name: string) => boolean {
+    const { nocase, normalize } = this.settings;
+    const plain = { nobrace: true, nonegate: true, nocomment: true, platform: 'linux' } as const;
+    const compiled = withinLimits(() => new Minimatch(glob + ENDING, { dot, nocase, normalize, ...plain })).set[0]?.[0];
+    if (typeof compiled === 'object') return (name) => withinLimits(() => compiled.testUnchecked(name));
+    return (name) => (normalize ? name.normalize(normalize) : name) === compiled;
+  }
+}
+
+function endsOf(choice: readonly Step[], text: string, hidden: boolean): number[] {
+  let ends = [0];
+  for (const step of choice) if (ends.length > 0) ends = step(ends, text, hidden);
+  return ends;
+}
+
+/** It reads each character once, for all starts together. No class takes the dot of a `hidden` name. */
+function endsOfCount(
+  { least, most }: Count,
+  accepts: (code: number) => boolean,
+  starts: number[],
+  text: string,
+  hidden: boolean,
+): number[] {
+  const ends: number[] = [];
+  /** For each start that was passed: how many characters had been read. Those before `first` are out of the race. */
+  const readAtStart: number[] = [];
+  let first = 0;
+  for (let at = starts[0] as number, read = 0; first < starts.length; read++) {
+    while ((starts[readAtStart.length] as number) <= at) readAtStart.push(read);
+    while (read - (readAtStart[first] as number) > most) first++;
+    if (read - (readAtStart[first] as number) >= least) ends.push(at);
+    const code = text.codePointAt(at);
+    if (code === undefined) break;
+    if ((hidden && at === 0) || !accepts(code)) first = readAtStart.length;
+    at += code > 0xffff ? 2 : 1;
+  }
+  return ends;
+}
