@@ -4,7 +4,7 @@ import { isRecord } from './checks.js';
 import type { Pair } from './errors.js';
 import type { MirrorConfig, MirrorOptions, MirrorResult } from './mirror/config.js';
 import { runConfig, runMirror } from './mirror/mirror.js';
-import type { OPTIONS } from './options.js';
+import type { OptionName } from './options.js';
 import type { Params, Patterns, RewriteOptions, Target } from './pattern/index.js';
 import { createResolver } from './serve/resolver.js';
 import type { Resolver, ResolverOptions } from './serve/resolver.js';
@@ -171,6 +171,6 @@ true satisfies keyof (TransferOptions &
   MirrorOptions &
   WatchOptions &
   ResolverOptions &
-  RewriteOptions) extends keyof typeof OPTIONS
+  RewriteOptions) extends OptionName
   ? true
   : false;

@@ -1,5 +1,4 @@
-import { compile, extractVars, find, hasMagic, insertValues, rewrite, sync, toRegExp } from '../lib/api';
-import { warnOfOptions } from '../lib/options';
+import { compile, extractVars, find, hasMagic, insertValues, resolver, rewrite, sync, toRegExp } from '../lib/api';
 import { command } from './support/command';
 import { table } from './support/system';
 import { run } from './support/transfer';
@@ -116,7 +115,7 @@ const CALLS = {
   insertValues: (options) => insertValues(':a', { a: 'x' }, options),
   hasMagic: (options) => hasMagic(':a', options),
   sync: (options) => sync(':a', { ...options, cwd: makeTree(['x']) }),
-  resolver: (options) => warnOfOptions('resolver', options),
+  resolver: (options) => resolver({}, options),
 };
 
 test.each([

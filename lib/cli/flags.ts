@@ -2,7 +2,8 @@
 
 import { parseArgs } from 'node:util';
 import { flagOf, nearest, quote } from '../messages.js';
-import { COMMANDS, optionNamed } from '../options.js';
+import { checkOf } from '../option-checks.js';
+import { callsOf, COMMANDS } from '../options.js';
 import { readPath, readPattern, UsageError, withSeparators } from './arguments.js';
 import { FLAG_ROWS } from './flag-table.js';
 
@@ -21,14 +22,14 @@ export interface Flag {
 }
 
 export const FLAGS: Flag[] = Object.entries(FLAG_ROWS).map(([option, { value = '', short, commands, reads, help }]) => {
-  const { calls = [], check } = optionNamed(option) ?? {};
+  const calls = callsOf(option);
   return {
     name: flagOf(option),
     option,
     short,
     value: value.replace('…', ''),
     repeats: value.endsWith('…'),
-    reads: reads ?? check?.reads,
+    reads: reads ?? checkOf(option)?.reads,
     isOwn: calls.length === 0,
     commands: commands ?? COMMANDS.filter((command) => calls.includes(command)),
     help,

@@ -3,7 +3,8 @@
 import { isRecord, isStrings } from '../checks.js';
 import { inRule, OptionError } from '../errors.js';
 import type { Pair } from '../errors.js';
-import { checkOptions, optionsOf, refuseUnknown } from '../options.js';
+import { checkOptions, refuseUnknown } from '../option-checks.js';
+import { optionsOf } from '../options.js';
 import { checkNames, createMapping, parseList, readSettings } from '../pattern/index.js';
 import type { Params, Patterns, Target } from '../pattern/index.js';
 import { cwdOf } from '../search/options.js';

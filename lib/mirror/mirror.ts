@@ -3,7 +3,7 @@
 import { folderOf } from '../disk/paths.js';
 import { forgetDevices } from '../disk/stat.js';
 import { inRule, onceEach } from '../errors.js';
-import { checkWritingOptions } from '../options.js';
+import { checkWritingOptions } from '../option-checks.js';
 import type { Patterns, Target } from '../pattern/index.js';
 import { cwdOf } from '../search/options.js';
 import { dropOldState } from '../state/files.js';

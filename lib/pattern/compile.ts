@@ -1,9 +1,9 @@
-// `compile` and `rewrite`: patterns at work in memory.
+// `compile`: patterns at work in memory.
 
 import { checkString } from '../checks.js';
 import { ValueError } from '../errors.js';
 import { describe } from '../messages.js';
-import { checkOptions, warnOfOptions } from '../options.js';
+import { warnOfOptions } from '../options.js';
 import { PatternList, shortcutOf } from './list.js';
 import type { PathMatch } from './list.js';
 import { parseList } from './parse.js';
@@ -12,7 +12,6 @@ import type { MatchOptions, Settings } from './settings.js';
 import { toNormalPath } from './text.js';
 import { baseOf } from './tree.js';
 import type { ByName, Names, Params, Patterns } from './types.js';
-import { readUrl } from './url.js';
 import { paramsReader } from './values.js';
 import { patternToGlob } from './vars.js';
 import {
@@ -23,12 +22,7 @@ import {
   warnOfSyntax,
   warnOfWhere,
 } from './warnings.js';
-import type { FilterOptions } from './write/filters.js';
 import { Formatter } from './write/format.js';
-import { createMapping, refuseCounters } from './write/template.js';
-import type { Target } from './write/template.js';
-import { checkUrlPatterns, dotWarning, queryWarning, urlFor } from './write/url.js';
-import { warnOfName } from './write/warnings.js';
 
 /** A path that matched, and the values of its variables. */
 export interface Match<P extends Patterns = string> {
@@ -194,49 +188,5 @@ function matchFunction(list: PatternList): (path: string) => Record<string, stri
       if ((texts[deep[index] as number] ?? '').indexOf('//') >= 0) return general(path);
     }
     return read(texts);
-  };
-}
-
-/** The options of `rewrite`. */
-export interface RewriteOptions<P extends Patterns = string> extends MatchOptions<P>, FilterOptions {
-  /** The input is a URL: only its path is matched, values are decoded, and the result is encoded and keeps the rest. */
-  url?: boolean;
-}
-
-/**
- * Returns a function that gives the new path for a path, or null where `from` does not match. It touches no disk.
- *
- * @example
- * rewrite('src/:page*.md', 'site/:page*.html')('src/blog/a.md'); // => 'site/blog/a.html'
- */
-export function rewrite<const P extends Patterns>(
-  from: P,
-  to: Target<NoInfer<P>>,
-  options: RewriteOptions<NoInfer<P>> = {},
-): (path: string) => string | null {
-  const settings = readSettings(options);
-  checkOptions('rewrite', options);
-  warnOfOptions('rewrite', options);
-  const mapping = createMapping(from, to as Target, settings, { filters: options.filters, encodes: options.url });
-  if (mapping.template) refuseCounters(mapping.template);
-  if (options.url) checkUrlPatterns(mapping.list);
-  warnOfOtherSyntax(mapping.list);
-  const review = matchWarnings(mapping.list);
-  const reviewQuery = options.url === undefined ? queryWarning(mapping.list) : undefined;
-  const reviewMiss = options.url ? dotWarning(mapping.list, options) : undefined;
-  let warned = false;
-  return (input) => {
-    checkString(input, 'path');
-    reviewQuery?.(input);
-    const url = options.url ? readUrl(input) : undefined;
-    const path = options.url ? url?.path : input;
-    const match = path === undefined ? undefined : mapping.list.matchPath(path);
-    if (!match && url) reviewMiss?.(url.path);
-    if (!match) return null;
-    review?.(match);
-    if (url) return urlFor(mapping, match, url);
-    const result = mapping.map(match).to;
-    warned ||= warnOfName(mapping, match, { from: input, to: result }, () => false);
-    return result;
   };
 }

@@ -1,7 +1,9 @@
 // All that other folders may use of patterns. ESLint holds them to this file.
 
-export { compile, compileList, rewrite } from './compile.js';
-export type { Match, Pattern, RewriteOptions, Value } from './compile.js';
+export { compile, compileList } from './compile.js';
+export { rewrite } from './rewrite.js';
+export type { RewriteOptions, Rewriter, RewriteRule, Rewritten } from './write/rule.js';
+export type { Match, Pattern, Value } from './compile.js';
 export { withBracketsAsText } from './lazy/brackets.js';
 export { translate } from './lazy/syntax.js';
 export { listOf, listOfSegment, PathMatch, PatternList } from './list.js';
@@ -31,8 +33,8 @@ export {
   variablesOf,
 } from './tree.js';
 export type { Alternative, ParsedPattern, ParsedSegment, Part, Variable, WrittenSegment } from './tree.js';
-export type { ByName, Names, Params, Patterns, Values } from './types.js';
-export { checkRoute, readUrl } from './url.js';
+export type { ByName, Names, OneOf, RuleParams, Params, Patterns, Values } from './types.js';
+export { checkRoute, readUrl, withSlash } from './url.js';
 export type { Url } from './url.js';
 export { describePattern, extractVars, hasMagic, insertValues } from './vars.js';
 export type { SearchVars, Segment } from './vars.js';

@@ -1,10 +1,10 @@
 // The options of matching, and the limits.
 
 import type { Form, Platform } from 'minimatch';
-import { isCount, isRecord } from '../checks.js';
+import { checkEach, isCount, isRecord } from '../checks.js';
 import { LimitError, OptionError } from '../errors.js';
 import type { Warn } from '../errors.js';
-import { checkOptions } from '../options.js';
+import { MATCH_CHECKS } from '../options.js';
 import { hasNoEscapes } from './escape.js';
 import type { Variable } from './tree.js';
 import type { Names, Patterns } from './types.js';
@@ -109,7 +109,7 @@ export interface Settings {
 }
 
 export function readSettings(options: MatchOptions & { allowWindowsEscape?: boolean } = {}): Settings {
-  checkOptions('compile', options);
+  checkEach(MATCH_CHECKS, options);
   const { where, has, onWarning, normalize, platform, braceExpandMax: most } = options;
   if (options.matchBase && options.noglobstar) {
     throw new OptionError('matchBase looks in every folder, which noglobstar rules out. Leave one of them out.');
@@ -148,6 +148,7 @@ const LIMITS = {
   depth: [4_096, 'segments in a pattern that is searched with these options', 'No path is that deep.'],
   count: [4_096, 'characters that a count asks for', 'Use a smaller count.'],
   paths: [1_000_000, 'paths from expand', 'Expand the values in several smaller calls.'],
+  rules: [200_000, 'rules in a table, with each alternative as one', 'Join rules with variables, or split the table.'],
   work: [20_000_000, 'steps to match one path', 'Use fewer constraints or repeated names, or shorter paths.'],
 } as const;
 

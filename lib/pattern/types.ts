@@ -189,3 +189,19 @@ type ClassEnd<S, Unclosed> = S extends `[:${string}:]${infer Rest}`
         ? Rest
         : ClassEnd<Rest, Unclosed>
       : Unclosed;
+
+// Tables of rules.
+
+/** The values of the variables of a rule: those of its `from`, and those of its `query`. */
+export type RuleParams<Rule> = Rule extends { from: infer From extends Patterns }
+  ? Rule extends { query: infer Query extends Readonly<Record<string, string>> }
+    ? Params<From> & Record<Names<Query[keyof Query]>, string>
+    : Params<From>
+  : never;
+
+/** One of several objects. A key that only the others have can be read too, and is undefined. */
+export type OneOf<Union, Keys extends PropertyKey = Union extends unknown ? keyof Union : never> = Union extends unknown
+  ? string extends Keys
+    ? Union
+    : Union & { [Key in Exclude<Keys, keyof Union>]?: undefined }
+  : never;

@@ -1,6 +1,6 @@
 // `extractVars` and `insertValues`: a pattern as plain data, and values put into its text.
 
-import { warnOfOptions, withoutMistyped } from '../options.js';
+import { warnOfSearchOptions, withoutMistyped } from '../option-checks.js';
 import { parse } from './parse.js';
 import { keptOptionsOf, readSettings } from './settings.js';
 import type { KeptOptions, SyntaxOptions } from './settings.js';
@@ -51,7 +51,7 @@ export interface SearchVars<P extends string = string> {
  */
 export function extractVars<P extends string>(pattern: P, options?: SyntaxOptions | null): SearchVars<P> {
   const settings = readSettings(withoutMistyped(options ?? {}));
-  warnOfOptions('extractVars', options ?? {});
+  warnOfSearchOptions('extractVars', options ?? {});
   const parsed = parse(pattern, settings);
   warnOfSyntax(parsed, settings);
   const search = describePattern(parsed) as SearchVars<P>;

@@ -2,7 +2,7 @@
 
 import { callbackify } from 'node:util';
 import { checkOption, checkPattern, checkRecord, isRecord } from '../checks.js';
-import { withoutMistyped } from '../options.js';
+import { withoutMistyped } from '../option-checks.js';
 import { describePattern, keptOptionsOf, parse, PatternList, valuesReader, warnOfSyntax } from '../pattern/index.js';
 import type { ParsedPattern, PathMatch, SearchVars, Values, ValuesReader } from '../pattern/index.js';
 import { readFindSettings } from './options.js';

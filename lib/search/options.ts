@@ -3,8 +3,8 @@ import type { GlobOptions } from 'glob';
 import { absolutePath } from '../disk/paths.js';
 import type { CustomFs } from '../disk/reading.js';
 import { OptionError } from '../errors.js';
-import { checkOptions } from '../options.js';
-import type { SORTS } from '../options.js';
+import { checkOptions } from '../option-checks.js';
+import type { SORTS } from '../option-checks.js';
 import { baseOf, leadingLiterals, ON_WINDOWS, readSettings, shortenWindowsRoot } from '../pattern/index.js';
 import type { Alternative, MatchOptions, PatternList, Patterns, Settings } from '../pattern/index.js';
 

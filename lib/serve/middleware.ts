@@ -1,7 +1,7 @@
 // A resolver as a middleware of Express 4 and 5. It needs only these few members of their objects.
 
 import { checkOption, isRecord } from '../checks.js';
-import { readUrl } from '../pattern/index.js';
+import { readUrl, withSlash } from '../pattern/index.js';
 
 /** What `app.use` of Express 4 and 5 takes. */
 export type Middleware = (
@@ -59,7 +59,7 @@ export function createMiddleware<Hit extends { path: string; redirect?: string }
     const hit = await resolve(url);
     if (!hit) return false;
     // At the mount point, Express makes the URL `/` whether or not the client has sent a slash.
-    const redirect = readUrl(url)?.names.length === 0 ? readUrl(originalUrl)?.withSlash : hit.redirect;
+    const redirect = readUrl(url)?.path === '/' ? readUrl(originalUrl) && withSlash(originalUrl) : hit.redirect;
     if (redirect) {
       response.redirect(301, redirect);
       return true;

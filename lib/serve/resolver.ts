@@ -16,7 +16,7 @@ import {
 } from '../disk/paths.js';
 import { codeOf, onceEach } from '../errors.js';
 import { quote } from '../messages.js';
-import { checkOptions, warnOfOptions } from '../options.js';
+import { checkOptions, warnOfResolverOptions } from '../option-checks.js';
 import {
   checkNames,
   checkRoute,
@@ -31,6 +31,7 @@ import {
   readSettings,
   readUrl,
   settingsFor,
+  withSlash,
 } from '../pattern/index.js';
 import type { FilterOptions, MatchOptions, Params, ParsedPattern, Patterns, Settings, Url } from '../pattern/index.js';
 import { cwdOf } from '../search/options.js';
@@ -38,7 +39,7 @@ import type { FindOptions } from '../search/options.js';
 import { Exclusions } from './exclusions.js';
 import { createMiddleware } from './middleware.js';
 import type { Middleware, SendOptions } from './middleware.js';
-import { targetOf, Template, warnOfFolder } from './template.js';
+import { Template, warnOfFolder } from './template.js';
 import type { Filled } from './template.js';
 
 /** The options of `resolver`. */
@@ -87,7 +88,7 @@ const EXAMPLE = "{ '/assets/:file*': 'public/:file*' }";
 
 export function createResolver(routes: Readonly<Record<string, Patterns>>, options: ResolverOptions = {}): Resolver {
   checkOptions('resolver', options);
-  warnOfOptions('resolver', options);
+  warnOfResolverOptions(options);
   const settings = { ...readSettings(options), warn: onceEach(options.onWarning) };
   const templates = readRoutes(routes, settings, options);
   const index = new PatternIndex(settings);
@@ -97,7 +98,7 @@ export function createResolver(routes: Readonly<Record<string, Patterns>>, optio
 
   function readRequest(text: string): Url | undefined {
     const url = readUrl(text);
-    return windows && url?.names.some(whyWindowsForbids) ? undefined : url;
+    return windows && url?.path.split('/').some(whyWindowsForbids) ? undefined : url;
   }
 
   async function resolveUrl(given: string | URL): Promise<Resolved | null> {
@@ -105,10 +106,11 @@ export function createResolver(routes: Readonly<Record<string, Patterns>>, optio
     checkString(text, 'url');
     const url = readRequest(text);
     if (!url) return null;
-    for (const place of index.find(targetOf(url))) {
+    for (const place of index.find(url.target)) {
       const template = templates[place] as Template;
       const filled = template.fill(url);
-      const file = filled && (await fileFor({ filled, url, cwd, exclusions: template.exclusions }, indexes, options));
+      const file =
+        filled && (await fileFor({ filled, url, text, cwd, exclusions: template.exclusions }, indexes, options));
       if (file) return file;
     }
     return null;
@@ -173,6 +175,8 @@ function templatesOf(route: string, list: string[], settings: Settings, options:
 interface Attempt {
   filled: Filled;
   url: Url;
+  /** The URL as it was given. */
+  text: string;
   cwd: string;
   exclusions: Exclusions | undefined;
 }
@@ -183,21 +187,22 @@ async function fileFor(
   indexes: readonly string[],
   { follow }: ResolverOptions,
 ): Promise<Resolved | undefined> {
-  const { filled, url, cwd } = attempt;
+  const { filled, text, cwd } = attempt;
   const named = inFull(cwd, filled.path);
   const own = await unlessMissing(fs.promises.stat(named));
   if (!own || (!own.isDirectory() && !filled.takesFile)) return undefined;
   for (const path of own.isDirectory() ? indexes.map((index) => append(named, index)) : [named]) {
     const stats = path === named ? own : await unlessMissing(fs.promises.stat(path));
     if (!stats?.isFile() || !(await unlessMissing(mayServe(path, attempt, !!follow)))) continue;
-    return { path, params: filled.params, stats, ...(path !== named && url.withSlash && { redirect: url.withSlash }) };
+    const redirect = path !== named && withSlash(text);
+    return { path, params: filled.params, stats, ...(redirect && { redirect }) };
   }
   return undefined;
 }
 
 async function mayServe(path: string, { filled, url, cwd, exclusions }: Attempt, follow: boolean): Promise<boolean> {
   // Windows also knows .env by a short name such as ENV~1.
-  const short = ON_WINDOWS ? url.names.filter((name) => /~\d/.test(name) && path.includes(name)) : [];
+  const short = ON_WINDOWS ? url.path.split('/').filter((name) => /~\d/.test(name) && path.includes(name)) : [];
   if (follow && short.length === 0 && !exclusions) return true;
   const real = withSlashes(await fs.promises.realpath(path));
   if (short.some((name) => !foldCase(real).includes(foldCase(name)))) return false;

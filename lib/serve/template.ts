@@ -20,7 +20,6 @@ import {
 import type {
   Alternative,
   Mapping,
-  NormalPath,
   ParsedPattern,
   ParsedSegment,
   PathMatch,
@@ -67,19 +66,23 @@ export class Template {
     return this.#mapping.list.alternatives;
   }
 
-  fill(url: Url): Filled | undefined {
+  fill({ target }: Url): Filled | undefined {
     const { list, map, folderFor } = this.#mapping;
-    const { names, withSlash } = url;
     try {
-      const match = list.match(targetOf(url));
+      const match = list.match(target);
       if (!match) return undefined;
       this.#review?.(match);
       const { to: path, params } = map(match);
-      if (!this.settings.dot && /(?:^|\/)\./.test(path) && path.split('/').some((name) => this.#isHidden(name, names)))
+      if (
+        !this.settings.dot &&
+        /(?:^|\/)\./.test(path) &&
+        path.split('/').some((name) => this.#isHidden(name, target.path.split('/')))
+      )
         return undefined;
       const isNamed = isMagic(this.#template.written.at(-1) as WrittenSegment);
       const { folder, segments } = match.alternative;
-      const takesFile = !!withSlash || folder || segments.length === 0 || (!isNamed && lastName(path) !== names.at(-1));
+      const takesFile =
+        !target.folder || folder || segments.length === 0 || (!isNamed && lastName(path) !== lastName(target.path));
       return { path, params, folder: folderFor(match), takesFile, isNamed };
     } catch (error) {
       if (error instanceof ValueError || error instanceof LimitError) return undefined;
@@ -150,8 +153,4 @@ function routeForFiles(route: ParsedPattern, template: ParsedPattern): string {
   const start = route.source.slice(0, dropped?.start);
   const rest = template.names.includes('file') ? ':rest*' : ':file*';
   return `'${append(start, rest)}': '${append(template.source, rest)}'`;
-}
-
-export function targetOf({ names, withSlash }: Url): NormalPath {
-  return { path: names.length > 0 ? `/${names.join('/')}` : '', root: '/', folder: !withSlash, work: 0 };
 }

@@ -8,7 +8,7 @@ import { absolutePath, append, lastName } from '../disk/paths.js';
 import { exactStatOf, forgetDevices, hasInode, looksTheSame, mayList, realPathOf, statOf } from '../disk/stat.js';
 import type { Pair } from '../errors.js';
 import { optionName, quote } from '../messages.js';
-import { checkWritingOptions } from '../options.js';
+import { checkWritingOptions } from '../option-checks.js';
 import { cwdOf } from '../search/options.js';
 import { apply } from './apply.js';
 import { asideOf, partOf, removeEmptyFolders, removeTree } from './files.js';

@@ -8,7 +8,7 @@ import type { Stat } from '../disk/stat.js';
 import { onceEach } from '../errors.js';
 import type { Warn } from '../errors.js';
 import { printable, quote } from '../messages.js';
-import { checkOptions } from '../options.js';
+import { checkOptions } from '../option-checks.js';
 import { compileList, isMagic } from '../pattern/index.js';
 import type { Match, PathMatch, Patterns } from '../pattern/index.js';
 import { readFindSettings } from '../search/options.js';

@@ -32,7 +32,9 @@ function mapInput(invocation: Invocation): AsyncGenerator<Pair[]> {
 
 function mapUrls(mapping: Mapping, invocation: Invocation): AsyncGenerator<Pair[]> {
   checkUrlPatterns(mapping.list);
-  const review = dotWarning(mapping.list, invocation.options);
+  const { list } = mapping;
+  const withDots = list.with({ dot: true });
+  const review = dotWarning(invocation.options, (path) => !list.matchPath(path) && !!withDots.matchPath(path));
   let warned = false;
   const pathOf = (line: string): string | undefined => {
     const url = readUrl(line);
@@ -45,14 +47,14 @@ function mapUrls(mapping: Mapping, invocation: Invocation): AsyncGenerator<Pair[
     return url?.path;
   };
   const pairOf = (match: PathMatch, from: string): Pair | undefined => {
-    const to = urlFor(mapping, match, readUrl(from) as Url);
-    return to === null ? undefined : { from, to, params: mapping.map(match).params };
+    const mapped = urlFor(mapping, match, readUrl(from) as Url);
+    return mapped ? { from, ...mapped } : undefined;
   };
   return matchInput(mapping.list, invocation, pairOf, pathOf);
 }
 
 function mapPaths(mapping: Mapping, invocation: Invocation): AsyncGenerator<Pair[]> {
-  const reviewQuery = queryWarning(mapping.list);
+  const reviewQuery = queryWarning([invocation.patterns].flat(), mapping.list.settings);
   let warned = false;
   const pairOf = (match: PathMatch): Pair => {
     const pair = { from: match.path, ...mapping.map(match) };

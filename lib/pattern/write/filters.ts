@@ -194,5 +194,5 @@ export function encodePath(path: string): string {
 
 /** The same for a value in a URL that is built whole. The `@` of a scoped package stays readable. */
 export function encodeValue(value: string): string {
-  return encodePath(value).replaceAll('%40', '@');
+  return !/[^\w./@-]/.test(value) ? value : encodePath(value).replaceAll('%40', '@');
 }

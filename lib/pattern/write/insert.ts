@@ -3,7 +3,7 @@
 import { checkPattern, checkRecord, isRecord, own, toText } from '../../checks.js';
 import { ValueError } from '../../errors.js';
 import { printable, quote } from '../../messages.js';
-import { checkOptions, warnOfOptions } from '../../options.js';
+import { checkOptions, warnOfSearchOptions } from '../../option-checks.js';
 import { variableInClass } from '../lazy/brackets.js';
 import { parse } from '../parse.js';
 import { haveSameKeptOptions, keptOptionsOf, ON_WINDOWS, readSettings } from '../settings.js';
@@ -59,7 +59,7 @@ export function fillPattern(pattern: string, values: unknown, options: unknown):
   const record = values ?? {};
   checkRecord(record, 'values');
   const form = formFor(pattern, record, keptOptionsOf(given));
-  warnOfOptions('insertValues', given);
+  warnOfSearchOptions('insertValues', given);
 
   const applyFilters = readFilters(form.pattern, given, form.settings);
   const fillings = form.blanks.map((blank) => fillingOf(blank, form, record, applyFilters));

@@ -23,6 +23,11 @@ export type Target<P extends Patterns = string> = string | ((params: Params<P>, 
 /** Stands for a hash that is not known yet. It is half of a surrogate pair, which no name on disk gives. */
 export const UNKNOWN_HASH = '\udc00';
 
+export interface Mapped {
+  to: string;
+  params: Record<string, string>;
+}
+
 /** A `from` and a `to`, checked against each other. */
 export interface Mapping {
   list: PatternList;
@@ -31,8 +36,8 @@ export interface Mapping {
   /** Whether it uses `:{@hash}`, and each form of `:{@n}` that it uses. */
   hashes: boolean;
   numbers: Numbering[];
-  /** `counters` has the values of `:{@n}` and `:{@hash}`. */
-  map(match: PathMatch, counters?: Record<string, string>): { to: string; params: Record<string, string> };
+  /** `more` has the values of `:{@n}` and `:{@hash}`, or of the `otherNames`. */
+  map(match: PathMatch, more?: Record<string, string>): Mapped;
   /** The start of the new path, up to the first segment of the template that takes any number of them. */
   folderFor(match: PathMatch): string;
 }
@@ -40,6 +45,8 @@ export interface Mapping {
 interface MappingOptions extends FilterOptions {
   /** The new path is a URL, and the values in it are encoded. */
   encodes?: boolean;
+  /** The variables that `to` may use beside those of `from`. */
+  otherNames?: readonly string[];
   /** Gives the alternatives of `to` that are to be used. */
   choose?(alternatives: Alternative[], from: readonly Alternative[]): Alternative[];
 }
@@ -48,7 +55,7 @@ export function createMapping(from: Patterns, to: Target, settings: Settings, op
   const noteChoices = typeof to === 'string' && /(?<!:)\{/.test(to);
   const sources = parseList(from, { ...settings, noteChoices }, 'from');
   for (const source of sources) warnOfSyntax(source, settings);
-  if (typeof to === 'function') return byFunction(new PatternList(sources, settings), to);
+  if (typeof to === 'function') return byFunction(new PatternList(sources, settings), to, options);
 
   checkPattern(to, 'to');
   const variables = sources.flatMap((source) => (source.excludes ? [] : variablesOf(source)));
@@ -85,11 +92,12 @@ export function createMappings(from: string, to: string, settings: Settings, { f
   return mappings;
 }
 
-function byFunction(list: PatternList, to: Exclude<Target, string>): Mapping {
-  const map: Mapping['map'] = (match) => {
-    const result: unknown = to(match.params(), match.path);
+function byFunction(list: PatternList, to: Exclude<Target, string>, { otherNames }: MappingOptions): Mapping {
+  const map: Mapping['map'] = (match, more) => {
+    const paramsOf = (): Record<string, string> => (otherNames ? { ...match.params(), ...more } : match.params());
+    const result: unknown = to(paramsOf(), match.path);
     if (typeof result === 'string' && result !== '' && !result.includes('\0'))
-      return { to: result, params: match.params() };
+      return { to: result, params: paramsOf() };
     throw new ValueError(
       `The to function must return a path, but for ${quote(match.path)} it returned ${describe(result)}.`,
     );
@@ -101,7 +109,7 @@ function byTemplate(list: PatternList, template: ParsedPattern, options: Mapping
   const filter = readFilters(template, options, list.settings);
   const applyFilters: ApplyFilters = (variable, value) =>
     variable.name === '@hash' && value === UNKNOWN_HASH ? value : filter(variable, value);
-  checkTemplate(template, list.names, list.alternatives);
+  checkTemplate(template, [...list.names, ...(options.otherNames ?? [])], list.alternatives);
 
   const spanning = new Set([
     ...list.alternatives.flatMap(({ segments }) =>
@@ -126,14 +134,15 @@ function byTemplate(list: PatternList, template: ParsedPattern, options: Mapping
     formatters.set(alternative, formatter);
   }
 
-  const map: Mapping['map'] = (match, counters) => {
-    const values = match.params();
+  const map: Mapping['map'] = (match, more) => {
+    const own = match.params();
+    const values = more ? { ...own, ...more } : own;
+    const given = options.otherNames ? values : own;
     const params = wildcards
-      ? Object.fromEntries(Object.entries(values).filter(([name]) => !isWildcardName(name)))
-      : values;
+      ? Object.fromEntries(Object.entries(given).filter(([name]) => !isWildcardName(name)))
+      : given;
     try {
-      const formatter = formatters.get(match.alternative) as Formatter;
-      return { to: formatter.format(counters ? { ...values, ...counters } : values), params };
+      return { to: (formatters.get(match.alternative) as Formatter).format(values), params };
     } catch (error) {
       if (!(error instanceof ValueError)) throw error;
       throw new ValueError(`There is no new path for ${quote(match.path)}. ${error.message}`);

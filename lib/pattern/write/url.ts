@@ -1,36 +1,56 @@
 // `rewrite` under `url`: the new URL for a match, and the warning for a URL that is read as a path.
 
 import { ValueError } from '../../errors.js';
-import { quote, setting } from '../../messages.js';
+import { printable, quote, setting } from '../../messages.js';
 import type { PathMatch, PatternList } from '../list.js';
+import type { MatchOptions, Settings } from '../settings.js';
 import type { ParsedPattern } from '../tree.js';
 import { checkRoute, encodeRest, splitUrl } from '../url.js';
 import type { Parts, Url } from '../url.js';
 import { encodeValue } from './filters.js';
-import type { Mapping } from './template.js';
+import type { Mapped, Mapping } from './template.js';
 
 export function checkUrlPatterns({ positive, settings }: PatternList): void {
   for (const { source, alternatives } of positive) {
     if (!alternatives.every(({ root }) => root === '/')) checkRoute(source, '/blog/:slug, with no origin');
+    const [, path, query] = /^([^]*?)\\?\?([\w.-]+=[^/]*)$/.exec(source) ?? [];
+    if (path && query) settings.warn?.({ code: 'WARN_SYNTAX', message: whyNoQuery(source, path, query) });
     const encoded = /%[\da-f]{2}/i.exec(source)?.[0];
     const message = `${quote(source)} is matched against the decoded path, in which ${encoded} is plain text. Write the character itself.`;
     if (encoded) settings.warn?.({ code: 'WARN_SYNTAX', message });
   }
 }
 
-/** The mapping must be one that encodes its values. Null where the values cannot fill the template, as `..` cannot. */
-export function urlFor(mapping: Mapping, match: PathMatch, given: Url): string | null {
+function whyNoQuery(source: string, path: string, query: string): string {
+  const literal = (text: string): string => `'${printable(text).replace(/['\\]/g, '\\$&')}'`;
+  const keys = query
+    .split('&')
+    .map((one) =>
+      one.replace(
+        /^([^=]*)=?([^]*)/,
+        (_, key: string, value: string) => `${/^[a-z_]\w*$/i.test(key) ? key : literal(key)}: ${literal(value || '*')}`,
+      ),
+    );
+  return `${quote(source)} is matched against the path alone, in which there is no query. In rewrite, write from: ${literal(path)} with query: { ${keys.join(', ')} }`;
+}
+
+/**
+ * The mapping must be one that encodes its values. Null where the values cannot fill the template, as `..` cannot.
+ * `more` has the values from the query.
+ */
+export function urlFor(mapping: Mapping, match: PathMatch, given: Url, more?: Record<string, string>): Mapped | null {
   const { template } = mapping;
-  if (!template) return joinUrl(ofFunction(mapping.map(match).to), given);
-  let own: Parts;
+  let mapped;
   try {
-    own = splitUrl(encodeRest(mapping.map(match).to));
+    mapped = mapping.map(match, more);
   } catch (error) {
-    if (error instanceof ValueError) return null;
+    if (template && error instanceof ValueError) return null;
     throw error;
   }
-  const keepsSlash = given.path.endsWith('/') && !own.query && !own.fragment && endsInVariable(template);
-  return joinUrl(keepsSlash ? { ...own, path: own.path.replace(/\/?$/, '/') } : own, given);
+  const own = template ? splitUrl(encodeRest(mapped.to)) : ofFunction(mapped.to);
+  if (given.target.folder && template && !own.query && !own.fragment && endsInVariable(template))
+    own.path = own.path.replace(/\/?$/, '/');
+  return { to: joinUrl(own, given), params: mapped.params };
 }
 
 function endsInVariable({ alternatives }: ParsedPattern): boolean {
@@ -56,8 +76,8 @@ function ofFunction(result: string): Parts {
 }
 
 /** Gives a function that warns of the first input that has a query, or undefined where nobody would be warned. */
-export function queryWarning({ positive, settings }: PatternList): ((input: string) => void) | undefined {
-  if (!settings.warn || !positive.some(({ source }) => source.startsWith('/'))) return undefined;
+export function queryWarning(from: readonly string[], settings: Settings): ((input: string) => void) | undefined {
+  if (!settings.warn || !from.some((source) => source.startsWith('/'))) return undefined;
   let hasWarned = false;
   return (input) => {
     if (hasWarned || !/\?[^/?=\s]+=/.test(input)) return;
@@ -67,17 +87,17 @@ export function queryWarning({ positive, settings }: PatternList): ((input: stri
   };
 }
 
-/** Gives a function to show the paths of URLs to. It warns of the first that only its leading dot keeps from matching. */
-export function dotWarning(list: PatternList, { dot }: { dot?: boolean }): ((path: string) => void) | undefined {
-  const { warn } = list.settings;
-  if (!warn || dot !== undefined) return undefined;
-  let withDots: PatternList | undefined;
+/** Gives a function to show the paths of URLs that missed. It warns of the first that `matchesWithDots`. */
+export function dotWarning(
+  { dot, onWarning }: MatchOptions,
+  matchesWithDots: (path: string) => boolean,
+): ((path: string) => void) | undefined {
+  if (!onWarning || dot !== undefined) return undefined;
   let hasWarned = false;
   return (path) => {
-    if (hasWarned || !path.includes('/.') || list.matchPath(path)) return;
-    if (!(withDots ??= list.with({ dot: true })).matchPath(path)) return;
+    if (hasWarned || !path.includes('/.') || !matchesWithDots(path)) return;
     hasWarned = true;
     const message = `${quote(path)} does not match, since a name in it starts with a dot. Add ${setting('dot')} to take such URLs, or ${setting('dot', false)} to leave them out.`;
-    warn({ code: 'WARN_LEFT_OUT', message });
+    onWarning({ code: 'WARN_LEFT_OUT', message });
   };
 }

@@ -1,0 +1,123 @@
+// One rule of `rewrite`: what a user may write, and the new path that it gives.
+
+import type { PathMatch } from '../list.js';
+import { checkNames } from '../matcher.js';
+import { parseList } from '../parse.js';
+import { settingsFor } from '../settings.js';
+import type { MatchOptions, Settings } from '../settings.js';
+import type { NormalPath } from '../text.js';
+import type { OneOf, Patterns, RuleParams } from '../types.js';
+import type { Url } from '../url.js';
+import { matchWarnings, warnOfOtherSyntax } from '../warnings.js';
+import type { FilterOptions } from './filters.js';
+import { parseQuery, Query } from './query.js';
+import type { QueryPairs } from './query.js';
+import { createMapping, refuseCounters } from './template.js';
+import type { Mapped, Mapping, Target } from './template.js';
+import { checkUrlPatterns, urlFor } from './url.js';
+import { warnOfName } from './warnings.js';
+
+/** The options of `rewrite`. Beside a table, `where` and `has` hold for the rules that have their variable. */
+export interface RewriteOptions<P extends Patterns = string> extends MatchOptions<P>, FilterOptions {
+  /** The input is a URL: only its path is matched, values are decoded, and the result is encoded and keeps the rest. */
+  url?: boolean;
+  /** Under `url`: keys that the query must have, each with a pattern for its value. They are dropped from the result. */
+  query?: Readonly<Record<string, string>>;
+}
+
+/** One rule of a table. Other keys are your own, and come back in `rule`. */
+export interface RewriteRule extends Pick<RewriteOptions, 'where' | 'has' | 'query'> {
+  from: Patterns;
+  to: Target;
+}
+
+/** A path that a rule has matched. */
+export interface Rewritten<Rule = RewriteRule> {
+  /** The new path. */
+  to: string;
+  params: OneOf<RuleParams<Rule>>;
+  /** The very object from the table, or else `{ from, to }`. */
+  rule: OneOf<Rule>;
+}
+
+/** Gives the new path for a path, or null. It needs no `this`. */
+export interface Rewriter<Rule = RewriteRule> {
+  (path: string): string | null;
+  /**
+   * The new path with the values and the rule that gave it, or null.
+   *
+   * @example
+   * rewrite('src/:name.md', 'site/:name.html').match('src/a.md').params; // => { name: 'a' }
+   */
+  match(path: string): Rewritten<Rule> | null;
+}
+
+/** What all rules of a table share. */
+export interface Shared {
+  options: RewriteOptions;
+  settings: Settings;
+}
+
+/** A rule, compiled. */
+export class CompiledRule {
+  readonly mapping: Mapping;
+  readonly query: Query | undefined;
+  /** Those of `from` and of the query. */
+  readonly names: readonly string[];
+  readonly #review: ((match: PathMatch) => void) | undefined;
+  #hasWarnedOfName = false;
+
+  constructor(rule: RewriteRule, shared: Shared) {
+    const { url, filters } = shared.options;
+    const patterns = parseQuery({ ...shared.options.query, ...rule.query }, !!url, shared.settings);
+    const otherNames = [...patterns.values()].flatMap(({ names }) => names);
+    const [forPath, forQuery] = settingsOf(rule, otherNames, shared.settings);
+    this.query = patterns.size > 0 ? new Query(patterns, forQuery) : undefined;
+    this.mapping = createMapping(rule.from, rule.to, forPath, {
+      filters,
+      encodes: url,
+      otherNames: this.query && otherNames,
+    });
+    const { list, template } = this.mapping;
+    this.names = [...list.names, ...otherNames];
+    if (template) refuseCounters(template);
+    if (url) checkUrlPatterns(list);
+    warnOfOtherSyntax(list);
+    this.#review = matchWarnings(list);
+  }
+
+  mapPath(path: string, target: NormalPath): Mapped | null {
+    const match = this.mapping.list.match(target);
+    if (!match) return null;
+    match.path = path;
+    this.#review?.(match);
+    const mapped = this.mapping.map(match);
+    this.#hasWarnedOfName ||= warnOfName(this.mapping, match, { from: path, to: mapped.to }, () => false);
+    return mapped;
+  }
+
+  mapUrl(url: Url, pairs: () => QueryPairs): Mapped | null {
+    const match = this.mapping.list.match(url.target);
+    if (!match) return null;
+    match.path = url.path;
+    const more = this.query?.match(pairs(), match.params(), url.target);
+    if (more === null) return null;
+    this.#review?.(match);
+    return urlFor(this.mapping, match, this.query ? { ...url, query: this.query.restOf(pairs()) } : url, more);
+  }
+}
+
+/** A rule's own `where` takes the place of a shared one, and its `has` adds to that. Each holds where its variable is. */
+function settingsOf(
+  rule: RewriteRule,
+  ofQuery: readonly string[],
+  shared: Settings,
+): [ofPath: Settings, ofQuery: Settings] {
+  const { where = {}, has = [] } = rule;
+  const all = { ...shared, where: { ...shared.where, ...where }, has: [...shared.has, has].flat() };
+  if (Object.keys(all.where).length + all.has.length === 0) return [shared, shared];
+  const ofPath = parseList(rule.from, shared, 'from').flatMap(({ excludes, names }) => (excludes ? [] : names));
+  checkNames('where', Object.keys(where), [...ofPath, ...ofQuery]);
+  checkNames('has', [has].flat(), [...ofPath, ...ofQuery]);
+  return [settingsFor(ofPath, all), settingsFor(ofQuery, all)];
+}
