@@ -169,7 +169,7 @@ function matchFunction(list: PatternList): (path: string) => Record<string, stri
   // A lone alternative can run its shortcut on the path as it is given, which saves half of the time.
   const [matcher, second] = list.matchers;
   if (!matcher || second || list.settings.windows || list.settings.has.length > 0) return general;
-  const shortcut = matcher.pattern.excludes || matcher.alternative.folder ? undefined : shortcutOf(matcher);
+  const shortcut = matcher.excludes || matcher.folder ? undefined : shortcutOf(matcher);
   if (!shortcut) return general;
 
   const { regexp, longest } = shortcut;

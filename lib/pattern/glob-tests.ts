@@ -26,15 +26,16 @@ const ENDING = '.x';
 
 /** Hands the classes, extglobs and constraints of a pattern to minimatch, each once. */
 export class GlobTests {
-  readonly #byGlob = new Map<string, GlobTest>();
-  readonly #byPart = new Map<Part, GlobTest>();
-  readonly #choices = new Map<Part, Choices>();
+  // Most patterns need none of these.
+  #byGlob: Map<string, GlobTest> | undefined;
+  #byPart: Map<Part, GlobTest> | undefined;
+  #choices: Map<Part, Choices> | undefined;
 
   constructor(private readonly settings: Settings) {}
 
   of(part: Part): GlobTest {
-    let test = this.#byPart.get(part);
-    if (!test) this.#byPart.set(part, (test = this.#ofPart(part)));
+    let test = this.#byPart?.get(part);
+    if (!test) (this.#byPart ??= new Map()).set(part, (test = this.#ofPart(part)));
     return test;
   }
 
@@ -65,7 +66,7 @@ export class GlobTests {
 
   /** A glob cannot count, so minimatch gets only the choices that have no count. */
   #choicesOf(part: Part): Choices {
-    const known = this.#choices.get(part);
+    const known = this.#choices?.get(part);
     if (known) return known;
     const hasCount = (parts: Part[]): boolean => parts.some(({ kind }) => kind === 'count');
     const all = groupOf(part)?.choices ?? [];
@@ -73,7 +74,7 @@ export class GlobTests {
     const choices = all.filter((parts) => !hasCount(parts));
     const rest: Part = counted.length > 0 ? { kind: 'group', type: '@', choices } : part;
     const glob = counted.length > 0 && choices.length === 0 ? undefined : this.#ofGlob(printParts([rest]));
-    this.#choices.set(part, { counted, glob });
+    (this.#choices ??= new Map()).set(part, { counted, glob });
     return { counted, glob };
   }
 
@@ -93,12 +94,12 @@ export class GlobTests {
   }
 
   #ofGlob(glob: string): GlobTest {
-    let test = this.#byGlob.get(glob);
+    let test = this.#byGlob?.get(glob);
     if (!test) {
       const loose = this.#compile(glob, true);
       let strict = this.settings.dot ? loose : undefined;
       test = (text, hidden) => (hidden ? (strict ??= this.#compile(glob, false)) : loose)(text + ENDING);
-      this.#byGlob.set(glob, test);
+      (this.#byGlob ??= new Map()).set(glob, test);
     }
     return test;
   }

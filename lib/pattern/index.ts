@@ -40,7 +40,7 @@ export { describePattern, extractVars, hasMagic, insertValues } from './vars.js'
 export type { SearchVars, Segment } from './vars.js';
 export { bracketWarning, valueWarnings, warnOfOtherSyntax, warnOfSyntax, warnOfWhere } from './warnings.js';
 export { describeSegments } from './write/describe.js';
-export { encodeValue } from './write/filters.js';
+export { encodeValue } from './url.js';
 export type { Filter, FilterOptions } from './write/filters.js';
 export { Formatter } from './write/format.js';
 export type { InsertOptions } from './write/insert.js';

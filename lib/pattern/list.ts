@@ -4,9 +4,10 @@ import { copiesBelow, outsideFoldersOf } from './anchors.js';
 import { shortcutFor } from './fast.js';
 import type { Shortcut } from './fast.js';
 import { GlobTests } from './glob-tests.js';
+import { flatMap } from './many.js';
 import { leadsBelow, otherSplitOf, splitPath } from './match.js';
 import type { Texts } from './match.js';
-import { checkNames, compileAlternative, readWhere } from './matcher.js';
+import { checkNames, compileAlternative, NO_WHERE, readWhere } from './matcher.js';
 import type { CompiledPart, Matcher, Where } from './matcher.js';
 import { PatternIndex } from './pattern-index.js';
 import { settingsFor } from './settings.js';
@@ -18,15 +19,15 @@ import type { Alternative, ParsedPattern, Part } from './tree.js';
 import { paramsReader } from './values.js';
 import type { ValuesReader } from './values.js';
 
-// With fewer alternatives than this, to try each costs less than to pick among them.
-const MANY = 5;
-const NO_WHERE: Where = new Map();
+// With up to four alternatives, to try each costs less than to ask the index.
+const FEW_RANKS = [[], [0], [0, 1], [0, 1, 2], [0, 1, 2, 3]];
 
 /** A matcher with its place in a list. It makes its shortcut and its readers when they are first needed. */
 export interface ListedMatcher extends Matcher {
   pattern: ParsedPattern;
   /** That of its pattern in the list. */
   place: number;
+  excludes: boolean;
   shortcut: Shortcut | undefined | null;
   readParams: ValuesReader | null;
 }
@@ -112,26 +113,40 @@ export class PatternList {
     readonly settings: Settings,
   ) {
     this.positive = patterns.filter(({ excludes }) => !excludes);
-    this.alternatives = this.positive.flatMap(({ alternatives }) => alternatives);
-    this.names = [...new Set(this.positive.flatMap(({ names }) => names))];
+    this.alternatives = flatMap(this.positive, ({ alternatives }) => alternatives);
+    this.names = [...new Set(flatMap(this.positive, ({ names }) => names))];
     this.where = readWhere(settings, this.names);
     checkNames('has', settings.has, this.names);
 
     const globTests = new GlobTests(settings);
     const outside = this.hasExclusions ? outsideFoldersOf(this.positive) : [];
-    this.matchers = patterns.toReversed().flatMap((pattern, fromEnd) => {
+    this.matchers = flatMap(patterns.toReversed(), (pattern, fromEnd) => {
       const { excludes, alternatives } = pattern;
       // To narrow an exclusion would widen the result.
       const where = excludes ? NO_WHERE : this.where;
-      return [...alternatives, ...(excludes ? copiesBelow(outside, alternatives) : [])].map((alternative) => {
-        const { parts, linear } = compileAlternative(alternative, settings, where, globTests);
+      return (excludes ? [...alternatives, ...copiesBelow(outside, alternatives)] : alternatives).map((alternative) => {
+        const { rigid, root, folder, parts, linear } = compileAlternative(alternative, settings, where, globTests);
         const place = patterns.length - 1 - fromEnd;
-        return { alternative, parts, settings, linear, pattern, place, shortcut: null, readParams: null };
+        // Not by a spread, which would take several times as long.
+        return {
+          rigid,
+          root,
+          folder,
+          excludes,
+          settings,
+          readParams: null,
+          shortcut: null,
+          alternative,
+          parts,
+          linear,
+          pattern,
+          place,
+        };
       });
     });
     if (settings.normalize && this.matchers.every(({ parts }) => parts.every(({ source }) => isAsciiPart(source))))
       this.#forAscii = this.with({ normalize: undefined });
-    if (this.matchers.length < MANY) this.#few = [...this.matchers.keys()];
+    this.#few = FEW_RANKS[this.matchers.length];
   }
 
   /** The same patterns under other settings, which must not change how they are parsed. */
@@ -168,7 +183,7 @@ export class PatternList {
       const matcher = this.matchers[rank] as ListedMatcher;
       const match = matchBy(matcher, target);
       if (!match) continue;
-      return !matcher.pattern.excludes && (has.length === 0 || hasValues(match.params(), has)) ? match : undefined;
+      return !matcher.excludes && (has.length === 0 || hasValues(match.params(), has)) ? match : undefined;
     }
     return undefined;
   }
@@ -184,7 +199,7 @@ export class PatternList {
     const excludedFrom = this.hasExclusions ? this.#firstToCover(folder) : Infinity;
     for (const rank of this.#few ?? (this.#positiveIndex ??= this.#indexOf(false)).below(folder)) {
       const matcher = matchers[rank] as ListedMatcher;
-      if (matcher.pattern.excludes || !leadsInto(matcher, folder)) continue;
+      if (matcher.excludes || !leadsInto(matcher, folder)) continue;
       // Without `dot`, an exclusion passes over dot files, and a pattern that spells out the dot still finds them.
       if (rank < excludedFrom || (!this.settings.dot && spellsDotBelow(matcher.alternative, folder))) return true;
     }
@@ -195,7 +210,7 @@ export class PatternList {
   #firstToCover(folder: NormalPath): number {
     const covers = (rank: number): boolean => {
       const matcher = this.matchers[rank] as ListedMatcher;
-      return matcher.pattern.excludes && coversAllBelow(matcher, folder);
+      return matcher.excludes && coversAllBelow(matcher, folder);
     };
     return Math.min(...[folder, anyNameIn(folder)].map((target) => this.#ranksFor(target).find(covers) ?? Infinity));
   }
@@ -219,6 +234,8 @@ export function shortcutOf(matcher: ListedMatcher): Shortcut | undefined {
 
 /** Splits by the shortcut where that applies, and else by the general matcher. */
 function textsOf(matcher: ListedMatcher, target: NormalPath): Texts | undefined {
+  // Where many patterns take turns, a RegExp for each costs more than it saves.
+  if (matcher.rigid) return splitPath(matcher, target);
   const shortcut = shortcutOf(matcher);
   const { path, root } = target;
   if (!shortcut || path === '' || path.length > shortcut.longest || root.length > 1) return splitPath(matcher, target);
@@ -226,7 +243,7 @@ function textsOf(matcher: ListedMatcher, target: NormalPath): Texts | undefined 
 }
 
 export function matchBy(matcher: ListedMatcher, target: NormalPath): PathMatch | undefined {
-  const texts = matcher.alternative.folder && !target.folder ? undefined : textsOf(matcher, target);
+  const texts = matcher.folder && !target.folder ? undefined : textsOf(matcher, target);
   return texts && new PathMatch(matcher, target.path, texts);
 }
 
@@ -260,7 +277,7 @@ function isAsciiPart(part: Part): boolean {
 /** True only if it matches every path below the folder, dot files aside. It must end in `**`, or in `**` and `*`. */
 function coversAllBelow(matcher: ListedMatcher, folder: NormalPath): boolean {
   const [before, last] = [matcher.parts.at(-2), matcher.parts.at(-1)];
-  if (matcher.alternative.folder || !last || last.checked) return false;
+  if (matcher.folder || !last || last.checked) return false;
   if (last.shape === 'any' && textsOf(matcher, folder)) return true;
   const anyName = last.shape === 'run' && last.opens && before?.shape === 'any' && !before.checked;
   if (!(last.shape === 'some' || anyName) || !matcher.linear) return false;

@@ -14,15 +14,16 @@ const MOST_WORK = limitOf('work');
 
 /** Splits the path among the parts, if it matches. */
 export function splitPath(matcher: Matcher, target: NormalPath): Texts | undefined {
-  const longest = new Matching(matcher, target, 'most');
-  if (!longest.succeeds()) return undefined;
-  return matcher.settings.split === 'shortest' ? leastSplit(matcher, target, longest) : longest.texts();
+  if (matcher.rigid && target.path !== '') return splitRigidly(matcher.rigid, matcher, target);
+  const most = new Matching(matcher, target, 'most');
+  if (!most.succeeds()) return undefined;
+  return matcher.settings.split === 'shortest' ? leastSplit(matcher, target, most) : most.texts();
 }
 
 /** For a path that matches: the split in which earlier parts take the least, though each segment keeps its names. */
 export function otherSplitOf(matcher: Matcher, target: NormalPath): Texts {
-  const longest = new Matching(matcher, target, 'most');
-  return longest.succeeds() ? leastSplit(matcher, target, longest, longest.starts) : longest.texts();
+  const most = new Matching(matcher, target, 'most');
+  return most.succeeds() ? leastSplit(matcher, target, most, most.starts) : most.texts();
 }
 
 /** Whether something below the folder could match. */
@@ -30,10 +31,26 @@ export function leadsBelow(matcher: Matcher, folder: NormalPath): boolean {
   return new Matching(matcher, folder, 'below').succeeds();
 }
 
-function leastSplit(matcher: Matcher, target: NormalPath, longest: Matching, segmentsAt?: number[]): Texts {
+/** With nothing to go back to, there is nothing to remember. Most routes and listed paths are of this kind. */
+function splitRigidly(names: readonly string[], { root, settings }: Matcher, target: NormalPath): Texts | undefined {
+  if (!hasRoot(target, root)) return undefined;
+  const { path } = target;
+  const texts = [path];
+  let start = root.length;
+  for (const name of names) {
+    const end = name ? start + name.length : segmentEnd(path, start);
+    const fits = name ? endsSegment(path, end) && path.slice(start, end) === name : admits(path, start, settings.dot);
+    if (!fits) return undefined;
+    if (!name) texts.push(path.slice(start, end));
+    start = end + 1;
+  }
+  return start > path.length ? texts : undefined;
+}
+
+function leastSplit(matcher: Matcher, target: NormalPath, most: Matching, segmentsAt?: number[]): Texts {
   const least = new Matching(matcher, target, 'least', segmentsAt);
   // Only a condition that gives another answer this time can make it fail.
-  return (least.succeeds() ? least : longest).texts();
+  return (least.succeeds() ? least : most).texts();
 }
 
 /** Each part takes the most or the least; or the path is a folder, and need only be the start of a match. */

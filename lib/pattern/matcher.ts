@@ -4,6 +4,7 @@ import { checkOption } from '../checks.js';
 import { OptionError } from '../errors.js';
 import { optionName, quote } from '../messages.js';
 import type { GlobTest, GlobTests } from './glob-tests.js';
+import { flatMap } from './many.js';
 import type { Settings } from './settings.js';
 import { foldCase, hasAccents, spell } from './text.js';
 import { groupOf, isSkippable, literalOf, nameOf, spellsDot } from './tree.js';
@@ -59,6 +60,11 @@ export interface Matcher {
   settings: Settings;
   /** No part can reach further by starting earlier, so none ever has to try the same end twice. */
   linear: boolean;
+  /** Where each segment is plain text, or a plain variable or star: the text of each, or else `''`. */
+  rigid: string[] | undefined;
+  /** Those of the alternative. With many patterns, each further object that a match must read costs time. */
+  root: string;
+  folder: boolean;
 }
 
 export function compileAlternative(
@@ -67,7 +73,7 @@ export function compileAlternative(
   where: Where,
   globTests: GlobTests,
 ): Matcher {
-  const parts = alternative.segments.flatMap((segment, index) =>
+  const parts = flatMap(alternative.segments, (segment, index) =>
     compileSegment(segment, index, settings, where, globTests),
   );
   linkRepeats(parts);
@@ -78,7 +84,19 @@ export function compileAlternative(
     ({ checked, shape, opens, closes, repeats }) =>
       repeats < 0 && (!checked || shape === 'char' || (shape === 'run' && opens && closes)),
   );
-  return { alternative, parts, settings, linear };
+  const isRigid = parts.every(
+    ({ checked, closes, shape }) => closes && !checked && (shape === 'text' || shape === 'run'),
+  );
+  const { root, folder } = alternative;
+  return {
+    rigid: isRigid ? parts.map(({ text }) => text) : undefined,
+    root,
+    folder,
+    settings,
+    alternative,
+    parts,
+    linear,
+  };
 }
 
 function compileSegment(
@@ -153,8 +171,9 @@ function linkRepeats(parts: CompiledPart[]): void {
     if (part.repeats < 0) firsts.set(part.name, index);
     else part.checked = true;
   });
-  const needed = new Set(parts.map(({ repeats }) => repeats));
   const lastRepeat = parts.findLastIndex(({ repeats }) => repeats >= 0);
+  if (lastRepeat < 0) return;
+  const needed = new Set(parts.map(({ repeats }) => repeats));
   let dependsOn = -1;
   parts.slice(0, lastRepeat + 1).forEach((part, index) => {
     part.dependsOn = dependsOn;
@@ -192,7 +211,10 @@ export function pathCondition(paths: Group[][], globTests: GlobTests, dot: boole
   };
 }
 
+export const NO_WHERE: Where = new Map();
+
 export function readWhere(settings: Settings, names: readonly string[]): Where {
+  if (Object.keys(settings.where).length === 0) return NO_WHERE;
   checkNames('where', Object.keys(settings.where), names);
   const given = Object.entries(settings.where).filter(([, allowed]) => allowed !== undefined);
   return new Map(given.map(([name, allowed]) => [name, toCondition(name, allowed, settings)]));

@@ -16,12 +16,14 @@ import type { Alternative, ParsedPattern, ParsedSegment, Variable, WrittenSegmen
 interface SegmentText {
   text: string;
   start: number;
+  writtenAt: number;
 }
 
 /** Parses a pattern or a list, in which a leading `!` excludes. `argument` is what messages call it. */
 export function parseList(patterns: unknown, settings: Settings, argument = 'pattern'): ParsedPattern[] {
+  const name = Array.isArray(patterns) ? `Each ${argument} in a list` : argument;
   return (Array.isArray(patterns) ? [...(patterns as unknown[])] : [patterns]).map((source) => {
-    checkPattern(source, Array.isArray(patterns) ? `Each ${argument} in a list` : argument);
+    checkPattern(source, name);
     return parse(source, settings, isExclusion(source, settings));
   });
 }
@@ -45,67 +47,84 @@ export function parse(source: string, settings: Settings, excludes = false): Par
     context.variables.set(position, parseVariable(variable, constraints.get(position), context));
   }
 
-  const expanded = expandBraces(marked, settings).map((one) =>
-    settings.noteChoices ? takeChoices(one, sets, variables) : { text: one, choices: undefined },
-  );
-  const texts = expanded.map((one) => splitAtSlashes(one.text, start));
-  const { written, writtenAt, sameInAll } = findWritten(text, texts);
-  for (const variable of variables.values()) written[writtenAt(variable.start)]?.variables.push(variable);
-
+  const expanded = expandBraces(marked, settings);
+  const chosen = settings.noteChoices ? expanded.map((one) => takeChoices(one, sets, variables)) : undefined;
+  const texts = expanded.map((one, index) => splitAtSlashes(chosen?.[index]?.text ?? one, start));
+  const written = findWritten(text, texts, variables.values());
   // Alternatives share the segments that they have in common.
-  const parsed = new Map<string, ParsedSegment>();
-  const readSegment = ({ text: own, start: position }: SegmentText): ParsedSegment => {
-    const key = `${position} ${own}`;
-    if (!parsed.has(key)) parsed.set(key, parseSegment(own, writtenAt(position), context));
-    return parsed.get(key) as ParsedSegment;
+  const parsed = texts.length > 1 ? new Map<string, ParsedSegment>() : undefined;
+  const readSegment = (one: SegmentText): ParsedSegment => {
+    const key = parsed ? `${one.start} ${one.text}` : '';
+    const segment = parsed?.get(key) ?? parseSegment(one.text, one.writtenAt, context);
+    parsed?.set(key, segment);
+    const own = written[one.writtenAt] as WrittenSegment;
+    if (!own.wild) own.parts = segment.parts;
+    return segment;
   };
-  const alternatives = texts.flatMap((own, index): Alternative[] =>
-    own.length > 1 || own[0]?.text
-      ? [{ ...parseAlternative(own, readSegment, context), choices: expanded[index]?.choices }]
-      : [],
-  );
-  for (const one of sameInAll) (written[writtenAt(one.start)] as WrittenSegment).parts = readSegment(one).parts;
-  noteMagic(written, alternatives);
-  const names = [...new Set([...variables.values()].map(({ name }) => name))];
-  return { source, excludes, written, alternatives, names };
-}
-
-function splitAtSlashes(alternative: string, start: number): SegmentText[] {
-  return alternative.split('/').map((text, index) => {
-    if (index === 0) return { text, start };
-    const markEnd = text.indexOf('\0', 1);
-    return { text: text.slice(markEnd + 1), start: Number(text.slice(1, markEnd)) };
-  });
-}
-
-/** A slash is outside every brace set exactly if all alternatives have it. */
-function findWritten(
-  text: string,
-  alternatives: SegmentText[][],
-): { written: WrittenSegment[]; writtenAt: (position: number) => number; sameInAll: SegmentText[] } {
-  const all = alternatives.flat();
-  const counts = new Map<number, number>();
-  for (const { start } of all) counts.set(start, (counts.get(start) ?? 0) + 1);
-  const shared = (alternatives[0] ?? []).filter(({ start }) => counts.get(start) === alternatives.length);
-
-  const indexes = new Uint32Array(text.length + 1);
-  const written = shared.map(({ start }, index): WrittenSegment => {
-    const end = (shared[index + 1]?.start ?? text.length + 1) - 1;
-    indexes.fill(index, start, end + 1);
-    return { text: text.slice(start, end), start, variables: [], wild: false, globstar: false, parts: undefined };
-  });
-  for (const one of all) {
-    const index = indexes[one.start] as number;
-    const first = shared[index] as SegmentText;
-    if (one.start !== first.start || one.text !== first.text) (written[index] as WrittenSegment).wild = true;
+  const alternatives: Alternative[] = [];
+  for (const [index, own] of texts.entries()) {
+    if (own.length > 1 || own[0]?.text)
+      alternatives.push(parseAlternative(own, own.map(readSegment), chosen?.[index]?.choices, context));
   }
-  const sameInAll = shared.filter((_, index) => !written[index]?.wild);
-  return { written, writtenAt: (position) => indexes[position] as number, sameInAll };
+  noteMagic(written, alternatives);
+  const names = new Set<string>();
+  for (const { name } of variables.values()) names.add(name);
+  return { source, excludes, written, alternatives, names: [...names] };
 }
 
+/** A mark with the position of the segment follows each slash. */
+function splitAtSlashes(alternative: string, first: number): SegmentText[] {
+  const texts: SegmentText[] = [];
+  for (let [from, start] = [0, first]; ;) {
+    const slash = alternative.indexOf('/', from);
+    texts.push({ text: alternative.slice(from, slash < 0 ? undefined : slash), start, writtenAt: 0 });
+    if (slash < 0) return texts;
+    from = alternative.indexOf('\0', slash + 2) + 1;
+    start = Number(alternative.slice(slash + 2, from - 1));
+  }
+}
+
+/** A slash is outside every brace set exactly if all alternatives have it. This also gives each text its `writtenAt`. */
+function findWritten(text: string, alternatives: SegmentText[][], variables: Iterable<Variable>): WrittenSegment[] {
+  let shared = alternatives[0] ?? [];
+  if (alternatives.length > 1) {
+    const counts = new Map<number, number>();
+    for (const { start } of alternatives.flat()) counts.set(start, (counts.get(start) ?? 0) + 1);
+    shared = shared.filter(({ start }) => counts.get(start) === alternatives.length);
+  }
+  const endOf = (index: number): number => (shared[index + 1]?.start ?? text.length + 1) - 1;
+  const written = shared.map(({ start }, index): WrittenSegment => {
+    return {
+      text: text.slice(start, endOf(index)),
+      start,
+      variables: [],
+      wild: false,
+      globstar: false,
+      parts: undefined,
+    };
+  });
+  for (const texts of alternatives) {
+    let index = 0;
+    for (const one of texts) {
+      if (one.start > endOf(index)) index++;
+      one.writtenAt = index;
+      const first = shared[index] as SegmentText;
+      if (one.start !== first.start || one.text !== first.text) (written[index] as WrittenSegment).wild = true;
+    }
+  }
+  let index = 0;
+  for (const variable of variables) {
+    while (variable.start > endOf(index)) index++;
+    written[index]?.variables.push(variable);
+  }
+  return written;
+}
+
+/** `all` has the segment for each of the `texts`. */
 function parseAlternative(
   texts: SegmentText[],
-  readSegment: (text: SegmentText) => ParsedSegment,
+  all: ParsedSegment[],
+  choices: Alternative['choices'],
   { source, settings }: Context,
 ): Alternative {
   const { windows, matchBase, novariables, template } = settings;
@@ -115,12 +134,13 @@ function parseAlternative(
   // A host and share that are plain text belong to the root, in which letter case makes no difference.
   const share = windows ? /^\/\/[^/\0*?[(]+\/[^/\0*?[(]+(?![^/])/.exec(path)?.[0] : undefined;
   const root = share ? `${share}/` : template && /^\/\/[^/]/.test(path) ? '//' : rootOf(path, windows);
-  const inRoot = root ? texts.length - path.split('/').length + root.split('/').length - 1 : 0;
+  const inRoot = root.length > 1 ? texts.length - path.split('/').length + root.split('/').length - 1 : 0;
 
   let segments: ParsedSegment[] = [];
   let hasCancelled = false;
-  for (const one of texts.slice(inRoot)) {
-    const segment = readSegment(one);
+  for (let index = inRoot; index < all.length; index++) {
+    const one = texts[index] as SegmentText;
+    const segment = all[index] as ParsedSegment;
     const literal = literalOf(segment);
     const previous = segments.at(-1);
     if (one.text === '' || literal === '.') continue;
@@ -135,7 +155,7 @@ function parseAlternative(
     }
   }
   const hasLostSome = root.length > 1 || hasCancelled;
-  const unresolved = hasLostSome ? texts.filter(({ text }) => text !== '').map(readSegment) : undefined;
+  const unresolved = hasLostSome ? all.filter(({ parts }) => parts.length > 0) : undefined;
   if (matchBase && texts.length === 1 && segments[0] && segments[0].takes !== 'path') {
     segments = [
       { parts: [{ kind: 'star' }], takes: 'any', writtenAt: -1 },
@@ -149,15 +169,18 @@ function parseAlternative(
     dotSlash: path.startsWith('./'),
     folder: (path.endsWith('/') || path.endsWith('/.')) && segments.length > 0,
     firstSlashes: (!root && /^[^/]+:(\/+)/.exec(path)?.[1]) || '/',
+    choices,
   };
 }
 
 function noteMagic(written: WrittenSegment[], alternatives: Alternative[]): void {
-  for (const segment of alternatives.flatMap(({ segments }) => segments)) {
-    const own = written[segment.writtenAt];
-    if (!own) continue;
-    own.wild ||= segment.parts.some(({ kind }) => kind !== 'text' && kind !== 'variable');
-    own.globstar ||= isGlobstar(segment);
+  for (const { segments } of alternatives) {
+    for (const segment of segments) {
+      const own = written[segment.writtenAt];
+      if (!own) continue;
+      own.wild ||= segment.parts.some(({ kind }) => kind !== 'text' && kind !== 'variable');
+      own.globstar ||= isGlobstar(segment);
+    }
   }
 }
 

@@ -10,6 +10,7 @@
 //   ^v-     it starts so. With ~ it has the text anywhere
 //   /       on to the next segment
 
+import { flatMap } from './many.js';
 import type { Settings } from './settings.js';
 import { foldCase, isAscii } from './text.js';
 import type { NormalPath } from './text.js';
@@ -39,9 +40,11 @@ class Node {
   after(step: string): Node {
     if (step === '/') return (this.next ??= new Node());
     if (step === '*') return (this.deep ??= new Node());
-    const [kind, text] = [step[0], step.slice(1)];
+    const kind = step[0];
+    const text = step.slice(1);
     if (kind !== '=') (this.probes ??= new Set()).add(kind === '~' ? step : kind === '^' ? text.length : -text.length);
-    const [ways, key] = kind === '=' ? [(this.names ??= new Map()), text] : [(this.texts ??= new Map()), step];
+    const ways = kind === '=' ? (this.names ??= new Map()) : (this.texts ??= new Map());
+    const key = kind === '=' ? text : step;
     if (!ways.has(key)) ways.set(key, new Node());
     return ways.get(key) as Node;
   }
@@ -70,9 +73,11 @@ export class PatternIndex {
 
   /** Places must not fall from one call to the next. Several alternatives may have the same. */
   add(place: number, { root, segments }: Alternative): void {
+    const steps = flatMap(segments, (segment) => this.#stepsOf(segment));
     // A drive or a share is passed over.
-    const steps = [...(root.length > 1 ? ['*'] : []), ...segments.flatMap((segment) => this.#stepsOf(segment))];
-    insert(this.#root, place, steps.length > MOST_STEPS ? [...steps.slice(0, MOST_STEPS), '*'] : steps);
+    if (root.length > 1) steps.unshift('*');
+    if (steps.length > MOST_STEPS) steps.splice(MOST_STEPS, Infinity, '*');
+    insert(this.#root, place, steps.reverse());
   }
 
   /** The places of the patterns to try, in order. */
@@ -160,6 +165,7 @@ export class PatternIndex {
   }
 }
 
+/** `steps` are those that the pattern has left, the next one last. */
 function insert(node: Node, place: number, steps: string[]): void {
   const { places, waiting } = node;
   if (waiting) {
@@ -167,12 +173,14 @@ function insert(node: Node, place: number, steps: string[]): void {
     goOn(node, places?.[0] as number, waiting);
   }
   const isEmpty = !(node.places ?? node.names ?? node.texts ?? node.next ?? node.deep);
-  if (isEmpty) [node.places, node.waiting] = [[place], steps];
-  else goOn(node, place, steps);
+  if (!isEmpty) return goOn(node, place, steps);
+  node.places = [place];
+  node.waiting = steps;
 }
 
-function goOn(node: Node, place: number, [step, ...rest]: string[]): void {
-  if (step !== undefined) insert(node.after(step), place, rest);
+function goOn(node: Node, place: number, steps: string[]): void {
+  const step = steps.pop();
+  if (step !== undefined) insert(node.after(step), place, steps);
   else if (node.places?.at(-1) !== place) (node.places ??= []).push(place);
 }
 

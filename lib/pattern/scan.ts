@@ -26,6 +26,7 @@ interface Scanned {
   sets: Map<number, string>;
 }
 
+const PLAIN_TEXT = /[\w.-]+/y;
 const NUMBERED = /(?<![^/]):\d+(?![^/])/y;
 const BRACE_SET = /:\{(?=[^]*\})[^{},.]*(?:[{,]|\.[^}]*[.,])/y;
 
@@ -53,7 +54,7 @@ export function scan(source: string, text: string, start: number, settings: Sett
       index = variable.end + variable.modifier.length;
       continue;
     }
-    const lexeme = lexemeAt(text, index, settings);
+    const lexeme = readAt(PLAIN_TEXT, text, index) ?? lexemeAt(text, index, settings);
     const wasInSet = closers.includes('}');
     if (lexeme === closers.at(-1)) closers.pop();
     else if (opensGroup(lexeme)) closers.push(')');
@@ -90,7 +91,7 @@ function readVariable(
   }
   const after = start + head.length;
   const variable: Variable = {
-    name: head.replace(/\W/g, ''),
+    name: head[1] === '{' ? head.slice(2, -1) : head.slice(1),
     start,
     end: after,
     constraint: undefined,
@@ -191,7 +192,7 @@ const ESCAPE_OR_CHAR = /\\[^/\0]|[^]/uy;
 
 export function readAt(sticky: RegExp, text: string, index: number): string | undefined {
   sticky.lastIndex = index;
-  return sticky.exec(text)?.[0];
+  return sticky.test(text) ? text.slice(index, sticky.lastIndex) : undefined;
 }
 
 /** The smallest unit of glob syntax at `index`: an escape, a whole class, an opener such as `+(`, or a character. */

@@ -88,7 +88,8 @@ export function parseSegment(text: string, writtenAt: number, context: Context):
   const { settings } = context;
   if (text === '**') return { parts: [STAR], takes: settings.noglobstar ? 'one' : 'any', writtenAt };
   // minimatch reads an empty extglob as text when it is the whole segment.
-  if (/^[?*+@]\(\)$/.test(text) && !settings.noext) return { parts: [{ kind: 'text', text }], takes: 'one', writtenAt };
+  if (!/[\0*?[\\(]/.test(text) || (/^[?*+@]\(\)$/.test(text) && !settings.noext))
+    return { parts: text ? [{ kind: 'text', text }] : [], takes: 'one', writtenAt };
 
   const lexemes = lex(text, settings);
   const takes = takeModifier(lexemes, context);

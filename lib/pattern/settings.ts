@@ -130,6 +130,13 @@ export function readSettings(options: MatchOptions & { allowWindowsEscape?: bool
     where: where ?? {},
     has: [has ?? []].flat(),
     warn: onWarning,
+    // V8 copies an object many times faster if the copy gets no new key.
+    noclass: false,
+    novariables: false,
+    template: undefined,
+    modified: undefined,
+    noteChoices: false,
+    foldLiterals: false,
   };
 }
 

@@ -1,5 +1,6 @@
 // What the parser makes of a pattern. Matching, formatting, RegExps and the walk all read this one tree.
 
+import { flatMap } from './many.js';
 import { hasAccents, writeSpellings } from './text.js';
 
 /** One `|name(args)` of a variable in a template. */
@@ -142,7 +143,11 @@ export function isMagic(segment: WrittenSegment): boolean {
 }
 
 export function variablesOf({ written }: ParsedPattern): Variable[] {
-  return written.flatMap(({ variables }) => variables);
+  return flatMap(written, ({ variables }) => variables);
+}
+
+export function partsOf({ segments }: Pick<Alternative, 'segments'>): Part[] {
+  return flatMap(segments, ({ parts }) => parts);
 }
 
 /** The width that a number is padded to, for each name that has a constraint of digits. */
@@ -190,12 +195,11 @@ export interface NumberedKeys {
 }
 
 export function nameOf(part: Part): string | undefined {
-  return 'name' in part ? part.name : undefined;
+  return (part as { name?: string }).name;
 }
 
-export function namesOf({ segments }: Pick<Alternative, 'segments'>): string[] {
-  const names = new Set(segments.flatMap(({ parts }) => parts.map(nameOf)));
-  return [...names].filter((name) => name !== undefined);
+export function namesOf(alternative: Pick<Alternative, 'segments'>): string[] {
+  return [...new Set(partsOf(alternative).map(nameOf))].filter((name) => name !== undefined);
 }
 
 export function literalSegment(text: string): ParsedSegment {

@@ -1,5 +1,6 @@
 // Reads the values of a match from the texts that its parts took.
 
+import { shared } from './many.js';
 import type { Texts } from './match.js';
 import type { CompiledPart, Matcher } from './matcher.js';
 import { isMagic, keyOf, literalOf, numberedKeys } from './tree.js';
@@ -12,10 +13,13 @@ export function paramsReader({ parts }: Matcher): ValuesReader {
   const named = firstUses(parts);
   const names = [...named.keys()];
   const slots = [...named.values()].map(({ slot }) => slot);
+  return shared(['reader', ...names, ...slots].join('/'), readerOf(names, slots));
+}
+
+function readerOf(names: string[], slots: number[]): ValuesReader {
   // To assign this key would set the prototype.
-  if (named.has('__proto__')) {
-    return (texts) => Object.fromEntries([...named].map(([name, { slot }]) => [name, texts[slot] ?? '']));
-  }
+  if (names.includes('__proto__'))
+    return (texts) => Object.fromEntries(names.map((name, index) => [name, texts[slots[index] as number] ?? '']));
   const [first, second, third] = names;
   return (texts) => {
     const params: Record<string, string> = {};
@@ -82,5 +86,7 @@ function joinTexts(stretches: readonly Stretch[], texts: Texts): string {
 }
 
 function firstUses(parts: CompiledPart[]): Map<string, CompiledPart> {
-  return new Map(parts.flatMap((part) => (part.name !== undefined && part.repeats < 0 ? [[part.name, part]] : [])));
+  return new Map(
+    parts.filter(({ name, repeats }) => name !== undefined && repeats < 0).map((part) => [part.name as string, part]),
+  );
 }

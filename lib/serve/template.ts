@@ -67,12 +67,12 @@ export class Template {
   }
 
   fill({ target }: Url): Filled | undefined {
-    const { list, map, folderFor } = this.#mapping;
+    const mapping = this.#mapping;
     try {
-      const match = list.match(target);
+      const match = mapping.list.match(target);
       if (!match) return undefined;
       this.#review?.(match);
-      const { to: path, params } = map(match);
+      const { to: path, params } = mapping.map(match);
       if (
         !this.settings.dot &&
         /(?:^|\/)\./.test(path) &&
@@ -83,7 +83,7 @@ export class Template {
       const { folder, segments } = match.alternative;
       const takesFile =
         !target.folder || folder || segments.length === 0 || (!isNamed && lastName(path) !== lastName(target.path));
-      return { path, params, folder: folderFor(match), takesFile, isNamed };
+      return { path, params, folder: mapping.folderFor(match), takesFile, isNamed };
     } catch (error) {
       if (error instanceof ValueError || error instanceof LimitError) return undefined;
       throw error;

@@ -4,10 +4,12 @@ import { checkOption, isRecord, own } from '../../checks.js';
 import { PatternError, ValueError } from '../../errors.js';
 import { describe, nearest, quote } from '../../messages.js';
 import { GlobTests } from '../glob-tests.js';
+import { flatMap } from '../many.js';
 import { parse } from '../parse.js';
 import type { Settings } from '../settings.js';
 import { groupOf, variablesOf } from '../tree.js';
 import type { FilterCall, ParsedPattern, Part, Variable } from '../tree.js';
+import { encodePath } from '../url.js';
 
 /** Changes a value on its way into a path. `args` are the texts in its parentheses. */
 export type Filter = (value: string, ...args: string[]) => string;
@@ -53,6 +55,8 @@ const BUILT_IN: Record<string, BuiltIn> = {
   drop: { runOnName: (name, constraint, tests) => (tests.of(constraint)(name, false) ? [] : name), example: '_*' },
 };
 
+const unfiltered: ApplyFilters = (_, value) => value;
+
 /** Checks every filter that the template calls. */
 export function readFilters(
   template: ParsedPattern,
@@ -61,7 +65,8 @@ export function readFilters(
 ): ApplyFilters {
   const valid = isRecord(custom) && Object.values(custom).every((filter) => typeof filter === 'function');
   checkOption('filters', custom, valid, 'an object with a function for each name');
-  const calls = variablesOf(template).flatMap(({ filters }) => filters);
+  const calls = flatMap(variablesOf(template), ({ filters }) => filters);
+  if (calls.length === 0) return unfiltered;
   const runs = new Map(calls.map((call) => [call, lookUp(call, custom ?? {}, template.source, settings)]));
 
   return ({ filters }, given) =>
@@ -73,10 +78,6 @@ export function readFilters(
         `The filter ${call.name} must return a string, but for ${quote(value ?? '')} it returned ${describe(result)}.`,
       );
     }, given);
-}
-
-export function hasDefault({ filters }: Variable): boolean {
-  return filters.some(({ name }) => name === 'default');
 }
 
 function lookUp(call: FilterCall, custom: Record<string, Filter>, source: string, settings: Settings): Filter {
@@ -181,18 +182,4 @@ function slug(value: string): string {
     .normalize('NFC')
     .replace(/(?:[^\p{L}\p{N}\p{M}./]\p{M}*)+/gu, '-')
     .replace(/(?<=^|[./])-|-(?=[./]|$)/g, '');
-}
-
-/** Percent-encodes each segment. Half of a surrogate pair cannot be encoded, and a disk would store U+FFFD for it. */
-export function encodePath(path: string): string {
-  return path
-    .replace(/\p{Surrogate}/gu, '\ufffd')
-    .split('/')
-    .map(encodeURIComponent)
-    .join('/');
-}
-
-/** The same for a value in a URL that is built whole. The `@` of a scoped package stays readable. */
-export function encodeValue(value: string): string {
-  return !/[^\w./@-]/.test(value) ? value : encodePath(value).replaceAll('%40', '@');
 }

@@ -2,19 +2,20 @@ import { checkRecord, own, toText } from '../../checks.js';
 import { ValueError } from '../../errors.js';
 import { printable, quote } from '../../messages.js';
 import { GlobTests } from '../glob-tests.js';
+import { flatMap, shared } from '../many.js';
 import { pathCondition } from '../matcher.js';
 import type { Where } from '../matcher.js';
 import { checkLimit } from '../settings.js';
 import type { Settings } from '../settings.js';
-import { isGlobstar, isSkippable, isWildcardName, literalOf, nameOf, namesOf, widthsOf } from '../tree.js';
+import { isGlobstar, isSkippable, isWildcardName, keyOf, literalOf, nameOf, partsOf, widthsOf } from '../tree.js';
 import type { Alternative, ParsedSegment, Part, Takes } from '../tree.js';
-import { encodeValue, hasDefault } from './filters.js';
+import { encodeValue } from '../url.js';
 import type { ApplyFilters } from './filters.js';
 
 interface Filling {
   applyFilters?: ApplyFilters;
   /** The names whose values may have slashes wherever they stand. */
-  spanning?: ReadonlySet<string>;
+  spanning?: readonly string[];
   /** The path is a URL, so each value is encoded once it has been checked. */
   encodes?: boolean;
   /** Hears of each path, with the text that each name was given. */
@@ -22,11 +23,14 @@ interface Filling {
 }
 
 /** One alternative that values can fill. */
-interface Fillable {
-  alternative: Alternative;
+interface Fillable extends Pick<Alternative, 'root' | 'folder' | 'firstSlashes'> {
+  /** What the path starts with: its root, or `./`. */
+  start: string;
+  /** Each segment: its text, if it has nothing else. */
+  segments: (ParsedSegment | string)[];
   names: string[];
   needed: string[];
-  widths: Map<string, number>;
+  widths: Map<string, number> | undefined;
 }
 
 /** Builds paths from values, and refuses every value that its variable could not have matched. */
@@ -41,20 +45,7 @@ export class Formatter {
     private readonly filling: Filling = {},
   ) {
     // The fullest come first, so that no value is left out where an alternative has a place for it.
-    this.#forms = alternatives
-      // The globstar that matchBase adds stays empty.
-      .map((alternative) => ({
-        ...alternative,
-        segments: alternative.segments.filter(({ writtenAt }) => writtenAt >= 0),
-      }))
-      .filter(canFill)
-      .map((alternative) => ({
-        alternative,
-        names: namesOf(alternative),
-        needed: neededBy(alternative),
-        widths: widthsIn(alternative),
-      }))
-      .sort((a, b) => b.names.length - a.names.length);
+    this.#forms = flatMap(alternatives, toFillable).sort((a, b) => b.names.length - a.names.length);
     this.#globTests = new GlobTests(settings);
   }
 
@@ -64,18 +55,13 @@ export class Formatter {
     const isMissing = (name: string): boolean => (own(params, name) ?? undefined) === undefined;
     let failure: { error: ValueError; names: number } | undefined;
     for (const form of this.#forms) {
-      const { names, needed } = form;
+      const { names, needed, segments } = form;
       if (failure && names.length < failure.names) break;
       if (needed.some(isMissing)) continue;
       try {
         const path = this.#fillAlternative(form, params);
-        const { segments } = form.alternative;
-        const end = stopsAtGlobstar ? segments.findIndex(isGlobstar) : -1;
-        if (end >= 0)
-          return this.#fillAlternative(
-            { ...form, alternative: { ...form.alternative, segments: segments.slice(0, end) } },
-            params,
-          );
+        const end = stopsAtGlobstar ? segments.findIndex((one) => typeof one !== 'string' && isGlobstar(one)) : -1;
+        if (end >= 0) return this.#fillAlternative({ ...form, segments: segments.slice(0, end) }, params);
         this.filling.onPath?.(path, new Map(names.map((name) => [name, textOf(own(params, name), name, form.widths)])));
         return path;
       } catch (error) {
@@ -113,29 +99,24 @@ export class Formatter {
     });
   }
 
-  #fillAlternative({ alternative, widths }: Fillable, params: Record<string, unknown>): string {
+  #fillAlternative(
+    { root, start, segments, firstSlashes, folder, widths }: Fillable,
+    params: Record<string, unknown>,
+  ): string {
     let first = '';
     let rest = '';
-    for (const segment of alternative.segments) {
-      const text = this.#fillSegment(segment, params, widths);
+    for (const segment of segments) {
+      const text = typeof segment === 'string' ? segment : this.#fillSegment(segment, params, widths);
       if (first === '') first = text;
-      else if (text !== '') rest += (rest === '' ? alternative.firstSlashes : '/') + text;
+      else if (text !== '') rest += (rest === '' ? firstSlashes : '/') + text;
     }
-    if (first === '') return alternative.root;
-    if (
-      this.settings.windows &&
-      !alternative.root &&
-      /^[a-z]:/i.test(first) &&
-      literalOf(alternative.segments[0] as ParsedSegment) !== first
-    ) {
+    if (first === '') return root;
+    if (this.settings.windows && !root && /^[a-z]:/i.test(first) && segments[0] !== first)
       throw new ValueError(`The values would start the path with the drive ${quote(first)}. Leave the drive out.`);
-    }
-    return [alternative.dotSlash ? './' : alternative.root, first, rest, alternative.folder ? '/' : ''].join('');
+    return start + first + rest + (folder ? '/' : '');
   }
 
   #fillSegment(segment: ParsedSegment, params: Record<string, unknown>, widths: Fillable['widths']): string {
-    const literal = literalOf(segment);
-    if (literal !== undefined) return literal;
     let text = '';
     for (const part of segment.parts) {
       text +=
@@ -173,7 +154,7 @@ export class Formatter {
     if (value.includes('\0')) return 'no path can hold a NUL character';
     if (this.settings.windows && value.includes('\\')) return 'on Windows a backslash is a separator';
     const modifier = part.kind === 'variable' ? part.variable.modifier : '';
-    if (value.includes('/') && !isGlobstar({ takes }) && takes !== 'path' && !this.filling.spanning?.has(name)) {
+    if (value.includes('/') && !isGlobstar({ takes }) && takes !== 'path' && !this.filling.spanning?.includes(name)) {
       const filtered = part.kind === 'variable' && part.variable.filters.length > 0;
       return `it is one segment. For a value with slashes, ${filtered ? 'put * after its }' : `write :${name}*`}`;
     }
@@ -193,30 +174,36 @@ export class Formatter {
   }
 }
 
-/** Whether text and values are all that the alternative needs. */
-function canFill(alternative: Alternative): boolean {
-  return alternative.segments.every((segment) =>
-    segment.parts.every((part) => part.kind === 'text' || nameOf(part) !== undefined),
-  );
+/** There is none unless text and values are all that the alternative needs. */
+function toFillable({ root, dotSlash, folder, firstSlashes, segments: all }: Alternative): Fillable[] {
+  // The globstar that matchBase adds stays empty.
+  const own = all.filter(({ writtenAt }) => writtenAt >= 0);
+  const parts = partsOf({ segments: own }).filter(({ kind }) => kind !== 'text');
+  if (parts.some((part) => nameOf(part) === undefined)) return [];
+  const variables = parts.filter((part) => part.kind === 'variable').map(({ variable }) => variable);
+  const hasDefault = (part: Part): boolean =>
+    part.kind === 'variable' && part.variable.filters.some(({ name }) => name === 'default');
+  const namesIn = (some: Part[]): string[] => [...new Set(some.map(nameOf) as string[])];
+  const [names, needed] = [parts, parts.filter((part) => !hasDefault(part))]
+    .map(namesIn)
+    .map((all) => shared(['names', ...all].join('/'), all)) as [string[], string[]];
+  const segments = own.map((segment) => literalOf(segment) ?? shared(plainKeyOf(segment), segment));
+  const widths = variables.some(({ width }) => width) ? widthsOf(variables) : undefined;
+  return [{ root, start: dotSlash ? './' : root, segments, firstSlashes, folder, names, needed, widths }];
 }
 
-/** The names that must have a value. */
-function neededBy({ segments }: Alternative): string[] {
-  const parts = segments.flatMap((one) => one.parts);
-  const names = parts.map((part) => (part.kind === 'variable' && hasDefault(part.variable) ? undefined : nameOf(part)));
-  return [...new Set(names)].filter((name) => name !== undefined);
-}
-
-function widthsIn({ segments }: Alternative): Map<string, number> {
-  return widthsOf(
-    segments.flatMap(({ parts }) => parts.flatMap((part) => (part.kind === 'variable' ? part.variable : []))),
-  );
+/** The same for all segments that are a variable of one name, with nothing more to it. */
+function plainKeyOf({ parts: [part, more], takes }: ParsedSegment): string | undefined {
+  const variable = !more && part?.kind === 'variable' ? part.variable : undefined;
+  return variable?.filters.length === 0 && variable.constraint === undefined
+    ? `segment/${keyOf(variable)}/${takes}`
+    : undefined;
 }
 
 /** A value, or its segments, as text. */
 function textOf(value: unknown, name: string, widths: Fillable['widths']): string {
   const items: unknown[] = Array.isArray(value) ? value : [value];
-  return items.map((item) => toText(item, label(name), widths.get(name))).join('/');
+  return items.map((item) => toText(item, label(name), widths?.get(name))).join('/');
 }
 
 /** A variable or a named wildcard, as the pattern has it. */

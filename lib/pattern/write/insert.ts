@@ -15,7 +15,7 @@ import type { Blank, Filling } from './blanks.js';
 import { readFilters, whyReplaceMisses } from './filters.js';
 import type { ApplyFilters, FilterOptions } from './filters.js';
 import { refuseMissing, whyPartial } from './insert-messages.js';
-import { asTemplate } from './scan-filters.js';
+import { INSERT } from './scan-filters.js';
 import { refuseCounters } from './template.js';
 
 /** The options of `insertValues`. */
@@ -88,7 +88,7 @@ function formFor(source: string, values: Given, options: KeptOptions): Form {
 }
 
 function toForm(source: string, options: KeptOptions, modified?: ReadonlySet<string>): Form {
-  const settings = asTemplate('insert', { ...readSettings(options), modified });
+  const settings = { ...readSettings(options), modified, template: INSERT };
   const pattern = parse(source, settings);
   refuseCounters(pattern);
   const { written } = pattern;

@@ -69,17 +69,18 @@ export class CompiledRule {
 
   constructor(rule: RewriteRule, shared: Shared) {
     const { url, filters } = shared.options;
-    const patterns = parseQuery({ ...shared.options.query, ...rule.query }, !!url, shared.settings);
-    const otherNames = [...patterns.values()].flatMap(({ names }) => names);
-    const [forPath, forQuery] = settingsOf(rule, otherNames, shared.settings);
-    this.query = patterns.size > 0 ? new Query(patterns, forQuery) : undefined;
-    this.mapping = createMapping(rule.from, rule.to, forPath, {
+    const query = (rule.query || shared.options.query) && { ...shared.options.query, ...rule.query };
+    const patterns = query && Object.keys(query).length > 0 ? parseQuery(query, !!url, shared.settings) : undefined;
+    const otherNames = patterns && [...patterns.values()].flatMap(({ names }) => names);
+    const conditions = settingsOf(rule, otherNames ?? [], shared);
+    this.query = patterns && new Query(patterns, conditions?.ofQuery ?? shared.settings);
+    this.mapping = createMapping(rule.from, rule.to, conditions?.ofPath ?? shared.settings, {
       filters,
       encodes: url,
-      otherNames: this.query && otherNames,
+      otherNames,
     });
     const { list, template } = this.mapping;
-    this.names = [...list.names, ...otherNames];
+    this.names = otherNames ? [...list.names, ...otherNames] : list.names;
     if (template) refuseCounters(template);
     if (url) checkUrlPatterns(list);
     warnOfOtherSyntax(list);
@@ -111,13 +112,13 @@ export class CompiledRule {
 function settingsOf(
   rule: RewriteRule,
   ofQuery: readonly string[],
-  shared: Settings,
-): [ofPath: Settings, ofQuery: Settings] {
+  { options, settings: shared }: Shared,
+): Record<'ofPath' | 'ofQuery', Settings> | undefined {
+  if (!(rule.where ?? rule.has ?? options.where ?? options.has)) return undefined;
   const { where = {}, has = [] } = rule;
   const all = { ...shared, where: { ...shared.where, ...where }, has: [...shared.has, has].flat() };
-  if (Object.keys(all.where).length + all.has.length === 0) return [shared, shared];
   const ofPath = parseList(rule.from, shared, 'from').flatMap(({ excludes, names }) => (excludes ? [] : names));
   checkNames('where', Object.keys(where), [...ofPath, ...ofQuery]);
   checkNames('has', [has].flat(), [...ofPath, ...ofQuery]);
-  return [settingsFor(ofPath, all), settingsFor(ofQuery, all)];
+  return { ofPath: settingsFor(ofPath, all), ofQuery: settingsFor(ofQuery, all) };
 }

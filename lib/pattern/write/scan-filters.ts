@@ -12,10 +12,9 @@ const CALL = /\|\s*([A-Za-z_]\w*)(?:\(((?:\\[^]|[^\\)])*)\))?\s*/y;
 const CALL_WITH_CONSTRAINT = /\|\s*(strip|drop)\(/y;
 const ARGUMENT = /,((?:\\[^]|[^\\,])*)/g;
 
-/** The settings to parse the `to` of a mapping with, or the pattern of `insertValues`. */
-export function asTemplate(kind: 'to' | 'insert', settings: Settings): Settings {
-  return { ...settings, template: { kind, readFiltered } };
-}
+/** The setting `template`: for the `to` of a mapping, and for the pattern of `insertValues`. */
+export const TO: Settings['template'] = { kind: 'to', readFiltered };
+export const INSERT: Settings['template'] = { kind: 'insert', readFiltered };
 
 /** The `:{name|filter|filter(a,b)}` or `:{@n}` that starts with this head. */
 function readFiltered(source: string, start: number, head: string, settings: Settings): Variable | undefined {

@@ -208,8 +208,8 @@ function readRule(rule: unknown, isTable: boolean): RewriteRule {
     throw new OptionError(`It must be an object with from and to, such as ${EXAMPLE}, but it ${given}.`);
   }
   const { from, to, where, has, query } = rule as unknown as RewriteRule;
-  checkEach(MATCH_CHECKS, { where, has });
-  checkOptions('rewrite', { query });
+  if (where !== undefined || has !== undefined) checkEach(MATCH_CHECKS, { where, has });
+  if (query !== undefined) checkOptions('rewrite', { query });
   return { from: Array.isArray(from) ? [...(from as string[])] : from, to, where, has, query };
 }
 

@@ -5,6 +5,8 @@ import { PatternError, ValueError } from '../../errors.js';
 import { describe, nearest, printable, quote } from '../../messages.js';
 import { PatternList } from '../list.js';
 import type { PathMatch } from '../list.js';
+import { flatMap } from '../many.js';
+import { NO_WHERE } from '../matcher.js';
 import { parse, parseList } from '../parse.js';
 import type { Settings } from '../settings.js';
 import { isWildcardName, keyOf, nameOf, namesOf, printParts, variablesOf } from '../tree.js';
@@ -14,7 +16,7 @@ import { warnOfSyntax } from '../warnings.js';
 import { readFilters, whyReplaceMisses } from './filters.js';
 import type { ApplyFilters, FilterOptions } from './filters.js';
 import { Formatter } from './format.js';
-import { asTemplate } from './scan-filters.js';
+import { TO } from './scan-filters.js';
 import { warnOfPlaceholders } from './warnings.js';
 
 /** Where a path goes: a template that is filled as by `format`, or a function that returns the new path. */
@@ -53,22 +55,22 @@ interface MappingOptions extends FilterOptions {
 
 export function createMapping(from: Patterns, to: Target, settings: Settings, options: MappingOptions): Mapping {
   const noteChoices = typeof to === 'string' && /(?<!:)\{/.test(to);
-  const sources = parseList(from, { ...settings, noteChoices }, 'from');
+  const sources = parseList(from, noteChoices ? { ...settings, noteChoices } : settings, 'from');
   for (const source of sources) warnOfSyntax(source, settings);
   if (typeof to === 'function') return byFunction(new PatternList(sources, settings), to, options);
 
   checkPattern(to, 'to');
-  const variables = sources.flatMap((source) => (source.excludes ? [] : variablesOf(source)));
+  const variables = flatMap(sources, (source) => (source.excludes ? [] : variablesOf(source)));
   const modified = new Set(variables.filter(({ modifier }) => modifier === '+' || modifier === '?').map(keyOf));
-  const parsed = parse(to, asTemplate('to', { ...settings, matchBase: false, noteChoices, modified }));
+  const parsed = parse(to, { ...settings, matchBase: false, noteChoices, modified, template: TO });
   const kinds = new Set(wildcardKinds(parsed.alternatives));
   const list = new PatternList(
     sources.map((source) => nameWildcards(source, kinds)),
     settings,
   );
   const template = nameWildcards(parsed, kinds);
-  const alternatives = options.choose?.(template.alternatives, list.alternatives) ?? template.alternatives;
-  return byTemplate(list, { ...template, alternatives }, options, kinds.size > 0);
+  if (options.choose) template.alternatives = options.choose(template.alternatives, list.alternatives);
+  return new ByTemplate(list, template, options, kinds.size > 0);
 }
 
 /** Where nothing in `from` chooses among the alternatives of a brace set in `to`: one mapping for each, in their order. */
@@ -105,58 +107,93 @@ function byFunction(list: PatternList, to: Exclude<Target, string>, { otherNames
   return { list, template: undefined, hashes: false, numbers: [], map, folderFor: (match) => map(match).to };
 }
 
-function byTemplate(list: PatternList, template: ParsedPattern, options: MappingOptions, wildcards: boolean): Mapping {
-  const filter = readFilters(template, options, list.settings);
-  const applyFilters: ApplyFilters = (variable, value) =>
-    variable.name === '@hash' && value === UNKNOWN_HASH ? value : filter(variable, value);
-  checkTemplate(template, [...list.names, ...(options.otherNames ?? [])], list.alternatives);
+/** A mapping whose `to` is a template. */
+class ByTemplate implements Mapping {
+  readonly hashes: boolean;
+  readonly numbers: Numbering[] = [];
+  readonly #encodes: boolean | undefined;
+  readonly #hasOtherNames: boolean;
+  /** Whether `to` takes the text of wildcards, which have names for that. */
+  readonly #hasWildcards: boolean;
+  readonly #applyFilters: ApplyFilters;
+  /** Where `to` has brace sets: its alternatives for each of `from`. Those that choose alike share an array. */
+  readonly #chosen: Map<Alternative, Alternative[]> | undefined;
+  #formatters: Map<Alternative[], Formatter> | undefined;
+  #formatter: Formatter | undefined;
 
-  const spanning = new Set([
-    ...list.alternatives.flatMap(({ segments }) =>
-      namesOf({ segments: segments.filter(({ takes }) => takes === 'path') }),
-    ),
-    ...variablesOf(template).flatMap(({ name, modifier }) => (modifier === '+' ? name : [])),
-  ]);
-  // One formatter for each way in which the alternatives of `from` choose from the brace sets.
-  const sets = new Set(template.alternatives.flatMap(({ choices }) => (choices ?? []).map(({ set }) => set)));
-  const byChoices = new Map<string, Formatter>();
-  const formatters = new Map<Alternative, Formatter>();
-  for (const alternative of list.alternatives) {
-    const key = JSON.stringify((alternative.choices ?? []).filter(({ set }) => sets.has(set)));
-    const formatter =
-      byChoices.get(key) ??
-      new Formatter(alternativesFor(template, alternative), list.settings, new Map(), {
-        applyFilters,
-        spanning,
-        encodes: options.encodes,
-      });
-    byChoices.set(key, formatter);
-    formatters.set(alternative, formatter);
+  constructor(
+    readonly list: PatternList,
+    readonly template: ParsedPattern,
+    options: MappingOptions,
+    hasWildcards: boolean,
+  ) {
+    this.#encodes = options.encodes;
+    this.#hasOtherNames = !!options.otherNames;
+    this.#hasWildcards = hasWildcards;
+    this.#applyFilters = readFilters(template, options, list.settings);
+    checkTemplate(template, [...list.names, ...(options.otherNames ?? [])], list.alternatives);
+    if (template.alternatives.length !== 1 || template.alternatives[0]?.choices?.length)
+      this.#chosen = chooseForEach(template, list.alternatives);
+    this.hashes = template.names.includes('@hash');
+    for (const { name, numbering } of variablesOf(template))
+      if (numbering && !this.numbers.some((one) => one.name === name)) this.numbers.push(numbering);
+    if (!list.settings.warn) return;
+    warnOfPlaceholders(template, list);
+    const message = whyReplaceMisses(template, options);
+    if (message) list.settings.warn({ code: 'WARN_SYNTAX', message: printable(message) });
   }
 
-  const map: Mapping['map'] = (match, more) => {
+  map(match: PathMatch, more?: Record<string, string>): Mapped {
     const own = match.params();
     const values = more ? { ...own, ...more } : own;
-    const given = options.otherNames ? values : own;
-    const params = wildcards
-      ? Object.fromEntries(Object.entries(given).filter(([name]) => !isWildcardName(name)))
-      : given;
+    let params = this.#hasOtherNames ? values : own;
+    if (this.#hasWildcards)
+      params = Object.fromEntries(Object.entries(params).filter(([name]) => !isWildcardName(name)));
     try {
-      return { to: (formatters.get(match.alternative) as Formatter).format(values), params };
+      return { to: this.#formatterFor(match).format(values), params };
     } catch (error) {
       if (!(error instanceof ValueError)) throw error;
       throw new ValueError(`There is no new path for ${quote(match.path)}. ${error.message}`);
     }
-  };
-  const folderFor = (match: PathMatch): string =>
-    (formatters.get(match.alternative) as Formatter).format(match.params(), true);
-  const numbers = new Map(
-    variablesOf(template).flatMap(({ name, numbering }) => (numbering ? [[name, numbering]] : [])),
+  }
+
+  folderFor(match: PathMatch): string {
+    return this.#formatterFor(match).format(match.params(), true);
+  }
+
+  #formatterFor(match: PathMatch): Formatter {
+    const chosen = this.#chosen?.get(match.alternative);
+    if (!chosen) return (this.#formatter ??= this.#newFormatter(this.template.alternatives));
+    this.#formatters ??= new Map();
+    if (!this.#formatters.has(chosen)) this.#formatters.set(chosen, this.#newFormatter(chosen));
+    return this.#formatters.get(chosen) as Formatter;
+  }
+
+  #newFormatter(alternatives: Alternative[]): Formatter {
+    const { list, template } = this;
+    const paths = flatMap(list.alternatives, ({ segments }) => segments.filter(({ takes }) => takes === 'path'));
+    const several = variablesOf(template).filter(({ modifier }) => modifier === '+');
+    const spanning = [...namesOf({ segments: paths }), ...several.map(({ name }) => name)];
+    const applyFilters: ApplyFilters = (variable, value) =>
+      variable.name === '@hash' && value === UNKNOWN_HASH ? value : this.#applyFilters(variable, value);
+    return new Formatter(alternatives, list.settings, NO_WHERE, {
+      applyFilters,
+      spanning,
+      encodes: this.#encodes,
+    });
+  }
+}
+
+function chooseForEach(template: ParsedPattern, from: readonly Alternative[]): Map<Alternative, Alternative[]> {
+  const sets = new Set(template.alternatives.flatMap(({ choices = [] }) => choices.map(({ set }) => set)));
+  const byChoices = new Map<string, Alternative[]>();
+  return new Map(
+    from.map((alternative) => {
+      const key = JSON.stringify((alternative.choices ?? []).filter(({ set }) => sets.has(set)));
+      if (!byChoices.has(key)) byChoices.set(key, alternativesFor(template, alternative));
+      return [alternative, byChoices.get(key) as Alternative[]];
+    }),
   );
-  warnOfPlaceholders(template, list);
-  const missing = list.settings.warn && whyReplaceMisses(template, options);
-  if (missing) list.settings.warn?.({ code: 'WARN_SYNTAX', message: printable(missing) });
-  return { list, template, hashes: template.names.includes('@hash'), numbers: [...numbers.values()], map, folderFor };
 }
 
 // Checks that `from` can fill the template `to`, and gives names to the wildcards that pass from one to the other.
@@ -173,8 +210,10 @@ function kindOf(part: Part, { takes }: ParsedSegment): string | undefined {
 }
 
 export function wildcardKinds(alternatives: readonly Alternative[]): string[] {
-  const segments = alternatives.flatMap((alternative) => alternative.segments);
-  return segments.flatMap((segment) => segment.parts.flatMap((part) => kindOf(part, segment) ?? []));
+  const segments = flatMap(alternatives, (alternative) => alternative.segments);
+  return flatMap(segments, (segment) => segment.parts.map((part) => kindOf(part, segment))).filter(
+    (kind) => kind !== undefined,
+  );
 }
 
 /** Names each wildcard of these kinds by its kind and its count, as in `* 2`. */
@@ -196,6 +235,7 @@ function nameWildcards(pattern: ParsedPattern, kinds: ReadonlySet<string>): Pars
 
 /** Where no disk is searched, nothing can be counted or hashed. */
 export function refuseCounters(template: ParsedPattern): void {
+  if (!template.source.includes('@')) return;
   const counter = variablesOf(template).find(({ name }) => name.startsWith('@'));
   if (!counter) return;
   const fix = 'Use it where the disk is searched: in map, mapPaths, copy, move, link or mirror.';
@@ -216,6 +256,8 @@ function checkTemplate(template: ParsedPattern, names: string[], from: readonly 
     if (unknown)
       throw new PatternError(`The source pattern has no :${unknown}.`, source, start, fixFor(unknown, names));
   }
+  // Each variable has been found above, so only a wildcard, a class or an extglob can be left.
+  if (!written.some(({ wild }) => wild)) return;
   const known = new Set([...names, ...from.flatMap(namesOf)]);
   for (const { parts, writtenAt } of alternatives.flatMap(({ segments }) => segments)) {
     const unfilled = parts.find((part) => part.kind !== 'text' && !isCounter(part) && !known.has(nameOf(part) ?? ''));

@@ -5,16 +5,16 @@ import { printable, quote, setting } from '../../messages.js';
 import type { PathMatch, PatternList } from '../list.js';
 import type { MatchOptions, Settings } from '../settings.js';
 import type { ParsedPattern } from '../tree.js';
-import { checkRoute, encodeRest, splitUrl } from '../url.js';
+import { checkRoute, encodeRest, encodeValue, splitUrl } from '../url.js';
 import type { Parts, Url } from '../url.js';
-import { encodeValue } from './filters.js';
 import type { Mapped, Mapping } from './template.js';
 
 export function checkUrlPatterns({ positive, settings }: PatternList): void {
   for (const { source, alternatives } of positive) {
     if (!alternatives.every(({ root }) => root === '/')) checkRoute(source, '/blog/:slug, with no origin');
+    if (!settings.warn) continue;
     const [, path, query] = /^([^]*?)\\?\?([\w.-]+=[^/]*)$/.exec(source) ?? [];
-    if (path && query) settings.warn?.({ code: 'WARN_SYNTAX', message: whyNoQuery(source, path, query) });
+    if (path && query) settings.warn({ code: 'WARN_SYNTAX', message: whyNoQuery(source, path, query) });
     const encoded = /%[\da-f]{2}/i.exec(source)?.[0];
     const message = `${quote(source)} is matched against the decoded path, in which ${encoded} is plain text. Write the character itself.`;
     if (encoded) settings.warn?.({ code: 'WARN_SYNTAX', message });
