@@ -90,7 +90,7 @@ function charOf({ globTest, source }: CompiledPart): string | undefined {
   const written = countOf(source)?.source ?? (char?.kind === 'char' ? char.source : '');
   if (written === '?') return '[^/]';
   const [, negated, members] = SIMPLE_CLASS.exec(written) ?? [];
-  if (!members || [...members.matchAll(/(.)-(.)/g)].some(([, low = '', high = '']) => low > high)) return undefined;
+  if (!members || members.match(/.-./g)?.some((range) => range.charAt(0) > range.charAt(2))) return undefined;
   return negated ? `[^/${members}]` : `[${members}]`;
 }
 

@@ -103,7 +103,7 @@ export class PatternList {
   /** Under `normalize`: the list without that, which is quicker and gives the same for ASCII. */
   readonly #forAscii: PatternList | undefined;
   /** Of all `matchers`, and of those that are no exclusions. Each is made when it is first needed. */
-  #index: PatternIndex | undefined;
+  #fullIndex: PatternIndex | undefined;
   #positiveIndex: PatternIndex | undefined;
   /** Where there are few matchers: the ranks of all. */
   readonly #few: number[] | undefined;
@@ -178,14 +178,19 @@ export class PatternList {
   /** The last pattern that matches decides. */
   match(target: NormalPath): PathMatch | undefined {
     if (this.#forAscii && isAscii(target.path)) return this.#forAscii.match(target);
+    const match = this.#decidingMatch(target);
     const { has } = this.settings;
-    for (const rank of this.#ranksFor(target)) {
-      const matcher = this.matchers[rank] as ListedMatcher;
-      const match = matchBy(matcher, target);
-      if (!match) continue;
-      return !matcher.excludes && (has.length === 0 || hasValues(match.params(), has)) ? match : undefined;
-    }
-    return undefined;
+    return match && !match.matcher.excludes && (has.length === 0 || hasValues(match.params(), has)) ? match : undefined;
+  }
+
+  #decidingMatch(target: NormalPath): PathMatch | undefined {
+    const first = this.#few ? 0 : this.#index().first(target);
+    if (first >= this.matchers.length) return undefined;
+    let match = matchBy(this.matchers[first] as ListedMatcher, target);
+    if (match || this.matchers.length === 1) return match;
+    for (const rank of this.#ranksFor(target))
+      if (rank > first && (match = matchBy(this.matchers[rank] as ListedMatcher, target))) break;
+    return match;
   }
 
   /** The match by each alternative that has one, exclusions included, in the order in which they decide. */
@@ -217,7 +222,11 @@ export class PatternList {
 
   /** The places in `matchers` of those that could match. */
   #ranksFor(target: NormalPath): readonly number[] {
-    return this.#few ?? (this.#index ??= this.#indexOf(true)).find(target);
+    return this.#few ?? this.#index().find(target);
+  }
+
+  #index(): PatternIndex {
+    return (this.#fullIndex ??= this.#indexOf(true));
   }
 
   #indexOf(withExclusions: boolean): PatternIndex {

@@ -4,7 +4,7 @@
 
 import type { CompiledPart, Matcher } from './matcher.js';
 import { checkLimit, limitOf } from './settings.js';
-import { foldCase, splitsPair } from './text.js';
+import { foldCase, segmentEnd, splitsPair } from './text.js';
 import type { NormalPath } from './text.js';
 
 /** The text that each part took, at its `slot`. One that took no segment may have none. */
@@ -324,11 +324,6 @@ function admits(path: string, start: number, dot: boolean): boolean {
   if (endsSegment(path, start)) return false;
   if (path.charCodeAt(start) !== DOT) return true;
   return dot && !endsSegment(path, path.charCodeAt(start + 1) === DOT ? start + 2 : start + 1);
-}
-
-function segmentEnd(path: string, start: number): number {
-  const slash = path.indexOf('/', start);
-  return slash < 0 ? path.length : slash;
 }
 
 function endsSegment(path: string, index: number): boolean {

@@ -12,7 +12,7 @@
 
 import { flatMap } from './many.js';
 import type { Settings } from './settings.js';
-import { foldCase, isAscii } from './text.js';
+import { foldCase, isAscii, segmentEnd } from './text.js';
 import type { NormalPath } from './text.js';
 import { literalOf } from './tree.js';
 import type { Alternative, ParsedSegment } from './tree.js';
@@ -21,50 +21,41 @@ import type { Alternative, ParsedSegment } from './tree.js';
 const MOST_STEPS = 64;
 const NONE: readonly number[] = [];
 
+/** All patterns that could match, only the first of those, or all that could match below a folder. */
+type Goal = 'all' | 'first' | 'below';
+
 class Node {
   /** The patterns whose steps end here, in order. */
   places: number[] | undefined;
   /** While a pattern is alone here, it waits with the steps that it has left, and is named for any path that comes by. */
   waiting: string[] | undefined;
+  /** The ways on: by a whole name, by any name, by any number of them, and by the step for a text. */
   names: Map<string, Node> | undefined;
-  texts: Map<string, Node> | undefined;
-  /** What to look for in `texts`: the lengths of the starts, those of the endings as negative numbers, and inner texts. */
-  probes: Set<number | string> | undefined;
   next: Node | undefined;
   deep: Node | undefined;
+  texts: Map<string, Node> | undefined;
+  /** The lengths of the starts in `texts`, and those of the endings as negative numbers. */
+  lengths: Set<number> | undefined;
+  inner: { text: string; node: Node }[] | undefined;
   /** The last look-up that has taken its places, and the last that has gone on to `deep`. */
   taken = 0;
   deepened = 0;
 
-  /** The node after a step, which is made if it is new. */
-  after(step: string): Node {
-    if (step === '/') return (this.next ??= new Node());
-    if (step === '*') return (this.deep ??= new Node());
-    const kind = step[0];
-    const text = step.slice(1);
-    if (kind !== '=') (this.probes ??= new Set()).add(kind === '~' ? step : kind === '^' ? text.length : -text.length);
-    const ways = kind === '=' ? (this.names ??= new Map()) : (this.texts ??= new Map());
-    const key = kind === '=' ? text : step;
-    if (!ways.has(key)) ways.set(key, new Node());
-    return ways.get(key) as Node;
-  }
-
-  /** Those of this node and of all after it. */
-  *allPlaces(): Generator<number> {
-    yield* this.places ?? NONE;
-    for (const nodes of [this.names?.values(), this.texts?.values(), [this.next, this.deep]])
-      for (const node of nodes ?? []) if (node) yield* node.allPlaces();
-  }
+  /** `least` is the lowest place of all here and after. */
+  constructor(readonly least: number) {}
 }
 
 export class PatternIndex {
-  readonly #root = new Node();
+  readonly #root = new Node(0);
   readonly #anyCase: boolean;
   /** Whether a name may match a text that it does not have, letter for letter. */
   #folds: boolean;
   #lookUps = 0;
   #path = '';
+  #goal: Goal = 'all';
   #found: Node[] = [];
+  /** For the goal `'first'`: the lowest place so far. */
+  #lowest = Infinity;
 
   constructor({ nocase, foldLiterals, normalize }: Settings) {
     this.#anyCase = nocase || !!foldLiterals;
@@ -76,22 +67,62 @@ export class PatternIndex {
     const steps = flatMap(segments, (segment) => this.#stepsOf(segment));
     // A drive or a share is passed over.
     if (root.length > 1) steps.unshift('*');
-    if (steps.length > MOST_STEPS) steps.splice(MOST_STEPS, Infinity, '*');
-    insert(this.#root, place, steps.reverse());
+    if (steps.length > MOST_STEPS)
+      steps.splice(steps.findLastIndex((step, at) => at < MOST_STEPS && /^[=/*]/.test(step)) + 1, Infinity, '*');
+    this.#insert(this.#root, place, steps.reverse());
   }
 
   /** The places of the patterns to try, in order. */
   find(target: NormalPath): readonly number[] {
-    const found = this.#lookUp(target, false);
+    const found = this.#lookUp(target, 'all');
     if (found.length < 2) return found[0]?.places ?? NONE;
-    const all: number[] = [];
-    for (const { places = NONE } of found) for (const place of places) all.push(place);
-    return all.sort((a, b) => a - b).filter((place, index) => place !== all[index - 1]);
+    return [...new Set(flatMap(found, ({ places = NONE }) => places))].sort((a, b) => a - b);
+  }
+
+  /** The first of those, or Infinity. Mostly that one matches, and it is found much sooner than all of them. */
+  first(target: NormalPath): number {
+    this.#lookUp(target, 'first');
+    return this.#lowest;
   }
 
   /** The places of the patterns that could match below a folder, in no order. */
   *below(folder: NormalPath): Generator<number> {
-    for (const node of this.#lookUp(folder, true)) yield* node.allPlaces();
+    for (const node of this.#lookUp(folder, 'below')) yield* placesFrom(node);
+  }
+
+  /** `steps` are those that the pattern has left, the next one last. */
+  #insert(node: Node, place: number, steps: string[]): void {
+    const { places, waiting } = node;
+    if (waiting) {
+      node.places = node.waiting = undefined;
+      this.#goOn(node, places?.[0] as number, waiting);
+    }
+    const isEmpty = !(node.places ?? node.names ?? node.texts ?? node.next ?? node.deep);
+    if (!isEmpty) return this.#goOn(node, place, steps);
+    node.places = [place];
+    node.waiting = steps;
+  }
+
+  #goOn(node: Node, place: number, steps: string[]): void {
+    const step = steps.pop();
+    if (step !== undefined) this.#insert(this.#after(node, step, place), place, steps);
+    else if (node.places?.at(-1) !== place) (node.places ??= []).push(place);
+  }
+
+  /** The node after a step, which is made if it is new. */
+  #after(node: Node, step: string, place: number): Node {
+    if (step === '/') return (node.next ??= new Node(place));
+    if (step === '*') return (node.deep ??= new Node(place));
+    const kind = step[0];
+    const text = step.slice(1);
+    const ways = kind === '=' ? (node.names ??= new Map()) : (node.texts ??= new Map());
+    const key = kind === '=' ? text : step;
+    if (ways.has(key)) return ways.get(key) as Node;
+    const next = new Node(place);
+    ways.set(key, next);
+    if (kind === '^' || kind === '$') (node.lengths ??= new Set()).add(kind === '^' ? text.length : -text.length);
+    if (kind === '~') (node.inner ??= []).push({ text, node: next });
+    return next;
   }
 
   #stepsOf(segment: ParsedSegment): string[] {
@@ -120,73 +151,64 @@ export class PatternIndex {
     return isAscii(text) ? fold(text) : fold(fold(text).normalize('NFKD')).replace(new RegExp('\\p{M}', 'gu'), '');
   }
 
-  #lookUp({ path, root }: NormalPath, below: boolean): Node[] {
+  #lookUp({ path, root }: NormalPath, goal: Goal): Node[] {
+    this.#goal = goal;
+    this.#lowest = Infinity;
     this.#lookUps++;
     this.#path = path;
     this.#found = [];
-    this.#visit(this.#root, root === '/' || path === '' ? 1 : 0, below);
+    this.#visit(this.#root, root === '/' || path === '' ? 1 : 0);
     return this.#found;
   }
 
   /** `start` is that of the name at hand. Past the last name, it is beyond the end of the path. */
-  #visit(node: Node, start: number, below: boolean): void {
+  #visit(node: Node, start: number): void {
+    if (node.least >= this.#lowest) return;
+    const below = this.#goal === 'below';
     const isPast = start > this.#path.length;
     if (node.waiting || (isPast && (below || node.places))) this.#take(node);
     if (node.deep && below) this.#take(node.deep);
     // A later visit starts further on, so it has nothing to add to the first.
     if (node.deep && !below && node.deepened !== this.#lookUps) {
       node.deepened = this.#lookUps;
-      for (let at = start; at <= this.#path.length; at = this.#endOf(at) + 1) this.#visit(node.deep, at, below);
-      this.#visit(node.deep, Infinity, below);
+      for (let at = start; at <= this.#path.length; at = segmentEnd(this.#path, at) + 1) this.#visit(node.deep, at);
+      this.#visit(node.deep, this.#path.length + 1);
     }
     if (isPast || node.waiting) return;
-    const end = this.#endOf(start);
-    if (node.next) this.#visit(node.next, end + 1, below);
-    if (!node.names && !node.probes) return;
-    const name = this.#keyOf(this.#path.slice(start, end));
+    const end = segmentEnd(this.#path, start);
+    this.#passName(node, node.names || node.texts ? this.#keyOf(this.#path.slice(start, end)) : '', end + 1);
+  }
+
+  /** Takes each way that this name opens. The name after it starts at `next`. */
+  #passName(node: Node, name: string, next: number): void {
+    if (node.least >= this.#lowest) return;
+    if (node.waiting) return this.#take(node);
     const named = node.names?.get(name);
-    if (named) this.#visit(named, end + 1, below);
-    if (!node.probes) return;
-    for (const probe of node.probes) {
-      const step = stepFor(probe, name);
-      const fitting = step && node.texts?.get(step);
-      if (fitting) this.#visit(fitting, start, below);
+    if (named) this.#visit(named, next);
+    if (node.lengths) {
+      for (const length of node.lengths) {
+        const fits = Math.abs(length) <= name.length;
+        const fitting = fits && node.texts?.get(length > 0 ? `^${name.slice(0, length)}` : `$${name.slice(length)}`);
+        if (fitting) this.#passName(fitting, name, next);
+      }
     }
+    if (node.inner) {
+      for (const { text, node: fitting } of node.inner)
+        if (fitting.least < this.#lowest && name.includes(text)) this.#passName(fitting, name, next);
+    }
+    if (node.next) this.#visit(node.next, next);
   }
 
   #take(node: Node): void {
-    if (node.taken !== this.#lookUps) this.#found.push(node);
+    if (this.#goal === 'first') this.#lowest = Math.min(this.#lowest, node.places?.[0] as number);
+    else if (node.taken !== this.#lookUps) this.#found.push(node);
     node.taken = this.#lookUps;
   }
-
-  #endOf(start: number): number {
-    const slash = this.#path.indexOf('/', start);
-    return slash < 0 ? this.#path.length : slash;
-  }
 }
 
-/** `steps` are those that the pattern has left, the next one last. */
-function insert(node: Node, place: number, steps: string[]): void {
-  const { places, waiting } = node;
-  if (waiting) {
-    node.places = node.waiting = undefined;
-    goOn(node, places?.[0] as number, waiting);
-  }
-  const isEmpty = !(node.places ?? node.names ?? node.texts ?? node.next ?? node.deep);
-  if (!isEmpty) return goOn(node, place, steps);
-  node.places = [place];
-  node.waiting = steps;
-}
-
-function goOn(node: Node, place: number, steps: string[]): void {
-  const step = steps.pop();
-  if (step !== undefined) insert(node.after(step), place, steps);
-  else if (node.places?.at(-1) !== place) (node.places ??= []).push(place);
-}
-
-/** The step of that kind which a name could take. */
-function stepFor(probe: number | string, name: string): string | undefined {
-  if (typeof probe === 'string') return name.includes(probe.slice(1)) ? probe : undefined;
-  if (Math.abs(probe) > name.length) return undefined;
-  return probe > 0 ? `^${name.slice(0, probe)}` : `$${name.slice(probe)}`;
+/** Those of this node and of all after it. */
+function* placesFrom({ places = [], names, texts, next, deep }: Node): Generator<number> {
+  yield* places;
+  for (const nodes of [names?.values(), texts?.values(), [next, deep]])
+    for (const node of nodes ?? []) if (node) yield* placesFrom(node);
 }

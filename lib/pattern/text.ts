@@ -86,3 +86,8 @@ export function toNormalPath(given: string, windows: boolean): NormalPath {
   const folder = path[path.length - 1] === '/';
   return { path: folder ? path.slice(0, -1) : path, root, folder, work: 0 };
 }
+
+export function segmentEnd(path: string, start: number): number {
+  const slash = path.indexOf('/', start);
+  return slash < 0 ? path.length : slash;
+}

@@ -96,14 +96,8 @@ function withoutName(part: Part): Part {
   if (part.kind === 'text' || part.kind === 'char') return part;
   const group = groupOf(part);
   if (!group) return { kind: 'star' };
-  // Counts that are printed alike share a route, which then keeps only the printed glob.
-  return { ...group, name: undefined, choices: group.choices.map((parts) => parts.map(widened)) };
-}
-
-function widened(part: Part): Part {
-  return part.kind === 'count' && printParts([part]).endsWith(')')
-    ? { ...part, least: Math.min(part.least, 1), most: Infinity }
-    : part;
+  // With no name in it, minimatch tests a segment by its printed glob, so counts that are printed alike share a route.
+  return { kind: 'group', type: group.type, choices: group.choices };
 }
 
 /** Every name that the segment can have, if `where` lists the values of all its variables. */

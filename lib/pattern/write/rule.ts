@@ -1,6 +1,7 @@
 // One rule of `rewrite`: what a user may write, and the new path that it gives.
 
 import type { PathMatch } from '../list.js';
+import { flatMap } from '../many.js';
 import { checkNames } from '../matcher.js';
 import { parseList } from '../parse.js';
 import { settingsFor } from '../settings.js';
@@ -85,6 +86,16 @@ export class CompiledRule {
     if (url) checkUrlPatterns(list);
     warnOfOtherSyntax(list);
     this.#review = matchWarnings(list);
+  }
+
+  /** Its memory, roughly, with a part of a pattern as 1. */
+  get weight(): number {
+    const lists = [this.mapping.list, ...(this.query?.lists.values() ?? [])];
+    const parts = flatMap(
+      flatMap(lists, ({ matchers }) => matchers),
+      (matcher) => matcher.parts,
+    );
+    return parts.reduce((sum, { globTest }) => sum + (globTest ? 8 : 1), 4 * lists.length);
   }
 
   mapPath(path: string, target: NormalPath): Mapped | null {

@@ -1,7 +1,7 @@
 // A table of rules, in which the first that matches wins. `rewrite(from, to)` is a table of one.
 
 import { checkEach, checkString, isRecord } from '../../checks.js';
-import { inRule, LimitError, OptionError } from '../../errors.js';
+import { inRule, LimitError, onceEach, OptionError } from '../../errors.js';
 import { describe, quote } from '../../messages.js';
 import { checkOptions } from '../../option-checks.js';
 import { MATCH_CHECKS, warnOfOptions } from '../../options.js';
@@ -25,8 +25,8 @@ import { dotWarning, queryWarning } from './url.js';
 
 const EXAMPLE = "{ from: '/old/:path*', to: '/new/:path*' }";
 
-// A compiled rule takes far more memory than its entry in the index. Past this many parts of patterns, which some 15,000
-// rules have, the compiled ones are dropped, and each is compiled again when a path comes to it.
+// A compiled rule takes far more memory than its entry in the index. So a rule is compiled once to check it, and again
+// when a path first comes to it. Those are kept up to this weight, which some 15,000 plain rules have, and then dropped.
 const MOST_KEPT = 100_000;
 
 /** The rules of a table, in its long or its short form. */
@@ -47,6 +47,8 @@ export function createRewriter(
   isTable: boolean,
 ): Rewriter {
   const settings = readSettings(options);
+  // A rule that is compiled again gives its warnings again.
+  settings.warn = onceEach(settings.warn);
   checkOptions('rewrite', options);
   warnOfOptions('rewrite', options);
   const table = new Table(rules, { options, settings }, isTable);
@@ -111,7 +113,7 @@ class Table {
   readonly #byKey = new Map<string, PatternIndex>();
   readonly #given: readonly RewriteRule[];
   #kept: (CompiledRule | undefined)[];
-  #keptParts = 0;
+  #keptWeight = 0;
 
   constructor(
     given: readonly RewriteRule[],
@@ -128,7 +130,9 @@ class Table {
     let entries = 0;
     for (const [place, one] of given.entries()) {
       const add = (): void => {
-        const rule = this.#keep(place, new CompiledRule((this.rules[place] = readRule(one, isTable)), shared));
+        this.rules[place] = readRule(one, isTable);
+        const rule = new CompiledRule(this.rules[place], shared);
+        if (!isTable) this.#keep(place, rule);
         for (const name of rule.names) names.add(name);
         review?.(place, rule);
         entries += this.#enter(place, rule, entries);
@@ -143,12 +147,7 @@ class Table {
   compiled(place: number): CompiledRule {
     const kept = this.#kept[place];
     if (kept) return kept;
-    const { options, settings } = this.shared;
-    // Its warnings were given the first time.
-    return this.#keep(
-      place,
-      new CompiledRule(this.rules[place] as RewriteRule, { options, settings: { ...settings, warn: undefined } }),
-    );
+    return this.#keep(place, new CompiledRule(this.rules[place] as RewriteRule, this.shared));
   }
 
   resultOf({ to, params }: Mapped, place: number): Rewritten {
@@ -194,10 +193,9 @@ class Table {
   }
 
   #keep(place: number, rule: CompiledRule): CompiledRule {
-    // The rule itself weighs as much as a few parts.
-    const parts = rule.mapping.list.matchers.reduce((sum, matcher) => sum + matcher.parts.length, 4);
-    if (this.#keptParts + parts > MOST_KEPT) [this.#kept, this.#keptParts] = [this.#kept.fill(undefined), 0];
-    this.#keptParts += parts;
+    const { weight } = rule;
+    if (this.#keptWeight + weight > MOST_KEPT) [this.#kept, this.#keptWeight] = [this.#kept.fill(undefined), 0];
+    this.#keptWeight += weight;
     return (this.#kept[place] = rule);
   }
 }
