@@ -7,7 +7,15 @@ import { inFull, isAtOrInside, isInside, noteFolders, parentOf, withSlashes } fr
 import { mayStat, realPathOf } from '../disk/stat.js';
 import { OptionError } from '../errors.js';
 import { optionName, quote, setting } from '../messages.js';
-import { alternativesFor, leadingLiterals, listOf, nameOf, parse, withConstraintsOf } from '../pattern/index.js';
+import {
+  alternativesFor,
+  leadingLiterals,
+  listOf,
+  nameOf,
+  namesBySegment,
+  parse,
+  withConstraintsOf,
+} from '../pattern/index.js';
 import type { Alternative, ParsedPattern, ParsedSegment, Part, PathMatch, Settings } from '../pattern/index.js';
 import { literalStartOf, locate } from '../search/options.js';
 import { matchSearcher } from '../search/searcher.js';
@@ -195,7 +203,7 @@ function isExcluded(match: PathMatch, { from, cut, kept }: Shape, { filter, opti
   const fill = (part: Part, { takes }: ParsedSegment): string =>
     part.kind === 'text' ? part.text : (own(params, nameOf(part) ?? '') ?? (takes === 'any' ? '' : 'x'));
   const names = from.segments.slice(0, cut).map((segment) => segment.parts.map((part) => fill(part, segment)).join(''));
-  const source = from.root + [...names, ...match.namesBySegment().slice(kept).flat()].filter(Boolean).join('/');
+  const source = from.root + [...names, ...namesBySegment(match).slice(kept).flat()].filter(Boolean).join('/');
   for (let path = source; path !== ''; path = parentOf(path)) {
     if (filter.staysBehind(locate(path, options, cwd), path, path !== source)) return true;
   }

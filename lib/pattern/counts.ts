@@ -13,7 +13,8 @@ const ITEM = new RegExp(
   String.raw`(${CLASS}|\\[dw])(?:${COUNT})?|\\([^\w/]|_)|(\.(?![+*?{])|[^\\.+*?{}()[^$|/:]|:(?![A-Za-z_]))`,
   'uy',
 );
-const SHORTHANDS: Record<string, string> = { '\\d': '0-9', '\\w': '0-9A-Z_a-z' };
+/** What `\d` and `\w` stand for in a class. */
+export const SHORTHANDS: Record<string, string> = { '\\d': '0-9', '\\w': '0-9A-Z_a-z' };
 
 /** Adds up the counts of a run such as `\d{2}\d+`. */
 export function countDigits(run: string, source: string, index: number): Count {

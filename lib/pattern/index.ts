@@ -5,7 +5,7 @@ export { rewrite } from './rewrite.js';
 export type { RewriteOptions, Rewriter, RewriteRule, Rewritten } from './write/rule.js';
 export type { Match, Pattern, Value } from './compile.js';
 export { withBracketsAsText } from './lazy/brackets.js';
-export { translate } from './lazy/syntax.js';
+export { translate } from './lazy/other-syntax.js';
 export { listOf, listOfSegment, PathMatch, PatternList } from './list.js';
 export { anchorAt, below, copiesBelow, outsideFoldersOf, startOf } from './anchors.js';
 export type { Anchor } from './anchors.js';
@@ -55,6 +55,7 @@ export {
 export type { Mapping, Target } from './write/template.js';
 export { checkUrlPatterns, dotWarning, queryWarning, urlFor } from './write/url.js';
 export { warnOfName } from './write/warnings.js';
-export { valuesReader } from './values.js';
+export { namesBySegment, valuesReader } from './values.js';
 export type { ValuesReader } from './values.js';
 export { PatternIndex } from './pattern-index.js';
+export type { Exclusion } from './lazy/brackets.js';

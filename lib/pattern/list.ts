@@ -60,22 +60,6 @@ export class PathMatch {
     return (this.matcher.readParams ??= paramsReader(this.matcher))(this.texts);
   }
 
-  /** The names in the path that each segment of the alternative took. */
-  namesBySegment(): string[][] {
-    const { alternative, parts } = this.matcher;
-    const names = this.normal.split('/');
-    const taken = alternative.segments.map(() => 0);
-    for (const { slot, text, segment } of parts) {
-      const own = slot > 0 ? this.texts[slot] : text;
-      if (own) taken[segment] = Math.max(taken[segment] as number, own.includes('/') ? own.split('/').length : 1);
-    }
-    // The path has the spelling on disk, which a literal part may not. Its start, if it is absolute, is no segment's.
-    return taken
-      .reverse()
-      .map((count) => (count === 0 ? [] : names.splice(-count)))
-      .reverse();
-  }
-
   /** The match in which earlier parts of each segment take the least. */
   otherSplit(): PathMatch {
     const { matcher, normal } = this;

@@ -14,7 +14,8 @@ import type { Target } from './write/template.js';
  * redirect('/blog/cat?utm=x'); // => '/posts/cat?utm=x'
  * redirect.match('/blog/cat').rule.status; // => 301
  */
-export function rewrite<const Rule extends RewriteRule>(
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- With `unknown`, an interface would not fit.
+export function rewrite<const Rule extends RewriteRule & Record<string, any>>(
   rules: readonly Rule[],
   options?: RewriteOptions,
 ): Rewriter<Rule>;

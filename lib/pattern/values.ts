@@ -90,3 +90,27 @@ function firstUses(parts: CompiledPart[]): Map<string, CompiledPart> {
     parts.filter(({ name, repeats }) => name !== undefined && repeats < 0).map((part) => [part.name as string, part]),
   );
 }
+
+/** The names in the path that each segment of the alternative took. */
+export function namesBySegment({
+  matcher,
+  normal,
+  texts,
+}: {
+  matcher: Matcher;
+  normal: string;
+  texts: Texts;
+}): string[][] {
+  const { alternative, parts } = matcher;
+  const names = normal.split('/');
+  const taken = alternative.segments.map(() => 0);
+  for (const { slot, text, segment } of parts) {
+    const own = slot > 0 ? texts[slot] : text;
+    if (own) taken[segment] = Math.max(taken[segment] as number, own.includes('/') ? own.split('/').length : 1);
+  }
+  // The path has the spelling on disk, which a literal part may not. Its start, if it is absolute, is no segment's.
+  return taken
+    .reverse()
+    .map((count) => (count === 0 ? [] : names.splice(-count)))
+    .reverse();
+}

@@ -1,12 +1,12 @@
 // The warnings about patterns, and about the values that they gave. What is in lazy/ loads only where there is a handler.
 
-import { isStrings } from '../checks.js';
 import { optionName, quote, setting } from '../messages.js';
 import { bracketFinder } from './lazy/brackets.js';
 import type { Exclusion } from './lazy/brackets.js';
+import { whyOtherSyntax } from './lazy/other-syntax.js';
 import { guessFinder } from './lazy/readings.js';
 import { whyAGuess, whyNotBack } from './lazy/split.js';
-import { misreadingsOf, whyOnlyFirst, whyOtherSyntax, whyRunsOn } from './lazy/syntax.js';
+import { misreadingsOf, whyOnlyFirst, whyRunsOn } from './lazy/syntax.js';
 import { PatternList } from './list.js';
 import type { PathMatch } from './list.js';
 import type { Settings } from './settings.js';
@@ -78,17 +78,11 @@ export function valueWarnings(list: PatternList): ((match: PathMatch) => void) |
 /** Gives a function to show each result to. It warns of the exclusions that miss it because its name has brackets. */
 export function bracketWarning(
   { patterns, settings }: Pick<PatternList, 'patterns' | 'settings'>,
-  options: { ignore?: unknown; exclude?: unknown } = {},
+  ofOptions: readonly Exclusion[] = [],
 ): ((path: string) => void) | undefined {
   const { warn } = settings;
   if (!warn) return undefined;
-  const given = (option: 'ignore' | 'exclude'): Exclusion[] =>
-    (isStrings(options[option]) ? [options[option]].flat() : [])
-      .flatMap((text) => text.split(/\r?\n/))
-      // Such a rule lets in, or is a comment.
-      .filter((source) => option === 'ignore' || !/^[!#]/.test(source))
-      .map((source) => ({ source, option }));
-  const all = [...patterns.filter(({ excludes }) => excludes), ...given('ignore'), ...given('exclude')];
+  const all = [...patterns.filter(({ excludes }) => excludes), ...ofOptions];
   if (!all.some(({ source }) => source.includes('['))) return undefined;
   const plain = { ...settings, dot: true, where: {}, has: [] };
   const find = bracketFinder(all, settings, (pattern, path) => !!new PatternList([pattern], plain).matchPath(path));

@@ -5,10 +5,11 @@ import { append, isInside, lastName, parentOf } from '../disk/paths.js';
 import { Disk } from '../disk/reading.js';
 import { optionName, printable, quote, setting } from '../messages.js';
 import { bracketWarning, toNormalPath, valueWarnings, warnOfWhere } from '../pattern/index.js';
-import type { ParsedPattern, PathMatch, PatternList } from '../pattern/index.js';
+import type { Exclusion, ParsedPattern, PathMatch, PatternList } from '../pattern/index.js';
 import { PathFilter } from './filter.js';
 import { warnOfBracketsInName, warnOfNoMatch, warnOfScopedPackages } from './lazy/no-match.js';
 import { literalStartOf } from './options.js';
+import type { FindOptions } from './options.js';
 import type { Searcher } from './searcher.js';
 
 export function warnOfSearch(searcher: Searcher<{ path: string }>, matches: readonly PathMatch[]): void {
@@ -41,7 +42,7 @@ export function warnOfIgnore(
   { list, options, cwd }: Pick<Searcher<PathMatch>, 'list' | 'options' | 'cwd'>,
   matches: readonly PathMatch[],
 ): void {
-  const reviewBrackets = bracketWarning(list, options);
+  const reviewBrackets = bracketWarning(list, exclusionsIn(options));
   if (reviewBrackets) for (const { normal } of matches) reviewBrackets(normal);
   if (!options.ignore && !list.hasExclusions) return;
   const filter = new PathFilter(list, { ignore: options.ignore, root: options.root }, cwd);
@@ -84,11 +85,24 @@ export function warnOfIgnore(
   }
 }
 
+/** Each glob of `ignore`, and each rule of `exclude` that leaves something out. */
+export function exclusionsIn({ ignore, exclude }: FindOptions): Exclusion[] {
+  const globs = isStrings(ignore) ? [ignore].flat() : [];
+  const rules = linesOf(exclude).filter((line) => !/^[!#]/.test(line));
+  return [
+    ...globs.map((source) => ({ source, spell: (glob: string) => setting('ignore', glob) })),
+    ...rules.map((source) => ({ source, isRule: true, spell: (rule: string) => setting('exclude', rule) })),
+  ];
+}
+
+function linesOf(exclude: unknown): string[] {
+  return isStrings(exclude) ? [exclude].flat().flatMap((text) => text.split(/\r?\n/)) : [];
+}
+
 /** WARN_IGNORE, for a rule of `exclude` that was written from the source folder, as one writes it for rsync. */
 function warnOfAnchor({ list, options, cwd }: Searcher<{ path: string }>): void {
-  const rules = isStrings(options.exclude) ? [options.exclude].flat().flatMap((text) => text.split(/\r?\n/)) : [];
   const disk = new Disk({ fs: options.fs });
-  for (const rule of rules.filter((one) => /\/./.test(one))) {
+  for (const rule of linesOf(options.exclude).filter((one) => /\/./.test(one))) {
     const path = rule.replace(/^\.?\//, '');
     // The folders that it names, up to any wildcard.
     const start = path.replace(/[^/]*[*?[{][^]*/, '');

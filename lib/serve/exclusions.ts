@@ -6,6 +6,7 @@ import { bracketWarning, PatternList } from '../pattern/index.js';
 import type { ParsedPattern, Settings } from '../pattern/index.js';
 import { PathFilter } from '../search/filter.js';
 import type { FindOptions } from '../search/options.js';
+import { exclusionsIn } from '../search/warnings.js';
 
 // What is remembered of files and folders is dropped after so many new ones, since a client can spell each in many ways.
 const MOST_USES = 10_000;
@@ -44,7 +45,7 @@ export class Exclusions {
     private readonly cwd: string,
   ) {
     this.#options = { exclude, ignore };
-    this.#reviewBrackets = bracketWarning({ patterns, settings }, this.#options);
+    this.#reviewBrackets = bracketWarning({ patterns, settings }, exclusionsIn(this.#options));
     this.#realCwd = realPathOf(cwd);
   }
 

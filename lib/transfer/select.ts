@@ -8,7 +8,7 @@ import { findBadName, leadsNowhere, leadsToFolder, realPathOf, statOf } from '..
 import type { Stat } from '../disk/stat.js';
 import type { Conflict, Pair } from '../errors.js';
 import { printable, quote, setting } from '../messages.js';
-import { isGlobstar, toNormalPath } from '../pattern/index.js';
+import { isGlobstar, namesBySegment, toNormalPath } from '../pattern/index.js';
 import type { ParsedSegment, PathMatch, PatternList } from '../pattern/index.js';
 import type { PathFilter } from '../search/filter.js';
 import type { Run } from '../search/selector.js';
@@ -248,7 +248,7 @@ function isMetByGlobstar(
 
 /** Whether the pattern ends in a globstar that took nothing. */
 export function endsInEmptyGlobstar(match: PathMatch): boolean {
-  return match.alternative.segments.at(-1)?.takes === 'any' && match.namesBySegment().at(-1)?.length === 0;
+  return match.alternative.segments.at(-1)?.takes === 'any' && namesBySegment(match).at(-1)?.length === 0;
 }
 
 /** The absolute paths that the globstars of a match stood for. */
@@ -256,7 +256,7 @@ function globstarFolders(origin: string, match: PathMatch): string[] {
   const { segments } = match.alternative;
   const folders: string[] = [];
   let path = origin;
-  for (const [index, names] of [...match.namesBySegment().entries()].reverse()) {
+  for (const [index, names] of [...namesBySegment(match).entries()].reverse()) {
     const segment = segments[index] as ParsedSegment;
     for (let fromEnd = 0; fromEnd < names.length; fromEnd++, path = folderOf(path)) {
       // The last name of `:name*.txt` is matched as by one star.

@@ -8,7 +8,16 @@ import { isRealDisk } from '../disk/stat.js';
 import { OptionError, ValueError } from '../errors.js';
 import type { Pair } from '../errors.js';
 import { quote } from '../messages.js';
-import { baseOf, createMapping, foldCase, isGlobstar, literalOf, namesOf, UNKNOWN_HASH } from '../pattern/index.js';
+import {
+  baseOf,
+  createMapping,
+  foldCase,
+  isGlobstar,
+  literalOf,
+  namesBySegment,
+  namesOf,
+  UNKNOWN_HASH,
+} from '../pattern/index.js';
 import type {
   Alternative,
   Mapping,
@@ -112,7 +121,7 @@ export class Sources {
     const isPlain =
       first >= 0 && !match.alternative.root && segments.every(({ takes }, index) => index >= first || takes === 'one');
     const names =
-      first < 0 ? [] : isPlain ? match.normal.split('/').slice(first) : match.namesBySegment().slice(first).flat();
+      first < 0 ? [] : isPlain ? match.normal.split('/').slice(first) : namesBySegment(match).slice(first).flat();
     return names.filter((name) => name !== '..').join('/') || lastName(match.normal);
   }
 

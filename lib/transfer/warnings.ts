@@ -11,7 +11,7 @@ import { printable, quote, setting } from '../messages.js';
 import { bracketWarning, isMagic, toNormalPath, warnOfName } from '../pattern/index.js';
 import type { Alternative, PathMatch } from '../pattern/index.js';
 import { warnOfNoMatch } from '../search/lazy/no-match.js';
-import { warnOfIgnore, warnOfSearch } from '../search/warnings.js';
+import { exclusionsIn, warnOfIgnore, warnOfSearch } from '../search/warnings.js';
 import { warnOfSaving } from '../state/saved.js';
 import { replacesNewer } from './apply.js';
 import type { Plan } from './plan.js';
@@ -20,6 +20,9 @@ import type { FoundBatch, Step } from './select.js';
 import type { Sources } from './sources.js';
 import type { Task } from './task.js';
 import type { Operation } from './transfer.js';
+
+// To find why a pattern matches nothing takes several searches, so that is done only for the first few.
+const MOST_CAUSES = 10;
 
 /** The warnings of any search, and WARN_NO_MATCH for each pattern of a list that adds nothing. */
 export function warnOfMatches({ searcher }: Sources, found: readonly PathMatch[]): void {
@@ -34,10 +37,13 @@ export function warnOfMatches({ searcher }: Sources, found: readonly PathMatch[]
     for (const { pattern } of list.everyMatch(target)) idle.delete(pattern);
   }
   const exclusions = list.patterns.filter(({ excludes }) => excludes);
-  let before = 0;
+  let [before, told] = [0, 0];
   for (const pattern of list.patterns) {
     if (pattern.excludes) before++;
-    else if (idle.has(pattern)) warnOfNoMatch(searcher, exclusions.toSpliced(before, 0, pattern));
+    if (!idle.has(pattern)) continue;
+    if (++told <= MOST_CAUSES) warnOfNoMatch(searcher, exclusions.toSpliced(before, 0, pattern));
+    else if (!searcher.options.allowEmpty)
+      list.settings.warn?.({ code: 'WARN_NO_MATCH', message: `Nothing matched ${quote(pattern.source)}.` });
   }
 }
 
@@ -165,7 +171,7 @@ export function* warnOfPlan(
   yield* warnOfNames(sources, going);
   if (operation === 'copy') warnOfMerge(sources, selected);
   warnOfIgnoredInside(sources, going);
-  const reviewBrackets = bracketWarning(sources.searcher.list, options);
+  const reviewBrackets = bracketWarning(sources.searcher.list, exclusionsIn(options));
   // Nothing else sees what is in a folder that goes in one piece.
   for (const step of reviewBrackets ? going : [])
     if (step.stat.kind === 'folder' && !step.children) yield* contents.excludedIn(step, reviewBrackets);

@@ -81,13 +81,14 @@ export const PAGES: Record<Command, Page> = {
 const SYNTAX = `Variables, in any glob:
   :name                 text inside one segment; :{name} before a letter or _
   :name(js|ts)          only what the glob in parentheses matches
-  :year(\\d{4})          only digits, so many
+  :year(\\d{4})          only digits, so many; also [a-z]+ or \\w{2,8}
   :name*  :name+        any number of segments; at least one
   :name?                one segment or none
 
 In TO:
   :{name|kebab}         a filter: lower, upper, kebab, snake, camel, pascal,
-                        slug, url, pad(3), add(10), replace(a,b), default(x)
+                        slug, url, pad(3), add(10), replace(a,b), default(x),
+                        strip(\\d+-), drop(_*)
   :{@n}  :{@hash}       the source's number; the hash of the content
   :{@n(of=a,per=b)}     counts the values of :a, from 1 for each value of :b`;
 

@@ -1,6 +1,6 @@
 // Brackets that make a class, where they were meant as the text of a name such as `[id]`.
 
-import { namesFlags, printable, quote, setting } from '../../messages.js';
+import { printable, quote } from '../../messages.js';
 import { escapeText } from '../escape.js';
 import { parse } from '../parse.js';
 import type { Settings } from '../settings.js';
@@ -38,10 +38,13 @@ export function variableInClass({ source }: ParsedPattern, settings: Settings): 
   return `In ${source}, the brackets make a class, in which a colon starts no variable. If they are text, write ${fixed}`;
 }
 
-/** A `!` pattern, or one glob or rule of that option. */
+/** A `!` pattern, or one glob or rule of an option. */
 export interface Exclusion {
   source: string;
-  option?: 'ignore' | 'exclude';
+  /** It is a line of .gitignore, which holds at any depth and for all that is in a folder. */
+  isRule?: boolean;
+  /** For an option: the text that sets it to this glob or rule. */
+  spell?(source: string): string;
 }
 
 /** Whether a pattern matches a path. */
@@ -70,9 +73,14 @@ export function bracketFinder(
       for (const exclusion of byRun.get(run)?.filter((one) => !told.has(one)) ?? []) {
         told.add(exclusion);
         const source = withBracketsAsText(exclusion.source, settings, (one) => runs.includes(one));
-        const fixed = toLeaveOut(path, { ...exclusion, source }, settings, matches);
-        const named = path.slice(0, `${path}/`.indexOf('/', path.indexOf(run)));
-        messages.push(whyStillIn(named, exclusion, fixed));
+        const fixed = exclusion.isRule ? source : toLeaveOut(path, source, !exclusion.spell, settings, matches);
+        const named = quote(path.slice(0, `${path}/`.indexOf('/', path.indexOf(run))));
+        const [given, fix] = [exclusion.spell?.(exclusion.source), exclusion.spell?.(fixed)];
+        // In JavaScript the option has its backslashes doubled.
+        const both = fix?.startsWith('--') ? fix : printable(fixed) + (fix ? `, as in ${fix}` : '');
+        messages.push(
+          `In ${given ?? quote(exclusion.source)}, brackets make a class, so they do not match those of ${named}. If they are text, write ${both}`,
+        );
       }
       byRun.delete(run);
     }
@@ -80,22 +88,10 @@ export function bracketFinder(
   };
 }
 
-/** A glob, unlike a rule of `exclude`, needs globstars to reach a folder at any depth, and what is in it. */
-function toLeaveOut(path: string, { source, option }: Exclusion, settings: Settings, matches: Matches): string {
-  if (option === 'exclude') return source;
-  const [sign, glob] = option ? ['', source] : ['!', source.slice(1)];
+/** A glob needs globstars to reach a folder at any depth, and what is in it. */
+function toLeaveOut(path: string, source: string, hasSign: boolean, settings: Settings, matches: Matches): string {
+  const glob = source.slice(hasSign ? 1 : 0);
   const whole = `${glob.replace(/\/$/, '')}/**`;
-  const works = (one: string): boolean => matches(parse(one, { ...settings, novariables: !!option }), path);
-  return sign + ([glob, whole, `**/${glob}`, `**/${whole}`].find(works) ?? glob);
-}
-
-function whyStillIn(path: string, { source, option }: Exclusion, fixed: string): string {
-  const given = option ? setting(option, source) : quote(source);
-  const spelling = printable(fixed);
-  const fix = !option
-    ? spelling
-    : namesFlags()
-      ? setting(option, fixed)
-      : `${spelling}, as in ${setting(option, fixed)}`;
-  return `In ${given}, brackets make a class, so they do not match those of ${quote(path)}. If they are text, write ${fix}`;
+  const works = (one: string): boolean => matches(parse(one, { ...settings, novariables: !hasSign }), path);
+  return (hasSign ? '!' : '') + ([glob, whole, `**/${glob}`, `**/${whole}`].find(works) ?? glob);
 }

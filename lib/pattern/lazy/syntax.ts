@@ -3,6 +3,7 @@
 import { own } from '../../checks.js';
 import { NamedGlobError } from '../../errors.js';
 import { printable, quote } from '../../messages.js';
+import { SHORTHANDS } from '../counts.js';
 import { escape } from '../escape.js';
 import type { PathMatch, PatternList } from '../list.js';
 import { expandBraces, parse } from '../parse.js';
@@ -14,15 +15,7 @@ import { variableInClass } from './brackets.js';
 
 /** A message for each thing in the pattern that is read otherwise than it looks. */
 export function misreadingsOf(pattern: ParsedPattern, settings: Settings): string[] {
-  const checks = [
-    lostBackslash,
-    lostInClass,
-    countAsText,
-    starAsCount,
-    groupAsText,
-    globstarBesideText,
-    variableInClass,
-  ];
+  const checks = [lostBackslash, countAsText, starAsCount, groupAsText, globstarBesideText, variableInClass];
   const messages = [...questionMarks(pattern), ...checks.map((check) => check(pattern, settings))];
   return messages.filter((message) => message !== undefined).map(printable);
 }
@@ -98,40 +91,31 @@ const CHOICE = /(?:\([^()]*\)|[^|/])+/g;
 /** What a JavaScript string leaves of `\d{4}`, `v\d+\.\d+` or `\w+`. */
 const BARE_SHORTHANDS = new RegExp(String.raw`^v?(?:[dw](?:${COUNT}|\*)?[-._]?)+$`);
 
-/** For `':m(\d\d)'` in a JavaScript string, which arrives as `:m(dd)`. */
-function lostBackslash(pattern: ParsedPattern, settings: Settings): string | undefined {
-  const restored = (restore: (choice: string) => string): string =>
-    withEachConstraint(pattern, (constraint) =>
-      constraint.replace(CHOICE, (choice) => {
-        // The `d` of `(d|h|m)` and the glob `d*` are likely to be meant.
-        const isLost = constraint === 'd' || (BARE_SHORTHANDS.test(choice) && /dd|[+{]/.test(choice));
-        return isLost ? restore(choice) : choice;
+/** For `':m(\d\d)'` or `':s([\w-]+)'` in a JavaScript string, which arrive as `:m(dd)` and `:s([w-]+)`. */
+function lostBackslash(pattern: ParsedPattern): string | undefined {
+  const restored = (write: (letter: string, isInClass: boolean) => string): string =>
+    withEachConstraint(pattern, (constraint, counted) =>
+      constraint.replace(counted ? new RegExp(CLASS, 'g') : CHOICE, (text) => {
+        // The `d` of `(d|h|m)`, the glob `d*` and the class `[dhm]` are likely to be meant.
+        const isLost = counted
+          ? text.length > 3 && /^[dw]$/.test(text.replace(/\\.|\w-\w|[\W\d_]/g, ''))
+          : constraint === 'd' || (BARE_SHORTHANDS.test(text) && /dd|[+{]/.test(text));
+        const letters = counted ? /\\.|\w-\w|[dw]/g : /[dw]/g;
+        return isLost
+          ? text.replace(letters, (one) => (one[1] ? one : write(one, counted))).replace(/(?<=\])\*/g, '{0,}')
+          : text;
       }),
     );
-  const escaped = restored((choice) => choice.replace(/[dw]/g, '\\$&'));
+  const escaped = restored((letter) => `\\${letter}`);
   if (escaped === pattern.source) return undefined;
-  const asClass = (letter: string): string => (letter === 'd' ? '[0-9]' : '[[:word:]]');
-  const glob = restored((choice) => spellCounts(choice.replaceAll('*', '{0,}').replace(/[dw]/g, asClass)));
-  const double = tryParse(escaped, settings)
-    ? `double the backslash, as in '${escaped.replace(/['\\]/g, '\\$&')}', or `
-    : '';
+  const classes = restored((letter, isInClass) => {
+    const members = SHORTHANDS[`\\${letter}`] as string;
+    return isInClass ? members : `[${members}]`;
+  });
   return (
     `In ${pattern.source}, a constraint has plain letters where a JavaScript string may have dropped a backslash. ` +
-    `If the letters are meant, put them in @(…). If not, ${double}write ${glob}`
+    `If the letters are meant, put them in @(…). If not, double the backslash, as in '${escaped.replace(/['\\]/g, '\\$&')}', or write ${classes}`
   );
-}
-
-/** For `':s([\w-]+)'` in a JavaScript string, which arrives as `:s([w-]+)`. */
-function lostInClass(pattern: ParsedPattern): string | undefined {
-  const restore = (written: string): string => {
-    const letters = written.replace(/\\.|\w-\w|[\W\d_]/g, '');
-    return /^[dw]$/.test(letters) && written.length > 3
-      ? written.replace(/\\.|\w-\w|[dw]/g, (one) => (one[1] ? one : `\\${one}`))
-      : written;
-  };
-  const fixed = withEachConstraint(pattern, (constraint) => constraint.replace(new RegExp(CLASS, 'g'), restore), true);
-  if (fixed === pattern.source) return undefined;
-  return `In ${pattern.source}, a class may have lost a backslash. In a JavaScript string, write '${fixed.replace(/['\\]/g, '\\$&')}'`;
 }
 
 /** For `:word([^-]*)`, and for `[\w-]*`, in which `\w` is the letter. */
@@ -145,7 +129,9 @@ function starAsCount(pattern: ParsedPattern): string | undefined {
 
 /** For `[[:alpha:]]+`, which is a valid glob, and so is not read with counts. */
 function countAsText(pattern: ParsedPattern): string | undefined {
-  const fixed = withEachConstraint(pattern, (constraint) => constraint.replace(CHOICE, spellCounts));
+  const fixed = withEachConstraint(pattern, (constraint, counted) =>
+    counted ? constraint : constraint.replace(CHOICE, spellCounts),
+  );
   if (fixed === pattern.source) return undefined;
   return `In ${pattern.source}, a + or {…} after a class is no count, and is matched as text. To repeat the class, write ${fixed}`;
 }
@@ -168,79 +154,13 @@ function repeated(one: string, count: string): string {
   return one.repeat(Number(least)) + more;
 }
 
-function withEachConstraint(
-  pattern: ParsedPattern,
-  change: (constraint: string) => string,
-  withCounts = false,
-): string {
+function withEachConstraint(pattern: ParsedPattern, change: (constraint: string, counted: boolean) => string): string {
   let { source } = pattern;
   for (const { constraint, end, counted } of variablesOf(pattern).toSorted((a, b) => b.start - a.start)) {
-    if (constraint && !!counted === withCounts)
-      source = source.slice(0, end - 1 - constraint.length) + change(constraint) + source.slice(end - 1);
+    if (constraint)
+      source = source.slice(0, end - 1 - constraint.length) + change(constraint, !!counted) + source.slice(end - 1);
   }
   return source;
-}
-
-/** Syntax of other tools, and its spelling here. What is `sure` can hardly be meant as it is read here. */
-const COLON = 'A variable starts with a colon';
-const OTHER_SYNTAX: { is: RegExp; write: string; because: string; sure?: boolean }[] = [
-  { is: /(?<!\\)[[\]]/g, write: '\\$&', because: 'Brackets make a class, unless they are escaped' },
-  { is: /(?<!\\)\{\{ ?([A-Za-z_]\w*) ?\}\}/g, write: ':{$1}', because: COLON, sure: true },
-  { is: /(?<![:\\${])\{([A-Za-z_]\w*)\}/g, write: ':{$1}', because: COLON, sure: true },
-  { is: /(?<!\\)<([A-Za-z_]\w*)>/g, write: ':{$1}', because: COLON, sure: true },
-  { is: /(?<!\\)\[([A-Za-z_]\w+)\]/g, write: ':{$1}', because: COLON },
-  { is: /(?<!\\)\$\{?([A-Za-z_]\w*)\}?/g, write: ':{$1}', because: COLON },
-  { is: /(?<!\\)\$(\d)/g, write: ':{v$1}', because: 'A variable is a colon and a name', sure: true },
-  { is: /(?<!\\)%(?![\dA-F]{2})/g, write: ':{stem}', because: 'A variable is a colon and a name' },
-  {
-    is: /(?<![:\\$])\{((?=[^{},]{0,99}(?::|\/\*)[A-Za-z_])[^{},]{1,99})\}/g,
-    write: '{$1,}',
-    because: 'Braces with no comma are text, and an optional part has an empty alternative',
-    sure: true,
-  },
-  {
-    is: /(?<=^|(?<!\*\*)\/)\*([A-Za-z_]\w*)(?=$|\/|,\})/g,
-    write: ':$1+',
-    because: 'A * is a wildcard inside one segment, and the name after it is text',
-    sure: true,
-  },
-  { is: /(?<=^|\/)(:\w+|:\{\w+\})\+(?=[^/(,}])/g, write: '$1*', because: 'Before more text, + is text', sure: true },
-  {
-    is: /(?<=[^/\\{,])(?<!\/,?\})(:[A-Za-z_]\w*|:\{\w+\})\+$/g,
-    write: '$1/:more*',
-    because: 'After other text in its segment, a variable takes no +',
-    sure: true,
-  },
-  { is: /\\(?![[\](){}]|d[^A-Za-z.])/g, write: '/', because: 'A backslash is an escape, and / the separator' },
-  ...(
-    [
-      [/(?<=^|\/)\(\.[*+]\)(?=$|\/)/g, '**'],
-      [/(?<=(?:^|\/):\w{1,99})\(\.\*\)[*?]?/g, '*'],
-      [/(?<=:\w{1,99})\(\.\*\)/g, ''],
-      [/(?<![\\?*+@!])\(\.[*+]\)/g, '*'],
-    ] as const
-  ).map(([is, write]) => ({ is, write, because: 'A pattern is a glob, and no regular expression', sure: true })),
-];
-
-/** The pattern as it was probably meant, with the reason. It is one that `works`, or else one that is sure. */
-export function translate(source: string, settings: Settings, works?: (fixed: string) => boolean): string | undefined {
-  const sure = OTHER_SYNTAX.filter((one) => one.sure);
-  const fitting = (works ? OTHER_SYNTAX : sure)
-    .filter(({ is }) => source.search(is) >= 0)
-    .map((one) => {
-      const fixed = [one, ...sure].reduce((text, { is, write }) => text.replace(is, write), source);
-      // The braces of a variable are needed only before a letter, a digit or _.
-      return { ...one, fixed: fixed.replace(/:\{(\w+)\}(?!\w)/g, ':$1') };
-    });
-  const best =
-    fitting.find(({ fixed }) => works?.(fixed)) ?? fitting.find((one) => one.sure && tryParse(one.fixed, settings));
-  return best && `${best.because}: write ${printable(best.fixed)}`;
-}
-
-/** For what is probably the syntax of a router. */
-export function whyOtherSyntax({ source }: ParsedPattern, settings: Settings): string | undefined {
-  const advice = translate(source, settings);
-  return advice && `${quote(source)} looks like the syntax of another tool. ${advice}`;
 }
 
 /** For a brace set of which `expand` fills only the first alternative. */
