@@ -40,6 +40,7 @@ const CALLS = [
   ...['test', 'match', 'which', 'filter', 'couldContain', 'format', 'expand'].map(
     (name) => `named.compile('').${name}`,
   ),
+  "named.rewrite('', '').match",
   ...['url', 'middleware'].map((name) => `named.resolver({}).${name}`),
 ];
 

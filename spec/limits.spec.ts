@@ -39,6 +39,18 @@ test.each([
     'ERR_LIMIT',
   ],
   [`compile(':a/:b').expand({ a: Array(1000).fill('x'), b: Array(1000).fill('y') }).length`, 1_000_000],
+  [`compile(':a(' + '[a-z]*'.repeat(200) + '\\\\d)').test('a'.repeat(5000))`, false],
+  [`rewrite('/:p', '/:{p|strip(*b)}', { url: true })('/' + 'a'.repeat(16000))`, null],
+  [
+    `rewrite(Array(99).fill({ from: '/:a-:b-:c-:d-:e/:a-:b-:c-:d-:e', to: '/' }), { url: true })('/' + 'a-'.repeat(999) + 'a/' + 'a-'.repeat(999) + 'b')`,
+    null,
+  ],
+  [`rewrite(Array(200001).fill({ from: 'a', to: 'b' }))`, 'ERR_LIMIT'],
+  [`rewrite(Array(30).fill({ from: '{1..9999}', to: 'b' }))`, 'ERR_LIMIT'],
+  [
+    `((all) => all.map((n) => '/a/' + n + '/b').map(rewrite(all.map((n) => ({ from: '/:x/' + n + '/:y', to: n + ':y' })))).at(-1))([...Array(100000).keys()])`,
+    '99999b',
+  ],
   [`findSync('*', { cwd, ignore: '{a,b}'.repeat(40) })`, 'ERR_LIMIT'],
 ])('%s', (expression, expected) => {
   expect(evaluate(expression)).toEqual(expected);

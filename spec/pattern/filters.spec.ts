@@ -24,6 +24,13 @@ test.each([
   ['replace(/,-)', 'a/b', 'a-b'],
   ['default(en)', 'fr', 'fr'],
   ['url', 'a b/c#d?é', 'a%20b/c%23d%3F%C3%A9'],
+  ['strip(\\d+-)', '01-atoms/02-03-button.md', 'atoms/03-button.md'],
+  ['strip(\\d+)', '2024/12a', '2024/a'],
+  ['strip(\\d{2}[-_,]|_)', '01,a/_b/1-c', 'a/b/1-c'],
+  ['strip(+([_😀]))|upper', '__a/😀b', 'A/B'],
+  ['strip(*-)', 'a-b-c', 'c'],
+  ['drop(\\(*\\))', '(shop)/cart/(x)', 'cart'],
+  ['drop(_*|index)', 'a/_b/index/indexes', 'a/indexes'],
   ['replace(x,Y Z)|kebab|pad(5)', 'x', '00y-z'],
 ])('%s turns %j into %j', (filters, value, result) => {
   expect(rewrite(':v+', `out/:{v|${filters}}+`)(value)).toBe(`out/${result}`);
@@ -93,4 +100,33 @@ test.each([
   [':{n|add(1)|pad(3)}.png', '002.png'],
 ])('other parentheses after a filter are text: %s', (to, path) => {
   expect([rewrite(':n.png', to)('1.png'), insertValues(to, { n: 1 })]).toEqual([path, path]);
+});
+
+test('drop may leave nothing where the variable may be empty', () => {
+  expect(rewrite('app/:p+/page', '/:{p|drop(@*)}*')('app/@modal/page')).toBe('/');
+  expect(thrownBy(() => rewrite(':p+', ':{p|drop(@*)}+')('@modal')).code).toBe('ERR_VALUE');
+});
+
+test('your own strip wins, and gets its arguments as any filter does', () => {
+  const filters = { strip: (value, ...args) => [value, ...args].join('_') };
+  expect(rewrite(':n', ':{n|strip(a,\\),()}', { filters })('x')).toBe('x_a_)_(');
+  expect(insertValues(':{n|strip(.+,b)}', { n: 'x' }, { filters })).toBe('x_.+_b');
+});
+
+test.each([
+  [':{n|strip}', 4, 'as in strip(\\d+-)'],
+  [':{n|drop(a/b)}', 4, 'no slash'],
+  [':{n|strip(\\d+.*)}', 13, '[^/]*'],
+])('%s is refused at %i', (to, index, part) => {
+  const error = { code: 'ERR_PATTERN', pattern: to, index, message: expect.stringContaining(part) };
+  expect(thrownBy(() => rewrite(':n', to))).toMatchObject(error);
+});
+
+test('replace with a pattern in it names strip', () => {
+  const onWarning = jest.fn();
+  rewrite(':p+', ':{p|replace(^\\d+-,)}+', { onWarning });
+  insertValues(':{p|replace(\\d+-,)}', { p: 'a' }, { onWarning });
+  rewrite(':p+', ':{p|replace([,_)}+', { onWarning });
+  const warning = { code: 'WARN_SYNTAX', message: expect.stringMatching(/write strip\(\\d\+-\)$/) };
+  expect(onWarning.mock.calls).toEqual([[warning], [warning]]);
 });

@@ -86,7 +86,7 @@ needs('symbolic links', 'names that Windows forbids')(
           expect(await find(patterns, { ...options, ...THROUGH_GLOB })).toEqual(expected);
         },
       ),
-      runs(400),
+      runs(600),
     );
     expect(matches.share()).toBeGreaterThan(0.3);
   },

@@ -90,6 +90,9 @@ const variables = (...names: string[]): Sample[] =>
     [`:${one}(\\d+)`, '1', '121'],
     [`:${one}([0-9]{2})`, '12', '1'],
     [`:${one}(\\d{0,2}|a)`, '', '12', 'a'],
+    [`:${one}([\\w-]+)`, 'a', 'a-b', 'A1'],
+    [`:${one}([^-]{1,2})`, 'a', 'ab', '.a', 'a😀'],
+    [`:${one}([ab]*.\\w?|b-[^/]+)`, 'a.b', '.a', 'b-a.b', 'ab.'],
   ]);
 const spans = (...names: string[]): Sample[] =>
   names.flatMap((one): Sample[] => [

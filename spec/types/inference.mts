@@ -38,6 +38,8 @@ export type Checks = All<
     Has<'nm/:pkg(@*/*|[!@]*)/:file+', 'pkg' | 'file'>,
     Same<keyof Values<'nm/:pkg(@*/*|[!@]*)/www'>, ':pkg' | ':pkg(@*/*|[!@]*)'>,
     Has<'\\\\:x', 'x'>,
+    Has<':h([0-9a-f]{8}).:l([a-z]{2}|[a-z]{2,3}-\\w+)/x-:s([^/]+)', 'h' | 'l' | 's'>,
+    Has<':{p|strip(\\d{2}-)|drop(\\(*\\))}*/:n', 'p' | 'n'>,
     Has<':a,[[:digit:]][:b]', 'a'>,
     Has<'12:30/host:8080/C:/:f', 'f'>,
     Has<':1/:2nd', '1'>,
@@ -151,3 +153,28 @@ compile(`${root}/:module`).format({ other: 1 });
 text(insertValues(search.pattern, search.values[0], { ...search.options, partial: false }));
 // @ts-expect-error: not a boolean
 insertValues(':a', {}, { partial: 'no' });
+
+const redirect = rewrite(
+  [
+    { from: '/blog/:year(\\d{4})/:slug([^/]+)', to: '/posts/:slug', status: 301 },
+    { from: '/page.aspx', query: { id: ':id(\\d+)' }, to: ({ id }) => text(id) },
+    { from: ['/docs/:path*', '!/docs/api/**'], to: '/d/:path*', where: { path: /a/ } },
+  ],
+  { url: true },
+);
+const redirected = redirect.match('/');
+export const status: 301 | undefined = redirected?.rule.status;
+export const ids: (string | undefined)[] = [redirected?.params.id, redirected?.params.slug, redirect('/') ?? undefined];
+// @ts-expect-error: no rule has that key
+text(redirected?.rule.code);
+// @ts-expect-error: no rule has that variable
+text(redirected?.params.other ?? '');
+// @ts-expect-error: a rule needs a to
+rewrite([{ from: '/a' }]);
+declare const loaded: { from: string; to: string; permanent: boolean }[];
+export const permanent: boolean | undefined = rewrite(loaded).match('/')?.rule.permanent;
+text(rewrite(loaded).match('/')?.params.any ?? '');
+text(rewrite({ '@ui/:path+': 'src/:path+', '~/:a': ({ a }) => text(a) }).match('')?.rule.from ?? '');
+text(rewrite(loose, { dot: true }).match('')?.params.any ?? '');
+text(rewrite(':a', ':a').match('')?.params.a ?? '');
+export const place: number = compile([':a', ':b']).which('x');
