@@ -13,6 +13,7 @@ import { gather } from './gather.mjs';
 import { median, printTable, race, sameAsFirst } from './measure.mjs';
 import { optional } from './optional.mjs';
 import { code, here, treeOf } from './places.mjs';
+import { literals, routes } from './routes.mjs';
 import { GENERATED, INSTALLED } from './searches.mjs';
 import { serve } from './serving.mjs';
 import { copy, growth, journal, mirror, pause, slow } from './transfers.mjs';
@@ -140,6 +141,8 @@ const SECTIONS = {
   scale,
   memory,
   match: inMemory,
+  routes,
+  literals,
   copy,
   slow,
   pause,
