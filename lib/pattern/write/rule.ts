@@ -104,7 +104,8 @@ export class CompiledRule {
     match.path = path;
     this.#review?.(match);
     const mapped = this.mapping.map(match);
-    this.#hasWarnedOfName ||= warnOfName(this.mapping, match, { from: path, to: mapped.to }, () => false);
+    if (!this.#hasWarnedOfName)
+      this.#hasWarnedOfName = warnOfName(this.mapping, match, { from: path, to: mapped.to }, () => false);
     return mapped;
   }
 
