@@ -9,14 +9,15 @@ import { rollup } from 'rollup';
 const require = createRequire(import.meta.url);
 const { dependencies } = require('../package.json');
 
-/** Each folder of lib/ is one file for Node, which loads at its first use. These always load together, so they share. */
+/** Each folder of lib/ is one file for Node, which loads at its first use. These share one, as do all in mirror/. */
 const SHARED = { '.': 'pattern', disk: 'search' };
 const ENTRIES = { index: 'function.js', pattern: 'portable.js', 'cli/main': 'cli/main.js' };
 
 function chunkOf(id) {
   const path = id.replaceAll('\\', '/').split('/dist/esm/').at(-1);
   if ([...Object.values(ENTRIES), 'api.js', 'calls.js'].includes(path)) return undefined;
-  return SHARED[dirname(path)] ?? dirname(path).replaceAll('/', '-');
+  const folder = dirname(path).replace(/^mirror\/.*/, 'mirror');
+  return SHARED[folder] ?? folder.replaceAll('/', '-');
 }
 
 function tsc(...args) {

@@ -13,19 +13,19 @@ import { SavedFiles } from '../state/saved.js';
 import type { Verdict } from '../transfer/check.js';
 import { rename, unlink } from '../transfer/system.js';
 import { killTree } from '../watch/processes.js';
-import { check } from './check.js';
-import type { Entry, Inputs, Written } from './entry.js';
-import { isManifest } from './manifest.js';
-import type { Manifest } from './manifest.js';
-import { workFolderOf } from './names.js';
-import { isOfOtherMirror, replacementOf } from './ownership.js';
-import type { Parts } from './parts.js';
-import type { Product } from './produce.js';
-import type { MirrorRecord } from './record.js';
-import type { Known } from './outputs.js';
-import type { Removal } from './removals.js';
+import { isOfOtherMirror, replacementOf } from './judge/ownership.js';
+import { isManifest } from './known/manifest.js';
+import type { Manifest } from './known/manifest.js';
+import type { Known } from './known/outputs.js';
+import type { Want } from './known/wanted.js';
+import type { Product } from './make/produce.js';
+import type { Parts } from './make/temp-files.js';
+import { check } from './plan/conflicts.js';
+import type { Entry, Inputs, Written } from './record/entry.js';
+import { workFolderOf } from './record/names.js';
+import type { MirrorRecord } from './record/record.js';
+import type { Removal } from './remove/removals.js';
 import type { Report } from './report.js';
-import type { Want } from './wanted.js';
 
 /** An output whose files are whole, the main one first. With no `verdicts`, their paths have yet to be checked. */
 export interface Made {

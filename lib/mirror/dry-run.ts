@@ -1,11 +1,11 @@
 // A dry run takes the plan as done, and says what may be saved.
 
 import { warnOfSaving } from '../state/saved.js';
-import type { Task } from './difference.js';
-import type { Known } from './outputs.js';
-import { replacementOf } from './ownership.js';
-import { isStale, removalsOf } from './removals.js';
-import type { Removal } from './removals.js';
+import { replacementOf } from './judge/ownership.js';
+import type { Known } from './known/outputs.js';
+import type { Task } from './plan/dirty.js';
+import { isStale, removalsOf } from './remove/removals.js';
+import type { Removal } from './remove/removals.js';
 import { shown } from './report.js';
 import type { Report } from './report.js';
 

@@ -8,15 +8,15 @@ import type { Patterns, Target } from '../pattern/index.js';
 import { cwdOf } from '../search/options.js';
 import { dropOldState } from '../state/files.js';
 import type { Events } from '../watch/events.js';
-import { Call } from './call.js';
-import { checkClean } from './clean.js';
-import { givenIn } from './code.js';
 import { checkConfig, optionsOfRule } from './config.js';
 import type { FromCommand, MirrorConfig, MirrorOptions, MirrorResult } from './config.js';
-import type { Job } from './job.js';
+import type { Job } from './make/job.js';
 import { Passes } from './pass.js';
-import { Project } from './project.js';
-import { Rule } from './rule.js';
+import { givenIn } from './recipe/code.js';
+import { Project } from './recipe/project.js';
+import { checkClean } from './remove/clean.js';
+import { Call } from './rules/call.js';
+import { Rule } from './rules/rule.js';
 
 // A watch waits this long for the jobs of a pass, so that the manifest changes once. Then it goes on with what is ready.
 const PATIENCE_MS = 400;

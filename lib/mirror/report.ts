@@ -3,10 +3,10 @@
 import { ConflictError, linesOfError, TransferError } from '../errors.js';
 import type { Conflict, Pair } from '../errors.js';
 import { printable } from '../messages.js';
-import type { Call } from './call.js';
 import type { MirrorResult } from './config.js';
-import { shownPath } from './names.js';
-import type { Want } from './wanted.js';
+import type { Want } from './known/wanted.js';
+import { shownPath } from './record/names.js';
+import type { Call } from './rules/call.js';
 
 const FAILURES_SHOWN = 10;
 

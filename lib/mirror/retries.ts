@@ -1,12 +1,12 @@
 // Under `watch`: which failed outputs are to be tried again, though none of their known inputs has changed.
 
-import type { Dirent } from 'node:fs';
 import fs from 'node:fs';
+import type { Dirent } from 'node:fs';
 import { append, folderOf, isAtOrInside } from '../disk/paths.js';
 import type { Scope } from '../disk/paths.js';
 import { mayStat, stampOf, TICK_MS } from '../disk/stat.js';
 import { checksumOf } from '../state/files.js';
-import type { Failed, Known } from './outputs.js';
+import type { Failed, Known } from './known/outputs.js';
 
 /** A checksum of the files in and below a folder, and when the last of them changed. */
 interface Look {

@@ -8,7 +8,7 @@ import { mayStat } from '../../disk/stat.js';
 import { codeOf, linesOfError } from '../../errors.js';
 import { printable, quote } from '../../messages.js';
 import type { MirrorConfig } from '../../mirror/config.js';
-import { Project } from '../../mirror/project.js';
+import { Project } from '../../mirror/recipe/project.js';
 import { cwdOf } from '../../search/options.js';
 import { UsageError } from '../arguments.js';
 import type { Invocation } from '../arguments.js';

@@ -5,8 +5,8 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { changesBetween, isInDoubt } from '../../mirror/project.js';
-import type { Checksums, Project } from '../../mirror/project.js';
+import { changesBetween, isInDoubt } from '../../mirror/recipe/project.js';
+import type { Checksums, Project } from '../../mirror/recipe/project.js';
 import { killPrograms } from '../../watch/program.js';
 import { interruptibly, SIGNALS } from './interrupt.js';
 

@@ -1,0 +1,45 @@
+// Says in words why an output is made.
+
+import { mayStat } from '../../disk/stat.js';
+import { printable } from '../../messages.js';
+import type { Known } from '../known/outputs.js';
+import type { Want } from '../known/wanted.js';
+import { shownPath } from '../record/names.js';
+import type { Reason } from './judge.js';
+
+export function tellWhy(want: Want, reason: Reason, { call, outputs }: Known): void {
+  call.onWhy?.(explain(want, reason, outputs.latestOf(want.key)?.time ?? 0));
+}
+
+function explain({ rule, step }: Want, reason: Reason, writtenAt: number): string {
+  const shown = (path: string): string => rule.filter.fromCwd(path.replace(/\/\.$/, ''));
+  const isMain = 'path' in reason && reason.path === step.destination;
+  const why = (): string => {
+    switch (reason.kind) {
+      case 'new':
+        return 'it is new';
+      case 'forced':
+        return 'it is forced';
+      case 'retry':
+        return 'it has failed, and is tried again';
+      case 'missing':
+        return `${isMain ? 'it' : shown(reason.path)} is missing`;
+      case 'edited':
+        return `${isMain ? 'it' : shown(reason.path)} is not the file that was written`;
+      case 'input':
+        return `${shown(reason.path)} ${mayStat(reason.path) ? 'has changed' : 'has gone'}`;
+      case 'answer':
+        return `the output of ${shown(reason.path)} has changed`;
+      case 'depends': {
+        const path = rule.depends?.changedSince(writtenAt, step.pair.params);
+        return path ? `${shown(path)} has changed` : `a file has gone from ${[rule.options.depends].flat().join(', ')}`;
+      }
+      case 'recipe': {
+        const [kind, name] = reason.part;
+        if (kind === 'outdated') return 'it was made by earlier code';
+        return `${kind === 'variable' ? `the variable ${name}` : name} has changed`;
+      }
+    }
+  };
+  return printable(`${shownPath(step.pair.to)}: ${why()}`);
+}

@@ -1,0 +1,67 @@
+// The records that a config file has written to, so that it finds their leftovers once it has another `to`.
+
+import fs from 'node:fs';
+import { append } from '../../disk/paths.js';
+import { mayList } from '../../disk/stat.js';
+import { readLines, StoredFile } from '../../state/files.js';
+import type { Author } from '../record/entry.js';
+import type { Call } from '../rules/call.js';
+
+const FORMAT = { kind: 'config', version: 1 };
+
+/** What a config keeps for each `to` that it has had. `cwd` comes first, as `dropOldState` needs. */
+interface Note {
+  cwd: string;
+  version: string;
+  reader: Author;
+}
+
+export class ConfigHistory {
+  readonly #folder: string;
+  /** By the name of the record. */
+  readonly #notes = new Map<string, Note>();
+
+  constructor(
+    private readonly call: Call,
+    private readonly config: NonNullable<Author['config']>,
+  ) {
+    this.#folder = `${call.state}/configs/${config.id}`;
+    for (const name of mayList(this.#folder) ?? []) {
+      try {
+        const path = append(this.#folder, name);
+        if (/^\w+(\.code)?$/.test(name))
+          this.#notes.set(name, [...readLines(fs.readFileSync(path), path, FORMAT)][0] as Note);
+      } catch {
+        // Damaged state is never acted on. Its outputs stay.
+      }
+    }
+  }
+
+  /** Those that an earlier version of the config wrote to. Those of the present one are of another environment. */
+  get earlier(): [name: string, reader: Author][] {
+    return [...this.#notes].flatMap(([name, note]) =>
+      note && note.version !== this.config.version ? [[name, note.reader]] : [],
+    );
+  }
+
+  /** Call it before anything is written to that record. */
+  add(name: string, reader: Author): void {
+    const { version } = this.config;
+    if (this.#notes.get(name)?.version === version) return;
+    const note = { cwd: reader.cwd, version, reader };
+    this.#notes.set(name, note);
+    this.#mayWrite(() => StoredFile.create(append(this.#folder, name), FORMAT, [note]).close());
+  }
+
+  delete(name: string): void {
+    this.#mayWrite(() => fs.rmSync(append(this.#folder, name), { force: true }));
+  }
+
+  #mayWrite(write: () => void): void {
+    try {
+      if (!this.call.options.dryRun) write();
+    } catch {
+      // The record has said that no state can be kept.
+    }
+  }
+}

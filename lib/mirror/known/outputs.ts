@@ -1,0 +1,202 @@
+// The state of each output in this call, and what follows from it and the records: which files an output has, which
+// output has a path, and who has read what.
+
+import { folderOf, isInside, PathMap } from '../../disk/paths.js';
+import type { Scope } from '../../disk/paths.js';
+import { mayStat } from '../../disk/stat.js';
+import type { Entry, Inputs, Question } from '../record/entry.js';
+import { addTo, deleteFrom } from '../record/record.js';
+import type { Call } from '../rules/call.js';
+import { stampOfInput } from '../rules/depends.js';
+import { Manifest } from './manifest.js';
+import type { Records } from './record-set.js';
+import type { Want, Wanted } from './wanted.js';
+
+/** What an output was made from, or is being made from. */
+interface Attempt {
+  origin: string;
+  inputs: Inputs;
+}
+
+export interface Current extends Attempt {
+  kind: 'current';
+  /** The record had nothing of it until this call made it. */
+  isNew?: boolean;
+  /** For an output that is its own source. No record has it, so it is never removed. */
+  unrecorded?: Entry;
+}
+
+export interface Running extends Attempt {
+  kind: 'running';
+}
+
+/** It keeps its old files. A watch tries it again once an input changes, or it `isDue`. */
+export interface Failed extends Attempt {
+  kind: 'failed';
+  message: string;
+  /** Its cause may pass by itself, so each sweep tries again. */
+  mayPass: boolean;
+  /** When its transform or program failed, and whether that try was itself a retry. */
+  endedAt?: number;
+  wasRetry: boolean;
+  isDue?: boolean;
+}
+
+/** An output with none has not been judged, or is about to be made. */
+export type State = Current | Running | Failed;
+
+/** All that a call knows, which each stage may look at. */
+export interface Known {
+  call: Call;
+  wanted: Wanted;
+  records: Records;
+  outputs: Outputs;
+  /** What the first pass has found, until its outputs are made. */
+  leftovers: Set<Entry>;
+}
+
+export class Outputs {
+  readonly manifest: Manifest | undefined;
+  readonly #states = new Map<string, State>();
+  /** The keys of the outputs whose inputs have a path among their files or their questions. */
+  readonly #readers = new PathMap<Set<string>>();
+  readonly #pathsReadBy = new Map<string, string[]>();
+
+  constructor(
+    private readonly call: Call,
+    private readonly wanted: Wanted,
+    private readonly records: Records,
+  ) {
+    if (call.manifest) this.manifest = new Manifest(call.manifest);
+  }
+
+  stateOf(key: string): State | undefined {
+    return this.#states.get(key);
+  }
+
+  /** Only the schedule calls this. The manifest follows, and names only files that exist. */
+  setState(key: string, state: State | undefined): void {
+    if (state) this.#states.set(key, state);
+    else this.#states.delete(key);
+    const isWanted = this.wanted.byKey.has(key);
+    if (!isWanted || (state && state.kind !== 'running')) this.listen(key, state?.inputs);
+    // While a program writes at its path, the old file is away for a moment, and stays listed.
+    if (!this.manifest || (isWanted && state?.kind === 'running')) return;
+    const files = isWanted ? this.filesOf(key) : [];
+    this.manifest.set(key, state?.kind === 'current' ? files : files.filter(({ path }) => mayStat(path)));
+  }
+
+  /** The entry of what was last made of an output, by this call or another. */
+  latestOf(key: string): Entry | undefined {
+    const state = this.#states.get(key);
+    if (state?.kind === 'current' && state.unrecorded) return state.unrecorded;
+    const entries = this.records.entriesOf(key);
+    if (entries.length === 1 && !entries[0]?.main) return entries[0];
+    const mains = entries.filter((entry) => !entry.main).sort((a, b) => a.time - b.time);
+    // A run that was killed may have noted a new name that the file never got.
+    const whole = mains.length > 1 ? mains.findLast(({ isNull, path }) => isNull ?? mayStat(path)) : undefined;
+    return whole ?? mains.at(-1);
+  }
+
+  /** Its main file, and then what that emitted. */
+  filesOf(key: string, main = this.latestOf(key)): Entry[] {
+    if (!main || main.isNull) return [];
+    if (!main.emits) return [main];
+    const emitted = new Map(this.records.entriesOf(key).flatMap((entry) => (entry.main ? [[entry.path, entry]] : [])));
+    return [main, ...main.emits.flatMap((path) => emitted.get(path) ?? [])];
+  }
+
+  /** The output that is to have this absolute path as its name, or last had it as one of its files. */
+  at(path: string): Want | undefined {
+    const named = this.wanted.at(path);
+    if (!named) return this.#wantWith(this.records.get(path));
+    const isNull = named.rule.makes(named.step) && this.isCurrent(named.key) && this.latestOf(named.key)?.isNull;
+    return isNull ? undefined : named;
+  }
+
+  /** The output that is up to date, and has a file there. The old paths of any other are free to be taken. */
+  currentAt(path: string): Want | undefined {
+    const want = this.#wantWith(this.records.get(path));
+    return want && this.isCurrent(want.key) ? want : undefined;
+  }
+
+  isCurrent(key: string): boolean {
+    return this.#states.get(key)?.kind === 'current';
+  }
+
+  /** Whether this call has written what is at an absolute path, or is to. */
+  isOwn(path: string): boolean {
+    return this.call.isBookkeeping(path) || !!this.wanted.at(path) || !!this.records.get(path);
+  }
+
+  /** The output that a question is about. */
+  subjectOf({ about, path }: Omit<Question, 'answer'>): Want | undefined {
+    return about === 'file' ? this.at(path) : this.wanted.ofSource(path);
+  }
+
+  /** A name with no hash is known before its output is made. */
+  isKnownAtOnce(question: Omit<Question, 'answer'>): boolean {
+    return question.about === 'name' && !this.subjectOf(question)?.rule.hashes;
+  }
+
+  answerTo(question: Omit<Question, 'answer'>): string | null {
+    const want = this.subjectOf(question);
+    if (want && this.isKnownAtOnce(question)) return want.step.destination;
+    const files = want ? this.filesOf(want.key) : [];
+    if (question.about !== 'file') return files[0]?.path ?? null;
+    const { comparable } = this.call.names;
+    const file = files.find(({ path }) => comparable(path) === comparable(question.path))?.file;
+    return file ? (file.hash ?? `${file.size}:${file.modified}`) : null;
+  }
+
+  /** Notes what an output has read, in place of what it had, and has a watch hear of changes there. */
+  listen(key: string, inputs: Inputs | undefined): void {
+    for (const path of this.#pathsReadBy.get(key) ?? []) deleteFrom(this.#readers, path, key);
+    this.#pathsReadBy.delete(key);
+    if (!inputs?.files && !inputs?.questions) return;
+    const paths = [...(inputs.files ?? []).map(([path]) => path), ...(inputs.questions ?? []).map(({ path }) => path)];
+    this.#pathsReadBy.set(key, paths);
+    for (const path of paths) {
+      addTo(this.#readers, path, key);
+      this.call.events?.enter(folderOf(path));
+    }
+  }
+
+  /** The keys of the outputs that have read something in the scope. A watch keeps only the folders that each search enters. */
+  readersIn(scope: Scope | undefined): string[] {
+    const paths = this.#readers.pathsIn(scope);
+    for (const path of paths) this.call.events?.enter(folderOf(path));
+    // A folder that was named to `depend` has changed where a name in it has.
+    for (const path of scope?.paths ?? []) paths.push(`${folderOf(path)}/.`);
+    return paths.flatMap((path) => this.readersOf(path));
+  }
+
+  /** The keys of the outputs that have read a file or a folder among the outputs, which has changed since. */
+  readersLeftBehind(): string[] {
+    const isAmongOutputs = (path: string): boolean => this.call.folders.some((folder) => isInside(path, folder));
+    const readers = new Set([...this.#readers.keys()].filter(isAmongOutputs).flatMap((path) => this.readersOf(path)));
+    const hasChanged = ([path, stamp]: [string, string]): boolean =>
+      isAmongOutputs(path) && stampOfInput(path) !== stamp;
+    return [...readers].filter((key) => this.isCurrent(key) && this.#states.get(key)?.inputs.files?.some(hasChanged));
+  }
+
+  get hasReaders(): boolean {
+    return this.#readers.size > 0;
+  }
+
+  readersOf(path: string): string[] {
+    return [...(this.#readers.get(path) ?? [])];
+  }
+
+  /** The keys of the outputs that have read one of this one's sources or files. */
+  readersOfOutput(key: string): string[] {
+    const want = this.wanted.byKey.get(key);
+    const paths = want ? [want.step.destination, ...this.wanted.originsOf(want)] : [];
+    return [...paths, ...this.filesOf(key).map(({ path }) => path)].flatMap((path) => this.readersOf(path));
+  }
+
+  #wantWith(entry: Entry | undefined): Want | undefined {
+    const want = entry && this.wanted.byKey.get(this.call.names.keyOfEntry(entry));
+    return want && (this.latestOf(want.key) === entry || this.filesOf(want.key).includes(entry)) ? want : undefined;
+  }
+}

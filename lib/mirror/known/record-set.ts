@@ -1,0 +1,131 @@
+// The records of one call, which it locks and reads together, and a look into those of other mirrors.
+
+import { runAtOnce, runInSlices } from '../../disk/pace.js';
+import { append, isInside } from '../../disk/paths.js';
+import { mayList } from '../../disk/stat.js';
+import { folderNamedIn, statePath } from '../../state/files.js';
+import { moved } from '../record/entry.js';
+import type { Entry } from '../record/entry.js';
+import { MirrorRecord } from '../record/record.js';
+import type { Call } from '../rules/call.js';
+import type { Rule } from '../rules/rule.js';
+import { ConfigHistory } from './history.js';
+
+/** The record of another mirror, which may have files in `folder`. It is read when one of those is asked for. */
+interface Other {
+  path: string;
+  folder: string;
+  record?: MirrorRecord;
+}
+
+export class Records {
+  /** In an order that all runs share, so that no two wait for each other. */
+  readonly all: MirrorRecord[];
+  readonly #byName = new Map<string, MirrorRecord>();
+  readonly #history: ConfigHistory | undefined;
+  #releases: (() => void)[] = [];
+  #others: Other[] | undefined;
+
+  constructor(private readonly call: Call) {
+    const { rules, state, names, options, identity } = call;
+    for (const { recordName, author } of rules) {
+      if (this.#byName.has(recordName)) continue;
+      this.#byName.set(recordName, new MirrorRecord(`${state}/mirrors/${recordName}`, author, names, options));
+    }
+    if (identity) this.#history = new ConfigHistory(call, identity);
+    const earlier = call.config?.isNarrowed ? [] : (this.#history?.earlier ?? []);
+    for (const [name, reader] of earlier)
+      if (!this.#byName.has(name))
+        this.#byName.set(name, new MirrorRecord(`${state}/mirrors/${name}`, reader, names, options));
+    this.all = [...this.#byName.values()].sort((a, b) => (a.path < b.path ? -1 : 1));
+  }
+
+  of(rule: Rule): MirrorRecord {
+    return this.#byName.get(rule.recordName) as MirrorRecord;
+  }
+
+  /** The record that has this very entry. It has none once it is forgotten or replaced. */
+  holding(entry: Entry): MirrorRecord | undefined {
+    return this.all.find((record) => record.get(entry.path) === entry);
+  }
+
+  /** The latest entry for an absolute path. */
+  get(path: string): Entry | undefined {
+    let latest: Entry | undefined;
+    for (const record of this.all) {
+      const entry = record.get(path);
+      if (entry && (!latest || entry.time > latest.time)) latest = entry;
+    }
+    return latest;
+  }
+
+  entriesOf(key: string): Entry[] {
+    const [first] = this.all;
+    return this.all.length === 1 && first ? first.entriesOf(key) : this.all.flatMap((record) => record.entriesOf(key));
+  }
+
+  get isLocked(): boolean {
+    return this.#releases.length > 0;
+  }
+
+  /** Takes the locks, and reads what other runs have noted since it last had them. It says whether they have. */
+  async lock(): Promise<boolean> {
+    const { signal, rules, state } = this.call;
+    for (const record of this.all) this.#releases.push(await record.lock(signal));
+    this.#others = undefined;
+    let hasChanged = false;
+    for (const record of this.all) if (await runInSlices(record.load(), signal)) hasChanged = true;
+    for (const rule of rules) {
+      const ofVersion1 = statePath(state, 'mirrors', rule.cwd, [rule.from].flat(), String(rule.to), rule.options.root);
+      await runInSlices(this.of(rule).carryOver(ofVersion1, rule.author), signal);
+    }
+    return hasChanged;
+  }
+
+  /** Has a config remember the records that it writes to, and those that still have leftovers of it. */
+  updateHistory(): void {
+    const { rules, identity } = this.call;
+    if (!this.#history) return;
+    const isOfConfig = ({ author }: Entry): boolean => author.config?.id === identity?.id;
+    for (const [name, record] of this.#byName) {
+      if (rules.some(({ recordName }) => recordName === name)) this.#history.add(name, record.reader);
+      else if (![...record.entries.values()].some(isOfConfig)) this.#history.delete(name);
+    }
+  }
+
+  unlock(): void {
+    for (const release of this.#releases.splice(0)) release();
+  }
+
+  /** What the records of all other `to`s have at this path, those of other calls too. */
+  othersAt(path: string, own: MirrorRecord): Entry[] {
+    const { names } = this.call;
+    const real = names.comparable(moved(path, own.reader.fixed, own.reader.real));
+    const records = this.all.filter((record) => record !== own);
+    this.#others ??= this.#listOthers();
+    for (const other of this.#others) {
+      if (other.folder !== '' && !isInside(real, names.comparable(other.folder))) continue;
+      if (!other.record) {
+        other.record = new MirrorRecord(other.path, own.reader, names, { dryRun: true });
+        runAtOnce(other.record.load());
+      }
+      records.push(other.record);
+    }
+    return records.flatMap((record) => record.get(path) ?? []);
+  }
+
+  #listOthers(): Other[] {
+    const folder = append(this.call.state, 'mirrors');
+    const names = (mayList(folder) ?? []).filter((name) => /^\w+(\.code)?$/.test(name) && !this.#byName.has(name));
+    return names.flatMap((name) => {
+      const path = append(folder, name);
+      try {
+        const named = folderNamedIn(path);
+        // A `to` that is code may write anywhere.
+        return named ? { path, folder: name.endsWith('.code') ? '' : named } : [];
+      } catch {
+        return [];
+      }
+    });
+  }
+}

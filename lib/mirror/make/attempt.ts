@@ -1,0 +1,150 @@
+// One try at an output, as a job: it waits for a slot and for the outputs that it asks for, and ends in temporary files.
+// It changes no state and publishes nothing.
+
+import { mayStat } from '../../disk/stat.js';
+import { quote } from '../../messages.js';
+import { ProgramError } from '../../watch/program.js';
+import { isSameFile, judge } from '../judge/judge.js';
+import { tellWhy } from '../judge/why.js';
+import type { Known } from '../known/outputs.js';
+import type { Task } from '../plan/dirty.js';
+import type { Inputs, Question, RecipeStamp } from '../record/entry.js';
+import type { Job } from './job.js';
+import { produce } from './produce.js';
+import type { Product } from './produce.js';
+import { Reads } from './reads.js';
+import type { LooseEnd } from './references.js';
+import type { Parts } from './temp-files.js';
+
+/** How a try has ended. With no `products` and no `failure`, there was nothing to make. */
+export interface End {
+  inputs: Inputs;
+  products?: Product[];
+  failure?: { error: unknown; endedAt: number };
+}
+
+/** What a try needs of the schedule. */
+export interface Surroundings {
+  known: Known;
+  parts: Parts;
+  looseEnds: LooseEnd[];
+  /** Runs the work once no pass is under way. */
+  inTurn<T>(work: () => T): Promise<T>;
+  jobOf(key: string): Job | undefined;
+}
+
+type Asking = Omit<Question, 'answer'>;
+
+export class Attempt {
+  #reads: Reads | undefined;
+  #recipeAfter: (() => RecipeStamp) | undefined;
+
+  constructor(
+    private readonly task: Task,
+    private readonly job: Job,
+    private readonly around: Surroundings,
+  ) {}
+
+  async run(): Promise<End> {
+    const { task, job } = this;
+    const { call } = this.around.known;
+    const { rule } = task.want;
+    try {
+      await this.around.inTurn(() => {});
+      if (!task.reason && (await job.waitForWork(this.#isStillRight()))) return { inputs: task.inputs };
+      await job.takeSlot(!!rule.program && !!call.events);
+      job.signal.throwIfAborted();
+      this.#recipeAfter = rule.recipe.begin(task.inputs.recipe);
+      let products = await this.#produce();
+      if (await this.#hasReadTooEarly()) {
+        for (const { part } of products) await this.around.parts.files.discard(part);
+        products = await this.#produce();
+      }
+      return { inputs: this.#inputs(), products };
+    } catch (error) {
+      if (error instanceof ProgramError) call.fail(error);
+      this.#reads?.addThoseOfLastTry();
+      return { inputs: this.#inputs(), failure: { error, endedAt: Date.now() } };
+    }
+  }
+
+  #produce(): Promise<Product[]> {
+    const { job } = this;
+    const { want, reason, before } = this.task;
+    const { known, parts, looseEnds } = this.around;
+    const reads = new Reads(want, before?.inputs ?? known.outputs.latestOf(want.key)?.inputs, known);
+    this.#reads = reads;
+    return produce(want, {
+      parts,
+      record: known.records.of(want.rule),
+      signal: job.signal,
+      isRetry: reason?.kind === 'retry',
+      depend: (path) => reads.depend(path),
+      outputOf: (path) => this.#ask({ about: 'source', path }, reads),
+      nameOf: (path) => this.#ask({ about: 'name', path }, reads),
+      subjectOf: (path) => known.wanted.ofSource(path),
+      onLooseEnd: (end) => looseEnds.push(end),
+      waitFor: (work) => job.waitForWork(work),
+    });
+  }
+
+  /** With the change time that the source has now, if nothing else has changed. To make the output may have moved that. */
+  #inputs(): Inputs {
+    const { want, inputs } = this.task;
+    const now = mayStat(want.step.origin, true);
+    const source = now && isSameFile(now, inputs.source) ? now : inputs.source;
+    return { ...inputs, source, recipe: this.#recipeAfter?.() ?? inputs.recipe, ...this.#reads?.inputs };
+  }
+
+  /** For an unsure task: waits for the outputs that it has read, and judges it again. */
+  async #isStillRight(): Promise<boolean> {
+    const { want, before } = this.task;
+    const { known } = this.around;
+    // At a circle, one that was up to date is made again to report that. One that has failed has done so already.
+    const hasFailed = before?.kind === 'failed';
+    const isSame = await this.#hasSameAnswers(before?.inputs.questions ?? []).catch(() => hasFailed);
+    const { reason } = judge(want, before, known.outputs, known.records);
+    if (reason) tellWhy(want, reason, known);
+    return isSame && !reason;
+  }
+
+  /** Whether it has read an output that was still being made, without waiting for that. */
+  async #hasReadTooEarly(): Promise<boolean> {
+    const isSame = this.#hasSameAnswers(this.#reads?.outputsRead ?? []);
+    return !(await this.job.waitForWork(isSame).catch(() => true));
+  }
+
+  /** It stops at the first that differs, since the transform might then not ask the rest. */
+  async #hasSameAnswers(questions: readonly Question[]): Promise<boolean> {
+    for (const question of questions) {
+      await this.#waitForSubject(question);
+      if (this.around.known.outputs.answerTo(question) !== question.answer) return false;
+    }
+    return true;
+  }
+
+  async #ask(question: Asking, reads: Reads): Promise<string | null> {
+    const { outputs } = this.around.known;
+    // The question counts even if the wait fails, or the transform does meanwhile.
+    reads.note({ ...question, answer: outputs.answerTo(question) });
+    await this.#waitForSubject(question);
+    const [subject, answer] = [outputs.subjectOf(question), outputs.answerTo(question)];
+    reads.note({ ...question, answer });
+    const hasFailed = subject && !outputs.isKnownAtOnce(question) && !outputs.isCurrent(subject.key);
+    if (hasFailed && !(answer && mayStat(answer)))
+      throw new Error(`The output of ${quote(subject.step.pair.from)} could not be made.`);
+    return answer;
+  }
+
+  async #waitForSubject(question: Asking): Promise<void> {
+    const { around } = this;
+    const { outputs } = around.known;
+    const findJob = (): Job | undefined => {
+      const subject = outputs.isKnownAtOnce(question) ? undefined : outputs.subjectOf(question);
+      return subject && around.jobOf(subject.key);
+    };
+    // The job that it has waited for may have been replaced by another.
+    for (let other = await around.inTurn(findJob); other; other = await around.inTurn(findJob))
+      await this.job.waitForJob(other, question.about === 'name');
+  }
+}

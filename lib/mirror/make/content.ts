@@ -1,0 +1,160 @@
+// The content of an output that is more than a copy: its sources are read and gathered, a transform gets that, and
+// last the references are corrected.
+
+import fs from 'node:fs';
+import { isAbsolute, posix } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { checkString, isRecord } from '../../checks.js';
+import { absolutePath, withSlashes } from '../../disk/paths.js';
+import { patiently } from '../../disk/refusals.js';
+import { ValueError } from '../../errors.js';
+import type { Pair } from '../../errors.js';
+import { describe, quote } from '../../messages.js';
+import type { Step } from '../../transfer/select.js';
+import type { Build, Gathered } from '../config.js';
+import { sourcesOf } from '../known/wanted.js';
+import type { Want } from '../known/wanted.js';
+import { moved } from '../record/entry.js';
+import { shownPath } from '../record/names.js';
+import { correct, rebase } from './references.js';
+import type { Lookups } from './references.js';
+
+/** What the making of one output may ask of the mirror. Paths are absolute. */
+export interface Requests extends Lookups {
+  signal: AbortSignal;
+  depend(path: string): void;
+  outputOf(source: string): Promise<string | null>;
+  /** Waits for the work of a transform, which cannot be ended, for as long as it is wanted. */
+  waitFor<T>(work: T | Promise<T>): Promise<T>;
+}
+
+/** A piece may be written over once the next is asked for. */
+export type Pieces = Iterable<Buffer> | AsyncIterable<Buffer>;
+
+const PIECE_BYTES = 2 ** 20;
+
+export class Content {
+  /** What the transform has emitted, by name. */
+  readonly emitted = new Map<string, Buffer>();
+  readonly #corrects: boolean;
+
+  constructor(
+    private readonly want: Want,
+    private readonly requests: Requests,
+  ) {
+    this.#corrects = want.rule.corrects(want.step.destination);
+  }
+
+  /** For a rule with no program. With null, there is to be no output. */
+  async ofOutput(): Promise<Pieces | null> {
+    const { transform, gather } = this.want.rule.options;
+    if (!transform && typeof gather !== 'function') return this.#joined();
+    const input = await this.ofInput();
+    if (!input) return null;
+    const output = transform ? await this.#call('transform', (...rest) => transform(input, ...rest)) : input;
+    return output && [await this.corrected(output, this.want.step.destination)];
+  }
+
+  /** What a transform or a program gets: the source, or what `gather` makes of the group. */
+  async ofInput(): Promise<Buffer | null> {
+    const { want } = this;
+    const { gather } = want.rule.options;
+    const sources: Gathered[] = [];
+    for (const step of sourcesOf(want)) {
+      this.requests.signal.throwIfAborted();
+      const read = await readSource(step);
+      const content = gather === true && this.#corrects ? await rebase(read, step, want, this.requests) : read;
+      sources.push({ path: step.pair.from, params: { ...step.pair.params }, content });
+    }
+    if (typeof gather === 'function') return this.#call('gather', (...rest) => gather(sources, ...rest));
+    return gather ? Buffer.concat(sources.map(({ content }) => content)) : (sources[0]?.content as Buffer);
+  }
+
+  /** The same for a program's stdin, where no more than a piece has to be in memory. */
+  async ofStdin(): Promise<Pieces | null> {
+    if (this.want.rule.options.gather === true && !this.#corrects) return this.#joined();
+    const input = await this.ofInput();
+    return input && [input];
+  }
+
+  /** What was made, with the references that it must have in the file of this name. */
+  async corrected(content: Buffer, name: string, source: Step = this.want.step): Promise<Buffer> {
+    return this.want.rule.corrects(name) ? correct(content, source, name, this.want, this.requests) : content;
+  }
+
+  /** The sources one after another, each with its references corrected. */
+  async *#joined(): AsyncGenerator<Buffer> {
+    const { want, requests } = this;
+    if (!this.#corrects) return yield* piecesOf(want, requests.signal);
+    for (const step of sourcesOf(want)) yield await this.corrected(await readSource(step), want.step.destination, step);
+  }
+
+  async #call(name: string, work: (pair: Pair, build: Build) => unknown): Promise<Buffer | null> {
+    const { from, to, params } = this.want.step.pair;
+    this.requests.signal.throwIfAborted();
+    const output = await this.requests.waitFor(work({ from, to: shownPath(to), params: { ...params } }, this.#build()));
+    return output === null ? null : asBytes(output, `${name} must return`, 'it returned');
+  }
+
+  #build(): Build {
+    const { requests } = this;
+    return {
+      depend: (...files) => files.forEach((file) => requests.depend(this.#pathOf(file, 'depend'))),
+      emit: (name, content) => {
+        this.emitted.set(nameToEmit(name), asBytes(content, 'The content for emit must be', 'it is'));
+      },
+      outputOf: async (source) => {
+        const path = await requests.outputOf(this.#pathOf(source, 'outputOf'));
+        return path === null ? undefined : this.want.rule.filter.fromCwd(path);
+      },
+      signal: requests.signal,
+    };
+  }
+
+  #pathOf(file: unknown, call: string): string {
+    const isUrl = typeof file === 'string' ? file.startsWith('file://') : isRecord(file) && file.protocol === 'file:';
+    if (!isUrl && (typeof file !== 'string' || file === ''))
+      throw new ValueError(
+        `${call} takes a path or a file URL, not ${describe(file instanceof URL ? file.href : file)}.`,
+      );
+    const { cwd, realCwd } = this.want.rule.author;
+    // Compilers give real paths.
+    return moved(absolutePath(cwd, isUrl ? fileURLToPath(String(file)) : String(file)), realCwd, cwd);
+  }
+}
+
+function readSource({ origin }: Step): Promise<Buffer> {
+  return patiently(() => fs.promises.readFile(origin));
+}
+
+/** The reads block, since for a small source the thread pool takes longer than they do. Each write gives a pause. */
+async function* piecesOf(want: Want, signal: AbortSignal): AsyncGenerator<Buffer> {
+  const largest = sourcesOf(want).reduce((most, step) => Math.max(most, want.rule.statOf(step).size), 1024);
+  const buffer = Buffer.allocUnsafe(Math.min(largest, PIECE_BYTES));
+  for (const { origin } of sourcesOf(want)) {
+    const file = await patiently(() => fs.openSync(origin, 'r'));
+    try {
+      for (let length = fs.readSync(file, buffer); length > 0; length = fs.readSync(file, buffer)) {
+        signal.throwIfAborted();
+        yield buffer.subarray(0, length);
+      }
+    } finally {
+      fs.closeSync(file);
+    }
+  }
+}
+
+function nameToEmit(name: unknown): string {
+  checkString(name, 'The name for emit');
+  if (isAbsolute(name) || /\0|(?:^|\/)\.{0,2}$|(?:^|\/)\.\.\//.test(withSlashes(name)))
+    throw new ValueError(
+      `emit takes a name inside the folder of the output, with no .. in it, and not ${quote(name)}.`,
+    );
+  return posix.normalize(withSlashes(name));
+}
+
+function asBytes(value: unknown, must: string, but: string): Buffer {
+  if (typeof value === 'string') return Buffer.from(value);
+  if (ArrayBuffer.isView(value)) return Buffer.from(value.buffer, value.byteOffset, value.byteLength);
+  throw new ValueError(`${must} a string or a Uint8Array, but ${but} ${describe(value)}.`);
+}

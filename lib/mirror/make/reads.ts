@@ -1,0 +1,110 @@
+// What one try of a transform says that it has read: files, and other outputs.
+
+import { runAtOnce } from '../../disk/pace.js';
+import { absolutePath, append, foldersAbove } from '../../disk/paths.js';
+import { mayList, mayStat, TICK_MS } from '../../disk/stat.js';
+import type { Stat } from '../../disk/stat.js';
+import { hashOfFile } from '../../state/saved.js';
+import type { Known } from '../known/outputs.js';
+import type { Want } from '../known/wanted.js';
+import type { Inputs, Question } from '../record/entry.js';
+import { stampOfInput } from '../rules/depends.js';
+
+/** The start of a stamp or an answer that fits nothing, so that the output is made once more. */
+const DOUBT = '?';
+
+export class Reads {
+  readonly #files = new Map<string, string>();
+  readonly #questions = new Map<string, Question>();
+  readonly #lastStamps: Map<string, string>;
+  readonly #startedAt = Date.now();
+
+  /** `last` is what the try before went by. */
+  constructor(
+    private readonly want: Want,
+    private readonly last: Inputs | undefined,
+    private readonly known: Known,
+  ) {
+    this.#lastStamps = new Map(last?.files);
+  }
+
+  get inputs(): Pick<Inputs, 'files' | 'questions'> {
+    return {
+      files: this.#files.size > 0 ? [...this.#files] : undefined,
+      questions: this.#questions.size > 0 ? [...this.#questions.values()] : undefined,
+    };
+  }
+
+  get outputsRead(): Question[] {
+    return [...this.#questions.values()].filter(({ about }) => about === 'file');
+  }
+
+  note(question: Question): void {
+    this.#questions.set(keyOf(question), question);
+  }
+
+  /** The transform has read what is at this absolute path by now. */
+  depend(path: string): void {
+    const { call, outputs } = this.known;
+    const output = outputs.at(path);
+    if (output && output.key !== this.want.key) this.#dependOnOutput(path, output);
+    if (!output && !call.isBookkeeping(path)) this.#dependOnFile(path);
+  }
+
+  /** A compiler that fails gives no list of its inputs, so those of the try before still count. */
+  addThoseOfLastTry(): void {
+    for (const [path] of this.last?.files ?? []) this.depend(absolutePath(path));
+    for (const question of this.last?.questions ?? [])
+      if (!this.#questions.has(keyOf(question)))
+        this.note({ ...question, answer: this.known.outputs.answerTo(question) });
+  }
+
+  /** Unless the transform has waited for it, an output that was written meanwhile may have been read before that. */
+  #dependOnOutput(path: string, { key }: Want): void {
+    const { outputs } = this.known;
+    const hasWaited = [...this.#questions.values()].some(
+      (question) => question.about === 'source' && outputs.subjectOf(question)?.key === key,
+    );
+    const isSure = hasWaited || (outputs.latestOf(key)?.time ?? 0) <= this.#startedAt;
+    this.note({ about: 'file', path, answer: isSure ? outputs.answerTo({ about: 'file', path }) : DOUBT });
+  }
+
+  #dependOnFile(path: string): void {
+    if (this.#files.has(path) || path === this.want.step.origin) return;
+    const stat = mayStat(path, true);
+    if (stat?.kind !== 'folder') return void this.#files.set(path, this.#stampOf(path, stat));
+    // With the dot, a watch enters the folder itself.
+    this.#files.set(`${path}/.`, this.#stampOf(`${path}/.`, stat));
+    for (const name of mayList(path) ?? []) {
+      const inner = append(path, name);
+      const isLinkToFolder = mayStat(inner)?.kind === 'link' && mayStat(inner, true)?.kind === 'folder';
+      if (!isLinkToFolder && !this.known.outputs.isOwn(inner)) this.#dependOnFile(inner);
+    }
+  }
+
+  /**
+   * A file that has changed since the try began may no longer be what was read, and one that is missing may have been
+   * there. The same doubt twice is none: a transform that writes the file itself ends at the same content each time.
+   */
+  #stampOf(path: string, stat: Stat | undefined): string {
+    const stamp = stampOfInput(path);
+    const before = this.#lastStamps.get(path);
+    if (!stat) {
+      const folder = [...foldersAbove(path)].map((above) => mayStat(above, true)).find(Boolean);
+      const wasMissing = before === '' || before === DOUBT;
+      return !wasMissing && folder && this.#hasChanged(folder) ? DOUBT : stamp;
+    }
+    if (stat.kind === 'special' || !this.#hasChanged(stat)) return stamp;
+    const doubt = DOUBT + (stat.kind === 'folder' ? stamp : runAtOnce(hashOfFile(path)));
+    return before === doubt ? stamp : doubt;
+  }
+
+  /** A time in the future is that of another clock, and says nothing. */
+  #hasChanged({ changed }: Stat): boolean {
+    return changed > this.#startedAt - TICK_MS / 2 && changed < Date.now() + TICK_MS;
+  }
+}
+
+function keyOf({ about, path }: Question): string {
+  return `${about} ${path}`;
+}

@@ -1,0 +1,196 @@
+// Whether files may go to their paths, and what must be removed first. Names that are known are checked as one batch,
+// before anything is written. What a transform or a program has made is checked again, with its hash and what it emitted.
+
+import { inTurns } from '../../disk/pace.js';
+import type { Pausable } from '../../disk/pace.js';
+import { append, folderOf, foldersAbove, noteFolders } from '../../disk/paths.js';
+import { mayList, statOf } from '../../disk/stat.js';
+import { quote, setting } from '../../messages.js';
+import { checkSteps } from '../../transfer/check.js';
+import type { Verdict } from '../../transfer/check.js';
+import { SPECIAL } from '../../transfer/conflicts.js';
+import type { Step } from '../../transfer/select.js';
+import { plainNameOf } from '../../transfer/sources.js';
+import type { Known } from '../known/outputs.js';
+import { sourcesOf } from '../known/wanted.js';
+import type { Want } from '../known/wanted.js';
+import type { Entry } from '../record/entry.js';
+import { isOpen, shownPath } from '../record/names.js';
+import { mayRemoveEarly, removalsOf } from '../remove/removals.js';
+import type { Removal, Unneeded } from '../remove/removals.js';
+import { NO_CHAINS } from '../rules/rule.js';
+import type { Rule } from '../rules/rule.js';
+
+/** One file of an output. The step has its path, with the hash if that is known. */
+export interface Planned {
+  want: Want;
+  step: Step;
+  /** For a file that is emitted: its path with UNKNOWN_HASH for any hash. */
+  emittedAs?: string;
+}
+
+export interface Checked {
+  /** One for each file. */
+  verdicts: Verdict[];
+  inTheWay: Removal[];
+}
+
+export function* check(files: readonly Planned[], unclean: readonly Unneeded[], known: Known): Pausable<Checked> {
+  const refusals = yield* refusalsOf(files, known);
+  const free = files.filter((file) => !refusals.has(file));
+  const { comparable } = known.call.names;
+
+  // A file is in the way where a folder must be. So is one whose name only changes letter case, which a rename may keep.
+  const folders = new Set<string>();
+  const respelled: Entry[] = [];
+  yield* inTurns(free, ({ step: { destination } }) => {
+    noteFolders(comparable(destination), folders);
+    const entry = known.records.get(destination);
+    if (entry && entry.path !== destination) respelled.push(entry);
+  });
+  const above = [...folders]
+    .flatMap((folder) => known.records.get(folder) ?? [])
+    .filter((one) => mayRemoveEarly(one, known));
+  const uncleanAbove = unclean.filter(({ path }) => folders.has(comparable(path)));
+  let inTheWay = going(removalsOf([...respelled, ...above], uncleanAbove, known));
+  let verdicts = yield* verdictsOf(files, refusals, inTheWay, known);
+
+  // So is a folder where a file must be, which goes if the mirror can empty it.
+  const blocked = files.filter((_, index) => verdicts[index]?.there?.kind === 'folder');
+  if (blocked.length > 0) {
+    inTheWay = [...inTheWay, ...removalsBelow(blocked, unclean, known)];
+    verdicts = yield* verdictsOf(files, refusals, inTheWay, known);
+  }
+  return { verdicts, inTheWay };
+}
+
+/** The conflicts of each file with the other outputs, the sources and the manifest. */
+function* refusalsOf(files: readonly Planned[], known: Known): Pausable<Map<Planned, string>> {
+  const { comparable } = known.call.names;
+  // The files whose path the name of no output shows.
+  const unnamed = new Map<string, Planned>();
+  for (const file of files) {
+    const path = comparable(file.step.destination);
+    if ((file.want.rule.hashes || file.emittedAs) && !isOpen(path) && !unnamed.has(path)) unnamed.set(path, file);
+  }
+  const holderOf = (path: string): Want | undefined =>
+    known.wanted.at(path) ?? known.outputs.currentAt(path) ?? unnamed.get(comparable(path))?.want;
+  const parents = new Map<string, Want | undefined>();
+  const parentAt = (folder: string): Want | undefined => {
+    if (!parents.has(folder))
+      parents.set(folder, holderOf(folder) ?? (folder === folderOf(folder) ? undefined : parentAt(folderOf(folder))));
+    return parents.get(folder);
+  };
+  const rivalInBatch = (file: Planned): Want | undefined => {
+    const first = unnamed.get(comparable(file.step.destination));
+    return first === file ? undefined : first?.want;
+  };
+  const whyRefused = (file: Planned): string | undefined => {
+    const { want, step, emittedAs } = file;
+    const { destination } = step;
+    const parent = parentAt(folderOf(destination))?.step.pair;
+    if (parent) return `its folder ${quote(shownPath(parent.to))} is also the destination of ${quote(parent.from)}`;
+    const rival = rivalOf(file, known) ?? rivalInBatch(file);
+    if (rival) {
+      const fix = emittedAs ? 'give one of them another name' : 'add a variable that tells them apart';
+      return `${quote(rival.step.pair.from)} has the same destination; ${fix}`;
+    }
+    const isSpecial = sourcesOf(want).some((source) => want.rule.statOf(source).kind === 'special');
+    return isSpecial ? SPECIAL : whyReserved(destination, want.rule, known);
+  };
+  const refusals = new Map<Planned, string>();
+  yield* inTurns(files, (file) => {
+    const reason = whyRefused(file);
+    if (reason) refusals.set(file, reason);
+  });
+  return refusals;
+}
+
+/** Another output that has the path of this file or its line in the manifest, or for an emitted file, its own. */
+function rivalOf({ want, step, emittedAs }: Planned, { call, wanted, outputs }: Known): Want | undefined {
+  if (emittedAs && wanted.at(step.destination)?.key === want.key) return want;
+  const { manifest } = outputs;
+  const rivals = [wanted.at(step.destination), outputs.currentAt(step.destination)];
+  if (manifest) {
+    const name = emittedAs ?? want.step.destination;
+    const listed = manifest.keyListedAs(name);
+    if (listed !== undefined && outputs.isCurrent(listed)) rivals.push(wanted.byKey.get(listed));
+    rivals.push(wanted.byKey.get(call.names.comparable(plainNameOf(name))));
+  }
+  return rivals.find((rival) => rival && rival.key !== want.key);
+}
+
+function whyReserved(path: string, own: Rule, { call: { rules, manifest, names } }: Known): string | undefined {
+  if (manifest && names.comparable(path) === names.comparable(manifest))
+    return 'the destination is the manifest; choose another name for one of them';
+  for (const rule of rules) {
+    const taken = rule.wouldTake(path);
+    if (taken === 'inside')
+      return 'the output would be inside a folder that is mirrored; choose a destination outside it';
+    if (!taken) continue;
+    const of = rules.length > 1 ? ` of rule ${rule.index + 1}` : '';
+    const chain = rule === own ? '' : `. ${NO_CHAINS}`;
+    const shown = quote(shownPath(rule.filter.fromCwd(path)));
+    return `the output ${shown} would itself be a source${of}; write it elsewhere, or leave such files out with ${setting('exclude', 'GLOB')}${chain}`;
+  }
+  return undefined;
+}
+
+/** Adds what the disk has against each file, once the removals are done. */
+function* verdictsOf(
+  files: readonly Planned[],
+  refusals: ReadonlyMap<Planned, string>,
+  removals: readonly Removal[],
+  known: Known,
+): Pausable<Verdict[]> {
+  const vacated = removals.length > 0 ? vacatedBy(removals, known) : undefined;
+  const verdicts = files.map((file): Verdict => ({ there: undefined, conflict: refusals.get(file) }));
+  for (const rule of known.call.rules) {
+    const indexes = [...files.keys()].filter((index) => {
+      const file = files[index] as Planned;
+      return file.want.rule === rule && !refusals.has(file) && !isOpen(file.step.destination);
+    });
+    const steps = indexes.map((index) => (files[index] as Planned).step);
+    for (const [at, verdict] of (yield* checkSteps(steps, rule.sources, vacated)).entries()) {
+      const makes = rule.makes(steps[at] as Step);
+      // A hard link to the source can be replaced, but the source itself under another path cannot.
+      if (makes && verdict.same === 'itself')
+        verdict.conflict = 'the destination is the source itself, and would be lost';
+      if (makes) verdict.same = undefined;
+      verdicts[indexes[at] as number] = verdict;
+    }
+  }
+  return verdicts;
+}
+
+function going(removals: readonly Removal[]): Removal[] {
+  return removals.filter(({ fate }) => fate !== 'stays');
+}
+
+/** What is in the folders at the paths of these files, for each folder that can be emptied. */
+function removalsBelow(files: readonly Planned[], unclean: readonly Unneeded[], known: Known): Removal[] {
+  const { comparable } = known.call.names;
+  const folders = new Set(files.map(({ step }) => comparable(step.destination)));
+  const folderAbove = ({ path }: Unneeded): string | undefined =>
+    [...foldersAbove(path)].find((folder) => folders.has(comparable(folder)));
+  const entries = known.records.all.flatMap((record) => [...record.entries.values()].filter(folderAbove));
+  const stale = entries.filter((entry) => mayRemoveEarly(entry, known));
+  const removals = going(removalsOf(stale, unclean.filter(folderAbove), known));
+  const isVacated = vacatedBy(removals, known);
+  const emptied = new Set([...new Set(removals.map(folderAbove))].filter((folder) => isVacated(folder as string)));
+  return removals.filter((removal) => emptied.has(folderAbove(removal)));
+}
+
+/** A test for the paths that will be free after these removals, with the folders that they empty. */
+function vacatedBy(removals: readonly Removal[], { call }: Known): (path: string) => boolean {
+  const { comparable } = call.names;
+  const removed = new Set(removals.map(({ path }) => comparable(path)));
+  const folders = new Set<string>();
+  for (const path of removed) noteFolders(path, folders);
+  const isVacated = (path: string): boolean => {
+    if (removed.has(comparable(path))) return true;
+    if (!folders.has(comparable(path)) || statOf(path)?.kind !== 'folder') return false;
+    return !!mayList(path)?.every((name) => isVacated(append(path, name)));
+  };
+  return isVacated;
+}

@@ -1,0 +1,82 @@
+// The start of a pass: searches a scope, brings what is wanted up to date, and says which outputs must be judged.
+
+import { runInSlices } from '../../disk/pace.js';
+import { isAtOrInside } from '../../disk/paths.js';
+import { systemError } from '../../errors.js';
+import { quote } from '../../messages.js';
+import type { Run } from '../../search/selector.js';
+import type { Known } from '../known/outputs.js';
+import { scan } from '../known/scan.js';
+import type { Scan } from '../known/scan.js';
+import type { Rule } from '../rules/rule.js';
+import { Follower } from './follow.js';
+
+export class Survey {
+  /** The keys that wait for their judgement. They last through a pass that breaks off. */
+  readonly touched = new Set<string>();
+  readonly #follower: Follower | undefined;
+
+  constructor(private readonly known: Known) {
+    const { events } = known.call;
+    if (events) this.#follower = new Follower(known, events);
+  }
+
+  async search(run: Run, isFirst: boolean): Promise<Scan[]> {
+    try {
+      return await this.#search(run, isFirst);
+    } finally {
+      // Also after a failure, which an edit of the config may mend.
+      for (const rule of this.#follower?.look() ?? []) this.#touchAllOf(rule, () => true);
+    }
+  }
+
+  async #search(run: Run, isFirst: boolean): Promise<Scan[]> {
+    const { call, wanted, records, outputs } = this.known;
+    const scans: Scan[] = [];
+    for (const rule of call.rules) {
+      const found = await scan(rule, run, records.of(rule), isFirst && !!call.options.onWarning);
+      rule.useFilter(found.filter);
+      this.#tellOfMissing(found, isFirst);
+      scans.push(found);
+    }
+    await runInSlices(wanted.update(scans, run.scope, this.touched), call.signal);
+    for (const { missing, warn } of scans) if (missing.size === 0) warn();
+    for (const rule of call.rules) {
+      const isOutput = (path: string, start: string): boolean => this.#isOutput(path, start, rule);
+      const isAffected = await rule.depends?.refresh(run, call.events, isOutput);
+      if (isAffected) this.#touchAllOf(rule, isAffected);
+    }
+    // A watch must hear of an input before that is looked at.
+    for (const { key, rule, step } of isFirst ? wanted.byKey.values() : [])
+      if (rule.makes(step)) outputs.listen(key, outputs.latestOf(key)?.inputs);
+    for (const key of outputs.readersIn(run.scope)) this.touched.add(key);
+    return scans;
+  }
+
+  #touchAllOf(rule: Rule, isAffected: (params: Record<string, string>) => boolean): void {
+    const { wanted } = this.known;
+    for (const want of wanted.byKey.values())
+      if (want.rule === rule && isAffected(want.step.pair.params)) this.touched.add(want.key);
+  }
+
+  /** A single run throws. A watch waits for the folder. */
+  #tellOfMissing({ rule, missing }: Scan, isFirst: boolean): void {
+    const { call, wanted } = this.known;
+    for (const [folder, problem] of missing) {
+      if (!call.events) throw systemError('ENOENT', `nothing was changed, because ${problem}`, folder);
+      if (isFirst)
+        call.options.onWarning?.({ code: 'WARN_NO_MATCH', message: `Waiting for ${quote(folder)}: ${problem}.` });
+      else if (!wanted.foundBy(rule).missing.includes(folder))
+        call.onError(systemError('ENOENT', `its outputs stay, because ${problem}`, folder));
+    }
+  }
+
+  /** `depends` matches no output, or a watch would set itself off. In a folder of outputs, only what is asked for there counts. */
+  #isOutput(path: string, start: string, { cwd }: Rule): boolean {
+    const { call, outputs } = this.known;
+    const { comparable } = call.names;
+    const isIn = (one: string, folder: string): boolean => isAtOrInside(comparable(one), comparable(folder));
+    if (outputs.isOwn(path)) return true;
+    return call.folders.some((folder) => isIn(path, folder) && !isIn(start, folder) && !isIn(cwd, folder));
+  }
+}

@@ -1,0 +1,193 @@
+// Finds the files that some code imports or reads, by the names that stand in its text.
+
+import { createRequire, isBuiltin } from 'node:module';
+import { fileURLToPath } from 'node:url';
+import { absolutePath, append, folderOf, foldersAbove, isInside } from '../../disk/paths.js';
+import { mayRead, mayStat, realPathOf, stampOf } from '../../disk/stat.js';
+import type { Patterns } from '../../pattern/index.js';
+import type { MirrorOptions } from '../config.js';
+import { mentionsIn, SCRIPT, stringsIn } from './mentions.js';
+import type { Mentions } from './mentions.js';
+
+/** Paths are absolute and real. */
+export interface Code {
+  /** What runs: the files that the scan started from, and those that they import. */
+  modules: string[];
+  /** Other files that the modules name, and those of them that they plainly read. */
+  data: string[];
+  read: string[];
+  /** The package.json of each installed package that the modules import. A lockfile may be missing, or ahead of it. */
+  packages: string[];
+  /** These are in none of the lists above. */
+  written: Set<string>;
+  words: Set<string>;
+}
+
+/** The strings that the rules have been given. The mirror follows those files by itself, so they need not count as code. */
+export interface Given {
+  patterns: ReadonlySet<string>;
+  arguments: ReadonlySet<string>;
+}
+
+export function givenIn(rules: readonly (MirrorOptions & { from?: Patterns; to?: unknown })[]): Given {
+  const patterns = rules.flatMap(({ from, to, manifest, depends, exclude, ignore }) => [
+    from,
+    to,
+    manifest,
+    depends,
+    exclude,
+    ignore,
+  ]);
+  return {
+    patterns: new Set(patterns.flat().filter((one) => typeof one === 'string')),
+    arguments: new Set(rules.flatMap(({ exec = [] }) => exec)),
+  };
+}
+
+const ENDINGS = ['', '.js', '.mjs', '.cjs', '.ts', '.mts', '.cts', '.json', '/index.js', '/index.ts'];
+const LONGEST_MODULE = 2 ** 23;
+
+/** It remembers the text of each module for as long as that stays the same. */
+export class CodeScanner {
+  readonly #known = new Map<string, { stamp: string; mentions: Mentions }>();
+
+  /** A relative name may be meant from the module's own folder, or from any of these. */
+  constructor(private readonly folders: readonly string[]) {}
+
+  scan(entries: readonly string[], given?: Given): Code {
+    const modules = new Set(this.#ofProject(entries.filter(isFile)));
+    const [named, read, written, words] = [new Set<string>(), new Set<string>(), new Set<string>(), new Set<string>()];
+    const packages = new Set<string>();
+    // A set visits what is added on the way.
+    for (const module of modules) {
+      const mentions = this.#mentionsIn(module);
+      const add = (names: Iterable<string>, files: Set<string>): void => {
+        for (const name of names) for (const file of this.#named(name, module)) files.add(file);
+      };
+      for (const name of [...mentions.imports].filter((one) => !isBuiltin(one) && one !== 'named-glob')) {
+        const [manifest] = manifestFor(name, module);
+        const [ownManifest] = this.#ofProject(manifest ? [manifest] : []);
+        if (manifest && !ownManifest) packages.add(realPathOf(manifest));
+        for (const file of this.#imported(name, module, ownManifest)) modules.add(file);
+      }
+      add(
+        [...mentions.strings].filter((name) => !given?.arguments.has(name)),
+        named,
+      );
+      add(
+        [...mentions.patterns].filter((name) => !given?.patterns.has(name)),
+        named,
+      );
+      add(mentions.reads, read);
+      add(mentions.writes, written);
+      for (const word of mentions.words) words.add(word);
+    }
+    const isData = (file: string): boolean => !written.has(file) && !modules.has(file);
+    return {
+      modules: [...modules].filter((file) => !written.has(file)),
+      data: [...new Set([...named, ...read])].filter(isData),
+      read: [...read].filter(isData),
+      packages: [...packages],
+      written,
+      words,
+    };
+  }
+
+  #mentionsIn(module: string): Mentions {
+    const stat = mayStat(module);
+    const stamp = stat ? stampOf(stat) : '';
+    const known = this.#known.get(module);
+    if (known?.stamp === stamp) return known.mentions;
+    const mentions = mentionsIn(stat && stat.size < LONGEST_MODULE ? mayRead(module) : '', module);
+    this.#known.set(module, { stamp, mentions });
+    return mentions;
+  }
+
+  /** The files that a name can stand for. After `__dirname +` or a `${…}`, it starts with a slash. */
+  #named(name: string, module: string, endings = ['']): string[] {
+    const path = name.startsWith('file://') ? mayConvert(name) : name;
+    const folders = new Set([folderOf(module), ...this.folders]);
+    const paths = [...folders].flatMap((folder) => [absolutePath(folder, path), absolutePath(folder, `./${path}`)]);
+    return this.#ofProject(
+      [...new Set(paths)].flatMap((one) => endings.map((ending) => one + ending).find(isFile) ?? []),
+    );
+  }
+
+  /** `manifest` is the project's own package.json that the import goes through, if there is one. */
+  #imported(name: string, module: string, manifest: string | undefined): string[] {
+    // TypeScript imports `a.ts` as `a.js`.
+    const spellings = new Set([name, name.replace(/js(x?)$/, 'ts$1')]);
+    const files = [...spellings].flatMap((one) => this.#named(one.replace(/\?.*/, ''), module, ENDINGS));
+    return manifest ? [...files, manifest, ...this.#ofProject(entriesOf(manifest, name, module))] : files;
+  }
+
+  /** The real paths of those that are not installed. The lockfile speaks for the rest. */
+  #ofProject(paths: readonly string[]): string[] {
+    return paths.map(realPathOf).filter((path) => {
+      // The project itself may lie in a `node_modules`, as when a package builds itself on its install.
+      const top = this.folders.find((folder) => isInside(path, folder)) ?? '';
+      return !path.includes('/node_modules/', top.length) && !/^\/(?:proc|sys)\//.test(path) && !isOfThisPackage(path);
+    });
+  }
+}
+
+/** The package.json of the installed package that a file belongs to. */
+export function packageOf(path: string): string[] {
+  const folder = /^.*\/node_modules\/(?:@[^/]+\/)?[^/]+(?=\/)/.exec(path)?.[0];
+  return folder ? [append(folder, 'package.json')] : [];
+}
+
+export function isScript(path: string): boolean {
+  return SCRIPT.test(path) && isFile(path);
+}
+
+export function isFile(path: string): boolean {
+  return mayStat(path, true)?.kind === 'file';
+}
+
+/** The package.json that an import goes through: that of a folder, of a package, or the module's own. */
+function manifestFor(name: string, module: string): string[] {
+  if (/^[./]/.test(name)) return [absolutePath(folderOf(module), name, 'package.json')].filter(isFile);
+  const nearest = (path: string): string[] =>
+    [...foldersAbove(module)]
+      .map((folder) => append(folder, path))
+      .filter(isFile)
+      .slice(0, 1);
+  const packageName = /^(?:@[\w.-]+\/)?[\w.-]+(?=\/|$)/.exec(name)?.[0];
+  const own = nearest('package.json');
+  const isOwn = name.startsWith('#') || own.some((path) => packageName && nameOfPackage(path) === packageName);
+  if (isOwn) return own;
+  return packageName ? nearest(`node_modules/${packageName}/package.json`) : [];
+}
+
+/** What Node would load for the name. Where that has only an `import` condition, all that the package offers for it. */
+function entriesOf(manifest: string, name: string, module: string): string[] {
+  try {
+    return [createRequire(module).resolve(name)];
+  } catch {
+    const ways = /"(?:main|exports|imports)"\s*:[^]*/.exec(mayRead(manifest))?.[0] ?? '';
+    const segments = name.replace('#', '').split('/');
+    const ends = segments.map((_, index) => segments.slice(index).join('/'));
+    const targets = stringsIn(ways).flatMap((target) => ends.map((end) => target.replace('*', () => end)));
+    const paths = targets.map((target) => absolutePath(folderOf(manifest), target));
+    return paths.filter((path) => isScript(path) && !path.endsWith('.d.ts'));
+  }
+}
+
+/** A link to this package, or an import by its path, must not bring in all the variables that it reads. */
+function isOfThisPackage(path: string): boolean {
+  const top = /^.*(?=\/dist\/)/.exec(path)?.[0];
+  return top !== undefined && nameOfPackage(`${top}/package.json`) === 'named-glob';
+}
+
+function nameOfPackage(manifest: string): string | undefined {
+  return /"name"\s*:\s*"([^"]*)"/.exec(mayRead(manifest))?.[1];
+}
+
+function mayConvert(url: string): string {
+  try {
+    return fileURLToPath(url);
+  } catch {
+    return url;
+  }
+}

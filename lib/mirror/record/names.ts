@@ -1,0 +1,44 @@
+// When two paths are one, and when two destinations are one output.
+
+import { folderOf } from '../../disk/paths.js';
+import { foldCase, UNKNOWN_HASH } from '../../pattern/index.js';
+import { plainNameOf } from '../../transfer/sources.js';
+import type { Entry } from './entry.js';
+
+/** The name of an output is its absolute path with UNKNOWN_HASH for any hash. Its key tells it from all other outputs. */
+export class Names {
+  /** With `byPlainName`, as under a manifest or an overlay, `a.[hash].css` and `a.css` are one output. */
+  constructor(
+    private readonly ignoresCase: boolean,
+    private readonly byPlainName: boolean,
+  ) {}
+
+  /** The same text for all the spellings that the disk takes for one path. */
+  readonly comparable = (path: string): string => (this.ignoresCase ? foldCase(path) : path);
+
+  /** Otherwise only the hash will tell whether two sources with one name have one path, so each has its own output. A group has no `origin`. */
+  keyOf(name: string, origin: string): string {
+    if (!isOpen(name)) return this.comparable(name);
+    return this.byPlainName ? this.comparable(plainNameOf(name)) : `${name}\0${origin}`;
+  }
+
+  /** The key of the output that a file is part of. */
+  keyOfEntry({ main, name, path, origin, inputs }: Entry): string {
+    return this.keyOf(main ?? name ?? path, inputs.gathered ? '' : origin);
+  }
+}
+
+/** Whether it has a hash that is not known. */
+export function isOpen(path: string): boolean {
+  return path.includes(UNKNOWN_HASH);
+}
+
+/** With `[hash]` for a hash that is not known. */
+export function shownPath(path: string): string {
+  return isOpen(path) ? path.replace(new RegExp(UNKNOWN_HASH, 'gu'), '[hash]') : path;
+}
+
+/** The folder that an output is made in: its own, or the last above it whose name is known. */
+export function workFolderOf(name: string): string {
+  return folderOf(isOpen(name) ? name.slice(0, name.indexOf(UNKNOWN_HASH) + 1) : name);
+}

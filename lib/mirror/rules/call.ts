@@ -1,0 +1,116 @@
+// What one call of `mirror` was given, which stays as it is for as long as the call lasts.
+
+import { absolutePath, append, isAtOrInside, lastName } from '../../disk/paths.js';
+import { ignoresCase, mayStat, realPathOf } from '../../disk/stat.js';
+import { OptionError } from '../../errors.js';
+import { quote } from '../../messages.js';
+import { cwdOf } from '../../search/options.js';
+import { checksumOf, stateFolder } from '../../state/files.js';
+import { Events } from '../../watch/events.js';
+import type { ConfigFile, FromCommand, MirrorOptions } from '../config.js';
+import { withMarksOfDoubt } from '../recipe/project.js';
+import type { Project } from '../recipe/project.js';
+import type { Author } from '../record/entry.js';
+import { Names } from '../record/names.js';
+import type { Rule } from './rule.js';
+
+export class Call {
+  /** The absolute paths of the state folder, of the manifest, and of the fixed folder of each `to`. */
+  readonly state: string;
+  readonly manifest: string | undefined;
+  readonly folders: string[];
+  readonly names: Names;
+  readonly config: ConfigFile | undefined;
+  /** Which config file it is, and which version of it. */
+  readonly identity: Author['config'];
+  readonly onWhy: FromCommand['onWhy'];
+  /** Only a watch has them. */
+  readonly events: Events | undefined;
+  /** Aborts with that of the options, and on an error that ends the whole call. */
+  readonly signal: AbortSignal;
+  readonly #stop = new AbortController();
+  #fatal: Error | undefined;
+
+  constructor(
+    readonly options: MirrorOptions,
+    readonly rules: readonly Rule[],
+    readonly project: Project,
+    { config, onWhy }: FromCommand,
+  ) {
+    this.config = config;
+    this.onWhy = onWhy;
+    this.signal = this.#stop.signal;
+    this.state = stateFolder(options.stateDir);
+    this.folders = [...new Set(rules.flatMap(({ sources }) => sources.fixed ?? []))];
+    if (options.manifest) this.manifest = this.#placeOfManifest(options.manifest);
+    if (options.watch) this.events = new Events(options, (_, error) => this.onError(error));
+    this.names = new Names(
+      rules.some(({ author }) => ignoresCase(author.fixed)),
+      !!(options.manifest ?? options.overlay),
+    );
+    this.identity = config && this.#identityOf(config);
+    for (const { sources, author } of rules) {
+      author.config = this.identity;
+      // No output is a source, whichever rule makes it.
+      sources.reserved.outputs = this.folders;
+      sources.reserved.own = this.manifest ? [this.state, this.manifest] : [this.state];
+    }
+  }
+
+  /** Whether it is state, the manifest or a temporary file. None of those is ever an input. */
+  isBookkeeping(path: string): boolean {
+    return isAtOrInside(path, this.state) || path === this.manifest || lastName(path).startsWith('.named-glob-');
+  }
+
+  /** Under `watch`: reports a failure, after which the watch goes on. */
+  onError(error: Error): void {
+    if (this.signal.aborted) return;
+    if (this.options.onError) this.options.onError(error);
+    else process.emitWarning(error);
+  }
+
+  /** Ends the whole call with this error. */
+  fail(error: Error): void {
+    this.#fatal ??= error;
+    this.#stop.abort(this.#fatal);
+  }
+
+  /** Runs the work of the call under the signal of its options. */
+  async run<T>(work: () => Promise<T>): Promise<T> {
+    const { signal } = this.options;
+    const stop = (): void => this.#stop.abort(signal?.reason);
+    signal?.addEventListener('abort', stop);
+    if (signal?.aborted) stop();
+    try {
+      return await work();
+    } finally {
+      signal?.removeEventListener('abort', stop);
+    }
+  }
+
+  throwIfFailed(): void {
+    if (this.#fatal) throw this.#fatal;
+  }
+
+  /** Another version can make `prune` remove files, so only what the code plainly reads counts, and no output. */
+  #identityOf({ path }: ConfigFile): Author['config'] {
+    const cwd = realPathOf(cwdOf(this.options));
+    const { modules, read } = this.project.code;
+    const written = [...this.folders, this.manifest ?? []]
+      .flat()
+      .map(realPathOf)
+      .filter((one) => !isAtOrInside(cwd, one));
+    const inputs = read.filter((file) => !written.some((one) => isAtOrInside(file, one)));
+    const version = checksumOf(JSON.stringify(withMarksOfDoubt(this.project.checksumsOf([...modules, ...inputs]))));
+    return { id: checksumOf(JSON.stringify([realPathOf(path), cwd])), version };
+  }
+
+  #placeOfManifest(given: string): string {
+    const path = absolutePath(cwdOf(this.options), given);
+    const isFolder =
+      mayStat(path, true)?.kind === 'folder' || this.folders.some((folder) => isAtOrInside(folder, path));
+    if (!isFolder) return path;
+    const file = quote(append(path, 'manifest.json'));
+    throw new OptionError(`The manifest ${quote(path)} is a folder. Name a file, such as ${file}.`);
+  }
+}
