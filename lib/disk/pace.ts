@@ -19,7 +19,7 @@ export function nextTurn(): Promise<void> {
 }
 
 /** Visits each item, with a place to pause after every few. */
-export function* inTurns<T>(items: Iterable<T>, visit: (item: T) => unknown): Pausable<void> {
+export function* eachWithPauses<T>(items: Iterable<T>, visit: (item: T) => unknown): Pausable<void> {
   let count = 0;
   for (const item of items) {
     visit(item);

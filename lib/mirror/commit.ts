@@ -16,10 +16,10 @@ import { killTree } from '../watch/processes.js';
 import { isOfOtherMirror, replacementOf } from './judge/ownership.js';
 import { isManifest } from './known/manifest.js';
 import type { Manifest } from './known/manifest.js';
-import type { Known } from './known/outputs.js';
-import type { Want } from './known/wanted.js';
+import type { BuildState } from './known/outputs.js';
+import type { WantedOutput } from './known/wanted.js';
 import type { Product } from './make/produce.js';
-import type { Parts } from './make/temp-files.js';
+import type { TempFiles } from './make/temp-files.js';
 import { check } from './plan/conflicts.js';
 import type { Entry, Inputs, Written } from './record/entry.js';
 import { workFolderOf } from './record/names.js';
@@ -53,11 +53,11 @@ export class Commit {
   #manifestText: string | undefined;
 
   constructor(
-    private readonly known: Known,
-    private readonly parts: Parts,
+    private readonly build: BuildState,
+    private readonly tempFiles: TempFiles,
     private readonly report: Report,
   ) {
-    this.saved = new SavedFiles(known.call.options);
+    this.saved = new SavedFiles(build.call.options);
   }
 
   /** Checks, saves what is somebody's work, notes the files in the record, and only then gives them their names. */
@@ -72,7 +72,7 @@ export class Commit {
       }
     }
     const all = [...ready.values()].flat();
-    for (const record of this.known.records.all)
+    for (const record of this.build.records.all)
       record.add(all.filter((one) => one.record === record).map(({ entry }) => entry));
 
     // What is emitted goes first, so that no main file names one that is missing.
@@ -94,23 +94,23 @@ export class Commit {
   }
 
   /** For an output that is to have no file. Its entry keeps what that was made from, and makes the old files stale. */
-  noteNull(want: Want, inputs: Inputs): void {
+  noteNull(want: WantedOutput, inputs: Inputs): void {
     const { rule, step, key } = want;
     const path = append(workFolderOf(step.destination), `.named-glob-null-${checksumOf(key)}`);
     const pair = { ...step.pair, to: rule.filter.fromCwd(path) };
     const file = { kind: 'file', size: 0, modified: 0, inode: 0, born: 0 } as const;
     const entry = entryOf({ want, step: { ...step, pair, destination: path }, file }, inputs, this.#timeFor(key));
-    this.known.records.of(rule).add([{ ...entry, isNull: true }]);
+    this.build.records.of(rule).add([{ ...entry, isNull: true }]);
   }
 
   async discard(products: readonly { part: string }[]): Promise<void> {
-    for (const { part } of products) await this.parts.files.discard(part);
+    for (const { part } of products) await this.tempFiles.files.discard(part);
   }
 
   /** The manifest must not name a file that goes. */
   async clearTheWay(removals: readonly Removal[]): Promise<void> {
     if (removals.length === 0) return;
-    const { manifest } = this.known.outputs;
+    const { manifest } = this.build.outputs;
     for (const { entry } of removals) if (entry) manifest?.delete(entry);
     if (manifest && mayStat(manifest.path)) await this.writeManifest();
     await this.remove(removals);
@@ -118,7 +118,7 @@ export class Commit {
 
   /** One failure does not stop the others. */
   async remove(removals: readonly Removal[]): Promise<void> {
-    const { call, records } = this.known;
+    const { call, records } = this.build;
     const removed = new Set<Removal>();
     await inPool(removals, async (removal) => {
       const { pair, path, author, entry, fate, save, warning } = removal;
@@ -134,7 +134,7 @@ export class Commit {
         if (codeOf(error) !== 'ENOENT') return this.report.failToRemove(pair, error);
       }
       // A file that is gone may have been removed by a run that was killed before it came to the folders.
-      this.parts.tidy(folderOf(path), author);
+      this.tempFiles.tidy(folderOf(path), author);
       const noted = entry ?? records.get(path);
       if (noted) records.holding(noted)?.forget(path);
     });
@@ -142,20 +142,20 @@ export class Commit {
   }
 
   get isManifestLost(): boolean {
-    return this.#manifestText !== undefined && !mayStat(this.known.call.manifest as string);
+    return this.#manifestText !== undefined && !mayStat(this.build.call.manifest as string);
   }
 
   /** Replaces the file whole, if it differs. Another kind of file in its place is saved first. */
   async writeManifest(): Promise<void> {
-    const { outputs, records } = this.known;
+    const { outputs, records } = this.build;
     const { manifest } = outputs;
     if (!manifest || !(manifest.hasChanged || this.isManifestLost)) return;
     const { path } = manifest;
     const [text, old] = [manifest.text(), mayRead(path)];
     if (text !== old) {
       if (old && old !== this.#manifestText) await this.#makeWayForManifest(manifest, old);
-      this.parts.willWriteIn(records.all[0] as MirrorRecord, [folderOf(path)]);
-      const part = this.parts.nameIn(folderOf(path));
+      this.tempFiles.willWriteIn(records.all[0] as MirrorRecord, [folderOf(path)]);
+      const part = this.tempFiles.nameIn(folderOf(path));
       try {
         await fs.promises.mkdir(folderOf(path), { recursive: true });
         await fs.promises.writeFile(part, text);
@@ -171,7 +171,7 @@ export class Commit {
 
   /** Puts right what a run that was killed has left. */
   async recover(): Promise<void> {
-    for (const record of this.known.records.all) {
+    for (const record of this.build.records.all) {
       for (const [path, { aside, pid, started }] of record.making) {
         if (pid && started && startOfProcess(pid) === started) killTree(pid, 'SIGKILL');
         // Where the old file has not stepped aside, no program has started.
@@ -185,15 +185,15 @@ export class Commit {
         }
         record.note({ making: [path, null] });
       }
-      await this.parts.recover(record);
+      await this.tempFiles.recover(record);
     }
   }
 
   async #makeWayForManifest(manifest: Manifest, old: string): Promise<void> {
     const { path } = manifest;
     if (!isManifest(old)) return this.saved.keep(path, path, 'was no manifest');
-    const { onWarning } = this.known.call.options;
-    const dropped = onWarning ? manifest.droppedFrom(old).filter((file) => isOfOtherMirror(file, this.known)) : [];
+    const { onWarning } = this.build.call.options;
+    const dropped = onWarning ? manifest.droppedFrom(old).filter((file) => isOfOtherMirror(file, this.build)) : [];
     if (!dropped[0]) return;
     const message =
       `The manifest ${quote(path)} loses what another mirror has listed there, such as ${quote(dropped[0])}. ` +
@@ -202,7 +202,7 @@ export class Commit {
   }
 
   async #prepare(made: Made): Promise<Placing[]> {
-    const { records } = this.known;
+    const { records } = this.build;
     const { products, inputs } = made;
     const verdicts = made.verdicts ?? (await this.#check(products));
     const { want } = products[0] as Product;
@@ -217,7 +217,7 @@ export class Commit {
       if (index === 0 && products.length > 1) entry.emits = products.slice(1).map((one) => one.step.destination);
       const path = step.destination;
       if (folderOf(path) !== folderOf(part)) {
-        this.parts.willWriteIn(record, [folderOf(path)]);
+        this.tempFiles.willWriteIn(record, [folderOf(path)]);
         await fs.promises.mkdir(folderOf(path), { recursive: true });
       }
       placings.push({ made, record, entry, before: record.get(path), part, path, kind: file.kind, replaces });
@@ -227,12 +227,12 @@ export class Commit {
 
   /** The latest entry of an output is the one that counts, even if the clock has been put back. */
   #timeFor(key: string): number {
-    return Math.max(Date.now(), (this.known.outputs.latestOf(key)?.time ?? 0) + 1);
+    return Math.max(Date.now(), (this.build.outputs.latestOf(key)?.time ?? 0) + 1);
   }
 
   /** It throws ERR_CONFLICT, or else clears the way. */
   async #check(products: readonly Product[]): Promise<Verdict[]> {
-    const { verdicts, inTheWay } = runAtOnce(check(products, [], this.known));
+    const { verdicts, inTheWay } = runAtOnce(check(products, [], this.build));
     for (const [index, { conflict: reason }] of verdicts.entries()) {
       if (!reason) continue;
       const { from, to } = (products[index] as Product).step.pair;
@@ -245,10 +245,10 @@ export class Commit {
 
   /** Saves the file that is to be replaced, where that is somebody's work. Where it is the mirror's own, it gives that. */
   async #makeWay({ want, step, part }: Product, record: MirrorRecord): Promise<Written | undefined> {
-    const { onWarning } = this.known.call.options;
+    const { onWarning } = this.build.call.options;
     const there = statOf(step.destination);
     if (!there) return undefined;
-    const { earlier, why, isOlder, warning } = replacementOf(want.rule, step, there, this.known);
+    const { earlier, why, isOlder, warning } = replacementOf(want.rule, step, there, this.build);
     if (warning) onWarning?.({ code: 'WARN_REPLACED', message: warning });
     try {
       if (why) await this.saved.keep(step.destination, step.pair.to, why, part, isOlder);
@@ -262,7 +262,7 @@ export class Commit {
   }
 
   #place(placings: readonly Placing[], onEach: (placing: Placing, error: unknown) => void): Promise<void> {
-    return this.parts.files.placeParts(placings, (placing, error) => {
+    return this.tempFiles.files.placeParts(placings, (placing, error) => {
       if (error) takeBack(placing);
       else this.#hasPlaced(placing);
       onEach(placing, error);
@@ -270,9 +270,9 @@ export class Commit {
   }
 
   #hasPlaced({ path, record }: Placing): void {
-    this.parts.hasPlaced(path);
+    this.tempFiles.hasPlaced(path);
     // An overlay has given the path to a rule with another record.
-    for (const other of this.known.records.all) if (other !== record && other.get(path)) other.forget(path);
+    for (const other of this.build.records.all) if (other !== record && other.get(path)) other.forget(path);
   }
 }
 

@@ -98,7 +98,7 @@ export interface ConfigFile {
   /** A watch has loaded it again, and must go on whatever it finds. */
   isReloaded: boolean;
   /** It is loaded once more if one of its files has changed while it was loading. */
-  reloadsInDoubt: boolean;
+  reloadsIfRacy: boolean;
 }
 
 /** What only the command gives. */
@@ -134,10 +134,10 @@ export function checkConfig(config: MirrorConfig): void {
       if (!isRecord(rule as unknown) || rule.from === undefined || rule.to === undefined) {
         throw new OptionError(`It must be an object with from and to, such as ${EXAMPLE}`);
       }
-      const known = [...OF_A_RULE, ...optionsOf('map')];
-      const misplaced = Object.keys(rule).find((name) => !known.includes(name) && optionsOf('mirror').includes(name));
+      const build = [...OF_A_RULE, ...optionsOf('map')];
+      const misplaced = Object.keys(rule).find((name) => !build.includes(name) && optionsOf('mirror').includes(name));
       if (misplaced) throw new OptionError(`${misplaced} is for the whole batch. Put it beside rules.`);
-      refuseUnknown(rule, known);
+      refuseUnknown(rule, build);
       checkOptions('mirror', rule);
       return variablesIn(rule, config);
     }),

@@ -2,7 +2,7 @@
 
 import { warnOfSaving } from '../state/saved.js';
 import { replacementOf } from './judge/ownership.js';
-import type { Known } from './known/outputs.js';
+import type { BuildState } from './known/outputs.js';
 import type { Task } from './plan/dirty.js';
 import { isStale, removalsOf } from './remove/removals.js';
 import type { Removal } from './remove/removals.js';
@@ -15,22 +15,22 @@ export function reportPlan(
   early: readonly Removal[],
   late: readonly Removal[],
   report: Report,
-  known: Known,
+  build: BuildState,
 ): void {
-  const { onWarning } = known.call.options;
+  const { onWarning } = build.call.options;
   for (const task of tasks) {
     const { want, step, verdict } = task;
-    if (mayBeMade(task, known)) report.succeed(want, [shown(step.pair)]);
+    if (mayBeMade(task, build)) report.succeed(want, [shown(step.pair)]);
     else report.skip(want, shown(step.pair));
-    const why = verdict?.there && replacementOf(want.rule, step, verdict.there, known).why;
+    const why = verdict?.there && replacementOf(want.rule, step, verdict.there, build).why;
     if (why) warnOfSaving(step.pair.to, why, onWarning);
   }
 
   // Only of a copy is it known which files it will have.
   const copies = tasks.filter(({ want, step }) => !want.rule.makes(step));
-  const outdated = copies.flatMap(({ want }) => known.outputs.filesOf(want.key)).filter((one) => isStale(one, known));
+  const outdated = copies.flatMap(({ want }) => build.outputs.filesOf(want.key)).filter((one) => isStale(one, build));
   const written = new Set(tasks.map(({ step }) => step.destination));
-  const later = [...late, ...removalsOf(outdated, [], known)].filter(({ path }) => !written.has(path));
+  const later = [...late, ...removalsOf(outdated, [], build)].filter(({ path }) => !written.has(path));
   const byPath = new Map([...early, ...later].map((removal) => [removal.path, removal]));
   for (const { pair, fate, warning } of byPath.values()) {
     if (fate === 'goes') report.removed.push(pair);
@@ -38,8 +38,8 @@ export function reportPlan(
   }
 }
 
-/** An unsure task is, if it has read the content or the hash of another output. */
-function mayBeMade({ reason, before }: Task, { outputs }: Known): boolean {
+/** One with no reason yet counts, if it has read the content or the hash of another output. */
+function mayBeMade({ reason, before }: Task, { outputs }: BuildState): boolean {
   if (reason) return true;
   return !!before?.inputs.questions?.some((one) => one.about === 'file' || outputs.subjectOf(one)?.rule.hashes);
 }

@@ -63,7 +63,7 @@ async function runOnce(call: Call, passes: Passes): Promise<MirrorResult> {
     return passes.finish().catch((error: Error) => error);
   };
   let failure = await finish(await passes.start({}));
-  if (!failure && !call.signal.aborted) failure = await finish(await passes.startForReaders());
+  if (!failure && !call.signal.aborted) failure = await finish(await passes.startForDependents());
   const errors = passes.report.takeErrors();
   const result = passes.report.takeResult();
   call.throwIfFailed();
@@ -142,13 +142,13 @@ class Watch {
       if (await this.#report(isReady)) hasWorked = true;
     }
     const { schedule } = passes;
-    await schedule.inTurn(() => schedule.retry(schedule.retries.dueAfter(hasWorked)));
+    await schedule.exclusively(() => schedule.retry(schedule.retries.dueAfter(hasWorked)));
   }
 
   /** Until it `isReady`, only errors are reported. It says whether anything was written or removed. */
   #report(isReady: boolean): Promise<boolean> {
     const { call, passes } = this;
-    return passes.schedule.inTurn(() => {
+    return passes.schedule.exclusively(() => {
       passes.schedule.retry(passes.schedule.retries.dueAtOnce());
       const errors = passes.report.takeErrors();
       const result = isReady ? passes.report.takeResult() : undefined;

@@ -14,16 +14,16 @@ import { Commit } from './commit.js';
 import { reportPlan } from './dry-run.js';
 import { tellWhy } from './judge/why.js';
 import { Outputs } from './known/outputs.js';
-import type { Known } from './known/outputs.js';
-import { Records } from './known/record-set.js';
+import type { BuildState } from './known/outputs.js';
+import { RecordSet } from './known/record-set.js';
 import type { Scan } from './known/scan.js';
 import { Wanted } from './known/wanted.js';
 import type { Job } from './make/job.js';
-import { Parts } from './make/temp-files.js';
+import { TempFiles } from './make/temp-files.js';
 import { warnOfLooseEnds, warnOfTasks } from './make/warnings.js';
 import { check } from './plan/conflicts.js';
-import { differenceOf } from './plan/dirty.js';
-import type { Difference, Task } from './plan/dirty.js';
+import { findDirty } from './plan/dirty.js';
+import type { Dirty, Task } from './plan/dirty.js';
 import { Survey } from './plan/survey.js';
 import { shownPath } from './record/names.js';
 import { Candidates } from './remove/candidates.js';
@@ -36,22 +36,22 @@ import { Schedule } from './schedule.js';
 export class Passes {
   readonly schedule: Schedule;
   readonly report: Report;
-  readonly #known: Known;
-  readonly #parts: Parts;
+  readonly #build: BuildState;
+  readonly #tempFiles: TempFiles;
   readonly #commit: Commit;
   readonly #survey: Survey;
   readonly #candidates: Candidates;
   #isFirst = true;
 
   constructor(private readonly call: Call) {
-    const [wanted, records] = [new Wanted(call), new Records(call)];
-    this.#known = { call, wanted, records, outputs: new Outputs(call, wanted, records), leftovers: new Set() };
-    this.#survey = new Survey(this.#known);
-    this.#parts = new Parts(records);
-    this.report = new Report(call, this.#parts.files.troubles);
-    this.#commit = new Commit(this.#known, this.#parts, this.report);
-    this.#candidates = new Candidates(this.#known);
-    this.schedule = new Schedule(this.#known, this.#parts, this.#commit, this.report, this.#candidates);
+    const [wanted, records] = [new Wanted(call), new RecordSet(call)];
+    this.#build = { call, wanted, records, outputs: new Outputs(call, wanted, records), leftovers: new Set() };
+    this.#survey = new Survey(this.#build);
+    this.#tempFiles = new TempFiles(records);
+    this.report = new Report(call, this.#tempFiles.files.troubles);
+    this.#commit = new Commit(this.#build, this.#tempFiles, this.report);
+    this.#candidates = new Candidates(this.#build);
+    this.schedule = new Schedule(this.#build, this.#tempFiles, this.#commit, this.report, this.#candidates);
   }
 
   /**
@@ -59,29 +59,29 @@ export class Passes {
    * nothing to do. The first pass throws at any conflict.
    */
   start(run: Run): Promise<Job[] | undefined> {
-    return this.#startInTurn(() => (this.#needsWholeSearch() ? { ...run, scope: undefined } : run));
+    return this.#startExclusively(() => (this.#needsWholeSearch() ? { ...run, scope: undefined } : run));
   }
 
   /**
    * The second and last pass of a single run, which searches nothing. A transform may have read an old output that has
    * gone since, or listed a folder that has got a file since. A watch hears of both by its events.
    */
-  async startForReaders(): Promise<Job[] | undefined> {
-    const keys = this.call.options.dryRun ? [] : this.#known.outputs.readersLeftBehind();
+  async startForDependents(): Promise<Job[] | undefined> {
+    const keys = this.call.options.dryRun ? [] : this.#build.outputs.dependentsLeftBehind();
     if (keys.length === 0) return undefined;
     for (const key of keys) this.#survey.touched.add(key);
-    return this.#startInTurn(() => ({ scope: new Scope([]) }));
+    return this.#startExclusively(() => ({ scope: new Scope([]) }));
   }
 
   /** It may come while jobs are running. Their old files stay, and so do those that the old files refer to. */
   finish(): Promise<void> {
-    return this.schedule.inTurn(async () => {
-      if (!this.#known.records.isLocked) return;
+    return this.schedule.exclusively(async () => {
+      if (!this.#build.records.isLocked) return;
       try {
         if (this.call.options.dryRun) return;
         await this.#commit.writeManifest();
         await this.#commit.remove(this.#candidates.take(this.schedule.isIdle));
-        if (this.schedule.isIdle) warnOfLooseEnds(this.schedule.looseEnds.splice(0), this.#known);
+        if (this.schedule.isIdle) warnOfLooseEnds(this.schedule.looseEnds.splice(0), this.#build);
       } finally {
         await this.#rest();
       }
@@ -94,11 +94,11 @@ export class Passes {
     for (const job of jobs) job.cancel();
     await Promise.allSettled(jobs.map(({ done }) => done));
     await this.finish().catch(() => {});
-    this.#known.records.unlock();
+    this.#build.records.unlock();
   }
 
-  #startInTurn(runOf: () => Run): Promise<Job[] | undefined> {
-    return this.schedule.inTurn(async () => {
+  #startExclusively(runOf: () => Run): Promise<Job[] | undefined> {
+    return this.schedule.exclusively(async () => {
       try {
         const jobs = await this.#start(runOf());
         this.#isFirst = false;
@@ -112,39 +112,39 @@ export class Passes {
 
   async #start(run: Run): Promise<Job[] | undefined> {
     const { call, schedule } = this;
-    const { records, wanted } = this.#known;
+    const { records, wanted } = this.#build;
     if (this.#isFirst) await this.#lock();
     const scans = await this.#survey.search(run, this.#isFirst);
     schedule.retry(schedule.retries.dueIn(run.scope, schedule.retrying));
-    let difference = await this.#difference();
+    let dirty = await this.#dirty();
     call.events?.searched();
-    const conflicts = [...scans.flatMap((one) => one.conflicts), ...difference.conflicts];
+    const conflicts = [...scans.flatMap((one) => one.conflicts), ...dirty.conflicts];
     if (!this.#isStrict) this.report.refuse(conflicts, !run.scope);
 
     // A pass with nothing to do takes no lock, and so writes nothing at all.
-    if (!this.#isFirst && !this.#hasWork(difference, scans, run.scope)) {
+    if (!this.#isFirst && !this.#hasWork(dirty, scans, run.scope)) {
       this.#survey.touched.clear();
       return undefined;
     }
     // After another run, any output may have other files.
     if (!records.isLocked && (await this.#lock())) {
       for (const key of wanted.byKey.keys()) this.#survey.touched.add(key);
-      difference = await this.#difference();
+      dirty = await this.#dirty();
     }
-    const tasks = await runInSlices(schedule.accept(difference), undefined);
+    const tasks = await runInSlices(schedule.accept(dirty), undefined);
     this.#survey.touched.clear();
     this.#candidates.releaseIn(run.scope);
     if (this.#isFirst) await runInSlices(this.#candidates.findOthers(scans), call.signal);
     const { going, inTheWay } = await runInSlices(this.#check(tasks, this.#isStrict ? conflicts : []), call.signal);
-    for (const { want, reason } of call.onWhy ? going : []) if (reason) tellWhy(want, reason, this.#known);
+    for (const { want, reason } of call.onWhy ? going : []) if (reason) tellWhy(want, reason, this.#build);
     if (call.options.dryRun) {
-      reportPlan(going, inTheWay, this.#candidates.take(schedule.isIdle), this.report, this.#known);
+      reportPlan(going, inTheWay, this.#candidates.take(schedule.isIdle), this.report, this.#build);
       return [];
     }
 
     if (this.#isFirst) records.updateHistory();
     for (const { rule, mounts } of scans) for (const mount of mounts) records.of(rule).note({ mount });
-    for (const record of records.all) record.add(difference.renewed.filter(({ path }) => record.get(path)));
+    for (const record of records.all) record.add(dirty.renewed.filter(({ path }) => record.get(path)));
     await this.#commit.clearTheWay(inTheWay);
     return schedule.start(going, this.#isFirst);
   }
@@ -157,42 +157,43 @@ export class Passes {
   /** A number depends on all other sources, and where the outputs were wiped, all must come back. */
   #needsWholeSearch(): boolean {
     const isWiped = (rule: Rule): boolean =>
-      this.#known.wanted.foundBy(rule).steps.size > 0 && !mayStat(rule.author.fixed);
+      this.#build.wanted.foundBy(rule).steps.size > 0 && !mayStat(rule.author.fixed);
     const hasNumbers = (rule: Rule): boolean => rule.sources.mapping.numbers.length > 0;
     return this.#commit.isManifestLost || this.call.rules.some((rule) => isWiped(rule) || hasNumbers(rule));
   }
 
   /** Says whether another run has changed a record. */
   async #lock(): Promise<boolean> {
-    const hasChanged = await this.#known.records.lock();
+    const hasChanged = await this.#build.records.lock();
     if (!this.call.options.dryRun) await this.#commit.recover();
     return hasChanged;
   }
 
   /** Once nothing is being made, it lets other runs have their turn. */
   async #rest(): Promise<void> {
-    const { records } = this.#known;
+    const { records } = this.#build;
     const { isIdle } = this.schedule;
     try {
       this.#commit.saved.tell();
       if (!isIdle) return;
-      this.#parts.end();
+      this.#tempFiles.end();
       for (const record of records.all) await record.shorten();
     } finally {
       if (isIdle) records.unlock();
     }
   }
 
-  #difference(): Promise<Difference> {
+  #dirty(): Promise<Dirty> {
     return runInSlices(
-      differenceOf(this.#survey.touched, [...this.schedule.running.keys()], this.#known),
+      findDirty(this.#survey.touched, [...this.schedule.running.keys()], this.#build),
       this.call.signal,
     );
   }
 
-  #hasWork({ changed, unsure, gone }: Difference, scans: readonly Scan[], scope: Scope | undefined): boolean {
-    const { outputs } = this.#known;
-    if (changed.length + unsure.size + gone.length > 0 || scans.some(({ mounts }) => mounts.length > 0)) return true;
+  #hasWork({ changed, maybeDirty, gone }: Dirty, scans: readonly Scan[], scope: Scope | undefined): boolean {
+    const { outputs } = this.#build;
+    if (changed.length + maybeDirty.size + gone.length > 0 || scans.some(({ mounts }) => mounts.length > 0))
+      return true;
     if (outputs.manifest?.hasChanged || this.#commit.isManifestLost) return true;
     return this.#candidates.hasStaleIn(scope);
   }
@@ -200,7 +201,7 @@ export class Passes {
   /** Checks the tasks as one batch, and gives those that can go. `conflicts` are those that the first pass has already. */
   *#check(tasks: Task[], conflicts: Conflict[]): Pausable<{ going: Task[]; inTheWay: Removal[] }> {
     for (const task of tasks) if (task.want.rule.hashes && !task.want.rule.makes(task.step)) yield* expectHash(task);
-    const { verdicts, inTheWay } = yield* check(tasks, this.#candidates.unclean, this.#known);
+    const { verdicts, inTheWay } = yield* check(tasks, this.#candidates.unclean, this.#build);
     const going: Task[] = [];
     for (const [index, task] of tasks.entries()) {
       task.verdict = verdicts[index];
@@ -215,7 +216,7 @@ export class Passes {
     if (this.#isStrict && conflicts.length > 0) throw new ConflictError(conflicts);
     this.report.refuse(conflicts, false);
     const sure = going.filter(({ reason }) => reason);
-    if (this.call.options.onWarning) yield* warnOfTasks(sure, this.#known);
+    if (this.call.options.onWarning) yield* warnOfTasks(sure, this.#build);
     return { going, inTheWay };
   }
 }

@@ -4,7 +4,7 @@ import { ConflictError, linesOfError, TransferError } from '../errors.js';
 import type { Conflict, Pair } from '../errors.js';
 import { printable } from '../messages.js';
 import type { MirrorResult } from './config.js';
-import type { Want } from './known/wanted.js';
+import type { WantedOutput } from './known/wanted.js';
 import { shownPath } from './record/names.js';
 import type { Call } from './rules/call.js';
 
@@ -13,8 +13,8 @@ const FAILURES_SHOWN = 10;
 export class Report {
   readonly removed: Pair[] = [];
   /** In the order of the plan: the pairs that were written for each output, once they are. */
-  readonly #planned = new Map<Want, Pair[] | undefined>();
-  readonly #skipped = new Map<Want, Pair>();
+  readonly #planned = new Map<WantedOutput, Pair[] | undefined>();
+  readonly #skipped = new Map<WantedOutput, Pair>();
   readonly #failures = new Map<Pair, unknown>();
   readonly #conflicts: Conflict[] = [];
   readonly #told = new Set<string>();
@@ -27,7 +27,7 @@ export class Report {
     private readonly troubles: ReadonlyMap<string, unknown>,
   ) {}
 
-  plan(wants: readonly Want[]): void {
+  plan(wants: readonly WantedOutput[]): void {
     if (this.#planned.size === 0) Object.assign(this.#progress, { done: 0, total: 0 });
     this.#progress.total += wants.length;
     for (const want of wants) {
@@ -37,12 +37,12 @@ export class Report {
   }
 
   /** For an output that needs no writing, unless an earlier pass has done that. */
-  skip(want: Want, pair: Pair): void {
+  skip(want: WantedOutput, pair: Pair): void {
     if (!this.#planned.get(want)) this.#skipped.set(want, pair);
   }
 
   /** The main file is the first. */
-  succeed(want: Want, pairs: Pair[]): void {
+  succeed(want: WantedOutput, pairs: Pair[]): void {
     this.#planned.set(want, pairs);
     if (this.call.options.dryRun) return;
     const { from, to } = pairs[0] as Pair;
@@ -55,7 +55,7 @@ export class Report {
   }
 
   /** For an output that was planned, and is not written after all. */
-  drop(want: Want): void {
+  drop(want: WantedOutput): void {
     if (!this.#planned.get(want)) this.#planned.delete(want);
   }
 

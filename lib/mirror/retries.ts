@@ -6,7 +6,7 @@ import { append, folderOf, isAtOrInside } from '../disk/paths.js';
 import type { Scope } from '../disk/paths.js';
 import { mayStat, stampOf, TICK_MS } from '../disk/stat.js';
 import { checksumOf } from '../state/files.js';
-import type { Failed, Known } from './known/outputs.js';
+import type { BuildState, Failed } from './known/outputs.js';
 
 /** A checksum of the files in and below a folder, and when the last of them changed. */
 interface Look {
@@ -22,7 +22,7 @@ export class Retries {
   /** A compiler that fails names no inputs, but the fix is most likely near its source. */
   readonly #checksums = new Map<string, string>();
 
-  constructor(private readonly known: Known) {}
+  constructor(private readonly build: BuildState) {}
 
   note(key: string): void {
     for (const keys of [this.#failed, this.#unreported, this.#recent]) keys.add(key);
@@ -72,7 +72,7 @@ export class Retries {
   #failures(): [string, Failed][] {
     const failures: [string, Failed][] = [];
     for (const key of this.#failed) {
-      const state = this.known.outputs.stateOf(key);
+      const state = this.build.outputs.stateOf(key);
       if (state?.kind === 'failed') failures.push([key, state]);
       else if (state?.kind !== 'running') this.#failed.delete(key);
     }
@@ -86,7 +86,7 @@ export class Retries {
 
   /** It has the watch hear of changes there too. */
   #look(top: string): Look {
-    const { call, outputs } = this.known;
+    const { call, outputs } = this.build;
     const lines: string[] = [];
     let changed = 0;
     const folders = [top];

@@ -3,7 +3,7 @@
 import fs from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { inTurns, runInSlices } from '../disk/pace.js';
+import { eachWithPauses, runInSlices } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
 import { isFresh, mayStat, TICK_MS } from '../disk/stat.js';
 import { codeOf, linesOfError } from '../errors.js';
@@ -12,17 +12,17 @@ import { entryOf } from './commit.js';
 import type { Commit, Made } from './commit.js';
 import type { Reason } from './judge/judge.js';
 import { writtenOf } from './judge/ownership.js';
-import type { Failed, Known, State } from './known/outputs.js';
+import type { BuildState, Failed, State } from './known/outputs.js';
 import { sourcesOf } from './known/wanted.js';
-import type { Want } from './known/wanted.js';
+import type { WantedOutput } from './known/wanted.js';
 import { Attempt } from './make/attempt.js';
 import type { End, Surroundings } from './make/attempt.js';
 import { Job, Slots } from './make/job.js';
 import { copyAll } from './make/produce.js';
 import type { Product } from './make/produce.js';
 import type { LooseEnd } from './make/references.js';
-import type { Parts } from './make/temp-files.js';
-import type { Difference, Task } from './plan/dirty.js';
+import type { TempFiles } from './make/temp-files.js';
+import type { Dirty, Task } from './plan/dirty.js';
 import type { Entry, Inputs } from './record/entry.js';
 import { workFolderOf } from './record/names.js';
 import type { Candidates } from './remove/candidates.js';
@@ -44,14 +44,14 @@ export class Schedule implements Surroundings {
   #turn: Promise<unknown> = Promise.resolve();
 
   constructor(
-    readonly known: Known,
-    readonly parts: Parts,
+    readonly build: BuildState,
+    readonly tempFiles: TempFiles,
     private readonly commit: Commit,
     private readonly report: Report,
     private readonly candidates: Candidates,
   ) {
-    const { options, signal, events } = known.call;
-    this.retries = new Retries(known);
+    const { options, signal, events } = build.call;
+    this.retries = new Retries(build);
     const transforms = new Slots(options.concurrency ?? TRANSFORMS_AT_ONCE);
     this.#slots = { transforms, programs: options.concurrency ? transforms : new Slots(availableParallelism()) };
     signal.addEventListener('abort', () => {
@@ -64,21 +64,21 @@ export class Schedule implements Surroundings {
   }
 
   /** Jobs run side by side. All that looks at the state or changes it takes turns: a pass, and the end of a job. */
-  inTurn<T>(work: () => T | Promise<T>): Promise<T> {
+  exclusively<T>(work: () => T | Promise<T>): Promise<T> {
     const done = this.#turn.then(work);
     this.#turn = done.catch(() => {});
     return done;
   }
 
   /** Gives each output the state that it was judged to have, and returns the tasks for the rest. */
-  *accept({ changed, current, unsure, waiting, gone }: Difference): Pausable<Task[]> {
-    const { outputs } = this.known;
-    yield* inTurns(current, (want) => {
+  *accept({ changed, current, maybeDirty, waiting, gone }: Dirty): Pausable<Task[]> {
+    const { outputs } = this.build;
+    yield* eachWithPauses(current, (want) => {
       const { key, step } = want;
       const { inputs } = outputs.latestOf(key) as Entry;
       // It keeps the files that it has, so none is released.
       outputs.setState(key, outputs.stateOf(key) ?? { kind: 'current', origin: step.origin, inputs });
-      if (!unsure.has(want)) this.report.skip(want, this.#pairOf(want));
+      if (!maybeDirty.has(want)) this.report.skip(want, this.#pairOf(want));
     });
     for (const key of waiting) this.#setState(key, outputs.stateOf(key));
     for (const key of gone) {
@@ -86,7 +86,7 @@ export class Schedule implements Surroundings {
       this.#setState(key, this.running.has(key) ? outputs.stateOf(key) : undefined);
     }
     const tasks: Task[] = [];
-    const add = (want: Want, reason: Reason | undefined): void => {
+    const add = (want: WantedOutput, reason: Reason | undefined): void => {
       const { key, rule, step } = want;
       const earlier = this.running.get(key);
       const before = earlier ? earlier.task.before : outputs.stateOf(key);
@@ -95,8 +95,8 @@ export class Schedule implements Surroundings {
       tasks.push({ want, step, reason, inputs: rule.inputsOf(want), before });
       this.#setState(key, undefined);
     };
-    yield* inTurns(changed, ({ want, reason }) => add(want, reason));
-    for (const want of unsure) if (outputs.stateOf(want.key)) add(want, undefined);
+    yield* eachWithPauses(changed, ({ want, reason }) => add(want, reason));
+    for (const want of maybeDirty) if (outputs.stateOf(want.key)) add(want, undefined);
     return tasks;
   }
 
@@ -114,16 +114,16 @@ export class Schedule implements Surroundings {
 
   /** Call it in turn. It resolves once the copies are written, to the jobs, which start when the turn is over. */
   async start(tasks: readonly Task[], isFirst: boolean): Promise<Job[]> {
-    const { call, records } = this.known;
+    const { call, records } = this.build;
     this.report.plan(tasks.map(({ want }) => want));
     for (const rule of call.rules) {
       const own = tasks.filter(({ want }) => want.rule === rule);
-      if (own.length > 0) this.parts.willWriteIn(records.of(rule), own.map(folderOfTask));
+      if (own.length > 0) this.tempFiles.willWriteIn(records.of(rule), own.map(folderOfTask));
     }
     // A copy must wait too where a program that was cancelled may still write at its path.
     const needsJob = ({ want }: Task): boolean => want.rule.makes(want.step) || this.running.has(want.key);
     const [made, copies] = [tasks.filter(needsJob), tasks.filter((task) => !needsJob(task))];
-    await runInSlices(inTurns(new Set(made.map(folderOfTask)), mayMakeFolder), undefined);
+    await runInSlices(eachWithPauses(new Set(made.map(folderOfTask)), mayMakeFolder), undefined);
     // A second write in the same tick of the clock leaves a file's stamp as it is. After the tick, a read has it.
     if ((isFirst && made.length > 0) || tasks.some(({ want }) => sourcesOf(want).some(({ stat }) => isFresh(stat))))
       await sleep(TICK_MS);
@@ -133,7 +133,7 @@ export class Schedule implements Surroundings {
 
   /** Has a watch try these failed outputs again. */
   retry(keys: readonly string[]): void {
-    const { call, outputs } = this.known;
+    const { call, outputs } = this.build;
     for (const key of keys) {
       const state = outputs.stateOf(key);
       if (state?.kind !== 'failed' || state.isDue) continue;
@@ -156,9 +156,9 @@ export class Schedule implements Surroundings {
   }
 
   async #copy(tasks: readonly Task[]): Promise<void> {
-    const { signal, options } = this.known.call;
+    const { signal, options } = this.build.call;
     const wants = tasks.map(({ want }) => want);
-    const results = await copyAll(wants, this.parts, { width: options.concurrency, signal });
+    const results = await copyAll(wants, this.tempFiles, { width: options.concurrency, signal });
     const batch: Made[] = [];
     const late: Made[] = [];
     for (const task of tasks) {
@@ -180,7 +180,7 @@ export class Schedule implements Surroundings {
     const job = new Job(step.pair.from, rule.program ? this.#slots.programs : this.#slots.transforms, async (self) => {
       await earlier?.done;
       const end = await new Attempt(task, self, this).run();
-      await this.inTurn(() => this.#end(task, self, end));
+      await this.exclusively(() => this.#end(task, self, end));
     });
     this.running.set(key, { job, task });
     this.#setState(key, { kind: 'running', origin: step.origin, inputs: task.inputs });
@@ -193,18 +193,18 @@ export class Schedule implements Surroundings {
     if (isLatest) this.running.delete(want.key);
     if (job.isCancelled) {
       await this.commit.discard(products ?? []);
-      if (!isLatest || this.known.outputs.stateOf(want.key)?.kind !== 'running') return;
+      if (!isLatest || this.build.outputs.stateOf(want.key)?.kind !== 'running') return;
       this.report.drop(want);
       this.#setState(want.key, undefined);
       // Its source may have come back meanwhile.
-      return this.known.call.events?.hint(want.step.origin);
+      return this.build.call.events?.hint(want.step.origin);
     }
     if (products?.length === 0) this.#endWithNull(task, inputs);
     else if (products) await this.commit.publish([this.#madeOf(task, inputs, products)]);
     else if (failure) this.#fail(task, inputs, failure.error, failure.endedAt);
     else this.#restore(task);
     // What it has read was not watched at that time.
-    if (inputs.files ?? inputs.questions) this.known.call.events?.hint(want.step.origin);
+    if (inputs.files ?? inputs.questions) this.build.call.events?.hint(want.step.origin);
   }
 
   #madeOf(task: Task, inputs: Inputs, products: Product[]): Made {
@@ -225,7 +225,7 @@ export class Schedule implements Surroundings {
     this.report.skip(want, this.#pairOf(want));
   }
 
-  /** For an unsure task that has turned out to need nothing. */
+  /** For a task that has turned out not to be dirty. */
   #restore({ want, before }: Task): void {
     this.#setState(want.key, before);
     this.report.drop(want);
@@ -240,7 +240,7 @@ export class Schedule implements Surroundings {
     const isNews = this.#noteFailure(task, { inputs, message, mayPass: PASSING.has(codeOf(error)), endedAt });
     // Under watch, a source that has just gone is no failure, since its event is on the way.
     const hasGone =
-      !!this.known.call.events && codeOf(error) === 'ENOENT' && sourcesOf(want).some(({ origin }) => !mayStat(origin));
+      !!this.build.call.events && codeOf(error) === 'ENOENT' && sourcesOf(want).some(({ origin }) => !mayStat(origin));
     this.report.drop(want);
     if (isNews && !hasGone) this.report.fail(step.pair, error);
   }
@@ -254,14 +254,14 @@ export class Schedule implements Surroundings {
   }
 
   #setState(key: string, state: State | undefined): void {
-    this.known.outputs.setState(key, state);
+    this.build.outputs.setState(key, state);
     this.candidates.releaseOf(key);
   }
 
   /** With the hash that the output has. */
-  #pairOf({ key, rule, step }: Want): Pair {
+  #pairOf({ key, rule, step }: WantedOutput): Pair {
     if (!rule.hashes) return step.pair;
-    const hash = this.known.outputs.latestOf(key)?.hash;
+    const hash = this.build.outputs.latestOf(key)?.hash;
     return hash ? rule.withHash(step, hash).pair : shown(step.pair);
   }
 }

@@ -1,6 +1,6 @@
 // For a caller that decides by itself what to write: which files there are, and which of them could be copied.
 
-import { inTurns, runInSlices } from '../disk/pace.js';
+import { eachWithPauses, runInSlices } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
 import type { Stat } from '../disk/stat.js';
 import type { Conflict } from '../errors.js';
@@ -73,7 +73,7 @@ export function* checkSteps(
     sources,
   };
   const located: (Task | string)[] = [];
-  yield* inTurns(steps, (step) => located.push(whyForbidden(step.pair.to) ?? locate(step, batch.places)));
+  yield* eachWithPauses(steps, (step) => located.push(whyForbidden(step.pair.to) ?? locate(step, batch.places)));
   const tasks = located.filter((task) => typeof task !== 'string');
   yield* settle(yield* checkCollisions(tasks, batch), batch);
   return located.map((task) => (typeof task === 'string' ? { there: undefined, conflict: task } : verdictOf(task)));
@@ -87,7 +87,7 @@ export function* warnOfSteps(steps: readonly Step[], sources: Sources): Pausable
   if (!steps.some(({ stat }) => stat.kind === 'link')) return;
   const places = new Places();
   const tasks: Task[] = [];
-  yield* inTurns(steps, (step) => tasks.push(locate(step, places)));
+  yield* eachWithPauses(steps, (step) => tasks.push(locate(step, places)));
   yield* warnOfBrokenLink(sources, 'copy', tasks);
 }
 

@@ -1,7 +1,7 @@
 // What keeps a step from going, whatever ifExists says.
 
 import fs from 'node:fs';
-import { inTurns } from '../disk/pace.js';
+import { eachWithPauses } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
 import {
   append,
@@ -92,13 +92,13 @@ export function* checkCollisions(all: Task[], batch: Batch): Pausable<Task[]> {
     destination === target.path ? [target.comparable] : [target.comparable, comparableIn(target.folder, destination)];
   const folders = new Set<string>();
   const noted = new Set<Folder>();
-  yield* inTurns(steps, (step) => {
+  yield* eachWithPauses(steps, (step) => {
     if (noted.has(step.target.folder)) return;
     noted.add(step.target.folder);
     for (const path of spellings(step)) noteFolders(path, folders);
   });
   const parents = new Map<string, Task>();
-  yield* inTurns(steps, (step) => {
+  yield* eachWithPauses(steps, (step) => {
     for (const path of step.children ? [] : spellings(step)) if (folders.has(path)) parents.set(path, step);
   });
   const findAbove = finderIn(parents);
@@ -182,7 +182,7 @@ function finderIn(steps: Map<string, Task>): (path: string) => Task | undefined 
 function* groupsOf(steps: Task[], keyOf: (step: Task) => string): Pausable<Task[][]> {
   const firsts = new Map<string, Task>();
   const groups = new Map<Task, Task[]>();
-  yield* inTurns(steps, (step) => {
+  yield* eachWithPauses(steps, (step) => {
     const key = keyOf(step);
     const first = firsts.get(key);
     if (!first) firsts.set(key, step);

@@ -66,7 +66,7 @@ export class Mover {
   async move(step: Task): Promise<void> {
     const wasAside = this.aside.has(step.id);
     try {
-      if (crossesDevices(step) || !(await this.#rename(step))) await this.#inTurn(step);
+      if (crossesDevices(step) || !(await this.#rename(step))) await this.#exclusively(step);
       this.aside.delete(step.id);
     } catch (error) {
       if (!wasAside) await this.putBack(step).catch(() => {});
@@ -91,7 +91,7 @@ export class Mover {
   }
 
   /** Moves that can share a hard link go one at a time, so that the later finds the copy that the earlier made. */
-  #inTurn(step: Task): Promise<void> {
+  #exclusively(step: Task): Promise<void> {
     const across = (): Promise<void> => this.#across(step, () => this.#renameAside(step));
     if (step.stat.kind !== 'folder' && !step.stat.shared) return across();
     const moved = this.#turn.then(across);

@@ -1,7 +1,7 @@
 // Decides everything about a transfer, and changes nothing.
 
 import fs from 'node:fs';
-import { inTurns } from '../disk/pace.js';
+import { eachWithPauses } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
 import { absolutePath, folderOf, foldersAbove, lastName } from '../disk/paths.js';
 import { hasInode, isOneFile, realPathOf, statOf } from '../disk/stat.js';
@@ -88,9 +88,9 @@ export function* settle(all: Task[], batch: Batch): Pausable<{ going: Task[]; ch
   const { operation } = batch;
   const bySource = new Map<string, Task>();
   // Only a destination that exists can be a source.
-  if (all.some(({ target }) => target.stat)) yield* inTurns(all, (step) => bySource.set(step.source.key, step));
+  if (all.some(({ target }) => target.stat)) yield* eachWithPauses(all, (step) => bySource.set(step.source.key, step));
   const occupantOf = ({ target }: Task): Task | undefined => target.stat && bySource.get(target.key);
-  yield* inTurns(all, (step) => step.action === 'refuse' || decide(step, batch, occupantOf(step)));
+  yield* eachWithPauses(all, (step) => step.action === 'refuse' || decide(step, batch, occupantOf(step)));
   const chains = order(all, occupantOf, batch);
   const chained = new Set([...chains.values()].flatMap((chain) => chain.steps));
   const going: Task[] = [];
@@ -112,7 +112,7 @@ export function isNewer(a: Stat, b: Stat): boolean {
 /** The tasks of the steps whose name is allowed. */
 function* locateAll(steps: readonly Step[], { places, conflicts }: Batch): Pausable<Task[]> {
   const tasks: Task[] = [];
-  yield* inTurns(steps, (step) => {
+  yield* eachWithPauses(steps, (step) => {
     const reason = whyForbidden(step.pair.to);
     if (reason) conflicts.push({ from: step.pair.from, to: step.pair.to, reason });
     else tasks.push(locate(step, places));

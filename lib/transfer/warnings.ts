@@ -2,7 +2,7 @@
 
 import fs from 'node:fs';
 import type { Dirent } from 'node:fs';
-import { inTurns } from '../disk/pace.js';
+import { eachWithPauses } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
 import { absolutePath, append, folderOf, foldersAbove, inFull, lastName, Scope } from '../disk/paths.js';
 import { leadsToFolder, statOf } from '../disk/stat.js';
@@ -192,7 +192,7 @@ export function* warnOfPlan(
 
 export function* warnOfNames({ mapping }: Sources, going: readonly Step[]): Pausable<void> {
   let warned = false;
-  yield* inTurns(going, ({ match, isInside, pair, origin, stat }) => {
+  yield* eachWithPauses(going, ({ match, isInside, pair, origin, stat }) => {
     warned ||= !!match && !isInside && warnOfName(mapping, match, pair, () => leadsToFolder(origin, stat), true);
   });
 }

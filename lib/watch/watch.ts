@@ -1,6 +1,6 @@
 // `watch`: the matches of a search, and how each later search differs.
 
-import { inTurns, runInSlices } from '../disk/pace.js';
+import { eachWithPauses, runInSlices } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
 import { append, inFull, isInside, PathMap } from '../disk/paths.js';
 import { isFresh, mayStat, stampOf } from '../disk/stat.js';
@@ -162,7 +162,7 @@ export class Tracker {
     const { searcher, matches, events } = this;
     const missing = new Set(matches.pathsIn(scope));
     const changes: WatchEvent[] = [];
-    yield* inTurns(found, (match) => {
+    yield* eachWithPauses(found, (match) => {
       const { path } = match;
       const absolute = inFull(searcher.cwd, path);
       const own = mayStat(absolute);

@@ -13,7 +13,7 @@ import { announceWatch, fail, printError, startProgress, write, writeError, writ
 import type { Layout } from '../output.js';
 import { isNarrowed, loadConfig, placesOfConfig } from './config.js';
 import { interruptibly } from './interrupt.js';
-import { joinParent, mayReloadInDoubt, reload, runInChildren, tellReady, waitForEdit } from './reload.js';
+import { joinParent, mayReloadIfRacy, reload, runInChildren, tellReady, waitForEdit } from './reload.js';
 import type { Load } from './reload.js';
 import { refuseProgramAfterDashes } from './watch.js';
 
@@ -46,7 +46,7 @@ export async function runMirrorCommand(invocation: Invocation): Promise<number> 
   } catch (error) {
     if (error instanceof Reload) {
       if (process.stderr.isTTY) writeError(`${error.message} The config is loaded afresh.\n`);
-      return reload(load, error.isInDoubt, error.named);
+      return reload(load, error.isRacy, error.named);
     }
     if (!load?.isReload) throw error;
     return reportAndWait(error as Error, invocation, load);
@@ -56,7 +56,7 @@ export async function runMirrorCommand(invocation: Invocation): Promise<number> 
 async function loadAndRun(invocation: Invocation, load: Load | undefined): Promise<number> {
   const { config, path } = await loadConfig(invocation);
   const isReloaded = !!load?.isReload;
-  const file = { path, isNarrowed: isNarrowed(invocation), isReloaded, reloadsInDoubt: mayReloadInDoubt(load) };
+  const file = { path, isNarrowed: isNarrowed(invocation), isReloaded, reloadsIfRacy: mayReloadIfRacy(load) };
   // `force` is for the start of a watch.
   if (isReloaded && invocation.options.force) config.force = false;
   try {
@@ -84,7 +84,7 @@ async function reportAndWait(error: Error, invocation: Invocation, load: Load): 
     printError(error);
     return edited;
   });
-  return edit ? reload(load, edit === 'doubt', load.named) : 0;
+  return edit ? reload(load, edit === 'racy', load.named) : 0;
 }
 
 /** With a `file`, the options are the config that it gave. */

@@ -5,14 +5,14 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { changesBetween, isInDoubt } from '../../mirror/recipe/project.js';
+import { changesBetween, isRacy } from '../../mirror/recipe/project.js';
 import type { Checksums, Project } from '../../mirror/recipe/project.js';
 import { killPrograms } from '../../watch/program.js';
 import { interruptibly, SIGNALS } from './interrupt.js';
 
 const VARIABLE = 'NAMED_GLOB_LOAD';
 // A config that changes its own files each time it loads must not be loaded for ever.
-const MOST_DOUBTS = 8;
+const MOST_RACY_LOADS = 8;
 const POLL_MS = 200;
 // The command may be back before the packages that it needs.
 const REST_OF_INSTALL_MS = 1_000;
@@ -20,7 +20,7 @@ const REST_OF_INSTALL_MS = 1_000;
 /** What a child is told. */
 export interface Load {
   isReload: boolean;
-  /** How many loads in a row have ended in doubt. */
+  /** How many loads in a row were racy. The parent may be of an earlier version, so the name stays. */
   doubts: number;
   /** The files that `depends` named in full, in the last config that worked. */
   named: string[];
@@ -52,8 +52,8 @@ export function joinParent(): Load | undefined {
   return JSON.parse(text) as Load;
 }
 
-export function mayReloadInDoubt(load: Load | undefined): boolean {
-  return (load?.doubts ?? 0) < MOST_DOUBTS;
+export function mayReloadIfRacy(load: Load | undefined): boolean {
+  return (load?.doubts ?? 0) < MOST_RACY_LOADS;
 }
 
 export function tellReady(): void {
@@ -61,8 +61,8 @@ export function tellReady(): void {
 }
 
 /** Has a new child load the config. This process may have a server or a compiler running, and does not wait for those. */
-export function reload(load: Load | undefined, isDoubt: boolean, named: string[]): Promise<number> {
-  const next = { isReload: true, doubts: isDoubt ? (load?.doubts ?? 0) + 1 : 0, named };
+export function reload(load: Load | undefined, wasRacy: boolean, named: string[]): Promise<number> {
+  const next = { isReload: true, doubts: wasRacy ? (load?.doubts ?? 0) + 1 : 0, named };
   // Where the config itself sets `watch`, its first load was in the parent.
   if (!isChild) return runInChildren(next);
   return new Promise(() =>
@@ -111,10 +111,10 @@ export async function waitForEdit(
   project: Project,
   load: Load,
   signal: AbortSignal,
-): Promise<'edit' | 'doubt' | undefined> {
+): Promise<'edit' | 'racy' | undefined> {
   const look = (): Checksums => new Map([...project.now(), ...project.checksumsOf(load.named)]);
   const atStart = look();
-  if (mayReloadInDoubt(load) && [...atStart.keys()].some((path) => isInDoubt(path, load.diedSince))) return 'doubt';
+  if (mayReloadIfRacy(load) && [...atStart.keys()].some((path) => isRacy(path, load.diedSince))) return 'racy';
   while (!signal.aborted) {
     if (changesBetween(atStart, look()).length > 0) return 'edit';
     await sleep(POLL_MS);

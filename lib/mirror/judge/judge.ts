@@ -2,9 +2,9 @@
 
 import { hasSameInode, mayStat } from '../../disk/stat.js';
 import type { Outputs, State } from '../known/outputs.js';
-import type { Records } from '../known/record-set.js';
-import type { Want } from '../known/wanted.js';
-import type { Part } from '../recipe/recipe.js';
+import type { RecordSet } from '../known/record-set.js';
+import type { WantedOutput } from '../known/wanted.js';
+import type { Ingredient } from '../recipe/recipe.js';
 import type { Entry, Inputs, SourceStamp } from '../record/entry.js';
 import { stampOfInput } from '../rules/depends.js';
 import { looksUntouched, ownerOf, renew } from './ownership.js';
@@ -13,7 +13,7 @@ import { looksUntouched, ownerOf, renew } from './ownership.js';
 export type Reason =
   | { kind: 'new' | 'forced' | 'retry' | 'depends' }
   | { kind: 'missing' | 'edited' | 'input' | 'answer'; path: string }
-  | { kind: 'recipe'; part: Part };
+  | { kind: 'recipe'; ingredient: Ingredient };
 
 /** With no reason, there is nothing to make. The record is then to have `renewed` in place of its entries. */
 export interface Judgement {
@@ -22,7 +22,7 @@ export interface Judgement {
 }
 
 /** It goes by the `state`, where this call has met the output before, and otherwise by the record. */
-export function judge(want: Want, state: State | undefined, outputs: Outputs, records: Records): Judgement {
+export function judge(want: WantedOutput, state: State | undefined, outputs: Outputs, records: RecordSet): Judgement {
   const { rule, step, key } = want;
   if (state?.kind === 'failed' && state.isDue) return { reason: { kind: 'retry' } };
   if (state && state.kind !== 'current') return { reason: changedInput(want, state, outputs, false) };
@@ -35,7 +35,7 @@ export function judge(want: Want, state: State | undefined, outputs: Outputs, re
   // An output that a program has made as a hard link moves the change time of its source when it gets its name.
   const isHardLink = hasSameInode(main.file, step.stat);
   const files = outputs.filesOf(key, main);
-  const reason = changedInput(want, state ?? main, outputs, isHardLink) ?? missingPart(files, main);
+  const reason = changedInput(want, state ?? main, outputs, isHardLink) ?? missingEmitted(files, main);
   if (reason) return { reason };
 
   let renewed: Entry[] | undefined;
@@ -53,7 +53,7 @@ export function judge(want: Want, state: State | undefined, outputs: Outputs, re
 }
 
 function changedInput(
-  want: Want,
+  want: WantedOutput,
   { origin, inputs: then, kind }: { origin: string; inputs: Inputs; kind?: State['kind'] },
   outputs: Outputs,
   isHardLink: boolean,
@@ -67,8 +67,8 @@ function changedInput(
   const isSameSource = origin === step.origin && isSameFile(then.source, now.source);
   if (!isSameSource || (!ignoresChangeTime && then.source.changed !== now.source.changed))
     return { kind: 'input', path: step.origin };
-  const part = rule.recipe.changeSince(then.recipe, outputs, kind === 'running');
-  if (part) return { kind: 'recipe', part };
+  const ingredient = rule.recipe.changeSince(then.recipe, outputs, kind === 'running');
+  if (ingredient) return { kind: 'recipe', ingredient };
   if (then.depends !== now.depends) return { kind: 'depends' };
   const file = then.files?.find(([path, stamp]) => stampOfInput(path) !== stamp);
   if (file) return { kind: 'input', path: file[0] };
@@ -86,7 +86,7 @@ function changedMember(then: Inputs['gathered'], now: Inputs['gathered']): strin
 }
 
 /** An emitted file that another output has taken since, or that is of a later try which never got to its main file. */
-function missingPart(files: readonly Entry[], { emits, time }: Entry): Reason | undefined {
+function missingEmitted(files: readonly Entry[], { emits, time }: Entry): Reason | undefined {
   const path = emits?.find((one, index) => files[index + 1]?.path !== one || (files[index + 1] as Entry).time > time);
   return path === undefined ? undefined : { kind: 'missing', path };
 }

@@ -7,8 +7,8 @@ import { quote, setting } from '../../messages.js';
 import { contentHashOf } from '../../state/saved.js';
 import { isNewer } from '../../transfer/plan.js';
 import type { Step } from '../../transfer/select.js';
-import type { Known } from '../known/outputs.js';
-import type { Records } from '../known/record-set.js';
+import type { BuildState } from '../known/outputs.js';
+import type { RecordSet } from '../known/record-set.js';
 import { hasSameFrom, isSameAuthor } from '../record/entry.js';
 import type { Author, Entry, Written } from '../record/entry.js';
 import type { MirrorRecord } from '../record/record.js';
@@ -45,7 +45,7 @@ export function writtenOf({ kind, size, modified, inode, born }: Stat, hash: str
   };
 }
 
-export function ownerOf(entry: Entry, there: Stat, records: Records): Owner {
+export function ownerOf(entry: Entry, there: Stat, records: RecordSet): Owner {
   const { path, file, earlier } = entry;
   if (isVeryFile(file, there)) return hasContentOf(file, path, there) ? 'own' : 'edited';
   // The source itself, moved there, looks like its copy.
@@ -86,7 +86,7 @@ export function mayHideItsSource({ inputs: { source }, file, time, crosses }: En
 }
 
 /** Looks at the file that stands at the destination of a step. */
-export function replacementOf(rule: Rule, step: Step, there: Stat, { call, wanted, records }: Known): Replacement {
+export function replacementOf(rule: Rule, step: Step, there: Stat, { call, wanted, records }: BuildState): Replacement {
   const { pair, origin, destination: path, stat } = step;
   const record = records.of(rule);
   const entry = record.get(path);
@@ -115,7 +115,7 @@ export function replacementOf(rule: Rule, step: Step, there: Stat, { call, wante
 }
 
 /** Whether a file that a manifest names is the output of another mirror, whose source is still there. */
-export function isOfOtherMirror(path: string, { call, wanted, records }: Known): boolean {
+export function isOfOtherMirror(path: string, { call, wanted, records }: BuildState): boolean {
   const [first] = records.all as [MirrorRecord];
   const isOfThisCall = (entry: Entry): boolean =>
     call.rules.some((rule) => {

@@ -2,16 +2,16 @@
 
 import { mayStat } from '../../disk/stat.js';
 import { printable } from '../../messages.js';
-import type { Known } from '../known/outputs.js';
-import type { Want } from '../known/wanted.js';
+import type { BuildState } from '../known/outputs.js';
+import type { WantedOutput } from '../known/wanted.js';
 import { shownPath } from '../record/names.js';
 import type { Reason } from './judge.js';
 
-export function tellWhy(want: Want, reason: Reason, { call, outputs }: Known): void {
+export function tellWhy(want: WantedOutput, reason: Reason, { call, outputs }: BuildState): void {
   call.onWhy?.(explain(want, reason, outputs.latestOf(want.key)?.time ?? 0));
 }
 
-function explain({ rule, step }: Want, reason: Reason, writtenAt: number): string {
+function explain({ rule, step }: WantedOutput, reason: Reason, writtenAt: number): string {
   const shown = (path: string): string => rule.filter.fromCwd(path.replace(/\/\.$/, ''));
   const isMain = 'path' in reason && reason.path === step.destination;
   const why = (): string => {
@@ -35,7 +35,7 @@ function explain({ rule, step }: Want, reason: Reason, writtenAt: number): strin
         return path ? `${shown(path)} has changed` : `a file has gone from ${[rule.options.depends].flat().join(', ')}`;
       }
       case 'recipe': {
-        const [kind, name] = reason.part;
+        const [kind, name] = reason.ingredient;
         if (kind === 'outdated') return 'it was made by earlier code';
         return `${kind === 'variable' ? `the variable ${name}` : name} has changed`;
       }

@@ -13,6 +13,7 @@ const FORMAT = { kind: 'config', version: 1 };
 interface Note {
   cwd: string;
   version: string;
+  /** The spelling of the paths in that record. */
   reader: Author;
 }
 
@@ -38,17 +39,17 @@ export class ConfigHistory {
   }
 
   /** Those that an earlier version of the config wrote to. Those of the present one are of another environment. */
-  get earlier(): [name: string, reader: Author][] {
+  get earlier(): [name: string, spelling: Author][] {
     return [...this.#notes].flatMap(([name, note]) =>
       note && note.version !== this.config.version ? [[name, note.reader]] : [],
     );
   }
 
   /** Call it before anything is written to that record. */
-  add(name: string, reader: Author): void {
+  add(name: string, spelling: Author): void {
     const { version } = this.config;
     if (this.#notes.get(name)?.version === version) return;
-    const note = { cwd: reader.cwd, version, reader };
+    const note = { cwd: spelling.cwd, version, reader: spelling };
     this.#notes.set(name, note);
     this.#mayWrite(() => StoredFile.create(append(this.#folder, name), FORMAT, [note]).close());
   }

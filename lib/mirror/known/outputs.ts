@@ -4,13 +4,13 @@
 import { folderOf, isInside, PathMap } from '../../disk/paths.js';
 import type { Scope } from '../../disk/paths.js';
 import { mayStat } from '../../disk/stat.js';
-import type { Entry, Inputs, Question } from '../record/entry.js';
+import type { Entry, Inputs, OutputDependency } from '../record/entry.js';
 import { addTo, deleteFrom } from '../record/record.js';
 import type { Call } from '../rules/call.js';
 import { stampOfInput } from '../rules/depends.js';
 import { Manifest } from './manifest.js';
-import type { Records } from './record-set.js';
-import type { Want, Wanted } from './wanted.js';
+import type { RecordSet } from './record-set.js';
+import type { Wanted, WantedOutput } from './wanted.js';
 
 /** What an output was made from, or is being made from. */
 interface Attempt {
@@ -46,10 +46,10 @@ export interface Failed extends Attempt {
 export type State = Current | Running | Failed;
 
 /** All that a call knows, which each stage may look at. */
-export interface Known {
+export interface BuildState {
   call: Call;
   wanted: Wanted;
-  records: Records;
+  records: RecordSet;
   outputs: Outputs;
   /** What the first pass has found, until its outputs are made. */
   leftovers: Set<Entry>;
@@ -59,13 +59,13 @@ export class Outputs {
   readonly manifest: Manifest | undefined;
   readonly #states = new Map<string, State>();
   /** The keys of the outputs whose inputs have a path among their files or their questions. */
-  readonly #readers = new PathMap<Set<string>>();
-  readonly #pathsReadBy = new Map<string, string[]>();
+  readonly #dependents = new PathMap<Set<string>>();
+  readonly #pathsNeededBy = new Map<string, string[]>();
 
   constructor(
     private readonly call: Call,
     private readonly wanted: Wanted,
-    private readonly records: Records,
+    private readonly records: RecordSet,
   ) {
     if (call.manifest) this.manifest = new Manifest(call.manifest);
   }
@@ -107,7 +107,7 @@ export class Outputs {
   }
 
   /** The output that is to have this absolute path as its name, or last had it as one of its files. */
-  at(path: string): Want | undefined {
+  at(path: string): WantedOutput | undefined {
     const named = this.wanted.at(path);
     if (!named) return this.#wantWith(this.records.get(path));
     const isNull = named.rule.makes(named.step) && this.isCurrent(named.key) && this.latestOf(named.key)?.isNull;
@@ -115,7 +115,7 @@ export class Outputs {
   }
 
   /** The output that is up to date, and has a file there. The old paths of any other are free to be taken. */
-  currentAt(path: string): Want | undefined {
+  currentAt(path: string): WantedOutput | undefined {
     const want = this.#wantWith(this.records.get(path));
     return want && this.isCurrent(want.key) ? want : undefined;
   }
@@ -130,16 +130,16 @@ export class Outputs {
   }
 
   /** The output that a question is about. */
-  subjectOf({ about, path }: Omit<Question, 'answer'>): Want | undefined {
+  subjectOf({ about, path }: Omit<OutputDependency, 'answer'>): WantedOutput | undefined {
     return about === 'file' ? this.at(path) : this.wanted.ofSource(path);
   }
 
   /** A name with no hash is known before its output is made. */
-  isKnownAtOnce(question: Omit<Question, 'answer'>): boolean {
+  isKnownAtOnce(question: Omit<OutputDependency, 'answer'>): boolean {
     return question.about === 'name' && !this.subjectOf(question)?.rule.hashes;
   }
 
-  answerTo(question: Omit<Question, 'answer'>): string | null {
+  answerTo(question: Omit<OutputDependency, 'answer'>): string | null {
     const want = this.subjectOf(question);
     if (want && this.isKnownAtOnce(question)) return want.step.destination;
     const files = want ? this.filesOf(want.key) : [];
@@ -151,51 +151,55 @@ export class Outputs {
 
   /** Notes what an output has read, in place of what it had, and has a watch hear of changes there. */
   listen(key: string, inputs: Inputs | undefined): void {
-    for (const path of this.#pathsReadBy.get(key) ?? []) deleteFrom(this.#readers, path, key);
-    this.#pathsReadBy.delete(key);
+    for (const path of this.#pathsNeededBy.get(key) ?? []) deleteFrom(this.#dependents, path, key);
+    this.#pathsNeededBy.delete(key);
     if (!inputs?.files && !inputs?.questions) return;
     const paths = [...(inputs.files ?? []).map(([path]) => path), ...(inputs.questions ?? []).map(({ path }) => path)];
-    this.#pathsReadBy.set(key, paths);
+    this.#pathsNeededBy.set(key, paths);
     for (const path of paths) {
-      addTo(this.#readers, path, key);
+      addTo(this.#dependents, path, key);
       this.call.events?.enter(folderOf(path));
     }
   }
 
   /** The keys of the outputs that have read something in the scope. A watch keeps only the folders that each search enters. */
-  readersIn(scope: Scope | undefined): string[] {
-    const paths = this.#readers.pathsIn(scope);
+  dependentsIn(scope: Scope | undefined): string[] {
+    const paths = this.#dependents.pathsIn(scope);
     for (const path of paths) this.call.events?.enter(folderOf(path));
     // A folder that was named to `depend` has changed where a name in it has.
     for (const path of scope?.paths ?? []) paths.push(`${folderOf(path)}/.`);
-    return paths.flatMap((path) => this.readersOf(path));
+    return paths.flatMap((path) => this.dependentsOf(path));
   }
 
   /** The keys of the outputs that have read a file or a folder among the outputs, which has changed since. */
-  readersLeftBehind(): string[] {
+  dependentsLeftBehind(): string[] {
     const isAmongOutputs = (path: string): boolean => this.call.folders.some((folder) => isInside(path, folder));
-    const readers = new Set([...this.#readers.keys()].filter(isAmongOutputs).flatMap((path) => this.readersOf(path)));
+    const dependents = new Set(
+      [...this.#dependents.keys()].filter(isAmongOutputs).flatMap((path) => this.dependentsOf(path)),
+    );
     const hasChanged = ([path, stamp]: [string, string]): boolean =>
       isAmongOutputs(path) && stampOfInput(path) !== stamp;
-    return [...readers].filter((key) => this.isCurrent(key) && this.#states.get(key)?.inputs.files?.some(hasChanged));
+    return [...dependents].filter(
+      (key) => this.isCurrent(key) && this.#states.get(key)?.inputs.files?.some(hasChanged),
+    );
   }
 
-  get hasReaders(): boolean {
-    return this.#readers.size > 0;
+  get hasDependents(): boolean {
+    return this.#dependents.size > 0;
   }
 
-  readersOf(path: string): string[] {
-    return [...(this.#readers.get(path) ?? [])];
+  dependentsOf(path: string): string[] {
+    return [...(this.#dependents.get(path) ?? [])];
   }
 
   /** The keys of the outputs that have read one of this one's sources or files. */
-  readersOfOutput(key: string): string[] {
+  dependentsOfOutput(key: string): string[] {
     const want = this.wanted.byKey.get(key);
     const paths = want ? [want.step.destination, ...this.wanted.originsOf(want)] : [];
-    return [...paths, ...this.filesOf(key).map(({ path }) => path)].flatMap((path) => this.readersOf(path));
+    return [...paths, ...this.filesOf(key).map(({ path }) => path)].flatMap((path) => this.dependentsOf(path));
   }
 
-  #wantWith(entry: Entry | undefined): Want | undefined {
+  #wantWith(entry: Entry | undefined): WantedOutput | undefined {
     const want = entry && this.wanted.byKey.get(this.call.names.keyOfEntry(entry));
     return want && (this.latestOf(want.key) === entry || this.filesOf(want.key).includes(entry)) ? want : undefined;
   }

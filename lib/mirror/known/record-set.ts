@@ -18,7 +18,7 @@ interface Other {
   record?: MirrorRecord;
 }
 
-export class Records {
+export class RecordSet {
   /** In an order that all runs share, so that no two wait for each other. */
   readonly all: MirrorRecord[];
   readonly #byName = new Map<string, MirrorRecord>();
@@ -34,9 +34,9 @@ export class Records {
     }
     if (identity) this.#history = new ConfigHistory(call, identity);
     const earlier = call.config?.isNarrowed ? [] : (this.#history?.earlier ?? []);
-    for (const [name, reader] of earlier)
+    for (const [name, spelling] of earlier)
       if (!this.#byName.has(name))
-        this.#byName.set(name, new MirrorRecord(`${state}/mirrors/${name}`, reader, names, options));
+        this.#byName.set(name, new MirrorRecord(`${state}/mirrors/${name}`, spelling, names, options));
     this.all = [...this.#byName.values()].sort((a, b) => (a.path < b.path ? -1 : 1));
   }
 
@@ -88,7 +88,7 @@ export class Records {
     if (!this.#history) return;
     const isOfConfig = ({ author }: Entry): boolean => author.config?.id === identity?.id;
     for (const [name, record] of this.#byName) {
-      if (rules.some(({ recordName }) => recordName === name)) this.#history.add(name, record.reader);
+      if (rules.some(({ recordName }) => recordName === name)) this.#history.add(name, record.spelling);
       else if (![...record.entries.values()].some(isOfConfig)) this.#history.delete(name);
     }
   }
@@ -100,13 +100,13 @@ export class Records {
   /** What the records of all other `to`s have at this path, those of other calls too. */
   othersAt(path: string, own: MirrorRecord): Entry[] {
     const { names } = this.call;
-    const real = names.comparable(moved(path, own.reader.fixed, own.reader.real));
+    const real = names.comparable(moved(path, own.spelling.fixed, own.spelling.real));
     const records = this.all.filter((record) => record !== own);
     this.#others ??= this.#listOthers();
     for (const other of this.#others) {
       if (other.folder !== '' && !isInside(real, names.comparable(other.folder))) continue;
       if (!other.record) {
-        other.record = new MirrorRecord(other.path, own.reader, names, { dryRun: true });
+        other.record = new MirrorRecord(other.path, own.spelling, names, { dryRun: true });
         runAtOnce(other.record.load());
       }
       records.push(other.record);

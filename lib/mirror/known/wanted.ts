@@ -1,7 +1,7 @@
 // What a mirror wants on disk: one output for each destination, with the source that wins it or the group that is
 // gathered there. A watch keeps this up to date scope by scope.
 
-import { inTurns } from '../../disk/pace.js';
+import { eachWithPauses } from '../../disk/pace.js';
 import type { Pausable } from '../../disk/pace.js';
 import { inFull, isInside, PathMap } from '../../disk/paths.js';
 import type { Scope } from '../../disk/paths.js';
@@ -25,13 +25,13 @@ interface Source {
   readonly gathered?: readonly Step[];
 }
 
-export interface Want extends Source {
+export interface WantedOutput extends Source {
   readonly key: string;
   /** Several sources have its destination, and none may win. */
   readonly conflicts?: Conflict[];
 }
 
-export function sourcesOf({ step, gathered }: Want): readonly Step[] {
+export function sourcesOf({ step, gathered }: WantedOutput): readonly Step[] {
   return gathered ?? [step];
 }
 
@@ -44,7 +44,7 @@ interface Found {
 }
 
 export class Wanted {
-  readonly byKey = new Map<string, Want>();
+  readonly byKey = new Map<string, WantedOutput>();
   /** All the sources of a key, where there are several or they are gathered. */
   readonly #shared = new Map<string, Map<Step, Rule>>();
   readonly #found: Found[];
@@ -65,10 +65,10 @@ export class Wanted {
       const refused = new Set(conflicts.map(({ from }) => inFull(rule.cwd, from)));
       const isUnseen = (origin: string): boolean =>
         refused.has(origin) || this.isMissing(rule, origin) || !!this.call.events?.isUnreadable(origin);
-      yield* inTurns(found.steps.pathsIn(scope), (origin) => {
+      yield* eachWithPauses(found.steps.pathsIn(scope), (origin) => {
         if (!isUnseen(origin)) this.#remove(rule, origin, touched);
       });
-      yield* inTurns(steps, (step) => {
+      yield* eachWithPauses(steps, (step) => {
         this.#remove(rule, step.origin, touched);
         this.#add(rule, step, touched);
       });
@@ -99,7 +99,7 @@ export class Wanted {
   }
 
   /** The output of a source, by the first rule that takes it. */
-  ofSource(source: string): Want | undefined {
+  ofSource(source: string): WantedOutput | undefined {
     for (const rule of this.call.rules) {
       const step = this.stepOf(rule, source);
       if (step) return this.byKey.get(this.keyOf(rule, step));
@@ -108,13 +108,13 @@ export class Wanted {
   }
 
   /** The output with no hash whose name is this absolute path. */
-  at(path: string): Want | undefined {
+  at(path: string): WantedOutput | undefined {
     const want = this.byKey.get(this.call.names.comparable(path));
     return want?.rule.hashes ? undefined : want;
   }
 
   /** The sources that lead to an output, those that an overlay hides too. */
-  originsOf({ key, step }: Want): string[] {
+  originsOf({ key, step }: WantedOutput): string[] {
     return [...(this.#shared.get(key)?.keys() ?? [step])].map(({ origin }) => origin);
   }
 
@@ -147,7 +147,7 @@ export class Wanted {
   }
 
   /** A group counts as one source. Under `overlay`, the last rule or pattern wins. */
-  #choose(key: string, shared: ReadonlyMap<Step, Rule>): Want {
+  #choose(key: string, shared: ReadonlyMap<Step, Rule>): WantedOutput {
     const sources = [...new Set(shared.values())].flatMap((rule): Source[] => {
       const steps = [...shared.keys()].filter((step) => shared.get(step) === rule);
       return rule.options.gather ? [{ rule, ...groupOf(steps, rule) }] : steps.map((step) => ({ rule, step }));

@@ -6,15 +6,15 @@ import { quote } from '../../messages.js';
 import { ProgramError } from '../../watch/program.js';
 import { isSameFile, judge } from '../judge/judge.js';
 import { tellWhy } from '../judge/why.js';
-import type { Known } from '../known/outputs.js';
+import type { BuildState } from '../known/outputs.js';
 import type { Task } from '../plan/dirty.js';
-import type { Inputs, Question, RecipeStamp } from '../record/entry.js';
+import type { Inputs, OutputDependency, RecipeStamp } from '../record/entry.js';
 import type { Job } from './job.js';
 import { produce } from './produce.js';
 import type { Product } from './produce.js';
 import { Reads } from './reads.js';
 import type { LooseEnd } from './references.js';
-import type { Parts } from './temp-files.js';
+import type { TempFiles } from './temp-files.js';
 
 /** How a try has ended. With no `products` and no `failure`, there was nothing to make. */
 export interface End {
@@ -25,15 +25,15 @@ export interface End {
 
 /** What a try needs of the schedule. */
 export interface Surroundings {
-  known: Known;
-  parts: Parts;
+  build: BuildState;
+  tempFiles: TempFiles;
   looseEnds: LooseEnd[];
   /** Runs the work once no pass is under way. */
-  inTurn<T>(work: () => T): Promise<T>;
+  exclusively<T>(work: () => T): Promise<T>;
   jobOf(key: string): Job | undefined;
 }
 
-type Asking = Omit<Question, 'answer'>;
+type Dependency = Omit<OutputDependency, 'answer'>;
 
 export class Attempt {
   #reads: Reads | undefined;
@@ -47,17 +47,17 @@ export class Attempt {
 
   async run(): Promise<End> {
     const { task, job } = this;
-    const { call } = this.around.known;
+    const { call } = this.around.build;
     const { rule } = task.want;
     try {
-      await this.around.inTurn(() => {});
+      await this.around.exclusively(() => {});
       if (!task.reason && (await job.waitForWork(this.#isStillRight()))) return { inputs: task.inputs };
       await job.takeSlot(!!rule.program && !!call.events);
       job.signal.throwIfAborted();
       this.#recipeAfter = rule.recipe.begin(task.inputs.recipe);
       let products = await this.#produce();
       if (await this.#hasReadTooEarly()) {
-        for (const { part } of products) await this.around.parts.files.discard(part);
+        for (const { part } of products) await this.around.tempFiles.files.discard(part);
         products = await this.#produce();
       }
       return { inputs: this.#inputs(), products };
@@ -71,18 +71,18 @@ export class Attempt {
   #produce(): Promise<Product[]> {
     const { job } = this;
     const { want, reason, before } = this.task;
-    const { known, parts, looseEnds } = this.around;
-    const reads = new Reads(want, before?.inputs ?? known.outputs.latestOf(want.key)?.inputs, known);
+    const { build, tempFiles, looseEnds } = this.around;
+    const reads = new Reads(want, before?.inputs ?? build.outputs.latestOf(want.key)?.inputs, build);
     this.#reads = reads;
     return produce(want, {
-      parts,
-      record: known.records.of(want.rule),
+      tempFiles,
+      record: build.records.of(want.rule),
       signal: job.signal,
       isRetry: reason?.kind === 'retry',
       depend: (path) => reads.depend(path),
       outputOf: (path) => this.#ask({ about: 'source', path }, reads),
       nameOf: (path) => this.#ask({ about: 'name', path }, reads),
-      subjectOf: (path) => known.wanted.ofSource(path),
+      subjectOf: (path) => build.wanted.ofSource(path),
       onLooseEnd: (end) => looseEnds.push(end),
       waitFor: (work) => job.waitForWork(work),
     });
@@ -96,15 +96,15 @@ export class Attempt {
     return { ...inputs, source, recipe: this.#recipeAfter?.() ?? inputs.recipe, ...this.#reads?.inputs };
   }
 
-  /** For an unsure task: waits for the outputs that it has read, and judges it again. */
+  /** For a task that may be dirty: waits for the outputs that it has read, and judges it again. */
   async #isStillRight(): Promise<boolean> {
     const { want, before } = this.task;
-    const { known } = this.around;
+    const { build } = this.around;
     // At a circle, one that was up to date is made again to report that. One that has failed has done so already.
     const hasFailed = before?.kind === 'failed';
     const isSame = await this.#hasSameAnswers(before?.inputs.questions ?? []).catch(() => hasFailed);
-    const { reason } = judge(want, before, known.outputs, known.records);
-    if (reason) tellWhy(want, reason, known);
+    const { reason } = judge(want, before, build.outputs, build.records);
+    if (reason) tellWhy(want, reason, build);
     return isSame && !reason;
   }
 
@@ -115,16 +115,16 @@ export class Attempt {
   }
 
   /** It stops at the first that differs, since the transform might then not ask the rest. */
-  async #hasSameAnswers(questions: readonly Question[]): Promise<boolean> {
+  async #hasSameAnswers(questions: readonly OutputDependency[]): Promise<boolean> {
     for (const question of questions) {
       await this.#waitForSubject(question);
-      if (this.around.known.outputs.answerTo(question) !== question.answer) return false;
+      if (this.around.build.outputs.answerTo(question) !== question.answer) return false;
     }
     return true;
   }
 
-  async #ask(question: Asking, reads: Reads): Promise<string | null> {
-    const { outputs } = this.around.known;
+  async #ask(question: Dependency, reads: Reads): Promise<string | null> {
+    const { outputs } = this.around.build;
     // The question counts even if the wait fails, or the transform does meanwhile.
     reads.note({ ...question, answer: outputs.answerTo(question) });
     await this.#waitForSubject(question);
@@ -136,15 +136,15 @@ export class Attempt {
     return answer;
   }
 
-  async #waitForSubject(question: Asking): Promise<void> {
+  async #waitForSubject(question: Dependency): Promise<void> {
     const { around } = this;
-    const { outputs } = around.known;
+    const { outputs } = around.build;
     const findJob = (): Job | undefined => {
       const subject = outputs.isKnownAtOnce(question) ? undefined : outputs.subjectOf(question);
       return subject && around.jobOf(subject.key);
     };
     // The job that it has waited for may have been replaced by another.
-    for (let other = await around.inTurn(findJob); other; other = await around.inTurn(findJob))
+    for (let other = await around.exclusively(findJob); other; other = await around.exclusively(findJob))
       await this.job.waitForJob(other, question.about === 'name');
   }
 }

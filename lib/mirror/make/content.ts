@@ -13,7 +13,7 @@ import { describe, quote } from '../../messages.js';
 import type { Step } from '../../transfer/select.js';
 import type { Build, Gathered } from '../config.js';
 import { sourcesOf } from '../known/wanted.js';
-import type { Want } from '../known/wanted.js';
+import type { WantedOutput } from '../known/wanted.js';
 import { moved } from '../record/entry.js';
 import { shownPath } from '../record/names.js';
 import { correct, rebase } from './references.js';
@@ -39,7 +39,7 @@ export class Content {
   readonly #corrects: boolean;
 
   constructor(
-    private readonly want: Want,
+    private readonly want: WantedOutput,
     private readonly requests: Requests,
   ) {
     this.#corrects = want.rule.corrects(want.step.destination);
@@ -128,7 +128,7 @@ function readSource({ origin }: Step): Promise<Buffer> {
 }
 
 /** The reads block, since for a small source the thread pool takes longer than they do. Each write gives a pause. */
-async function* piecesOf(want: Want, signal: AbortSignal): AsyncGenerator<Buffer> {
+async function* piecesOf(want: WantedOutput, signal: AbortSignal): AsyncGenerator<Buffer> {
   const largest = sourcesOf(want).reduce((most, step) => Math.max(most, want.rule.statOf(step).size), 1024);
   const buffer = Buffer.allocUnsafe(Math.min(largest, PIECE_BYTES));
   for (const { origin } of sourcesOf(want)) {

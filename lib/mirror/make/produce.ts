@@ -20,7 +20,7 @@ import { asArgument } from '../../watch/program.js';
 import type { Program } from '../../watch/program.js';
 import { MOST_HASHED_BYTES, writtenOf } from '../judge/ownership.js';
 import { sourcesOf } from '../known/wanted.js';
-import type { Want } from '../known/wanted.js';
+import type { WantedOutput } from '../known/wanted.js';
 import type { Planned } from '../plan/conflicts.js';
 import type { Written } from '../record/entry.js';
 import { workFolderOf } from '../record/names.js';
@@ -28,7 +28,7 @@ import type { MirrorRecord } from '../record/record.js';
 import { stampOfInput } from '../rules/depends.js';
 import { Content } from './content.js';
 import type { Pieces, Requests } from './content.js';
-import type { Parts } from './temp-files.js';
+import type { TempFiles } from './temp-files.js';
 import { warnOfPrinted } from './warnings.js';
 
 /** A whole file under its temporary name. `hash` is the one in its path. */
@@ -42,7 +42,7 @@ export interface Product extends Planned {
 
 /** What the making of one output works with. */
 export interface Workplace extends Requests {
-  parts: Parts;
+  tempFiles: TempFiles;
   record: MirrorRecord;
   isRetry: boolean;
 }
@@ -50,7 +50,7 @@ export interface Workplace extends Requests {
 /** One run of a program. `input` is the file for its stdin, and `part` the name that its output is to have. */
 interface ProgramRun {
   program: Program;
-  want: Want;
+  want: WantedOutput;
   input: string | undefined;
   part: string;
   isRetry: boolean;
@@ -58,17 +58,17 @@ interface ProgramRun {
 
 /** Gives the product or the error for each. After an abort, some have neither. */
 export async function copyAll(
-  wants: readonly Want[],
-  parts: Parts,
+  wants: readonly WantedOutput[],
+  tempFiles: TempFiles,
   options: { width?: number; signal: AbortSignal },
-): Promise<Map<Want, Product | { error: unknown }>> {
+): Promise<Map<WantedOutput, Product | { error: unknown }>> {
   const copies = wants.map((want) => {
     const { origin, stat, destination } = want.step;
-    return { want, source: origin, stat, part: parts.nameIn(workFolderOf(destination)) };
+    return { want, source: origin, stat, part: tempFiles.nameIn(workFolderOf(destination)) };
   });
-  const results = new Map<Want, Product | { error: unknown }>();
+  const results = new Map<WantedOutput, Product | { error: unknown }>();
   const unhashed: typeof copies = [];
-  await parts.files.writeParts(copies, options, (copy, error, bytes) => {
+  await tempFiles.files.writeParts(copies, options, (copy, error, bytes) => {
     if (error) results.set(copy.want, { error });
     else if (bytes) results.set(copy.want, productOf(copy.want, copy.part, statOfPart(copy.part), hashOf(bytes)));
     else unhashed.push(copy);
@@ -78,23 +78,23 @@ export async function copyAll(
       results.set(want, await productAt(want, part));
     } catch (error) {
       results.set(want, { error });
-      await parts.files.discard(part);
+      await tempFiles.files.discard(part);
     }
   });
   return results;
 }
 
 /** Gives the main file and then those that were emitted, or none where there is to be no output. A failure leaves none. */
-export async function produce(want: Want, place: Workplace): Promise<Product[]> {
-  const { parts, signal } = place;
+export async function produce(want: WantedOutput, place: Workplace): Promise<Product[]> {
+  const { tempFiles, signal } = place;
   if (!want.rule.makes(want.step)) {
-    const result = (await copyAll([want], parts, { signal })).get(want) ?? { error: signal.reason };
+    const result = (await copyAll([want], tempFiles, { signal })).get(want) ?? { error: signal.reason };
     if ('error' in result) throw result.error;
     return [result];
   }
   const names = new Set<string>();
   const newPart = (): string => {
-    const name = parts.nameIn(workFolderOf(want.step.destination));
+    const name = tempFiles.nameIn(workFolderOf(want.step.destination));
     names.add(name);
     return name;
   };
@@ -115,13 +115,13 @@ export async function produce(want: Want, place: Workplace): Promise<Product[]> 
     for (const product of products) names.delete(product.part);
     return products;
   } finally {
-    for (const name of names) if (mayStat(name)) await parts.files.discard(name);
+    for (const name of names) if (mayStat(name)) await tempFiles.files.discard(name);
   }
 }
 
 /** Gives the temporary name of the main file, if there is one. */
 async function writeMain(
-  want: Want,
+  want: WantedOutput,
   content: Content,
   newPart: () => string,
   place: Workplace,
@@ -149,7 +149,7 @@ async function writeMain(
 }
 
 /** The hash in a name is that of what was written, or for a link, of what that leads to. */
-async function productAt(want: Want, part: string): Promise<Product> {
+async function productAt(want: WantedOutput, part: string): Promise<Product> {
   const stat = statOfPart(part);
   const { hashes } = want.rule;
   const hash = hashes || stat.size <= MOST_HASHED_BYTES ? await readHash(part, stat) : undefined;
@@ -165,7 +165,13 @@ function readHash(path: string, stat: Stat): Promise<string> {
   );
 }
 
-function productOf(want: Want, part: string, stat: Stat, ofContent: string | undefined, forName = ofContent): Product {
+function productOf(
+  want: WantedOutput,
+  part: string,
+  stat: Stat,
+  ofContent: string | undefined,
+  forName = ofContent,
+): Product {
   const { rule, step } = want;
   const hash = rule.hashes ? forName?.slice(0, HASH_DIGITS) : undefined;
   const crosses = stat.device !== step.stat.device;
@@ -185,7 +191,7 @@ function placeOfEmitted(name: string, { want, step, hash }: Product): Planned {
   return { want, step: emitted, emittedAs: beside(want.step.destination, UNKNOWN_HASH) };
 }
 
-async function writePieces(part: string, pieces: Pieces, want: Want): Promise<string> {
+async function writePieces(part: string, pieces: Pieces, want: WantedOutput): Promise<string> {
   const descriptor = create(part, want);
   try {
     for await (const piece of pieces) await promisify(fs.writeFile)(descriptor, piece);
@@ -196,7 +202,7 @@ async function writePieces(part: string, pieces: Pieces, want: Want): Promise<st
 }
 
 /** It blocks, since an empty folder may be removed at any moment. An output is no more open to others than its sources. */
-function create(part: string, want: Want): number {
+function create(part: string, want: WantedOutput): number {
   const mode = sourcesOf(want).reduce((shared, step) => shared & want.rule.statOf(step).mode, 0o777);
   fs.mkdirSync(folderOf(part), { recursive: true });
   return fs.openSync(part, 'wx', mode | 0o600);
@@ -223,10 +229,10 @@ async function runWithStdout(run: ProgramRun, { signal }: Workplace): Promise<vo
  * The program is given the output's own path, since it may write that name into its work. The old file steps aside
  * meanwhile. At the end the two change places, so that this output gets its name as any other does.
  */
-async function runWithPath(run: ProgramRun, { parts, record, signal }: Workplace): Promise<void> {
+async function runWithPath(run: ProgramRun, { tempFiles, record, signal }: Workplace): Promise<void> {
   const { want, part } = run;
   const path = want.step.destination;
-  const aside = statOf(path) ? parts.nameIn(folderOf(path)) : '';
+  const aside = statOf(path) ? tempFiles.nameIn(folderOf(path)) : '';
   const onStart = (pid: number): void => record.note({ making: [path, { aside, pid, started: startOfProcess(pid) }] });
   record.note({ making: [path, { aside }] });
   let isFree = false;

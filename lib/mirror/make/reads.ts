@@ -5,25 +5,25 @@ import { absolutePath, append, foldersAbove } from '../../disk/paths.js';
 import { mayList, mayStat, TICK_MS } from '../../disk/stat.js';
 import type { Stat } from '../../disk/stat.js';
 import { hashOfFile } from '../../state/saved.js';
-import type { Known } from '../known/outputs.js';
-import type { Want } from '../known/wanted.js';
-import type { Inputs, Question } from '../record/entry.js';
+import type { BuildState } from '../known/outputs.js';
+import type { WantedOutput } from '../known/wanted.js';
+import type { Inputs, OutputDependency } from '../record/entry.js';
 import { stampOfInput } from '../rules/depends.js';
 
 /** The start of a stamp or an answer that fits nothing, so that the output is made once more. */
-const DOUBT = '?';
+const RACY = '?';
 
 export class Reads {
   readonly #files = new Map<string, string>();
-  readonly #questions = new Map<string, Question>();
+  readonly #questions = new Map<string, OutputDependency>();
   readonly #lastStamps: Map<string, string>;
   readonly #startedAt = Date.now();
 
   /** `last` is what the try before went by. */
   constructor(
-    private readonly want: Want,
+    private readonly want: WantedOutput,
     private readonly last: Inputs | undefined,
-    private readonly known: Known,
+    private readonly build: BuildState,
   ) {
     this.#lastStamps = new Map(last?.files);
   }
@@ -35,17 +35,17 @@ export class Reads {
     };
   }
 
-  get outputsRead(): Question[] {
+  get outputsRead(): OutputDependency[] {
     return [...this.#questions.values()].filter(({ about }) => about === 'file');
   }
 
-  note(question: Question): void {
+  note(question: OutputDependency): void {
     this.#questions.set(keyOf(question), question);
   }
 
   /** The transform has read what is at this absolute path by now. */
   depend(path: string): void {
-    const { call, outputs } = this.known;
+    const { call, outputs } = this.build;
     const output = outputs.at(path);
     if (output && output.key !== this.want.key) this.#dependOnOutput(path, output);
     if (!output && !call.isBookkeeping(path)) this.#dependOnFile(path);
@@ -56,17 +56,17 @@ export class Reads {
     for (const [path] of this.last?.files ?? []) this.depend(absolutePath(path));
     for (const question of this.last?.questions ?? [])
       if (!this.#questions.has(keyOf(question)))
-        this.note({ ...question, answer: this.known.outputs.answerTo(question) });
+        this.note({ ...question, answer: this.build.outputs.answerTo(question) });
   }
 
   /** Unless the transform has waited for it, an output that was written meanwhile may have been read before that. */
-  #dependOnOutput(path: string, { key }: Want): void {
-    const { outputs } = this.known;
+  #dependOnOutput(path: string, { key }: WantedOutput): void {
+    const { outputs } = this.build;
     const hasWaited = [...this.#questions.values()].some(
       (question) => question.about === 'source' && outputs.subjectOf(question)?.key === key,
     );
     const isSure = hasWaited || (outputs.latestOf(key)?.time ?? 0) <= this.#startedAt;
-    this.note({ about: 'file', path, answer: isSure ? outputs.answerTo({ about: 'file', path }) : DOUBT });
+    this.note({ about: 'file', path, answer: isSure ? outputs.answerTo({ about: 'file', path }) : RACY });
   }
 
   #dependOnFile(path: string): void {
@@ -78,25 +78,25 @@ export class Reads {
     for (const name of mayList(path) ?? []) {
       const inner = append(path, name);
       const isLinkToFolder = mayStat(inner)?.kind === 'link' && mayStat(inner, true)?.kind === 'folder';
-      if (!isLinkToFolder && !this.known.outputs.isOwn(inner)) this.#dependOnFile(inner);
+      if (!isLinkToFolder && !this.build.outputs.isOwn(inner)) this.#dependOnFile(inner);
     }
   }
 
   /**
    * A file that has changed since the try began may no longer be what was read, and one that is missing may have been
-   * there. The same doubt twice is none: a transform that writes the file itself ends at the same content each time.
+   * there. The same race twice is none: a transform that writes the file itself ends at the same content each time.
    */
   #stampOf(path: string, stat: Stat | undefined): string {
     const stamp = stampOfInput(path);
     const before = this.#lastStamps.get(path);
     if (!stat) {
       const folder = [...foldersAbove(path)].map((above) => mayStat(above, true)).find(Boolean);
-      const wasMissing = before === '' || before === DOUBT;
-      return !wasMissing && folder && this.#hasChanged(folder) ? DOUBT : stamp;
+      const wasMissing = before === '' || before === RACY;
+      return !wasMissing && folder && this.#hasChanged(folder) ? RACY : stamp;
     }
     if (stat.kind === 'special' || !this.#hasChanged(stat)) return stamp;
-    const doubt = DOUBT + (stat.kind === 'folder' ? stamp : runAtOnce(hashOfFile(path)));
-    return before === doubt ? stamp : doubt;
+    const racy = RACY + (stat.kind === 'folder' ? stamp : runAtOnce(hashOfFile(path)));
+    return before === racy ? stamp : racy;
   }
 
   /** A time in the future is that of another clock, and says nothing. */
@@ -105,6 +105,6 @@ export class Reads {
   }
 }
 
-function keyOf({ about, path }: Question): string {
+function keyOf({ about, path }: OutputDependency): string {
   return `${about} ${path}`;
 }

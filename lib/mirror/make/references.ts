@@ -5,7 +5,7 @@ import { absolutePath, folderOf, withSlashes } from '../../disk/paths.js';
 import { ValueError } from '../../errors.js';
 import { quote } from '../../messages.js';
 import type { Step } from '../../transfer/select.js';
-import type { Want } from '../known/wanted.js';
+import type { WantedOutput } from '../known/wanted.js';
 import { shownPath } from '../record/names.js';
 import { encodeReference, findReferences } from '../rules/urls.js';
 import type { Reference } from '../rules/urls.js';
@@ -20,12 +20,18 @@ export interface LooseEnd {
 export interface Lookups {
   /** The absolute path of the output of a source. Only for a name with a hash does it wait. */
   nameOf(source: string): Promise<string | null>;
-  subjectOf(source: string): Want | undefined;
+  subjectOf(source: string): WantedOutput | undefined;
   onLooseEnd(end: LooseEnd): void;
 }
 
 /** The content of one source, or what was made from it, with its references as they must be in the file `name`. */
-export function correct(content: Buffer, source: Step, name: string, want: Want, lookups: Lookups): Promise<Buffer> {
+export function correct(
+  content: Buffer,
+  source: Step,
+  name: string,
+  want: WantedOutput,
+  lookups: Lookups,
+): Promise<Buffer> {
   const folder = folderOf(name);
   const to = quote(shownPath(want.step.pair.to));
   // What was made from a whole group does not show which source a reference came from.
@@ -58,7 +64,7 @@ export function correct(content: Buffer, source: Step, name: string, want: Want,
  * For sources that are joined and then transformed, after which nothing shows which one a reference came from. Each is
  * first made to lead to its source from the folder of the first.
  */
-export function rebase(content: Buffer, source: Step, want: Want, lookups: Lookups): Promise<Buffer> {
+export function rebase(content: Buffer, source: Step, want: WantedOutput, lookups: Lookups): Promise<Buffer> {
   const [own, first] = [folderOf(source.origin), folderOf(want.step.origin)];
   const isLast = source === want.gathered?.at(-1);
   return replaceAll(content, want.step.destination, async (reference) => {

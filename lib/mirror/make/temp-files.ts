@@ -6,11 +6,11 @@ import { append, folderOf, foldersAbove, isAtOrInside, isInside } from '../../di
 import { mayList, mayStat } from '../../disk/stat.js';
 import { codeOf } from '../../errors.js';
 import { Files, newTag, partOf, partPrefix } from '../../transfer/files.js';
-import type { Records } from '../known/record-set.js';
+import type { RecordSet } from '../known/record-set.js';
 import type { Author } from '../record/entry.js';
 import type { MirrorRecord } from '../record/record.js';
 
-export class Parts {
+export class TempFiles {
   readonly files = new Files(newTag());
   readonly #noted = new Map<MirrorRecord, Set<string>>();
   /** The folders that no file has been given its name in. No entry knows them, and they could later be in a file's way. */
@@ -19,21 +19,21 @@ export class Parts {
   readonly #newFolders = new Set<string>();
   #count = 0;
 
-  constructor(private readonly records: Records) {}
+  constructor(private readonly records: RecordSet) {}
 
   /** Call it before anything is written in these folders. */
   willWriteIn(record: MirrorRecord, folders: Iterable<string>): void {
-    const { reader } = record;
+    const { spelling } = record;
     if (!this.#noted.has(record)) {
       this.#noted.set(record, new Set());
-      for (const folder of [reader.fixed, ...foldersAbove(reader.fixed)])
+      for (const folder of [spelling.fixed, ...foldersAbove(spelling.fixed)])
         if (!mayStat(folder)) this.#newFolders.add(folder);
     }
     const noted = this.#noted.get(record) as Set<string>;
     const fresh = [...new Set(folders)].filter((folder) => !noted.has(folder));
     for (const folder of fresh) {
       noted.add(folder);
-      this.#unused.set(folder, reader);
+      this.#unused.set(folder, spelling);
     }
     if (fresh.length > 0) record.note({ writing: [this.files.tag, fresh] });
   }
@@ -63,7 +63,7 @@ export class Parts {
         const names = (mayList(folder) ?? []).filter((name) => name.startsWith(partPrefix(tag)));
         for (const name of names) await this.files.discard(append(folder, name));
       }
-      for (const folder of folders) this.tidy(folder, record.reader);
+      for (const folder of folders) this.tidy(folder, record.spelling);
       record.note({ writing: [tag, null] });
     }
   }

@@ -8,17 +8,17 @@ import { printable, quote, setting } from '../../messages.js';
 import { warnOfSteps } from '../../transfer/check.js';
 import type { Step } from '../../transfer/select.js';
 import type { Program } from '../../watch/program.js';
-import type { Known } from '../known/outputs.js';
-import type { Want } from '../known/wanted.js';
+import type { BuildState } from '../known/outputs.js';
+import type { WantedOutput } from '../known/wanted.js';
 import type { Task } from '../plan/dirty.js';
 import { isOpen, shownPath } from '../record/names.js';
 import { findReferences, hasReferences } from '../rules/urls.js';
 import type { LooseEnd } from './references.js';
 
-export function* warnOfTasks(tasks: readonly Task[], known: Known): Pausable<void> {
-  warnOfWholeFolder(tasks, known);
+export function* warnOfTasks(tasks: readonly Task[], build: BuildState): Pausable<void> {
+  warnOfWholeFolder(tasks, build);
   // A `to` that gathers leaves things out on purpose.
-  for (const rule of known.call.rules.filter(({ options }) => !options.gather)) {
+  for (const rule of build.call.rules.filter(({ options }) => !options.gather)) {
     const steps = tasks.filter(({ want }) => want.rule === rule).map(({ step }) => step);
     // What a link leads to is read, so it cannot break.
     const isWarnedOf = (step: Step): boolean =>
@@ -26,11 +26,11 @@ export function* warnOfTasks(tasks: readonly Task[], known: Known): Pausable<voi
     yield* warnOfSteps(steps.filter(isWarnedOf), rule.sources);
   }
   const copies = tasks.map(({ want }) => want).filter(({ rule, step }) => !rule.makes(step));
-  warnOfBrokenReference(copies, known);
+  warnOfBrokenReference(copies, build);
 }
 
 /** Call it once all outputs are made. */
-export function warnOfLooseEnds(ends: readonly LooseEnd[], { call, outputs }: Known): void {
+export function warnOfLooseEnds(ends: readonly LooseEnd[], { call, outputs }: BuildState): void {
   for (const { key, path, message } of ends) {
     // The folder of the output may have the hash in its name, which is known by now.
     const target = shownPath(path).replaceAll('[hash]', outputs.latestOf(key)?.hash ?? '[hash]');
@@ -39,7 +39,7 @@ export function warnOfLooseEnds(ends: readonly LooseEnd[], { call, outputs }: Kn
 }
 
 /** For a program that is given the path of its source and no {to}: it may write a file, where it was to print one. */
-export function warnOfPrinted(program: Program, { rule, step }: Want, size: number): void {
+export function warnOfPrinted(program: Program, { rule, step }: WantedOutput, size: number): void {
   if (!program.uses('from')) return;
   const [then, now] = [rule.statOf(step), mayStat(step.origin, true)];
   const name = printable(program.line[0] as string);
@@ -52,7 +52,7 @@ export function warnOfPrinted(program: Program, { rule, step }: Want, size: numb
 }
 
 /** `mirror parts all.txt --gather` makes a folder of that name, and joins nothing. */
-function warnOfWholeFolder(tasks: readonly Task[], { call }: Known): void {
+function warnOfWholeFolder(tasks: readonly Task[], { call }: BuildState): void {
   const { pair, match } = tasks.find(({ want, step }) => want.gathered?.length === 1 && step.isInside)?.step ?? {};
   if (!pair || !match) return;
   const message =
@@ -62,7 +62,7 @@ function warnOfWholeFolder(tasks: readonly Task[], { call }: Known): void {
 }
 
 /** For plain copies that are about to be written: a warning of the first reference that a hash breaks. */
-function warnOfBrokenReference(copies: readonly Want[], { call, wanted }: Known): void {
+function warnOfBrokenReference(copies: readonly WantedOutput[], { call, wanted }: BuildState): void {
   if (!call.rules.some(({ hashes }) => hashes)) return;
   for (const { rule, step } of copies) {
     if (rule.options.references !== undefined || !hasReferences(step.destination)) continue;

@@ -1,7 +1,7 @@
 // Whether files may go to their paths, and what must be removed first. Names that are known are checked as one batch,
 // before anything is written. What a transform or a program has made is checked again, with its hash and what it emitted.
 
-import { inTurns } from '../../disk/pace.js';
+import { eachWithPauses } from '../../disk/pace.js';
 import type { Pausable } from '../../disk/pace.js';
 import { append, folderOf, foldersAbove, noteFolders } from '../../disk/paths.js';
 import { mayList, statOf } from '../../disk/stat.js';
@@ -11,9 +11,9 @@ import type { Verdict } from '../../transfer/check.js';
 import { SPECIAL } from '../../transfer/conflicts.js';
 import type { Step } from '../../transfer/select.js';
 import { plainNameOf } from '../../transfer/sources.js';
-import type { Known } from '../known/outputs.js';
+import type { BuildState } from '../known/outputs.js';
 import { sourcesOf } from '../known/wanted.js';
-import type { Want } from '../known/wanted.js';
+import type { WantedOutput } from '../known/wanted.js';
 import type { Entry } from '../record/entry.js';
 import { isOpen, shownPath } from '../record/names.js';
 import { mayRemoveEarly, removalsOf } from '../remove/removals.js';
@@ -23,7 +23,7 @@ import type { Rule } from '../rules/rule.js';
 
 /** One file of an output. The step has its path, with the hash if that is known. */
 export interface Planned {
-  want: Want;
+  want: WantedOutput;
   step: Step;
   /** For a file that is emitted: its path with UNKNOWN_HASH for any hash. */
   emittedAs?: string;
@@ -35,53 +35,53 @@ export interface Checked {
   inTheWay: Removal[];
 }
 
-export function* check(files: readonly Planned[], unclean: readonly Unneeded[], known: Known): Pausable<Checked> {
-  const refusals = yield* refusalsOf(files, known);
+export function* check(files: readonly Planned[], unclean: readonly Unneeded[], build: BuildState): Pausable<Checked> {
+  const refusals = yield* refusalsOf(files, build);
   const free = files.filter((file) => !refusals.has(file));
-  const { comparable } = known.call.names;
+  const { comparable } = build.call.names;
 
   // A file is in the way where a folder must be. So is one whose name only changes letter case, which a rename may keep.
   const folders = new Set<string>();
   const respelled: Entry[] = [];
-  yield* inTurns(free, ({ step: { destination } }) => {
+  yield* eachWithPauses(free, ({ step: { destination } }) => {
     noteFolders(comparable(destination), folders);
-    const entry = known.records.get(destination);
+    const entry = build.records.get(destination);
     if (entry && entry.path !== destination) respelled.push(entry);
   });
   const above = [...folders]
-    .flatMap((folder) => known.records.get(folder) ?? [])
-    .filter((one) => mayRemoveEarly(one, known));
+    .flatMap((folder) => build.records.get(folder) ?? [])
+    .filter((one) => mayRemoveEarly(one, build));
   const uncleanAbove = unclean.filter(({ path }) => folders.has(comparable(path)));
-  let inTheWay = going(removalsOf([...respelled, ...above], uncleanAbove, known));
-  let verdicts = yield* verdictsOf(files, refusals, inTheWay, known);
+  let inTheWay = going(removalsOf([...respelled, ...above], uncleanAbove, build));
+  let verdicts = yield* verdictsOf(files, refusals, inTheWay, build);
 
   // So is a folder where a file must be, which goes if the mirror can empty it.
   const blocked = files.filter((_, index) => verdicts[index]?.there?.kind === 'folder');
   if (blocked.length > 0) {
-    inTheWay = [...inTheWay, ...removalsBelow(blocked, unclean, known)];
-    verdicts = yield* verdictsOf(files, refusals, inTheWay, known);
+    inTheWay = [...inTheWay, ...removalsBelow(blocked, unclean, build)];
+    verdicts = yield* verdictsOf(files, refusals, inTheWay, build);
   }
   return { verdicts, inTheWay };
 }
 
 /** The conflicts of each file with the other outputs, the sources and the manifest. */
-function* refusalsOf(files: readonly Planned[], known: Known): Pausable<Map<Planned, string>> {
-  const { comparable } = known.call.names;
+function* refusalsOf(files: readonly Planned[], build: BuildState): Pausable<Map<Planned, string>> {
+  const { comparable } = build.call.names;
   // The files whose path the name of no output shows.
   const unnamed = new Map<string, Planned>();
   for (const file of files) {
     const path = comparable(file.step.destination);
     if ((file.want.rule.hashes || file.emittedAs) && !isOpen(path) && !unnamed.has(path)) unnamed.set(path, file);
   }
-  const holderOf = (path: string): Want | undefined =>
-    known.wanted.at(path) ?? known.outputs.currentAt(path) ?? unnamed.get(comparable(path))?.want;
-  const parents = new Map<string, Want | undefined>();
-  const parentAt = (folder: string): Want | undefined => {
+  const holderOf = (path: string): WantedOutput | undefined =>
+    build.wanted.at(path) ?? build.outputs.currentAt(path) ?? unnamed.get(comparable(path))?.want;
+  const parents = new Map<string, WantedOutput | undefined>();
+  const parentAt = (folder: string): WantedOutput | undefined => {
     if (!parents.has(folder))
       parents.set(folder, holderOf(folder) ?? (folder === folderOf(folder) ? undefined : parentAt(folderOf(folder))));
     return parents.get(folder);
   };
-  const rivalInBatch = (file: Planned): Want | undefined => {
+  const rivalInBatch = (file: Planned): WantedOutput | undefined => {
     const first = unnamed.get(comparable(file.step.destination));
     return first === file ? undefined : first?.want;
   };
@@ -90,16 +90,16 @@ function* refusalsOf(files: readonly Planned[], known: Known): Pausable<Map<Plan
     const { destination } = step;
     const parent = parentAt(folderOf(destination))?.step.pair;
     if (parent) return `its folder ${quote(shownPath(parent.to))} is also the destination of ${quote(parent.from)}`;
-    const rival = rivalOf(file, known) ?? rivalInBatch(file);
+    const rival = rivalOf(file, build) ?? rivalInBatch(file);
     if (rival) {
       const fix = emittedAs ? 'give one of them another name' : 'add a variable that tells them apart';
       return `${quote(rival.step.pair.from)} has the same destination; ${fix}`;
     }
     const isSpecial = sourcesOf(want).some((source) => want.rule.statOf(source).kind === 'special');
-    return isSpecial ? SPECIAL : whyReserved(destination, want.rule, known);
+    return isSpecial ? SPECIAL : whyReserved(destination, want.rule, build);
   };
   const refusals = new Map<Planned, string>();
-  yield* inTurns(files, (file) => {
+  yield* eachWithPauses(files, (file) => {
     const reason = whyRefused(file);
     if (reason) refusals.set(file, reason);
   });
@@ -107,7 +107,7 @@ function* refusalsOf(files: readonly Planned[], known: Known): Pausable<Map<Plan
 }
 
 /** Another output that has the path of this file or its line in the manifest, or for an emitted file, its own. */
-function rivalOf({ want, step, emittedAs }: Planned, { call, wanted, outputs }: Known): Want | undefined {
+function rivalOf({ want, step, emittedAs }: Planned, { call, wanted, outputs }: BuildState): WantedOutput | undefined {
   if (emittedAs && wanted.at(step.destination)?.key === want.key) return want;
   const { manifest } = outputs;
   const rivals = [wanted.at(step.destination), outputs.currentAt(step.destination)];
@@ -120,7 +120,7 @@ function rivalOf({ want, step, emittedAs }: Planned, { call, wanted, outputs }: 
   return rivals.find((rival) => rival && rival.key !== want.key);
 }
 
-function whyReserved(path: string, own: Rule, { call: { rules, manifest, names } }: Known): string | undefined {
+function whyReserved(path: string, own: Rule, { call: { rules, manifest, names } }: BuildState): string | undefined {
   if (manifest && names.comparable(path) === names.comparable(manifest))
     return 'the destination is the manifest; choose another name for one of them';
   for (const rule of rules) {
@@ -141,11 +141,11 @@ function* verdictsOf(
   files: readonly Planned[],
   refusals: ReadonlyMap<Planned, string>,
   removals: readonly Removal[],
-  known: Known,
+  build: BuildState,
 ): Pausable<Verdict[]> {
-  const vacated = removals.length > 0 ? vacatedBy(removals, known) : undefined;
+  const vacated = removals.length > 0 ? vacatedBy(removals, build) : undefined;
   const verdicts = files.map((file): Verdict => ({ there: undefined, conflict: refusals.get(file) }));
-  for (const rule of known.call.rules) {
+  for (const rule of build.call.rules) {
     const indexes = [...files.keys()].filter((index) => {
       const file = files[index] as Planned;
       return file.want.rule === rule && !refusals.has(file) && !isOpen(file.step.destination);
@@ -168,21 +168,21 @@ function going(removals: readonly Removal[]): Removal[] {
 }
 
 /** What is in the folders at the paths of these files, for each folder that can be emptied. */
-function removalsBelow(files: readonly Planned[], unclean: readonly Unneeded[], known: Known): Removal[] {
-  const { comparable } = known.call.names;
+function removalsBelow(files: readonly Planned[], unclean: readonly Unneeded[], build: BuildState): Removal[] {
+  const { comparable } = build.call.names;
   const folders = new Set(files.map(({ step }) => comparable(step.destination)));
   const folderAbove = ({ path }: Unneeded): string | undefined =>
     [...foldersAbove(path)].find((folder) => folders.has(comparable(folder)));
-  const entries = known.records.all.flatMap((record) => [...record.entries.values()].filter(folderAbove));
-  const stale = entries.filter((entry) => mayRemoveEarly(entry, known));
-  const removals = going(removalsOf(stale, unclean.filter(folderAbove), known));
-  const isVacated = vacatedBy(removals, known);
+  const entries = build.records.all.flatMap((record) => [...record.entries.values()].filter(folderAbove));
+  const stale = entries.filter((entry) => mayRemoveEarly(entry, build));
+  const removals = going(removalsOf(stale, unclean.filter(folderAbove), build));
+  const isVacated = vacatedBy(removals, build);
   const emptied = new Set([...new Set(removals.map(folderAbove))].filter((folder) => isVacated(folder as string)));
   return removals.filter((removal) => emptied.has(folderAbove(removal)));
 }
 
 /** A test for the paths that will be free after these removals, with the folders that they empty. */
-function vacatedBy(removals: readonly Removal[], { call }: Known): (path: string) => boolean {
+function vacatedBy(removals: readonly Removal[], { call }: BuildState): (path: string) => boolean {
   const { comparable } = call.names;
   const removed = new Set(removals.map(({ path }) => comparable(path)));
   const folders = new Set<string>();

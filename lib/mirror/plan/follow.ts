@@ -4,17 +4,17 @@ import { folderOf } from '../../disk/paths.js';
 import { realPathOf } from '../../disk/stat.js';
 import { quote } from '../../messages.js';
 import type { Events } from '../../watch/events.js';
-import type { Known } from '../known/outputs.js';
-import { changesBetween, isInDoubt } from '../recipe/project.js';
+import type { BuildState } from '../known/outputs.js';
+import { changesBetween, isRacy } from '../recipe/project.js';
 import type { Checksums } from '../recipe/project.js';
 import { moved } from '../record/entry.js';
 import type { Rule } from '../rules/rule.js';
 
-/** Ends a watch whose config must be loaded afresh. With `isInDoubt`, the file has changed while that was loading. */
+/** Ends a watch whose config must be loaded afresh. With `isRacy`, the file has changed while that was loading. */
 export class Reload extends Error {
   constructor(
     readonly path: string,
-    readonly isInDoubt: boolean,
+    readonly isRacy: boolean,
     /** The files that `depends` names in full. */
     readonly named: string[],
   ) {
@@ -30,10 +30,10 @@ export class Follower {
   #isFirst = true;
 
   constructor(
-    private readonly known: Known,
+    private readonly build: BuildState,
     private readonly events: Events,
   ) {
-    const { rules, project, config } = known.call;
+    const { rules, project, config } = build.call;
     this.#named = rules
       .filter(({ recipe }) => !!config || recipe.isInMemory)
       .flatMap(({ depends }) => depends?.named ?? []);
@@ -42,7 +42,7 @@ export class Follower {
 
   /** Call it in each pass. It returns the rules whose recipe has changed, or ends the call with `Reload`. */
   look(): Rule[] {
-    const { rules, project, config } = this.known.call;
+    const { rules, project, config } = this.build.call;
     const now = !!config || rules.some(({ recipe }) => recipe.followsProject) ? project.now() : undefined;
     for (const folder of now ? project.foldersOf(now) : []) this.events.enter(folder);
     const ofProject = now ? changesBetween(project.atStart, now).find((path) => this.#isInput(path)) : undefined;
@@ -60,12 +60,12 @@ export class Follower {
   }
 
   #reloadFor(changed: string | undefined): void {
-    const { call } = this.known;
+    const { call } = this.build;
     const loaded = this.#isFirst ? [...call.project.atStart.keys(), ...this.#named] : [];
     this.#isFirst = false;
-    const path = changed ?? loaded.find((one) => isInDoubt(one) && this.#isInput(one));
+    const path = changed ?? loaded.find((one) => isRacy(one) && this.#isInput(one));
     if (path === undefined) return;
-    if (changed === undefined && !call.config?.reloadsInDoubt) {
+    if (changed === undefined && !call.config?.reloadsIfRacy) {
       const message = `${quote(path)} changes each time that the config is loaded, so this watch may have an earlier text of it. Start it again.`;
       return call.options.onWarning?.({ code: 'WARN_STATE', message });
     }
@@ -75,7 +75,7 @@ export class Follower {
 
   /** A library call cannot load its code again. */
   #warnOf(ofProject: string | undefined, named: string | undefined): void {
-    const { rules, options } = this.known.call;
+    const { rules, options } = this.build.call;
     for (const rule of rules) {
       const path = named ?? (rule.recipe.followsProject ? ofProject : undefined);
       if (path === undefined || !rule.recipe.isInMemory || this.#outdated.has(rule)) continue;
@@ -89,7 +89,7 @@ export class Follower {
   }
 
   #isInput(path: string): boolean {
-    const { call, outputs } = this.known;
+    const { call, outputs } = this.build;
     return !call.rules.some(({ cwd }) => outputs.isOwn(moved(path, realPathOf(cwd), cwd)));
   }
 }

@@ -3,12 +3,12 @@
 import { foldersAbove, isAtOrInside } from '../../disk/paths.js';
 import { mayList, mayStat } from '../../disk/stat.js';
 import { quote } from '../../messages.js';
-import type { Known } from '../known/outputs.js';
-import type { Want } from '../known/wanted.js';
+import type { BuildState } from '../known/outputs.js';
+import type { WantedOutput } from '../known/wanted.js';
 import { shownPath } from '../record/names.js';
 import type { Rule } from '../rules/rule.js';
 
-export function isWhole({ key, rule, step, gathered }: Want, { call, wanted, outputs }: Known): boolean {
+export function isWhole({ key, rule, step, gathered }: WantedOutput, { call, wanted, outputs }: BuildState): boolean {
   if (!gathered) return true;
   const earlier = outputs.latestOf(key)?.inputs.gathered?.map(([path]) => path);
   const mayHideSources = (folder: string): boolean => !!call.events?.hasUnreadableIn(folder);

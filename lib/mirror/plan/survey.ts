@@ -5,7 +5,7 @@ import { isAtOrInside } from '../../disk/paths.js';
 import { systemError } from '../../errors.js';
 import { quote } from '../../messages.js';
 import type { Run } from '../../search/selector.js';
-import type { Known } from '../known/outputs.js';
+import type { BuildState } from '../known/outputs.js';
 import { scan } from '../known/scan.js';
 import type { Scan } from '../known/scan.js';
 import type { Rule } from '../rules/rule.js';
@@ -16,9 +16,9 @@ export class Survey {
   readonly touched = new Set<string>();
   readonly #follower: Follower | undefined;
 
-  constructor(private readonly known: Known) {
-    const { events } = known.call;
-    if (events) this.#follower = new Follower(known, events);
+  constructor(private readonly build: BuildState) {
+    const { events } = build.call;
+    if (events) this.#follower = new Follower(build, events);
   }
 
   async search(run: Run, isFirst: boolean): Promise<Scan[]> {
@@ -31,7 +31,7 @@ export class Survey {
   }
 
   async #search(run: Run, isFirst: boolean): Promise<Scan[]> {
-    const { call, wanted, records, outputs } = this.known;
+    const { call, wanted, records, outputs } = this.build;
     const scans: Scan[] = [];
     for (const rule of call.rules) {
       const found = await scan(rule, run, records.of(rule), isFirst && !!call.options.onWarning);
@@ -49,19 +49,19 @@ export class Survey {
     // A watch must hear of an input before that is looked at.
     for (const { key, rule, step } of isFirst ? wanted.byKey.values() : [])
       if (rule.makes(step)) outputs.listen(key, outputs.latestOf(key)?.inputs);
-    for (const key of outputs.readersIn(run.scope)) this.touched.add(key);
+    for (const key of outputs.dependentsIn(run.scope)) this.touched.add(key);
     return scans;
   }
 
   #touchAllOf(rule: Rule, isAffected: (params: Record<string, string>) => boolean): void {
-    const { wanted } = this.known;
+    const { wanted } = this.build;
     for (const want of wanted.byKey.values())
       if (want.rule === rule && isAffected(want.step.pair.params)) this.touched.add(want.key);
   }
 
   /** A single run throws. A watch waits for the folder. */
   #tellOfMissing({ rule, missing }: Scan, isFirst: boolean): void {
-    const { call, wanted } = this.known;
+    const { call, wanted } = this.build;
     for (const [folder, problem] of missing) {
       if (!call.events) throw systemError('ENOENT', `nothing was changed, because ${problem}`, folder);
       if (isFirst)
@@ -73,7 +73,7 @@ export class Survey {
 
   /** `depends` matches no output, or a watch would set itself off. In a folder of outputs, only what is asked for there counts. */
   #isOutput(path: string, start: string, { cwd }: Rule): boolean {
-    const { call, outputs } = this.known;
+    const { call, outputs } = this.build;
     const { comparable } = call.names;
     const isIn = (one: string, folder: string): boolean => isAtOrInside(comparable(one), comparable(folder));
     if (outputs.isOwn(path)) return true;

@@ -127,18 +127,18 @@ export function changesBetween(then: Checksums, now: Checksums): string[] {
 
 /**
  * Code is loaded first, and its files are read for their checksums later. One that has changed since Node started is
- * *in doubt*: what is in memory may be of an earlier text. So its checksum gets a mark that no later run will have, and a
+ * *racy*: what is in memory may be of an earlier text. So its checksum gets a mark that no later run will have, and a
  * watch loads its config once more.
  */
-export function isInDoubt(path: string, start = performance.timeOrigin): boolean {
+export function isRacy(path: string, start = performance.timeOrigin): boolean {
   const changed = mayStat(path, true)?.changed ?? 0;
   return changed > start && changed <= Date.now() + 1;
 }
 
-export function withMarksOfDoubt(checksums: Checksums): [path: string, checksum: string][] {
+export function withRacyMarked(checksums: Checksums): [path: string, checksum: string][] {
   return [...checksums].map(([path, checksum]) => [
     path,
-    isInDoubt(path) ? `${checksum}?${performance.timeOrigin}` : checksum,
+    isRacy(path) ? `${checksum}?${performance.timeOrigin}` : checksum,
   ]);
 }
 

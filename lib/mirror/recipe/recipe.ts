@@ -11,11 +11,11 @@ import type { RecipeStamp } from '../record/entry.js';
 import { isScript, packageOf } from './code.js';
 import type { Code } from './code.js';
 import { shellWordsOf, wordsOf } from './mentions.js';
-import { withMarksOfDoubt } from './project.js';
+import { withRacyMarked } from './project.js';
 import type { Checksums, Project } from './project.js';
 
-// Each part has a kind and a name, as in `file:package.json`. An `argument` is a file that a program is given or names.
-export type Part = [kind: 'option' | 'file' | 'argument' | 'variable' | 'outdated', name: string];
+// Each ingredient has a kind and a name, as in `file:package.json`. An `argument` is a file that a program is given or names.
+export type Ingredient = [kind: 'option' | 'file' | 'argument' | 'variable' | 'outdated', name: string];
 
 /** In place of the checksum of a file that changed while its program ran, and so is taken to be written by it. */
 const WRITTEN = 'written';
@@ -30,8 +30,8 @@ export class Recipe {
   readonly #realCwd: string;
   /** Its code is in memory, and stays as it is when the files change. A program is read anew each time. */
   readonly isInMemory: boolean;
-  /** By the id of an earlier stamp: the first part that differs from the present one. */
-  readonly #differences = new Map<string, Part | undefined>();
+  /** By the id of an earlier stamp: the first ingredient that differs from the present one. */
+  readonly #differences = new Map<string, Ingredient | undefined>();
 
   constructor(
     private readonly options: MirrorOptions,
@@ -51,8 +51,8 @@ export class Recipe {
   /** For a program under a watch: looks again. It returns the files that count. */
   refresh(now: Checksums): string[] {
     this.#use(this.#take(() => now));
-    const parts = Object.keys(this.stamp.parts ?? {}).map(readPart);
-    return parts.flatMap(([kind, name]) =>
+    const ingredients = Object.keys(this.stamp.parts ?? {}).map(readIngredient);
+    return ingredients.flatMap(([kind, name]) =>
       kind === 'file' || kind === 'argument' ? absolutePath(this.cwd, name) : [],
     );
   }
@@ -65,42 +65,44 @@ export class Recipe {
   /** Call it before a program runs, and what it returns afterwards. That gives the stamp, with the files that it has written marked. */
   begin(stamp: RecipeStamp): () => RecipeStamp {
     if (!this.options.exec || !this.followsProject) return () => stamp;
-    const others = Object.entries(stamp.parts ?? {}).filter(([part]) => readPart(part)[0] !== 'argument');
-    const before = this.#argumentParts(this.#codeOfProgram());
+    const others = Object.entries(stamp.parts ?? {}).filter(
+      ([ingredient]) => readIngredient(ingredient)[0] !== 'argument',
+    );
+    const before = this.#argumentIngredients(this.#codeOfProgram());
     return () => {
-      const after = this.#argumentParts(this.#codeOfProgram());
-      const parts = Object.keys({ ...before, ...after }).map((part) => [
-        part,
-        before[part] === after[part] ? before[part] : WRITTEN,
+      const after = this.#argumentIngredients(this.#codeOfProgram());
+      const ingredients = Object.keys({ ...before, ...after }).map((ingredient) => [
+        ingredient,
+        before[ingredient] === after[ingredient] ? before[ingredient] : WRITTEN,
       ]);
-      return stampOf(Object.fromEntries([...others, ...parts]) as Record<string, string>);
+      return stampOf(Object.fromEntries([...others, ...ingredients]) as Record<string, string>);
     };
   }
 
   /** What has changed since an output was made with this stamp. While it `isRunning`, its program may be writing a file. */
-  changeSince(then: RecipeStamp, outputs: Own, isRunning: boolean): Part | undefined {
+  changeSince(then: RecipeStamp, outputs: Own, isRunning: boolean): Ingredient | undefined {
     if (then.id === this.stamp.id) return undefined;
     const id = `${then.id} ${isRunning}`;
     if (!this.#differences.has(id)) this.#differences.set(id, this.#compare(then, outputs, isRunning));
     return this.#differences.get(id);
   }
 
-  #compare(then: RecipeStamp, outputs: Own, isRunning: boolean): Part | undefined {
+  #compare(then: RecipeStamp, outputs: Own, isRunning: boolean): Ingredient | undefined {
     if (!then.parts && then.id !== NO_RECIPE.id) return this.#compareToVersion2(then.id);
     const [before = {}, now = {}] = [then.parts, this.stamp.parts];
-    const differs = (part: string): boolean => {
-      const [kind, name] = readPart(part);
-      if (before[part] === now[part] || before[part] === WRITTEN) return false;
-      if (kind === 'outdated') return before[part] !== undefined;
+    const differs = (ingredient: string): boolean => {
+      const [kind, name] = readIngredient(ingredient);
+      if (before[ingredient] === now[ingredient] || before[ingredient] === WRITTEN) return false;
+      if (kind === 'outdated') return before[ingredient] !== undefined;
       if (kind === 'argument' && isRunning) return false;
       return kind === 'option' || kind === 'variable' || !outputs.isOwn(absolutePath(this.cwd, name));
     };
-    const part = Object.keys({ ...now, ...before }).find(differs);
-    return part === undefined ? undefined : readPart(part);
+    const ingredient = Object.keys({ ...now, ...before }).find(differs);
+    return ingredient === undefined ? undefined : readIngredient(ingredient);
   }
 
   /** That version of the record kept one checksum. Only that of a `key` says all that is needed. */
-  #compareToVersion2(id: string): Part | undefined {
+  #compareToVersion2(id: string): Ingredient | undefined {
     const { exec, key, gather, references } = this.options;
     if (key === undefined || gather || references) return ['outdated', ''];
     return id === checksumOf(JSON.stringify(this.isInMemory || exec ? [exec, key] : key))
@@ -117,21 +119,21 @@ export class Recipe {
   #take(filesOfProject: () => Checksums): RecipeStamp {
     const { transform, exec, gather, references, key } = this.options;
     const ways = { exec, gather: !!gather, references, key };
-    if (!this.followsProject) return stampOf(optionParts(ways));
+    if (!this.followsProject) return stampOf(optionIngredients(ways));
 
     const texts = { transform: transform && String(transform), gather: gather && String(gather) };
     const program = this.#codeOfProgram();
-    const files = this.isInMemory ? withMarksOfDoubt(filesOfProject()) : [...filesOfProject()];
+    const files = this.isInMemory ? withRacyMarked(filesOfProject()) : [...filesOfProject()];
     const words = [
       this.project.words,
       program.words,
       wordsOf(['NODE_ENV', texts.transform, texts.gather, ...(exec ?? [])].join(' ')),
     ];
     return stampOf({
-      ...optionParts({ ...ways, ...texts }),
-      ...partsOf('file', this.#fromCwd([...files, ...this.project.checksumsOf(program.modules)])),
-      ...partsOf('variable', variablesNamed(words)),
-      ...this.#argumentParts(program),
+      ...optionIngredients({ ...ways, ...texts }),
+      ...ingredientsOf('file', this.#fromCwd([...files, ...this.project.checksumsOf(program.modules)])),
+      ...ingredientsOf('variable', variablesNamed(words)),
+      ...this.#argumentIngredients(program),
     });
   }
 
@@ -157,8 +159,8 @@ export class Recipe {
     };
   }
 
-  #argumentParts({ data }: Pick<Code, 'data'>): Record<string, string> {
-    return partsOf('argument', this.#fromCwd([...this.project.checksumsOf(data)]));
+  #argumentIngredients({ data }: Pick<Code, 'data'>): Record<string, string> {
+    return ingredientsOf('argument', this.#fromCwd([...this.project.checksumsOf(data)]));
   }
 
   #fromCwd(files: [string, string][]): [string, string][] {
@@ -169,26 +171,26 @@ export class Recipe {
   }
 }
 
-function optionParts(options: Record<string, unknown>): Record<string, string> {
+function optionIngredients(options: Record<string, unknown>): Record<string, string> {
   const given = Object.entries(options).filter(([, value]) => value !== undefined && value !== false);
-  return partsOf(
+  return ingredientsOf(
     'option',
     given.map(([name, value]) => [name, checksumOf(JSON.stringify(value))]),
   );
 }
 
-function stampOf(parts: Record<string, string>): RecipeStamp {
-  if (Object.keys(parts).length === 0) return NO_RECIPE;
-  return { id: checksumOf(JSON.stringify(Object.entries(parts).sort())), parts };
+function stampOf(ingredients: Record<string, string>): RecipeStamp {
+  if (Object.keys(ingredients).length === 0) return NO_RECIPE;
+  return { id: checksumOf(JSON.stringify(Object.entries(ingredients).sort())), parts: ingredients };
 }
 
-function partsOf(kind: Part[0], entries: string[][]): Record<string, string> {
+function ingredientsOf(kind: Ingredient[0], entries: string[][]): Record<string, string> {
   return Object.fromEntries(entries.map(([name, checksum = '']) => [`${kind}:${name}`, checksum]));
 }
 
-function readPart(part: string): Part {
-  const colon = part.indexOf(':');
-  return [part.slice(0, colon) as Part[0], part.slice(colon + 1)];
+function readIngredient(ingredient: string): Ingredient {
+  const colon = ingredient.indexOf(':');
+  return [ingredient.slice(0, colon) as Ingredient[0], ingredient.slice(colon + 1)];
 }
 
 /** A value may be a secret, so only a checksum is kept. `_` is the shell's, and stands in all code. */

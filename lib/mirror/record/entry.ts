@@ -18,7 +18,7 @@ export interface Author {
   config?: { id: string; version: string };
 }
 
-/** How a rule made an output: a checksum for each part, and one of them all. Version 2 kept only that one. */
+/** How a rule made an output: a checksum for each ingredient, and one of them all. Version 2 kept only that one. */
 export interface RecipeStamp {
   id: string;
   parts?: Record<string, string>;
@@ -45,7 +45,7 @@ export interface SourceStamp extends Pick<Stat, 'size' | 'modified' | 'inode' | 
  * What an output has learned of another: the path of a `source`'s output once that is made, the `name` that it is to
  * have, or the content of one of its files.
  */
-export interface Question {
+export interface OutputDependency {
   about: 'source' | 'name' | 'file';
   path: string;
   answer: string | null;
@@ -61,7 +61,7 @@ export interface Inputs {
   gathered?: [path: string, stamp: string][];
   /** These two are known only once it is made. `files` are what `build.depend` named. */
   files?: [path: string, stamp: string][];
-  questions?: Question[];
+  questions?: OutputDependency[];
 }
 
 /** A file as it was written. A large one has no `hash`, nor has one from an earlier version. */
@@ -149,8 +149,8 @@ export function encode({
   return stored;
 }
 
-/** The entries of one line share their recipe. Paths are given in the spelling of `reader`, whatever that of their author was. */
-export function decode(stored: StoredEntry, author: Author, shared: RecipeStamp, reader: Author): Entry {
+/** The entries of one line share their recipe. Paths are given as `spelling` spells them, however their author did. */
+export function decode(stored: StoredEntry, author: Author, shared: RecipeStamp, spelling: Author): Entry {
   const source = stored[3];
   const file = stored[4];
   const entry: Entry = {
@@ -179,18 +179,18 @@ export function decode(stored: StoredEntry, author: Author, shared: RecipeStamp,
     Object.assign(entry.inputs, { recipe, depends, gathered, files, questions });
     entry.file.kind = kind;
   }
-  return author.cwd === reader.cwd && author.fixed === reader.fixed ? entry : respell(entry, reader);
+  return author.cwd === spelling.cwd && author.fixed === spelling.fixed ? entry : respell(entry, spelling);
 }
 
-function respell(entry: Entry, reader: Author): Entry {
+function respell(entry: Entry, spelling: Author): Entry {
   const { author, pair, name, main, emits } = entry;
-  const output = (path: string): string => respellOutput(path, author, reader);
-  const fromHere = (path: string): string => withSlashes(relative(reader.cwd, path));
-  const origin = moved(moved(entry.origin, author.cwd, author.realCwd), reader.realCwd, reader.cwd);
+  const output = (path: string): string => respellOutput(path, author, spelling);
+  const fromHere = (path: string): string => withSlashes(relative(spelling.cwd, path));
+  const origin = moved(moved(entry.origin, author.cwd, author.realCwd), spelling.realCwd, spelling.cwd);
   const path = output(entry.path);
   return {
     ...entry,
-    author: { ...author, cwd: reader.cwd, realCwd: reader.realCwd, fixed: reader.fixed, real: reader.real },
+    author: { ...author, cwd: spelling.cwd, realCwd: spelling.realCwd, fixed: spelling.fixed, real: spelling.real },
     pair: { from: fromHere(origin), to: fromHere(path), params: pair.params },
     origin,
     path,
@@ -200,8 +200,8 @@ function respell(entry: Entry, reader: Author): Entry {
   };
 }
 
-export function respellOutput(path: string, author: Author, reader: Author): string {
-  return moved(moved(path, author.fixed, author.real), reader.real, reader.fixed);
+export function respellOutput(path: string, author: Author, spelling: Author): string {
+  return moved(moved(path, author.fixed, author.real), spelling.real, spelling.fixed);
 }
 
 /** The path, with the folder that it is in under another name. */
@@ -252,7 +252,7 @@ export function upgrade2([
   const born = sourceBirth.split(':')[1];
   const file = readStamp(stamp, birth);
   const { earlier, name, hash, main, emits, depends: files, asks } = details ?? {};
-  const questions = asks?.map(([path, answer]): Question => ({ about: 'source', path, answer }));
+  const questions = asks?.map(([path, answer]): OutputDependency => ({ about: 'source', path, answer }));
   const crosses = sourceBirth === '' || undefined;
   return [
     from,

@@ -65,10 +65,10 @@ export class MirrorRecord {
   /** How many lines and entries the file has. With 0, it must be written anew. */
   #length = 0;
 
-  /** Paths are given in the spelling of `reader`. */
+  /** Paths are given as `spelling` spells them. */
   constructor(
     readonly path: string,
-    readonly reader: Author,
+    readonly spelling: Author,
     private readonly names: Names,
     private readonly options: Pick<MirrorOptions, 'dryRun' | 'onWarning'>,
   ) {
@@ -78,7 +78,7 @@ export class MirrorRecord {
   /** Waits until no other mirror has this record, and returns the function that gives it up. */
   async lock(signal: AbortSignal): Promise<() => void> {
     const onWait = (holder: string): void => {
-      const message = `Waiting for ${holder}, which is a mirror to the same place in ${quote(this.reader.fixed)}.`;
+      const message = `Waiting for ${holder}, which is a mirror to the same place in ${quote(this.spelling.fixed)}.`;
       this.options.onWarning?.({ code: 'WARN_STATE', message });
     };
     let release: (() => void) | undefined;
@@ -103,7 +103,7 @@ export class MirrorRecord {
       this.#seen = stamp;
       this.#clear();
       if (!stat) return true;
-      yield* this.#read(this.path, this.reader);
+      yield* this.#read(this.path, this.spelling);
       // A record that is in use must not look old.
       if (this.isWritable && Date.now() - stat.modified / 1000 > DAY_MS)
         fs.utimesSync(this.path, new Date(), new Date());
@@ -117,7 +117,7 @@ export class MirrorRecord {
   /** Takes in the record that version 1 kept for one rule, and removes that. */
   *carryOver(path: string, author: Author): Pausable<void> {
     if (!fs.existsSync(path)) return;
-    const old = new MirrorRecord(path, this.reader, this.names, { dryRun: true });
+    const old = new MirrorRecord(path, this.spelling, this.names, { dryRun: true });
     try {
       yield* old.#read(path, author);
       for (const entry of old.entries.values()) if (!this.get(entry.path)) this.#put(entry);
@@ -159,13 +159,13 @@ export class MirrorRecord {
   }
 
   forget(path: string): void {
-    this.#write({ author: this.reader, forget: path });
+    this.#write({ author: this.spelling, forget: path });
     this.#delete(path);
   }
 
   note(line: Pick<Line, 'writing' | 'making' | 'mount'>): void {
     this.#write(line);
-    this.#take(line, this.reader);
+    this.#take(line, this.spelling);
   }
 
   /** Writes the file anew if it has grown long. Nothing may be noted meanwhile. */
@@ -198,10 +198,10 @@ export class MirrorRecord {
     { files, recipe = NO_RECIPE, entries, outputs, forget, writing, making, mount, device, tag }: Line,
     author: Author,
   ): void {
-    const { reader } = this;
+    const { spelling } = this;
     for (const stored of files ?? entries?.map(upgrade2) ?? outputs?.map(upgrade1) ?? [])
-      this.#put(decode(stored, author, recipe, reader));
-    if (forget !== undefined) this.#delete(respellOutput(inFull(author.cwd, forget), author, reader));
+      this.#put(decode(stored, author, recipe, spelling));
+    if (forget !== undefined) this.#delete(respellOutput(inFull(author.cwd, forget), author, spelling));
     if (writing?.[1]) this.writing.set(writing[0], (this.writing.get(writing[0]) ?? []).concat(writing[1]));
     else if (writing) this.writing.delete(writing[0]);
     if (making?.[1]) this.making.set(making[0], making[1]);
@@ -265,7 +265,7 @@ export class MirrorRecord {
   }
 
   *#allLines(): Generator<Line> {
-    yield { folder: this.reader.real };
+    yield { folder: this.spelling.real };
     for (const writing of this.writing) yield { writing };
     for (const making of this.making) yield { making };
     for (const [folder, at] of this.mounts)

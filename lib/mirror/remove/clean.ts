@@ -24,7 +24,7 @@ import { Places } from '../../transfer/places.js';
 import { endsInEmptyGlobstar, goesWhole } from '../../transfer/select.js';
 import { HASH_DIGITS } from '../../transfer/sources.js';
 import type { Sources } from '../../transfer/sources.js';
-import type { Known } from '../known/outputs.js';
+import type { BuildState } from '../known/outputs.js';
 import type { Scan } from '../known/scan.js';
 import type { Call } from '../rules/call.js';
 import type { Rule } from '../rules/rule.js';
@@ -58,16 +58,16 @@ export function checkClean({ sources, cwd }: Rule, { rules, names: { comparable 
 }
 
 /** `scans` must be of a search of everything. */
-export function* findUnclean(scans: readonly Scan[], known: Known): Pausable<Unneeded[]> {
-  const { call, outputs } = known;
+export function* findUnclean(scans: readonly Scan[], build: BuildState): Pausable<Unneeded[]> {
+  const { call, outputs } = build;
   const { comparable } = call.names;
   const cleaning = scans.filter(({ rule, missing }) => rule.options.clean && missing.size === 0);
   if (cleaning.length === 0) return [];
-  const inputs = new Set(inputsOf(known).map((path) => comparable(realPathOf(path))));
+  const inputs = new Set(inputsOf(build).map((path) => comparable(realPathOf(path))));
   const unclean = new Map<string, Unneeded>();
   const places = new Places();
   const neededFolders = new Set<string>();
-  for (const { step } of known.wanted.byKey.values()) noteFolders(comparable(step.destination), neededFolders);
+  for (const { step } of build.wanted.byKey.values()) noteFolders(comparable(step.destination), neededFolders);
   for (const scan of cleaning) {
     const { rule } = scan;
     const { sources, options, cwd, author } = rule;
@@ -87,7 +87,7 @@ export function* findUnclean(scans: readonly Scan[], known: Known): Pausable<Unn
       if (!options.dot && path.includes('/.', folder.length)) continue;
       // Whether a transform gives a file at all shows only later.
       const output = outputs.at(path);
-      if ((output && !output.rule.recipe.isInMemory) || path === call.manifest || isOfLiveSource(path, known)) continue;
+      if ((output && !output.rule.recipe.isInMemory) || path === call.manifest || isOfLiveSource(path, build)) continue;
       if (inputs.has(comparable(place.path))) continue;
       if (isExcluded(match, shapes.get(match.alternative) as Shape, rule)) continue;
       unclean.set(path, { pair: { from: '', to: match.path, params: {} }, path, author });
@@ -97,8 +97,8 @@ export function* findUnclean(scans: readonly Scan[], known: Known): Pausable<Unn
 }
 
 /** Once all outputs are made, their hashes and their inputs are known too. */
-export function isStillUnclean({ path }: Unneeded, { outputs }: Known): boolean {
-  return !outputs.at(path) && outputs.readersOf(path).length === 0 && mayStat(path)?.kind !== 'folder';
+export function isStillUnclean({ path }: Unneeded, { outputs }: BuildState): boolean {
+  return !outputs.at(path) && outputs.dependentsOf(path).length === 0 && mayStat(path)?.kind !== 'folder';
 }
 
 function checkSources({ rule, steps }: Scan, folder: string, places: Places): void {
@@ -127,13 +127,13 @@ function outputFolderOf({ mapping: { template, list }, options, cwd, fixed }: So
 }
 
 /** Whether a record gives the file to a source that still exists, and still goes there. Another build of this config does not count. */
-function isOfLiveSource(path: string, known: Known): boolean {
-  const entries = known.records.all.flatMap((record) => record.get(path) ?? []);
-  return entries.some((entry) => mayStat(entry.origin) && !isStale(entry, known) && !isOfOtherBuild(entry, known));
+function isOfLiveSource(path: string, build: BuildState): boolean {
+  const entries = build.records.all.flatMap((record) => record.get(path) ?? []);
+  return entries.some((entry) => mayStat(entry.origin) && !isStale(entry, build) && !isOfOtherBuild(entry, build));
 }
 
 /** All that the call reads besides plain sources. */
-function inputsOf({ call, wanted, outputs }: Known): string[] {
+function inputsOf({ call, wanted, outputs }: BuildState): string[] {
   const code = (call.config ?? call.rules.some(({ recipe }) => recipe.followsProject)) ? call.project.code : undefined;
   return [
     ...(code ? [...code.modules, ...code.data.filter((path) => !outputs.isOwn(path))] : []),

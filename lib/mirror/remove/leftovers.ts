@@ -2,7 +2,7 @@
 // exclusion go under `prune`. Those of another build of one config, to the same `to`, get a warning.
 
 import { quote, setting } from '../../messages.js';
-import type { Known } from '../known/outputs.js';
+import type { BuildState } from '../known/outputs.js';
 import { hasSameFrom } from '../record/entry.js';
 import type { Entry } from '../record/entry.js';
 import { addTo } from '../record/record.js';
@@ -10,8 +10,8 @@ import { isNeeded, isStale, removalsOf, rulesWithRecordOf } from './removals.js'
 import type { Removal } from './removals.js';
 
 /** For the first pass. Some may yet turn out to be needed, or to be stale. */
-export function findLeftovers(known: Known): Entry[] {
-  const { call, wanted, records, outputs } = known;
+export function findLeftovers(build: BuildState): Entry[] {
+  const { call, wanted, records, outputs } = build;
   if (call.config?.isNarrowed) return [];
   const isUnseen = ({ origin }: Entry): boolean =>
     !!call.events?.isUnreadable(origin) || call.rules.some((rule) => wanted.isMissing(rule, origin));
@@ -19,7 +19,7 @@ export function findLeftovers(known: Known): Entry[] {
   const waiting = call.rules.filter((rule) => wanted.foundBy(rule).missing.length > 0).map((rule) => records.of(rule));
   const isLeftover = (entry: Entry): boolean => {
     if (wanted.at(entry.path) ?? outputs.currentAt(entry.path)) return false;
-    const isDropped = isOfEarlierConfig(entry, known) || isOfOtherBuild(entry, known) || isExcluded(entry, known);
+    const isDropped = isOfEarlierConfig(entry, build) || isOfOtherBuild(entry, build) || isExcluded(entry, build);
     return isDropped && !isUnseen(entry);
   };
   return records.all
@@ -28,13 +28,13 @@ export function findLeftovers(known: Known): Entry[] {
 }
 
 /** Once the outputs are made: the leftovers that go, and the entries whose file is gone. It warns of those that stay. */
-export function removalsOfLeftovers(leftovers: readonly Entry[], known: Known): Removal[] {
-  const { options, signal } = known.call;
-  const entries = leftovers.filter((entry) => isStillLeftover(entry, known));
+export function removalsOfLeftovers(leftovers: readonly Entry[], build: BuildState): Removal[] {
+  const { options, signal } = build.call;
+  const entries = leftovers.filter((entry) => isStillLeftover(entry, build));
   const removals: Removal[] = [];
   const staying = new Map<string, Set<Removal>>();
-  for (const removal of signal.aborted ? [] : removalsOf(entries, [], known)) {
-    const why = removal.fate === 'gone' ? undefined : whyItStays(removal.entry as Entry, known);
+  for (const removal of signal.aborted ? [] : removalsOf(entries, [], build)) {
+    const why = removal.fate === 'gone' ? undefined : whyItStays(removal.entry as Entry, build);
     if (why === undefined) removals.push(removal);
     else if (removal.fate === 'goes' && options.prune !== false) addTo(staying, why, removal);
   }
@@ -48,9 +48,9 @@ export function removalsOfLeftovers(leftovers: readonly Entry[], known: Known): 
 }
 
 /** The end of the warning, with the fix. */
-function whyItStays(entry: Entry, known: Known): string | undefined {
-  const { call, wanted, outputs } = known;
-  if (isOfOtherBuild(entry, known)) {
+function whyItStays(entry: Entry, build: BuildState): string | undefined {
+  const { call, wanted, outputs } = build;
+  if (isOfOtherBuild(entry, build)) {
     const fix =
       'Delete them, or add clean: true to a rule that could have made them. To keep them, give each build its own to.';
     return `but a run of this config in another environment has put such files there. ${fix}`;
@@ -62,27 +62,27 @@ function whyItStays(entry: Entry, known: Known): string | undefined {
     return `and still there. To remove such files, add ${yes}. To keep them, add ${no}`;
   }
   // Where an old folder of outputs now holds sources or inputs, only its owner can tell whether those are meant.
-  const isRead = !!wanted.ofSource(entry.path) || outputs.readersOf(entry.path).length > 0;
+  const isRead = !!wanted.ofSource(entry.path) || outputs.dependentsOf(entry.path).length > 0;
   return isRead ? 'but now read by a rule. Delete such files, or leave them out of the search.' : undefined;
 }
 
 /** The same code has had another `from` for a `to` of this run, as in `src/${process.env.TARGET}/**`. */
-export function isOfOtherBuild(entry: Entry, known: Known): boolean {
-  const { identity } = known.call;
+export function isOfOtherBuild(entry: Entry, build: BuildState): boolean {
+  const { identity } = build.call;
   const { config } = entry.author;
   if (!identity || config?.id !== identity.id || config.version !== identity.version) return false;
-  const rules = rulesWithRecordOf(entry, known);
+  const rules = rulesWithRecordOf(entry, build);
   return rules.length > 0 && !rules.some(({ author }) => hasSameFrom(author, entry.author));
 }
 
-function isOfEarlierConfig({ author: { config } }: Entry, { call: { identity } }: Known): boolean {
+function isOfEarlierConfig({ author: { config } }: Entry, { call: { identity } }: BuildState): boolean {
   return !!identity && config?.id === identity.id && config.version !== identity.version;
 }
 
-function isExcluded(entry: Entry, known: Known): boolean {
-  const { call, wanted } = known;
+function isExcluded(entry: Entry, build: BuildState): boolean {
+  const { call, wanted } = build;
   const { author, origin, pair, inputs } = entry;
-  return rulesWithRecordOf(entry, known).some((rule) => {
+  return rulesWithRecordOf(entry, build).some((rule) => {
     if (!rule.sources.mapping.template) return false;
     const isOfOtherConfig = !!author.config && author.config.id !== call.identity?.id;
     if (isOfOtherConfig || !hasSameFrom(author, rule.author)) return false;
@@ -93,9 +93,9 @@ function isExcluded(entry: Entry, known: Known): boolean {
 }
 
 /** While the new output of its source has failed, the old one is all that there is. */
-function isStillLeftover(entry: Entry, known: Known): boolean {
-  const { call, records, wanted, outputs } = known;
-  if (!records.holding(entry) || isNeeded(entry, known) || isStale(entry, known)) return false;
+function isStillLeftover(entry: Entry, build: BuildState): boolean {
+  const { call, records, wanted, outputs } = build;
+  if (!records.holding(entry) || isNeeded(entry, build) || isStale(entry, build)) return false;
   if (call.options.dryRun) return true;
   return call.rules.every((rule) => {
     const step = wanted.stepOf(rule, entry.origin);

@@ -6,7 +6,7 @@ import { quote } from '../../messages.js';
 import { Places } from '../../transfer/places.js';
 import { isSameFile } from '../judge/judge.js';
 import { isThere, mayHideItsSource, ownerOf } from '../judge/ownership.js';
-import type { Known } from '../known/outputs.js';
+import type { BuildState } from '../known/outputs.js';
 import type { Author, Entry } from '../record/entry.js';
 import type { Rule } from '../rules/rule.js';
 
@@ -28,44 +28,44 @@ export interface Removal extends Unneeded {
 }
 
 /** Whether the rules have left a file behind, and nothing needs it any more. */
-export function mayRemove(entry: Entry, known: Known): boolean {
-  return !!known.records.holding(entry) && !isNeeded(entry, known) && isStale(entry, known);
+export function mayRemove(entry: Entry, build: BuildState): boolean {
+  return !!build.records.holding(entry) && !isNeeded(entry, build) && isStale(entry, build);
 }
 
 /** For a file that is in the way of another. The old files of an output that is to be made again can go too. */
-export function mayRemoveEarly(entry: Entry, known: Known): boolean {
-  const { call, wanted, outputs } = known;
+export function mayRemoveEarly(entry: Entry, build: BuildState): boolean {
+  const { call, wanted, outputs } = build;
   if (wanted.at(entry.path) ?? outputs.currentAt(entry.path)) return false;
   const key = call.names.keyOfEntry(entry);
-  if (wanted.byKey.has(key) || (call.options.prune && known.leftovers.has(entry))) return true;
-  return outputs.stateOf(key)?.kind !== 'running' && isStale(entry, known);
+  if (wanted.byKey.has(key) || (call.options.prune && build.leftovers.has(entry))) return true;
+  return outputs.stateOf(key)?.kind !== 'running' && isStale(entry, build);
 }
 
 /** Until an output is made again, it keeps all its old files, and the files that those refer to. */
-export function isNeeded(entry: Entry, { call, wanted, outputs }: Known): boolean {
+export function isNeeded(entry: Entry, { call, wanted, outputs }: BuildState): boolean {
   if (outputs.at(entry.path)) return true;
   const isUnfinished = (key: string): boolean =>
     outputs.stateOf(key)?.kind === 'running' || (wanted.byKey.has(key) && !outputs.isCurrent(key));
   const refersToIt = (key: string): boolean =>
     !!outputs.latestOf(key)?.inputs.questions?.some(({ answer }) => answer === entry.path);
   if (isUnfinished(call.names.keyOfEntry(entry))) return true;
-  return outputs.readersOf(entry.origin).some((key) => isUnfinished(key) && refersToIt(key));
+  return outputs.dependentsOf(entry.origin).some((key) => isUnfinished(key) && refersToIt(key));
 }
 
 /** For a file that is no output's: whether the rules have left it behind, or only pass it over. */
-export function isStale(entry: Entry, known: Known): boolean {
-  const rules = rulesWithRecordOf(entry, known);
-  if (rules.some((rule) => known.wanted.isMissing(rule, entry.origin))) return false;
-  return rules.some((rule) => isStaleFor(rule, entry, known));
+export function isStale(entry: Entry, build: BuildState): boolean {
+  const rules = rulesWithRecordOf(entry, build);
+  if (rules.some((rule) => build.wanted.isMissing(rule, entry.origin))) return false;
+  return rules.some((rule) => isStaleFor(rule, entry, build));
 }
 
 /** The rules whose `to` is the one that an entry was written for. */
-export function rulesWithRecordOf(entry: Entry, { call, records }: Known): Rule[] {
+export function rulesWithRecordOf(entry: Entry, { call, records }: BuildState): Rule[] {
   const record = records.holding(entry);
   return call.rules.filter((rule) => records.of(rule) === record);
 }
 
-function isStaleFor(rule: Rule, entry: Entry, { call, wanted, outputs }: Known): boolean {
+function isStaleFor(rule: Rule, entry: Entry, { call, wanted, outputs }: BuildState): boolean {
   const { origin } = entry;
   const isItsOwn = entry.author.id === rule.author.id;
   const { gathered } = entry.inputs;
@@ -91,18 +91,18 @@ function isStaleFor(rule: Rule, entry: Entry, { call, wanted, outputs }: Known):
 }
 
 /** What becomes of these stale entries, and of the other files that `clean` has found. */
-export function removalsOf(stale: readonly Entry[], unclean: readonly Unneeded[], known: Known): Removal[] {
+export function removalsOf(stale: readonly Entry[], unclean: readonly Unneeded[], build: BuildState): Removal[] {
   const places = new Places();
   const others = new Map(unclean.map((one) => [one.path, one]));
-  const removals = stale.map((entry) => removalOf(entry, others.has(entry.path), places, known));
+  const removals = stale.map((entry) => removalOf(entry, others.has(entry.path), places, build));
   for (const { path } of stale) others.delete(path);
   return [...removals, ...[...others.values()].map((one): Removal => ({ ...one, fate: 'goes' }))];
 }
 
-function removalOf(entry: Entry, isUnclean: boolean, places: Places, known: Known): Removal {
-  const { records, leftovers } = known;
+function removalOf(entry: Entry, isUnclean: boolean, places: Places, build: BuildState): Removal {
+  const { records, leftovers } = build;
   const { pair, path, author } = entry;
-  const [rule] = rulesWithRecordOf(entry, known);
+  const [rule] = rulesWithRecordOf(entry, build);
   // The folder of a `to` that no rule has any more goes too, once it is empty.
   const above = isInside(author.fixed, author.cwd) ? author.cwd : folderOf(author.fixed);
   const removal = { pair, path, entry, author: rule ? author : { ...author, fixed: above } };
@@ -114,7 +114,7 @@ function removalOf(entry: Entry, isUnclean: boolean, places: Places, known: Know
   const isBehindLink = !!folder.link && isInside(folder.link, author.fixed) && !mayFollow;
   const owner = isBehindLink ? 'edited' : ownerOf(entry, stat, records);
   if (owner === 'own' || owner === 'outdated') {
-    const isLastCopy = leftovers.has(entry) && !isThere(entry.origin) && !isStale(entry, known);
+    const isLastCopy = leftovers.has(entry) && !isThere(entry.origin) && !isStale(entry, build);
     if (isLastCopy) return { ...removal, fate: 'goes', save: { why: 'is no longer made, and its source is gone' } };
     return { ...removal, fate: 'goes', save: mayHideItsSource(entry, stat) ? {} : undefined };
   }

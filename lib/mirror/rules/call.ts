@@ -8,7 +8,7 @@ import { cwdOf } from '../../search/options.js';
 import { checksumOf, stateFolder } from '../../state/files.js';
 import { Events } from '../../watch/events.js';
 import type { ConfigFile, FromCommand, MirrorOptions } from '../config.js';
-import { withMarksOfDoubt } from '../recipe/project.js';
+import { withRacyMarked } from '../recipe/project.js';
 import type { Project } from '../recipe/project.js';
 import type { Author } from '../record/entry.js';
 import { Names } from '../record/names.js';
@@ -101,7 +101,7 @@ export class Call {
       .map(realPathOf)
       .filter((one) => !isAtOrInside(cwd, one));
     const inputs = read.filter((file) => !written.some((one) => isAtOrInside(file, one)));
-    const version = checksumOf(JSON.stringify(withMarksOfDoubt(this.project.checksumsOf([...modules, ...inputs]))));
+    const version = checksumOf(JSON.stringify(withRacyMarked(this.project.checksumsOf([...modules, ...inputs]))));
     return { id: checksumOf(JSON.stringify([realPathOf(path), cwd])), version };
   }
 
