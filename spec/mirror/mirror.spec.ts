@@ -2,6 +2,7 @@ import fs from 'node:fs';
 import { mirror } from '../../lib/api';
 import { COMMAND, killedAt, start } from '../support/command';
 import { STRIDE } from '../support/generators';
+import { project } from '../support/mirror';
 import { needs } from '../support/system';
 import { refusalOf } from '../support/transfer';
 import { listTree, makeTree, PROJECT, readTree, writeTree } from '../support/tree';
@@ -206,4 +207,20 @@ test('of two mirrors at once, one does the work', async () => {
   expect(both).toMatchObject([{ status: 0 }, { status: 0 }]);
   expect(both.map(({ stdout }) => stdout.split('\n').length - 1).sort()).toEqual([0, 100]);
   expect(readTree(`${cwd}/out`)).toEqual(readTree(`${cwd}/in`));
+});
+
+test('the state does not grow with the number of runs, and still knows every output', async () => {
+  const { stateDir, run, write } = project(Array.from({ length: 10 }, (_, index) => `src/${index}`));
+  const largestSizeIn = async (runs: number) => {
+    const sizes = [];
+    while (sizes.length < runs) {
+      await run('src/*', 'dist/', { force: true });
+      sizes.push(Object.values(readTree(stateDir)).join('').length);
+    }
+    return Math.max(...sizes);
+  };
+  const early = await largestSizeIn(60);
+  expect(await largestSizeIn(60)).toBeLessThan(early * 1.5);
+  write({ src: null, 'src/': '' });
+  expect(await run('src/*', 'dist/')).toHaveLength(10);
 });

@@ -1,7 +1,7 @@
 // A mirror of many files may take short cuts where it has nothing to do. None of them may hide a change.
 
-import { mirror } from '../../lib/api';
-import { project } from '../support/mirror';
+import { mirror } from '../../../lib/api';
+import { project } from '../../support/mirror';
 
 const FILES = Array.from({ length: 200 }, (_, index) => `a/${index}`);
 const FROM = ['a/*', 'b/*'];

@@ -2,11 +2,11 @@
 
 import fs from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
-import { command, killedAt, node } from '../support/command';
-import { hashOf, project } from '../support/mirror';
-import { needs } from '../support/system';
-import { PROJECT } from '../support/tree';
-import { until } from '../support/wait';
+import { command, killedAt, node } from '../../support/command';
+import { hashOf, project } from '../../support/mirror';
+import { needs } from '../../support/system';
+import { PROJECT } from '../../support/tree';
+import { until } from '../../support/wait';
 
 describe('under watch, the output goes for good where its source is deleted while', () => {
   needs('POSIX tools').each([

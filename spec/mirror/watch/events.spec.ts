@@ -2,11 +2,11 @@
 
 import fs from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
-import { hashOf, project } from '../support/mirror';
-import { systemError } from '../support/outcome';
-import { needs, table } from '../support/system';
-import { readTree } from '../support/tree';
-import { until } from '../support/wait';
+import { hashOf, project } from '../../support/mirror';
+import { systemError } from '../../support/outcome';
+import { needs, table } from '../../support/system';
+import { readTree } from '../../support/tree';
+import { until } from '../../support/wait';
 
 const rules = [{ from: 'src/**', to: 'dist/' }];
 const SWEEP = { sweep: 20 };

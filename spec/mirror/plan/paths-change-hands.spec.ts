@@ -1,10 +1,10 @@
 // Paths that pass from one output to another, and hashes that must fit their content.
 
 import fs from 'node:fs';
-import { hashOf, project } from '../support/mirror';
-import { needs } from '../support/system';
-import { listTree } from '../support/tree';
-import { until } from '../support/wait';
+import { hashOf, project } from '../../support/mirror';
+import { needs } from '../../support/system';
+import { listTree } from '../../support/tree';
+import { until } from '../../support/wait';
 
 /** It emits a file at each name that the source holds. */
 const emitNamed = (content, { from }, build) => {

@@ -2,12 +2,12 @@
 
 import fs from 'node:fs';
 
-import { checksumOf, statePath } from '../../lib/state/files';
-import { COMMAND, start } from '../support/command';
-import { hashOf, project } from '../support/mirror';
-import { needs, SECOND_DEVICE, table } from '../support/system';
-import { listTree, makeTree, PROJECT, readTree, writeTree } from '../support/tree';
-import { until } from '../support/wait';
+import { checksumOf, statePath } from '../../../lib/state/files';
+import { COMMAND, start } from '../../support/command';
+import { hashOf, project } from '../../support/mirror';
+import { needs, SECOND_DEVICE, table } from '../../support/system';
+import { listTree, makeTree, PROJECT, readTree, writeTree } from '../../support/tree';
+import { until } from '../../support/wait';
 
 const upper = (content) => String(content).toUpperCase();
 

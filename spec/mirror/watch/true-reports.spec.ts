@@ -1,8 +1,8 @@
 // What a watch says, in its manifest and in its errors, is true of the disk.
 
-import { COMMAND, command, start } from '../support/command';
-import { hashOf, project } from '../support/mirror';
-import { until } from '../support/wait';
+import { COMMAND, command, start } from '../../support/command';
+import { hashOf, project } from '../../support/mirror';
+import { until } from '../../support/wait';
 
 test.each([
   ['an edit', { 'src/b': 'new' }, ['a', 'b']],

@@ -2,12 +2,12 @@
 
 import fs from 'node:fs';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { command } from '../support/command';
-import { hashOf, project } from '../support/mirror';
-import { needs, table } from '../support/system';
-import type { Feature } from '../support/system';
-import { listTree, PROJECT } from '../support/tree';
-import { until } from '../support/wait';
+import { command } from '../../support/command';
+import { hashOf, project } from '../../support/mirror';
+import { needs, table } from '../../support/system';
+import type { Feature } from '../../support/system';
+import { listTree, PROJECT } from '../../support/tree';
+import { until } from '../../support/wait';
 
 const HASHED = { from: 'src/:file*.:ext', to: 'dist/:file*.:{@hash}.:ext', references: true };
 /** Under Jest, Windows cannot load what starts a program. */

@@ -1,8 +1,8 @@
 // An output is known by its content. Where only its time or its inode has changed, it is still the mirror's own.
 
 import fs from 'node:fs';
-import { project } from '../support/mirror';
-import { needs, table } from '../support/system';
+import { project } from '../../support/mirror';
+import { needs, table } from '../../support/system';
 
 const upper = (content) => String(content).toUpperCase();
 const withMap = (content, { params }, build) => (build.emit(`${params.n}.map`, `map of ${content}`), upper(content));

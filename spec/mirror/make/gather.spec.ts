@@ -1,12 +1,12 @@
 // With `gather`, the sources of a rule that have one destination make one output.
 
 import fs from 'node:fs';
-import { mirror } from '../../lib/api';
-import { command } from '../support/command';
-import { hashOf, project } from '../support/mirror';
-import { systemError } from '../support/outcome';
-import { needs } from '../support/system';
-import { until } from '../support/wait';
+import { mirror } from '../../../lib/api';
+import { command } from '../../support/command';
+import { hashOf, project } from '../../support/mirror';
+import { systemError } from '../../support/outcome';
+import { needs } from '../../support/system';
+import { until } from '../../support/wait';
 
 const LOCALES = { 'f/a/en': 'A', 'f/b/en': 'B', 'f/b/de': 'D' };
 const BY_LANGUAGE = { from: 'f/:feature/:lang', to: 'dist/:lang', gather: true };

@@ -1,7 +1,7 @@
 // An unmounted disk leaves an empty folder. A remount only gives the device a new number.
 
 import fs from 'node:fs';
-import { project } from '../support/mirror';
+import { project } from '../../support/mirror';
 
 /** Gives all that is at or below `top` the device `dev`. */
 function mountAt(top: string, dev: number) {

@@ -1,9 +1,9 @@
 // Under a watch, a failed output is tried again though none of its known inputs has changed.
 
 import fs from 'node:fs';
-import { project } from '../support/mirror';
-import { systemError } from '../support/outcome';
-import { until } from '../support/wait';
+import { project } from '../../support/mirror';
+import { systemError } from '../../support/outcome';
+import { until } from '../../support/wait';
 
 /** A watch whose one transform names no inputs, and fails for as long as `compile` throws. */
 async function failing(tree, compile: (cwd: string) => string, options = {}) {
@@ -99,4 +99,43 @@ test('a failure that is logged beside its source, in new words each time, comes 
     expect(searches).toBeGreaterThan(30);
   });
   expect(tries).toBeLessThan(6);
+});
+
+describe('a trouble that lasts', () => {
+  test('a conflict is reported once, stops only its own pairs, and is reported anew when it comes back', async () => {
+    const { watch, write, has, outputs } = project(['src/a/x', 'src/a/other']);
+    const { errors } = await watch({ rules: [{ from: 'src/:folder/:name', to: 'dist/:name' }], sweep: 20 });
+    // Only a sweep puts a deleted output back, and the first has ended by the time of the second.
+    const twoSweeps = async () => {
+      for (const _ of [1, 2]) {
+        write({ 'dist/other': null });
+        await until(() => expect(outputs()).toHaveProperty('other'));
+      }
+    };
+    write({ 'src/b/x': 'rival', 'src/b/new': 'N' });
+    await has({ x: 'src/a/x', other: 'src/a/other', new: 'N' });
+    await twoSweeps();
+    expect(errors).toMatchObject([{ code: 'ERR_CONFLICT', message: expect.stringContaining('src/b/x') }]);
+    write({ 'src/b/x': null });
+    await twoSweeps();
+    write({ 'src/b/x': 'rival' });
+    await until(() => expect(errors).toMatchObject([{ code: 'ERR_CONFLICT' }, { code: 'ERR_CONFLICT' }]));
+  });
+
+  test('a failed output is tried again after other work, and the same failure is not reported twice', async () => {
+    const { watch, write, has } = project({ 'src/a': 'A', 'src/b': '1' });
+    const compiler = { isBroken: true, tries: 0 };
+    const transform = (content, { from }) => {
+      if (from === 'src/b' || !compiler.isBroken) return content;
+      compiler.tries++;
+      throw new Error('It is broken.');
+    };
+    const { errors } = await watch({ rules: [{ from: 'src/*', to: 'dist/', transform }] });
+    write({ 'src/b': '2' });
+    await until(() => expect(compiler.tries).toBeGreaterThan(1));
+    compiler.isBroken = false;
+    write({ 'src/b': '3' });
+    await has({ a: 'A', b: '3' });
+    expect(errors).toMatchObject([{ code: 'ERR_TRANSFER' }]);
+  });
 });

@@ -1,10 +1,10 @@
 // A transform that gives null makes no output.
 
-import { mirror } from '../../lib/api';
-import { command, killedAt } from '../support/command';
-import { STRIDE } from '../support/generators';
-import { hashOf, project } from '../support/mirror';
-import { needs } from '../support/system';
+import { mirror } from '../../../lib/api';
+import { command, killedAt } from '../../support/command';
+import { STRIDE } from '../../support/generators';
+import { hashOf, project } from '../../support/mirror';
+import { needs } from '../../support/system';
 
 function unlessDraft(content, { params }, build) {
   build.emit(`${params.n}.map`, 'map');

@@ -1,6 +1,6 @@
 // With no config file, only a new exclusion makes leftovers.
 
-import { project } from '../support/mirror';
+import { project } from '../../support/mirror';
 
 const SOURCES = { 'src/a.css': 'a', 'src/b.map': 'b', '.gitignore': '*.map' };
 const [FROM, TO] = ['src/:name.:ext', 'dist/:name.:ext'];

@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import { dirname } from 'node:path';
 import fc from 'fast-check';
-import { mirror } from '../../lib/api';
-import { runs } from '../support/generators';
-import { needs } from '../support/system';
-import { makeTree, readTree, writeTree } from '../support/tree';
-import { until } from '../support/wait';
+import { mirror } from '../../../lib/api';
+import { runs } from '../../support/generators';
+import { needs } from '../../support/system';
+import { makeTree, readTree, writeTree } from '../../support/tree';
+import { until } from '../../support/wait';
 
 async function watching(from, to, options, work: (seen: { updates; errors }) => Promise<void>) {
   const stop = new AbortController();

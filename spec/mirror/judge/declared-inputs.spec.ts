@@ -2,9 +2,9 @@
 
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { mirror } from '../../lib/api';
-import { project } from '../support/mirror';
-import { until } from '../support/wait';
+import { mirror } from '../../../lib/api';
+import { hashOf, project } from '../../support/mirror';
+import { until } from '../../support/wait';
 
 describe.each([
   ['a copy', {}],
@@ -184,5 +184,60 @@ describe('a transform that lists a folder of outputs', () => {
     await again();
     await again();
     expect(transform.mock.calls.length).toBeLessThanOrEqual(4);
+  });
+});
+
+test.each([
+  ['has no hash', 'dist/:n.svg', 'dist/logo.svg'],
+  ['gets the same hash', 'dist/:n.:{@hash}.svg', `dist/logo.${hashOf('logo')}.svg`],
+])('what asks for an output that is made again and %s is left as it is', async (_, to, answer) => {
+  const { run, write, outputs } = project({ 'src/logo.svg': 'logo', 'src/page.html': '' });
+  const ask = jest.fn((_, __, build) => build.outputOf('src/logo.svg'));
+  const rules = [
+    { from: 'src/:n.svg', to, transform: (content) => String(content).trim() },
+    { from: 'src/page.html', to: 'dist/page.html', transform: ask },
+  ];
+  await run({ rules });
+  write({ 'src/logo.svg': 'logo\n' });
+  expect(await run({ rules })).toEqual([`+${answer}`]);
+  expect([ask.mock.calls.length, outputs()['page.html']]).toEqual([1, answer]);
+});
+
+describe('a file that is edited between its read and depend', () => {
+  function editedOnce() {
+    const made = project({ 'src/a': '', 'parts/p': 'old' });
+    const transform = (_, __, build) => {
+      const text = made.outputs('parts').p;
+      if (text === 'old') made.write({ 'parts/p': 'new' });
+      build.depend('parts/p');
+      return text;
+    };
+    return { ...made, rules: [{ from: 'src/*', to: 'dist/', transform }] };
+  }
+
+  test('makes the output again in the next run', async () => {
+    const { run, rules, outputs } = editedOnce();
+    await run({ rules });
+    await run({ rules });
+    expect(outputs()).toEqual({ a: 'new' });
+  });
+
+  test('makes the output again under watch, although its folder was not yet watched', async () => {
+    const { watch, rules, has } = editedOnce();
+    await watch({ rules });
+    await has({ a: 'new' });
+  });
+
+  test('lets the build come to rest, where the transform itself writes it each time', async () => {
+    const { run, write } = project(['src/a']);
+    const transform = (content, _, build) => {
+      write({ 'cache/c': 'the same' });
+      build.depend('cache/c');
+      return content;
+    };
+    const again = () => run('src/*', 'dist/', { transform });
+    await again();
+    await again();
+    expect(await again()).toEqual([]);
   });
 });

@@ -2,10 +2,10 @@
 
 import fs from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import { command } from '../support/command';
-import { intercept } from '../support/intercept';
-import { hashOf, project } from '../support/mirror';
-import { makeTree, readTree, writeTree } from '../support/tree';
+import { command } from '../../support/command';
+import { intercept } from '../../support/intercept';
+import { hashOf, project } from '../../support/mirror';
+import { makeTree, readTree, writeTree } from '../../support/tree';
 
 const upper = (content) => String(content).toUpperCase();
 const IMAGES = { from: 's/:n.svg', to: 'dist/:n.:{@hash}.svg' };

@@ -1,9 +1,9 @@
 // A file that no mirror made is saved before it is replaced, however old it is.
 
 import fs from 'node:fs';
-import { project } from '../support/mirror';
-import { needs, SECOND_DEVICE, table } from '../support/system';
-import { makeTree, writeTree } from '../support/tree';
+import { project } from '../../support/mirror';
+import { needs, SECOND_DEVICE, table } from '../../support/system';
+import { makeTree, writeTree } from '../../support/tree';
 
 /** The path with which the message of a warning ends. */
 const pathIn = ({ message }) => /"([^"]+)"$/.exec(message)[1];
