@@ -3,9 +3,12 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
+import noCircles from './scripts/no-circles.mjs';
 
 // Imports point back along this line and never forward.
 const LAYERS = ['pattern', 'disk', 'search', 'serve', 'state', 'transfer', 'watch', 'mirror', 'cli'];
+// So they do inside mirror/. Its config.ts comes before these, and its other files come after them.
+const MIRROR_LAYERS = ['record', 'recipe', 'rules', 'known', 'judge', 'remove', 'plan', 'make'];
 
 const NO_NODE = 'named-glob/pattern runs in browsers, so it cannot use Node or glob.';
 const nodeImports = { regex: `^(node:.*|glob|${builtinModules.join('|')})$`, message: NO_NODE };
@@ -13,7 +16,16 @@ const nodeGlobals = ['process', 'Buffer', 'require', '__dirname'].map((name) => 
 
 const pastIndex = { regex: '/pattern/(?!index\\.js$)', message: 'Import it from pattern/index.js.' };
 
-function layerRules(files, later, portable) {
+function mirrorRules(files, later) {
+  const top = String.raw`(?!config\.js$)[\w-]+\.js$`;
+  const up = {
+    regex: `^\\.${files.endsWith('**') ? '\\.' : ''}/(${[...later.map((layer) => `${layer}/`), top].join('|')})`,
+    message: `In mirror/, imports run one way: config.ts < ${MIRROR_LAYERS.join(' < ')} < the other files.`,
+  };
+  return layerRules([files], ['cli'], false, [up]);
+}
+
+function layerRules(files, later, portable, more = []) {
   const forward = {
     regex: `^\\.\\.?/(\\.\\./)*(${[...later.map((layer) => `${layer}/`), '(api|calls|function|portable)\\.js'].join('|')})`,
     message: `Imports run one way: ${LAYERS.join(' < ')}.`,
@@ -21,7 +33,10 @@ function layerRules(files, later, portable) {
   return {
     files,
     rules: {
-      'no-restricted-imports': ['error', { patterns: [forward, pastIndex, ...(portable ? [nodeImports] : [])] }],
+      'no-restricted-imports': [
+        'error',
+        { patterns: [forward, pastIndex, ...more, ...(portable ? [nodeImports] : [])] },
+      ],
       'no-restricted-globals': ['error', ...(portable ? nodeGlobals : [])],
     },
   };
@@ -44,7 +59,9 @@ export default defineConfig(
   {
     files: ['lib/**/*.ts'],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { local: { rules: { 'no-circles': noCircles } } },
     rules: {
+      'local/no-circles': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/explicit-module-boundary-types': 'error',
       '@typescript-eslint/no-floating-promises': 'error',
@@ -54,5 +71,7 @@ export default defineConfig(
   layerRules(['lib/{checks,errors,messages,option-checks,options}.ts'], LAYERS, true),
   layerRules(['lib/portable.ts'], LAYERS.slice(1), true),
   LAYERS.map((layer, index) => layerRules([`lib/${layer}/**`], LAYERS.slice(index + 1), layer === 'pattern')),
+  mirrorRules('lib/mirror/config.ts', MIRROR_LAYERS),
+  MIRROR_LAYERS.map((layer, index) => mirrorRules(`lib/mirror/${layer}/**`, MIRROR_LAYERS.slice(index + 1))),
   { files: ['**/*.cts', '**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
 );

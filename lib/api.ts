@@ -21,7 +21,7 @@ export type { Callback, Search, SearchOptions } from './search/glob-var.js';
 export type { FindOptions } from './search/options.js';
 export type { Middleware, SendOptions } from './serve/middleware.js';
 export type { Resolved, Resolver, ResolverOptions } from './serve/resolver.js';
-export type { MapOptions, Progress, TransferOptions, TransferResult } from './transfer/transfer.js';
+export type { MapOptions, Progress, TransferOptions, TransferResult } from './transfer/options.js';
 export type { UndoOptions } from './transfer/undo.js';
 export type { EventOptions } from './watch/events.js';
 export type { Watcher, WatchEvent, WatchOptions } from './watch/watch.js';

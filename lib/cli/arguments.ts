@@ -1,20 +1,16 @@
 // Reads the command line.
 
 import fs from 'node:fs';
-import { homedir } from 'node:os';
-import { withSlashes } from '../disk/paths.js';
 import { nearest, printable, quote } from '../messages.js';
 import type { MirrorOptions } from '../mirror/config.js';
 import { COMMANDS } from '../options.js';
 import type { Command } from '../options.js';
-import { escape, hasMagic, ON_WINDOWS, shortenWindowsRoot } from '../pattern/index.js';
-import type { TransferOptions } from '../transfer/transfer.js';
+import { hasMagic, ON_WINDOWS } from '../pattern/index.js';
+import type { TransferOptions } from '../transfer/options.js';
 import type { WatchOptions } from '../watch/watch.js';
 import { parseFlags, readFlags } from './flags.js';
 import { printWarning } from './output.js';
-
-/** The command line or the input is wrong. */
-export class UsageError extends Error {}
+import { readPath, readPattern, UsageError } from './words.js';
 
 export interface Invocation {
   command: Command;
@@ -169,20 +165,4 @@ function withoutSingleQuotes(args: readonly string[]): string[] {
     first += Math.max(0, last);
   }
   return joined;
-}
-
-export function readPattern(text: string): string {
-  return withSeparators(text).replace(/^(!?)~(?=\/|$)/, (_, not: string) => not + escape(withSlashes(homedir())));
-}
-
-/** On Windows a backslash separates, unless it escapes a bracket, a brace or a parenthesis, is in a filter, or is that of `\d`, `\w` or `\.` in a constraint. */
-export function withSeparators(text: string): string {
-  if (!ON_WINDOWS) return text;
-  const separators =
-    /:\{(?:[^{}]|\{[\d,]+\})*\}|(?<=:\{?\w+\}?\([^()]*)\\(?:[dw](?![a-z\d])|\.(?![a-z]))|\\[[\](){}]?/g;
-  return shortenWindowsRoot(text.replace(separators, (found) => (found === '\\' ? '/' : found)));
-}
-
-export function readPath(text: string): string {
-  return text.replace(ON_WINDOWS ? /^~(?=[\\/]|$)/ : /^~(?=\/|$)/, () => homedir());
 }

@@ -4,8 +4,8 @@ import { parseArgs } from 'node:util';
 import { flagOf, nearest, quote } from '../messages.js';
 import { checkOf } from '../option-checks.js';
 import { callsOf, COMMANDS } from '../options.js';
-import { readPath, readPattern, UsageError, withSeparators } from './arguments.js';
 import { FLAG_ROWS } from './flag-table.js';
+import { readPath, readPattern, UsageError, withSeparators } from './words.js';
 
 export interface Flag {
   name: string;

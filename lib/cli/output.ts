@@ -5,8 +5,8 @@ import fs from 'node:fs';
 import { codeOf, NamedGlobError, TransferError } from '../errors.js';
 import type { Pair, Warning } from '../errors.js';
 import { printable } from '../messages.js';
-import type { Progress } from '../transfer/transfer.js';
-import { UsageError } from './arguments.js';
+import type { Progress } from '../transfer/options.js';
+import { UsageError } from './words.js';
 
 export interface Layout<T> {
   header: string[];

@@ -8,7 +8,7 @@ import { optionsOf } from '../options.js';
 import { checkNames, createMapping, parseList, readSettings } from '../pattern/index.js';
 import type { Params, Patterns, Target } from '../pattern/index.js';
 import { cwdOf } from '../search/options.js';
-import type { MapOptions, TransferOptions, TransferResult } from '../transfer/transfer.js';
+import type { MapOptions, TransferOptions, TransferResult } from '../transfer/options.js';
 import type { EventOptions } from '../watch/events.js';
 
 /** The outcome of one pass of `mirror`. `skipped` has what was up to date. */

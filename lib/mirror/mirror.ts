@@ -6,7 +6,7 @@ import { inRule, onceEach } from '../errors.js';
 import { checkWritingOptions } from '../option-checks.js';
 import type { Patterns, Target } from '../pattern/index.js';
 import { cwdOf } from '../search/options.js';
-import { dropOldState } from '../state/files.js';
+import { dropOldState } from '../state/expiry.js';
 import type { Events } from '../watch/events.js';
 import { checkConfig, optionsOfRule } from './config.js';
 import type { FromCommand, MirrorConfig, MirrorOptions, MirrorResult } from './config.js';

@@ -1,7 +1,6 @@
 // `escape` and `unescape`. They import little, so that a bundle of them alone stays small.
 
 import { checkOption, checkString, isRecord } from '../checks.js';
-import type { SyntaxOptions } from './settings.js';
 
 /** The class that holds only `!`. As `[!]` would not close, an empty range comes first. */
 export const BANG_CLASS = '[b-a!]';
@@ -12,7 +11,7 @@ export const BANG_CLASS = '[b-a!]';
  * @example
  * escape('pages/[id]'); // => 'pages/\\[id\\]'
  */
-export function escape(text: string, options?: Pick<SyntaxOptions, 'windowsPathsNoEscape'>): string {
+export function escape(text: string, options?: { windowsPathsNoEscape?: boolean }): string {
   checkString(text, 'text');
   return escapeText(text, hasNoEscapes(options));
 }
@@ -29,7 +28,7 @@ export function escapeText(text: string, noEscape: boolean): string {
  * @example
  * unescape('pages/\\[id\\]'); // => 'pages/[id]'
  */
-export function unescape(pattern: string, options?: Pick<SyntaxOptions, 'windowsPathsNoEscape'>): string {
+export function unescape(pattern: string, options?: { windowsPathsNoEscape?: boolean }): string {
   checkString(pattern, 'pattern');
   if (hasNoEscapes(options)) return pattern.replace(/^(?:\[b-a!\]|@\(!\))/, '!').replace(/\[([^\\/])\]/gu, '$1');
   return pattern.replace(/\\([^/])|\[([^\\/!^])\]/gu, '$1$2');

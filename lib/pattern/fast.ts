@@ -2,8 +2,8 @@
 // It gives what the general matcher gives, also for a path with repeated slashes, a leading ./ or a trailing slash.
 
 import type { CompiledPart, Matcher } from './matcher.js';
-import { escapeRegExp, quantifierOf } from './text.js';
-import { countOf, digitsOf, groupOf } from './tree.js';
+import { escapeRegExp } from './text.js';
+import { countOf, digitsOf, groupOf, quantifierOf } from './tree.js';
 
 export interface Shortcut {
   /** Its groups are the slots of the parts. A group of several segments keeps repeated slashes. */

@@ -3,7 +3,7 @@
 import { Minimatch } from 'minimatch';
 import { checkLimit, withinLimits } from './settings.js';
 import type { Settings } from './settings.js';
-import { spell, splitsPair } from './text.js';
+import { splitsPair, textToRegExp } from './text.js';
 import { DIGIT, digitsOf, groupOf, printParts } from './tree.js';
 import type { Count, Part } from './tree.js';
 
@@ -141,4 +141,10 @@ function endsOfCount(
     at += code > 0xffff ? 2 : 1;
   }
   return ends;
+}
+
+/** A sticky RegExp for a text. It has no repeats, so it cannot backtrack far. V8 would refuse a huge one, and only at its first use. */
+export function spell(text: string, anyCase: boolean): RegExp {
+  checkLimit('spelled', text.length);
+  return new RegExp(textToRegExp(text), anyCase ? 'iuy' : 'uy');
 }

@@ -11,7 +11,8 @@ export { anchorAt, below, copiesBelow, outsideFoldersOf, startOf } from './ancho
 export type { Anchor } from './anchors.js';
 export { checkNames } from './matcher.js';
 export type { Where } from './matcher.js';
-export { expandBraces, isExclusion, parse, parseList } from './parse.js';
+export { isExclusion, parse, parseList } from './parse.js';
+export { expandBraces } from './scan.js';
 export { asLimitError, checkLimit, keptOptionsOf, ON_WINDOWS, readSettings, settingsFor } from './settings.js';
 export type { Allowed, KeptOptions, MatchOptions, Settings, SyntaxOptions } from './settings.js';
 export { foldCase, hasAccents, isAscii, rootOf, shortenWindowsRoot, toNormalPath } from './text.js';

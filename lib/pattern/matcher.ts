@@ -3,10 +3,11 @@
 import { checkOption } from '../checks.js';
 import { OptionError } from '../errors.js';
 import { optionName, quote } from '../messages.js';
+import { spell } from './glob-tests.js';
 import type { GlobTest, GlobTests } from './glob-tests.js';
 import { flatMap } from './many.js';
 import type { Settings } from './settings.js';
-import { foldCase, hasAccents, spell } from './text.js';
+import { foldCase, hasAccents } from './text.js';
 import { groupOf, isSkippable, literalOf, nameOf, spellsDot } from './tree.js';
 import type { Alternative, Group, ParsedSegment, Part, Takes } from './tree.js';
 

@@ -1,9 +1,10 @@
-// The first stage of parsing. It finds the variables, before minimatch expands the braces.
+// The first stage of parsing. It marks the variables, and then has minimatch expand the braces.
 
+import { braceExpand } from 'minimatch';
 import { PatternError } from '../errors.js';
 import { printable } from '../messages.js';
 import { countDigits, notClosed, readCounted } from './counts.js';
-import { checkLimit } from './settings.js';
+import { checkLimit, withinLimits } from './settings.js';
 import type { Settings } from './settings.js';
 import { printParts, printWithBraces } from './tree.js';
 import type { Part, Variable } from './tree.js';
@@ -226,4 +227,23 @@ function classAt(text: string, start: number): string | undefined {
   // Each of those brackets starts this scan again, so their number must stay small.
   checkLimit('nesting', open);
   return undefined;
+}
+
+// Where minimatch's expansion stops by itself, counted with the marks that are in the text.
+const SILENT_CUT = 4_000_000;
+
+/** Every alternative of `text`, in order. minimatch drops what is past its limits, and this throws there. */
+export function expandBraces(text: string, settings: Settings): string[] {
+  if (settings.nobrace || !text.includes('{')) return [text];
+  const options = { braceExpandMax: settings.maxAlternatives + 1, windowsPathsNoEscape: settings.noEscape };
+  // The extra character keeps empty alternatives, which would be dropped without being counted.
+  const alternatives = withinLimits(() => braceExpand(`${text}\0`, options));
+  checkLimit('alternatives', alternatives.length, 0, settings.maxAlternatives);
+
+  const size = alternatives.reduce((sum, alternative) => sum + alternative.length, 0);
+  if (size + text.length >= SILENT_CUT) checkLimit('expansion', Infinity);
+  const unique = [...new Set(alternatives)].map((alternative) => alternative.slice(0, -1));
+  const unmarked = unique.reduce((sum, alternative) => sum + alternative.replace(/\0\d+\0/g, '').length, 0);
+  checkLimit('expansion', unmarked);
+  return unique;
 }

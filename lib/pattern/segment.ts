@@ -3,8 +3,7 @@
 import { PatternError } from '../errors.js';
 import { printable } from '../messages.js';
 import { BANG_CLASS } from './escape.js';
-import { expandBraces } from './parse.js';
-import { lexemeAt, opensGroup } from './scan.js';
+import { expandBraces, lexemeAt, opensGroup } from './scan.js';
 import type { Marked } from './scan.js';
 import { checkLimit } from './settings.js';
 import type { Settings } from './settings.js';

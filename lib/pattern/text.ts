@@ -1,8 +1,5 @@
 // Text as patterns see it: the spellings of a letter, and the forms of a path.
 
-import { checkLimit } from './settings.js';
-import type { Count } from './tree.js';
-
 // An accented letter has two spellings: one character, or a plain letter and a combining mark.
 
 export function hasAccents(text: string): boolean {
@@ -29,17 +26,6 @@ export function escapeRegExp(text: string): string {
 /** The source of a RegExp for exactly this text, in any spelling. */
 export function textToRegExp(text: string): string {
   return writeSpellings(text, '(?:', escapeRegExp);
-}
-
-/** A sticky RegExp for a text. It has no repeats, so it cannot backtrack far. V8 would refuse a huge one, and only at its first use. */
-export function spell(text: string, anyCase: boolean): RegExp {
-  checkLimit('spelled', text.length);
-  return new RegExp(textToRegExp(text), anyCase ? 'iuy' : 'uy');
-}
-
-/** The count as a RegExp writes it after its class. */
-export function quantifierOf({ least, most }: Count): string {
-  return `{${least}${most === least ? '' : `,${most < Infinity ? most : ''}`}}`;
 }
 
 export function splitsPair(path: string, index: number): boolean {

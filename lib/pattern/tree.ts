@@ -336,3 +336,8 @@ export function printWithBraces(parts: readonly Part[]): string {
 export function escapeGlob(text: string): string {
   return text.replace(/[\\*?[\]()|]/g, '\\$&');
 }
+
+/** The count as a RegExp writes it after its class. */
+export function quantifierOf({ least, most }: Count): string {
+  return `{${least}${most === least ? '' : `,${most < Infinity ? most : ''}`}}`;
+}

@@ -11,6 +11,7 @@ import { PatternList } from './list.js';
 import type { PathMatch } from './list.js';
 import type { Settings } from './settings.js';
 import { toNormalPath } from './text.js';
+import { literalOf } from './tree.js';
 import type { ParsedPattern } from './tree.js';
 
 /** WARN_SYNTAX, for what is read otherwise than it looks. */
@@ -116,4 +117,21 @@ export function formatWarning(list: PatternList): ((path: string, values: Map<st
     asksSplit = false;
     warn({ code: 'WARN_SPLIT', message });
   };
+}
+
+/** WARN_SYNTAX, for the placeholders of other tools, which are plain text here. */
+export function warnOfPlaceholders({ source }: ParsedPattern, { names, alternatives, settings }: PatternList): void {
+  if (!settings.warn) return;
+  for (const [text, ...groups] of source.matchAll(
+    /(?<![:\\]|\\\{)(?:\{\{(\w+)\}\}|\$?\{(\w+)\}|<(\w+)>|\$([a-z]\w*)|[$#]([1-9])(?!\d))/gi,
+  )) {
+    const name = groups.find(Boolean) as string;
+    const isCount =
+      /^\d$/.test(name) && alternatives.some(({ segments }) => segments.some((one) => literalOf(one) === undefined));
+    if (!isCount && !names.includes(name)) continue;
+    const meant = isCount ? (names[Number(name) - 1] ?? 'name') : name;
+    const how = names.includes(meant) ? `write :{${meant}}` : 'write :name in both patterns';
+    const message = `${text} in ${quote(source)} is plain text. For a value, ${how}. To keep the text, write \\${text}`;
+    return settings.warn({ code: 'WARN_SYNTAX', message });
+  }
 }

@@ -16,7 +16,7 @@ import { routesOf } from './route.js';
 import type { Route } from './route.js';
 import { Selector } from './selector.js';
 import type { Run } from './selector.js';
-import { sortInTurns, sortResults } from './sort.js';
+import { sortResults, sortWithPauses } from './sort.js';
 import { canWalkDirectly, DirectWalk } from './walk.js';
 
 // Reads under way at once: so many that the thread pool never sleeps, fewer where their answers must not block for long,
@@ -82,7 +82,7 @@ export class Searcher<T extends { path: string }> {
       throw asLimitError(error);
     }
     const { sort, nosort, signal } = this.options;
-    if (inSlices && !sort && !nosort) return runInSlices(sortInTurns(results), signal);
+    if (inSlices && !sort && !nosort) return runInSlices(sortWithPauses(results), signal);
     return sortResults(results, matches, this.list, this.options);
   }
 

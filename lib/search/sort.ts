@@ -27,11 +27,11 @@ export function sortByPath<T extends { path: string }>(results: T[]): T[] {
 }
 
 /** The same order, with places to pause: it sorts short runs, and merges those. */
-export function* sortInTurns<T extends { path: string }>(results: T[]): Pausable<T[]> {
+export function* sortWithPauses<T extends { path: string }>(results: T[]): Pausable<T[]> {
   yield;
   if (results.length <= RUN) return sortByPath(results);
   const half = results.length >> 1;
-  const [first, second] = [yield* sortInTurns(results.slice(0, half)), yield* sortInTurns(results.slice(half))];
+  const [first, second] = [yield* sortWithPauses(results.slice(0, half)), yield* sortWithPauses(results.slice(half))];
   for (let a = 0, b = 0; a + b < results.length;) {
     const one = first[a];
     const other = second[b];

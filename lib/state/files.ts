@@ -6,13 +6,10 @@ import { isAbsolute } from 'node:path';
 import { promisify } from 'node:util';
 import { runAtOnce, runInSlices } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
-import { absolutePath, append, folderOf } from '../disk/paths.js';
-import { mayList, statOf } from '../disk/stat.js';
-import type { Stat } from '../disk/stat.js';
+import { absolutePath, folderOf } from '../disk/paths.js';
 import { ValueError } from '../errors.js';
 import type { Warn } from '../errors.js';
 import { optionName, printable, quote } from '../messages.js';
-import { dropOldCopies } from './saved.js';
 
 /** The absolute path of the folder for journals and mirror records. */
 export function stateFolder(stateDir: string | undefined): string {
@@ -34,51 +31,6 @@ export function statePath(state: string, kind: 'journals' | 'mirrors', cwd: stri
 export function warnOfState(warn: Warn | undefined, consequence: string, error: unknown): void {
   const fix = `Set ${optionName('stateDir')} or NAMED_GLOB_STATE to a folder that you can write to.`;
   warn?.({ code: 'WARN_STATE', message: `${consequence}: ${printable((error as Error).message)}. ${fix}` });
-}
-
-const KEPT_MS = 30 * 24 * 3_600_000;
-
-export function isPastItsTime({ modified }: Stat): boolean {
-  return Date.now() - modified / 1000 > KEPT_MS;
-}
-
-/** Drops saved files that are old, and the records and journals that have long been unused and whose folder is gone. */
-export function dropOldState(state: string): void {
-  dropOldCopies(append(state, 'saved'));
-  for (const record of pathsIn(append(state, 'mirrors'))) dropIfOld(record);
-  const folders = [...pathsIn(append(state, 'journals')), ...pathsIn(append(state, 'configs'))];
-  for (const folder of folders) {
-    for (const path of pathsIn(folder)) {
-      const isDropped = dropIfOld(path);
-      if (isDropped) removeIfEmpty(folder);
-    }
-  }
-}
-
-function pathsIn(folder: string): string[] {
-  return (mayList(folder) ?? []).map((name) => append(folder, name));
-}
-
-/** Returns whether it has removed the file. */
-function dropIfOld(path: string): boolean {
-  try {
-    if (!isPastItsTime(statOf(path) as Stat)) return false;
-    const folder = folderNamedIn(path);
-    if (!folder || statOf(folder)) return false;
-    fs.rmSync(path);
-    return true;
-  } catch {
-    // It is still in use, or another run has dropped it.
-    return false;
-  }
-}
-
-function removeIfEmpty(folder: string): void {
-  try {
-    fs.rmdirSync(folder);
-  } catch {
-    // It holds other files, or another run has removed it.
-  }
 }
 
 /** The folder that a stored file is about, which is the first thing in it. A mirror record of version 1 has none. */

@@ -6,18 +6,16 @@ import { runInSlices } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
 import { append, lastName, withSlashes } from '../disk/paths.js';
 import { Disk } from '../disk/reading.js';
-import { mayList, statOf } from '../disk/stat.js';
+import { statOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
 import { codeOf } from '../errors.js';
 import type { Warn } from '../errors.js';
 import { optionName, printable, quote } from '../messages.js';
-import { isPastItsTime, stateFolder } from './files.js';
+import { dropOldCopies, MOST_SAVED_BYTES, OLDER } from './expiry.js';
+import { stateFolder } from './files.js';
 
-const MOST_BYTES = 2 ** 30;
 // Of more files than this, one warning tells of all.
 const TOLD_ONE_BY_ONE = 3;
-// It follows the hash in the name of a copy that is the first to go.
-const OLDER = '.older';
 
 interface Saved {
   path: string;
@@ -58,7 +56,7 @@ export class SavedFiles {
       const message = `${quote(shown)} ${why ?? 'may be the only copy'} and could not be saved, so it stays: ${(error as Error).message}. ${fix}`;
       throw Object.assign(new Error(message, { cause: error }), { code: codeOf(error) });
     }
-    if (stat.size > MOST_BYTES / 1000) dropOldCopies(this.#folder, this.#own);
+    if (stat.size > MOST_SAVED_BYTES / 1000) dropOldCopies(this.#folder, this.#own);
   }
 
   /** Warns of what has been saved since the last time. */
@@ -111,28 +109,6 @@ export function warnOfSaving(shown: string, why: string, warn: Warn | undefined)
     code: 'WARN_REPLACED',
     message: `${quote(shown)} ${why}. If it differs from what is to be written, a copy of it would be saved.`,
   });
-}
-
-/**
- * Drops the copies that are past their time. With `spared`, it also drops others until the folder is within its size:
- * those of older files first, and of each kind the earliest. No copy of an older file pushes out any other kind.
- */
-export function dropOldCopies(folder: string, spared?: ReadonlySet<string>): void {
-  try {
-    const copies = (mayList(folder) ?? []).map((name) => {
-      const path = append(folder, name);
-      return { path, stat: statOf(path) as Stat, isOlder: name.startsWith(OLDER, 16) };
-    });
-    copies.sort((a, b) => Number(b.isOlder) - Number(a.isOlder) || a.stat.modified - b.stat.modified);
-    let bytes = copies.reduce((sum, { stat }) => sum + stat.size, 0);
-    for (const { path, stat, isOlder } of copies) {
-      const goes = !spared?.has(path) && (isPastItsTime(stat) || (!!spared && bytes > MOST_BYTES));
-      if (goes) fs.rmSync(path, { force: true });
-      if (goes || isOlder) bytes -= stat.size;
-    }
-  } catch {
-    // Another run is doing the same.
-  }
 }
 
 /** The SHA-256 of a file, in hex. It is read in pieces, so its size makes no difference to the memory. */

@@ -18,11 +18,11 @@ import {
 } from './files.js';
 import type { Journal } from './journal.js';
 import { Mover } from './move.js';
+import type { TransferOptions } from './options.js';
 import { isNewer } from './plan.js';
 import type { Chain, FolderCopy, Plan } from './plan.js';
 import { respell } from './system.js';
 import type { Task } from './task.js';
-import type { TransferOptions } from './transfer.js';
 
 export async function apply(plan: Plan, options: TransferOptions, journal?: Journal): Promise<void> {
   let ended = false;

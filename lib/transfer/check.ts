@@ -11,10 +11,10 @@ import { checkCollisions, whyForbidden } from './conflicts.js';
 import { Places } from './places.js';
 import { settle } from './plan.js';
 import { GONE, select } from './select.js';
-import type { Batch, FoundBatch, Step } from './select.js';
+import type { Batch, FoundBatch } from './select.js';
 import type { Sources } from './sources.js';
 import { locate } from './task.js';
-import type { Task } from './task.js';
+import type { Step, Task } from './task.js';
 import { Listings, warnOfBrokenLink, warnOfIgnoredInside, warnOfNames, warnOfSelection } from './warnings.js';
 
 export interface Selection {

@@ -20,9 +20,9 @@ import { isGlobstar, ON_WINDOWS, shortenWindowsRoot, UNKNOWN_HASH } from '../pat
 import type { ParsedPattern } from '../pattern/index.js';
 import { comparableIn } from './places.js';
 import type { Folder, Place } from './places.js';
-import type { Batch, Step } from './select.js';
+import type { Batch } from './select.js';
 import { plainNameOf } from './sources.js';
-import type { Task } from './task.js';
+import type { Step, Task } from './task.js';
 
 export function refuse(step: Task, reason: string, { conflicts }: Pick<Batch, 'conflicts'>): void {
   step.action = 'refuse';

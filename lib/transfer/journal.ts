@@ -2,20 +2,17 @@
 // Which files have gone is not written down. Their inodes show that, at no cost to the move.
 
 import fs from 'node:fs';
-import { absolutePath, append, inFull, isAtOrInside } from '../disk/paths.js';
-import { hasInode, isMissing, statOf } from '../disk/stat.js';
+import { absolutePath, inFull, isAtOrInside } from '../disk/paths.js';
+import { hasInode, statOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
-import { OptionError, TransferError, ValueError } from '../errors.js';
+import { OptionError, ValueError } from '../errors.js';
 import type { Pair } from '../errors.js';
 import { optionName, quote } from '../messages.js';
-import { cwdOf } from '../search/options.js';
-import { isStored, readLines, stateFolder, statePath, StoredFile, warnOfState } from '../state/files.js';
-import { apply } from './apply.js';
-import { newTag, removeEmptyFolders } from './files.js';
+import { isStored, readLines, StoredFile } from '../state/files.js';
+import { newTag } from './files.js';
 import { Places } from './places.js';
 import type { Plan } from './plan.js';
 import type { Task } from './task.js';
-import type { TransferOptions } from './transfer.js';
 
 const FORMAT = { kind: 'journal', version: 1 };
 
@@ -28,7 +25,7 @@ export function markOf(stat: Stat | undefined): Inode | undefined {
 }
 
 /** What holds for a move and for each attempt to undo it. */
-interface Heading {
+export interface Heading {
   cwd: string;
   /** Whether the moves are those of an undo. */
   undoing: boolean;
@@ -126,57 +123,4 @@ export function readJournal(path: string): JournalContent {
   });
   for (const { copied = -1, inode } of events) moves[copied]?.inodes.push(inode as Inode);
   return { ...first, moves: moves.filter((move) => move !== undefined), ended: events.some(({ ended }) => ended) };
-}
-
-const KEPT = 20;
-
-/** The journals that the command keeps, for each folder that moves were made in. */
-export class MoveHistory {
-  readonly state: string;
-  readonly #folder: string;
-
-  constructor(private readonly options: TransferOptions) {
-    this.state = stateFolder(options.stateDir);
-    this.#folder = statePath(this.state, 'journals', cwdOf(options));
-  }
-
-  /** The paths of the journals, the latest last. */
-  list(): string[] {
-    try {
-      const names = fs.readdirSync(this.#folder).filter((name) => /^\d+-\d+\.journal$/.test(name));
-      return names.sort().map((name) => append(this.#folder, name));
-    } catch (error) {
-      if (isMissing(error, this.#folder)) return [];
-      throw error;
-    }
-  }
-
-  /** Makes the move with a journal, which is kept unless nothing was moved. */
-  async apply(plan: Plan, options: TransferOptions, heading: Heading): Promise<void> {
-    if (plan.steps.length === 0) return;
-    let earlier, path, journal;
-    try {
-      earlier = this.list();
-      // A count keeps the order, which a clock that is set back would not.
-      const count = Number(/(\d+)-\d+\.journal$/.exec(earlier.at(-1) ?? '')?.[1] ?? 0) + 1;
-      path = append(this.#folder, `${String(count).padStart(9, '0')}-${process.pid}.journal`);
-      journal = Journal.ofMove(path, plan, heading);
-    } catch (error) {
-      warnOfState(this.options.onWarning, 'No journal can be kept, so undo cannot take this move back', error);
-      return apply(plan, options);
-    }
-    let spare = earlier.slice(0, 1 - KEPT);
-    try {
-      await apply(plan, options, journal);
-    } catch (error) {
-      const isHome = ({ source, stat }: Task): boolean => markOf(statOf(source.path)) === markOf(stat);
-      if (error instanceof TransferError && error.done.length === 0 && plan.steps.every(isHome)) {
-        spare = [path];
-        await removeEmptyFolders(plan.newFolders).catch(() => {});
-      }
-      throw error;
-    } finally {
-      for (const old of spare) fs.rmSync(old, { force: true });
-    }
-  }
 }

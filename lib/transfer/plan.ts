@@ -20,12 +20,12 @@ import {
   whyCannotCross,
   whyForbidden,
 } from './conflicts.js';
+import type { Operation } from './options.js';
 import { comparableIn } from './places.js';
 import type { Folder } from './places.js';
-import type { Batch, Step } from './select.js';
+import type { Batch } from './select.js';
 import { locate } from './task.js';
-import type { Task } from './task.js';
-import type { Operation } from './transfer.js';
+import type { Step, Task } from './task.js';
 
 export interface Plan {
   operation: Operation;

@@ -13,23 +13,10 @@ import type { ParsedSegment, PathMatch, PatternList } from '../pattern/index.js'
 import type { PathFilter } from '../search/filter.js';
 import type { Run } from '../search/selector.js';
 import { sortByPath } from '../search/sort.js';
+import type { Operation, TransferOptions } from './options.js';
 import { Places } from './places.js';
-import type { Counters, Sources } from './sources.js';
-import type { Operation, TransferOptions } from './transfer.js';
-
-/** One file, link or folder that is to go somewhere. */
-export interface Step {
-  readonly pair: Pair;
-  /** Both are absolute, with their links unresolved. */
-  readonly origin: string;
-  readonly destination: string;
-  /** Under `dereference`, that of what a link leads to. */
-  readonly stat: Stat;
-  readonly match?: PathMatch;
-  /** It is inside a whole folder, and `match` is that of the folder with its own path. */
-  readonly isInside?: boolean;
-  readonly counters?: Counters;
-}
+import type { Sources } from './sources.js';
+import type { Step } from './task.js';
 
 /** All that a plan is made from. */
 export interface Batch {

@@ -32,11 +32,8 @@ import { matchSearcher } from '../search/searcher.js';
 import type { Searcher } from '../search/searcher.js';
 import { sortNaturally } from '../search/sort.js';
 import { hashOfFile } from '../state/saved.js';
-import type { Step } from './select.js';
-import type { TransferOptions } from './transfer.js';
-
-/** The values of `:{@n}` and `:{@hash}` for one source. */
-export type Counters = Record<string, string>;
+import type { TransferOptions } from './options.js';
+import type { Counters, Step } from './task.js';
 
 export class Sources {
   readonly mapping: Mapping;

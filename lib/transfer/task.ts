@@ -1,7 +1,26 @@
 // A step as the planner holds it: with what is at both of its ends, and what is to be done about that.
 
+import type { Stat } from '../disk/stat.js';
+import type { Pair } from '../errors.js';
+import type { PathMatch } from '../pattern/index.js';
 import type { Place, Places } from './places.js';
-import type { Step } from './select.js';
+
+/** The values of `:{@n}` and `:{@hash}` for one source. */
+export type Counters = Record<string, string>;
+
+/** One file, link or folder that is to go somewhere. */
+export interface Step {
+  readonly pair: Pair;
+  /** Both are absolute, with their links unresolved. */
+  readonly origin: string;
+  readonly destination: string;
+  /** Under `dereference`, that of what a link leads to. */
+  readonly stat: Stat;
+  readonly match?: PathMatch;
+  /** It is inside a whole folder, and `match` is that of the folder with its own path. */
+  readonly isInside?: boolean;
+  readonly counters?: Counters;
+}
 
 export interface Task extends Step {
   readonly source: Place;

@@ -14,11 +14,12 @@ import { apply } from './apply.js';
 import { asideOf, partOf, removeEmptyFolders, removeTree } from './files.js';
 import { Journal, markOf, readJournal } from './journal.js';
 import type { JournalContent, JournalledMove } from './journal.js';
+import type { TransferOptions, TransferResult } from './options.js';
 import { Places } from './places.js';
 import { isSame, plan } from './plan.js';
-import type { Batch, Step } from './select.js';
+import type { Batch } from './select.js';
 import { rename } from './system.js';
-import type { TransferOptions, TransferResult } from './transfer.js';
+import type { Step } from './task.js';
 
 /** The options of `undo`. With `ifExists: 'skip'`, a file that is gone or whose old name is taken is left as it is. */
 export type UndoOptions = Pick<

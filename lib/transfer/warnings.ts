@@ -14,12 +14,12 @@ import { warnOfNoMatch } from '../search/lazy/no-match.js';
 import { exclusionsIn, warnOfIgnore, warnOfSearch } from '../search/warnings.js';
 import { warnOfSaving } from '../state/saved.js';
 import { replacesNewer } from './apply.js';
+import type { Operation } from './options.js';
 import type { Plan } from './plan.js';
 import { endsInEmptyGlobstar, goesWhole } from './select.js';
-import type { FoundBatch, Step } from './select.js';
+import type { FoundBatch } from './select.js';
 import type { Sources } from './sources.js';
-import type { Task } from './task.js';
-import type { Operation } from './transfer.js';
+import type { Step, Task } from './task.js';
 
 // To find why a pattern matches nothing takes several searches, so that is done only for the first few.
 const MOST_CAUSES = 10;

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { findSync } from '../../lib/api';
 import { runAtOnce } from '../../lib/disk/pace';
-import { sortByPath, sortInTurns } from '../../lib/search/sort';
+import { sortByPath, sortWithPauses } from '../../lib/search/sort';
 import { runs } from '../support/generators';
 import { makeTree } from '../support/tree';
 
@@ -32,5 +32,5 @@ test('to sort in turns gives the same order', () => {
   const results = Array.from({ length: 4321 }, (_, index) => ({
     path: `${'aBé'[index % 3]}/${(index * 7919) % 4321}`,
   }));
-  expect(runAtOnce(sortInTurns([...results]))).toEqual(sortByPath(results));
+  expect(runAtOnce(sortWithPauses([...results]))).toEqual(sortByPath(results));
 });

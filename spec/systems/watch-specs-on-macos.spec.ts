@@ -26,5 +26,7 @@ const [suite, title] = has('POSIX tools')
 
 asOnMacOS();
 suite(title, () => {
-  describe.each(['../watch/watch.spec', '../mirror/watch/events.spec', '../mirror/watch/watch.spec'])('%s', (spec) => load(spec));
+  describe.each(['../watch/watch.spec', '../mirror/watch/events.spec', '../mirror/watch/watch.spec'])('%s', (spec) =>
+    load(spec),
+  );
 });

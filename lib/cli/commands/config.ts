@@ -10,8 +10,8 @@ import { printable, quote } from '../../messages.js';
 import type { MirrorConfig } from '../../mirror/config.js';
 import { Project } from '../../mirror/recipe/project.js';
 import { cwdOf } from '../../search/options.js';
-import { UsageError } from '../arguments.js';
 import type { Invocation } from '../arguments.js';
+import { UsageError } from '../words.js';
 
 const CONFIG_FILES = ['mjs', 'js', 'cjs', 'ts', 'mts'].map((ending) => `named-glob.config.${ending}`);
 const EXAMPLE = "export default { rules: [{ from: 'src/**', to: 'dist/' }] };";

@@ -9,9 +9,9 @@ import { findCause } from '../../search/lazy/no-match.js';
 import { cwdOf } from '../../search/options.js';
 import type { FindOptions } from '../../search/options.js';
 import { warnOfIgnore } from '../../search/warnings.js';
-import { UsageError } from '../arguments.js';
 import type { Invocation } from '../arguments.js';
 import { printMessage } from '../output.js';
+import { UsageError } from '../words.js';
 
 // So many paths are kept for the warnings.
 const SAMPLE = 2_000;

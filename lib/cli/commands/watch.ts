@@ -9,10 +9,10 @@ import { cwdOf } from '../../search/options.js';
 import { asArgument, findProgram, isExecutable, killPrograms, Program } from '../../watch/program.js';
 import { startWatcher } from '../../watch/watch.js';
 import type { WatchEvent } from '../../watch/watch.js';
-import { UsageError } from '../arguments.js';
 import type { Invocation } from '../arguments.js';
 import { matchLayout } from '../find.js';
 import { announceWatch, printMessage, write } from '../output.js';
+import { UsageError } from '../words.js';
 import { interruptibly } from './interrupt.js';
 
 // Events that are closer together than this are one burst, up to the second.

@@ -6,7 +6,7 @@ import type { Stat } from '../../disk/stat.js';
 import { quote, setting } from '../../messages.js';
 import { contentHashOf } from '../../state/saved.js';
 import { isNewer } from '../../transfer/plan.js';
-import type { Step } from '../../transfer/select.js';
+import type { Step } from '../../transfer/task.js';
 import type { BuildState } from '../known/outputs.js';
 import type { RecordSet } from '../known/record-set.js';
 import { hasSameFrom, isSameAuthor } from '../record/entry.js';

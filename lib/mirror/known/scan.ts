@@ -6,7 +6,7 @@ import { setting } from '../../messages.js';
 import type { Run } from '../../search/selector.js';
 import { selectFiles } from '../../transfer/check.js';
 import type { Selection } from '../../transfer/check.js';
-import type { Step } from '../../transfer/select.js';
+import type { Step } from '../../transfer/task.js';
 import type { MirrorRecord } from '../record/record.js';
 import { NO_CHAINS } from '../rules/rule.js';
 import type { Rule } from '../rules/rule.js';

@@ -11,7 +11,7 @@ import { foldCase } from '../../pattern/index.js';
 import type { ParsedPattern, PathMatch } from '../../pattern/index.js';
 import { firstPattern, sortByPath, sortNaturally } from '../../search/sort.js';
 import { howToTellApart } from '../../transfer/conflicts.js';
-import type { Step } from '../../transfer/select.js';
+import type { Step } from '../../transfer/task.js';
 import { shownPath } from '../record/names.js';
 import type { Call } from '../rules/call.js';
 import type { Rule } from '../rules/rule.js';

@@ -10,7 +10,7 @@ import { patiently } from '../../disk/refusals.js';
 import { ValueError } from '../../errors.js';
 import type { Pair } from '../../errors.js';
 import { describe, quote } from '../../messages.js';
-import type { Step } from '../../transfer/select.js';
+import type { Step } from '../../transfer/task.js';
 import type { Build, Gathered } from '../config.js';
 import { sourcesOf } from '../known/wanted.js';
 import type { WantedOutput } from '../known/wanted.js';

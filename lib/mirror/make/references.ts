@@ -4,7 +4,7 @@ import { relative } from 'node:path';
 import { absolutePath, folderOf, withSlashes } from '../../disk/paths.js';
 import { ValueError } from '../../errors.js';
 import { quote } from '../../messages.js';
-import type { Step } from '../../transfer/select.js';
+import type { Step } from '../../transfer/task.js';
 import type { WantedOutput } from '../known/wanted.js';
 import { shownPath } from '../record/names.js';
 import { encodeReference, findReferences } from '../rules/urls.js';

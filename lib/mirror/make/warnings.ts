@@ -6,7 +6,7 @@ import { absolutePath, append, folderOf } from '../../disk/paths.js';
 import { looksTheSame, mayStat } from '../../disk/stat.js';
 import { printable, quote, setting } from '../../messages.js';
 import { warnOfSteps } from '../../transfer/check.js';
-import type { Step } from '../../transfer/select.js';
+import type { Step } from '../../transfer/task.js';
 import type { Program } from '../../watch/program.js';
 import type { BuildState } from '../known/outputs.js';
 import type { WantedOutput } from '../known/wanted.js';

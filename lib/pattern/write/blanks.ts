@@ -1,7 +1,7 @@
 // One segment of a template for `insertValues`, and the three ways to write it with its values.
 
 import { escapeText } from '../escape.js';
-import { expandBraces } from '../parse.js';
+import { expandBraces } from '../scan.js';
 import { onlyMemberOf } from '../segment.js';
 import type { Settings } from '../settings.js';
 import { isMagic, literalOf, matchesEmpty } from '../tree.js';

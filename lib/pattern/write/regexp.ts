@@ -4,8 +4,8 @@ import { OptionError, PatternError } from '../../errors.js';
 import type { Where } from '../matcher.js';
 import { memberAt } from '../scan.js';
 import type { Settings } from '../settings.js';
-import { escapeRegExp, quantifierOf, textToRegExp } from '../text.js';
-import { DIGIT, digitsOf, groupOf, isSkippable, literalOf, namesOf, spellsDot } from '../tree.js';
+import { escapeRegExp, textToRegExp } from '../text.js';
+import { DIGIT, digitsOf, groupOf, isSkippable, literalOf, namesOf, quantifierOf, spellsDot } from '../tree.js';
 import type { Alternative, Group, ParsedSegment, Part, Takes, VariablePart } from '../tree.js';
 
 /** What a RegExp is written for. */

@@ -12,12 +12,11 @@ import type { Settings } from '../settings.js';
 import { isWildcardName, keyOf, nameOf, namesOf, printParts, variablesOf } from '../tree.js';
 import type { Alternative, Numbering, ParsedPattern, ParsedSegment, Part } from '../tree.js';
 import type { Params, Patterns } from '../types.js';
-import { warnOfSyntax } from '../warnings.js';
+import { warnOfPlaceholders, warnOfSyntax } from '../warnings.js';
 import { readFilters, whyReplaceMisses } from './filters.js';
 import type { ApplyFilters, FilterOptions } from './filters.js';
 import { Formatter } from './format.js';
 import { TO } from './scan-filters.js';
-import { warnOfPlaceholders } from './warnings.js';
 
 /** Where a path goes: a template that is filled as by `format`, or a function that returns the new path. */
 export type Target<P extends Patterns = string> = string | ((params: Params<P>, path: string) => string);

@@ -1,8 +1,7 @@
 // The warnings about a `to` that is allowed, and probably does not say what was meant.
 
 import { printable, quote } from '../../messages.js';
-import type { PathMatch, PatternList } from '../list.js';
-import { literalOf } from '../tree.js';
+import type { PathMatch } from '../list.js';
 import type { Alternative, ParsedPattern } from '../tree.js';
 import { wildcardKinds } from './template.js';
 import type { Mapping } from './template.js';
@@ -11,23 +10,6 @@ type Ends = { from: string; to: string };
 
 const STAR = /(?<![*\\]|:\w+|:\{[^{}]*\})\*(?![*(])/g;
 const EXTENSION = /(?<=[^/])\.\w*[a-z]\w*$/i;
-
-/** WARN_SYNTAX, for the placeholders of other tools, which are plain text here. */
-export function warnOfPlaceholders({ source }: ParsedPattern, { names, alternatives, settings }: PatternList): void {
-  if (!settings.warn) return;
-  for (const [text, ...groups] of source.matchAll(
-    /(?<![:\\]|\\\{)(?:\{\{(\w+)\}\}|\$?\{(\w+)\}|<(\w+)>|\$([a-z]\w*)|[$#]([1-9])(?!\d))/gi,
-  )) {
-    const name = groups.find(Boolean) as string;
-    const isCount =
-      /^\d$/.test(name) && alternatives.some(({ segments }) => segments.some((one) => literalOf(one) === undefined));
-    if (!isCount && !names.includes(name)) continue;
-    const meant = isCount ? (names[Number(name) - 1] ?? 'name') : name;
-    const how = names.includes(meant) ? `write :{${meant}}` : 'write :name in both patterns';
-    const message = `${text} in ${quote(source)} is plain text. For a value, ${how}. To keep the text, write \\${text}`;
-    return settings.warn({ code: 'WARN_SYNTAX', message });
-  }
-}
 
 /** WARN_NAME. It says if it warned. Only where files are written is a plain `to` likely to be meant as a folder. */
 export function warnOfName(
