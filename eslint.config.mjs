@@ -22,10 +22,10 @@ function mirrorRules(files, later) {
     regex: `^\\.${files.endsWith('**') ? '\\.' : ''}/(${[...later.map((layer) => `${layer}/`), top].join('|')})`,
     message: `In mirror/, imports run one way: config.ts < ${MIRROR_LAYERS.join(' < ')} < the other files.`,
   };
-  return layerRules([files], ['cli'], false, [up]);
+  return layerRules([files], ['cli'], false, [pastIndex, up]);
 }
 
-function layerRules(files, later, portable, more = []) {
+function layerRules(files, later, portable, more = [pastIndex]) {
   const forward = {
     regex: `^\\.\\.?/(\\.\\./)*(${[...later.map((layer) => `${layer}/`), '(api|calls|function|portable)\\.js'].join('|')})`,
     message: `Imports run one way: ${LAYERS.join(' < ')}.`,
@@ -35,7 +35,7 @@ function layerRules(files, later, portable, more = []) {
     rules: {
       'no-restricted-imports': [
         'error',
-        { patterns: [forward, pastIndex, ...more, ...(portable ? [nodeImports] : [])] },
+        { patterns: [forward, ...more, ...(portable ? [nodeImports] : [])] },
       ],
       'no-restricted-globals': ['error', ...(portable ? nodeGlobals : [])],
     },
@@ -69,7 +69,7 @@ export default defineConfig(
     },
   },
   layerRules(['lib/{checks,errors,messages,option-checks,options}.ts'], LAYERS, true),
-  layerRules(['lib/portable.ts'], LAYERS.slice(1), true),
+  layerRules(['lib/portable.ts'], LAYERS.slice(1), true, []),
   LAYERS.map((layer, index) => layerRules([`lib/${layer}/**`], LAYERS.slice(index + 1), layer === 'pattern')),
   mirrorRules('lib/mirror/config.ts', MIRROR_LAYERS),
   MIRROR_LAYERS.map((layer, index) => mirrorRules(`lib/mirror/${layer}/**`, MIRROR_LAYERS.slice(index + 1))),

@@ -132,7 +132,7 @@ function lookUpExactly(path: string, follow: boolean): BigIntStats | undefined {
 /** By device, whether its inodes stay the same from one look to the next. */
 const steadyDevices = new Map<number, boolean>();
 
-/** Call it as a batch or a pass starts, since the number of a device can pass to another disk. */
+/** The number of a device can pass to another disk. So a search calls this, and so does an undo, which has none. */
 export function forgetDevices(): void {
   steadyDevices.clear();
 }

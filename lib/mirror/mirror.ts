@@ -1,7 +1,6 @@
 // `mirror`: one pass, or under `watch` one for each change, and what the caller hears of them.
 
 import { folderOf } from '../disk/paths.js';
-import { forgetDevices } from '../disk/stat.js';
 import { inRule, onceEach } from '../errors.js';
 import { checkWritingOptions } from '../option-checks.js';
 import type { Patterns, Target } from '../pattern/index.js';
@@ -48,7 +47,6 @@ export async function runConfig(config: MirrorConfig, command: FromCommand = {})
 }
 
 function run(call: Call): Promise<MirrorResult> {
-  forgetDevices();
   for (const rule of call.rules) if (rule.options.clean) checkClean(rule, call);
   if (!call.options.dryRun) dropOldState(call.state);
   const passes = new Passes(call);

@@ -125,24 +125,18 @@ function compileSegment(
     if (part.kind === 'variable' && part.paths)
       condition = pathCondition(part.paths, globTests, settings.dot, condition);
 
-    let shape = tested ? 'run' : SHAPES[part.kind];
-    if (spelled) shape = 'spelled';
-    if (takes !== 'one') shape = takes === 'path' ? 'some' : takes;
-    let least = shape === 'run' && (tested || part.kind === 'star') ? 0 : 1;
-    if (shape === 'text') least = text.length;
-    if (isSkippable({ takes })) least = -1;
-
+    const shape = shapeOf(part, takes, tested, !!spelled);
+    const seesDots = !!globTest && shape !== 'some' && (index > 0 || spellsDot(segment.parts));
     return {
       source: part,
       shape,
       text,
       spelled,
-      least,
+      least: isSkippable({ takes }) ? -1 : leastOf(part, shape, tested),
       reserve: 0,
       opens: index === 0 && magic && takes === 'one',
       closes: index === parts.length - 1,
-      dot:
-        settings.dot || takes === 'path' || (!!globTest && shape !== 'some' && (index > 0 || spellsDot(segment.parts))),
+      dot: settings.dot || takes === 'path' || seesDots,
       checked: !!(globTest ?? condition),
       globTest,
       condition,
@@ -153,6 +147,23 @@ function compileSegment(
       slot: 0,
     };
   });
+}
+
+function shapeOf(
+  part: Part,
+  takes: ParsedSegment['takes'],
+  isTested: boolean,
+  isSpelled: boolean,
+): CompiledPart['shape'] {
+  if (takes !== 'one') return takes === 'path' ? 'some' : takes;
+  if (isSpelled) return 'spelled';
+  return isTested ? 'run' : SHAPES[part.kind];
+}
+
+/** The fewest characters that a part takes. */
+function leastOf(part: Part, shape: CompiledPart['shape'], isTested: boolean): number {
+  if (shape === 'text' && part.kind === 'text') return part.text.length;
+  return shape === 'run' && (isTested || part.kind === 'star') ? 0 : 1;
 }
 
 /** With nothing to capture in it, a segment that is more than text and stars is tested as one glob. */

@@ -84,16 +84,6 @@ export class PathFilter {
       : undefined;
   }
 
-  /** The match that a search would give for an absolute path, were that on disk. */
-  wouldFind(path: string, isFolder: boolean): PathMatch | undefined {
-    const root = typeof this.options.root === 'string' ? locate('/', this.options, this.cwd) : undefined;
-    for (const seen of [this.fromCwd(path), root && isInside(path, root) ? path.slice(root.length) : path]) {
-      const match = this.list.match({ ...toNormalPath(seen, this.list.settings.windows), folder: isFolder });
-      if (match && this.takes(match, path, isFolder)) return match;
-    }
-    return undefined;
-  }
-
   /** Whether an option leaves the path out, whatever the patterns say. */
   leavesOut(path: string, isFolder: boolean): boolean {
     return !!this.globs?.match(this.fromCwd(path), () => this.inFull(path)) || this.#isRuledOut(path, isFolder);

@@ -4,7 +4,7 @@ import type { Path } from 'glob';
 import { runInSlices } from '../disk/pace.js';
 import { Disk } from '../disk/reading.js';
 import type { FolderCache } from '../disk/reading.js';
-import { ignoresCase } from '../disk/stat.js';
+import { forgetDevices, ignoresCase } from '../disk/stat.js';
 import { asLimitError } from '../pattern/index.js';
 import type { PathMatch, PatternList } from '../pattern/index.js';
 import { PathFilter } from './filter.js';
@@ -74,6 +74,7 @@ export class Searcher<T extends { path: string }> {
 
   /** With `inSlices` it takes a little longer, and never blocks for long. */
   async all(run: Run = {}, inSlices = false): Promise<T[]> {
+    forgetDevices();
     const [results, matches]: [T[], PathMatch[]] = [[], []];
     try {
       for (const walk of this.#walks(run, results, matches))

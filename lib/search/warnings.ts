@@ -28,7 +28,7 @@ export function warnOfSearch(searcher: Searcher<{ path: string }>, matches: read
   }
   if (matches.length === 0) return warnOfNoMatch(searcher, list.patterns);
   warnOfIgnore(searcher, matches);
-  warnOfAnchor(searcher);
+  warnOfExcludeFromSource(searcher);
   warnOfWhere(list, matches);
   const review = valueWarnings(list);
   if (review) for (const match of matches) review(match);
@@ -100,7 +100,7 @@ function linesOf(exclude: unknown): string[] {
 }
 
 /** WARN_IGNORE, for a rule of `exclude` that was written from the source folder, as one writes it for rsync. */
-function warnOfAnchor({ list, options, cwd }: Searcher<{ path: string }>): void {
+function warnOfExcludeFromSource({ list, options, cwd }: Searcher<{ path: string }>): void {
   const disk = new Disk({ fs: options.fs });
   for (const rule of linesOf(options.exclude).filter((one) => /\/./.test(one))) {
     const path = rule.replace(/^\.?\//, '');

@@ -3,7 +3,7 @@
 import { runAtOnce, runInSlices } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
 import { foldersAbove, inFull, isAtOrInside, isInside } from '../disk/paths.js';
-import { forgetDevices, realPathOf, statOf } from '../disk/stat.js';
+import { realPathOf, statOf } from '../disk/stat.js';
 import { onceEach } from '../errors.js';
 import type { Pair } from '../errors.js';
 import { checkWritingOptions } from '../option-checks.js';
@@ -30,7 +30,6 @@ export async function transfer(
   history?: MoveHistory,
 ): Promise<TransferResult> {
   checkWritingOptions(operation, given);
-  forgetDevices();
   const copies = operation === 'copy';
   // Under realpath, a link would stand for what it leads to, and that would be moved.
   const options = {

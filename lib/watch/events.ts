@@ -5,7 +5,7 @@ import { isAbsolute } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { nextTurn } from '../disk/pace.js';
 import { append, folderOf, foldersAbove, isAtOrInside, lastName, PathMap, Scope, withSlashes } from '../disk/paths.js';
-import { forgetDevices, mayStat, realPathOf, stampOf } from '../disk/stat.js';
+import { mayStat, realPathOf, stampOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
 import type { Run } from '../search/selector.js';
 import { identityOfFolder, watchFolders } from './folders.js';
@@ -76,7 +76,6 @@ export class Events {
     };
     try {
       for (let scope: Scope | undefined, isFirst = true; !this.#stopped; scope = await this.#next(), isFirst = false) {
-        forgetDevices();
         this.#entered.clear();
         this.#unreadable.clear();
         this.#missed = false;

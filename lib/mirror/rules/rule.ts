@@ -1,13 +1,13 @@
 // One rule of a mirror: its sources, what its outputs are made from, and the name of its record.
 
-import { folderOf, foldersAbove, inFull, isAtOrInside, parentOf } from '../../disk/paths.js';
+import { folderOf, foldersAbove, inFull, isAtOrInside, isInside, parentOf } from '../../disk/paths.js';
 import { mayStat, realPathOf, stampOf } from '../../disk/stat.js';
 import type { Stat } from '../../disk/stat.js';
 import { OptionError } from '../../errors.js';
 import { leadingLiterals, literalOf, PatternList, printParts, toNormalPath, variablesOf } from '../../pattern/index.js';
-import type { Mapping, ParsedPattern, Part, Patterns, Target } from '../../pattern/index.js';
+import type { Mapping, ParsedPattern, Part, PathMatch, Patterns, Target } from '../../pattern/index.js';
 import { PathFilter } from '../../search/filter.js';
-import { fixedFoldersOf, literalStartOf } from '../../search/options.js';
+import { fixedFoldersOf, literalStartOf, locate } from '../../search/options.js';
 import { checksumOf } from '../../state/files.js';
 import { goesWhole } from '../../transfer/select.js';
 import { Sources } from '../../transfer/sources.js';
@@ -130,7 +130,7 @@ export class Rule {
     if (!this.#starts.some((start) => isAtOrInside(sources.comparable(path), sources.comparable(start))))
       return undefined;
     if (this.#isSentWhole(folderOf(path))) return 'inside';
-    return this.filter.wouldFind(path, false) && 'match';
+    return this.#wouldFind(this.filter, path, false) && 'match';
   }
 
   /** Whether it would take a source but for an exclusion. `shown` is the path as the search gave it. */
@@ -146,7 +146,7 @@ export class Rule {
     for (const path of [origin, ...foldersAbove(origin)]) {
       if (normal === '') break;
       const isFolder = path !== origin;
-      const match = this.#unfiltered.wouldFind(path, isFolder);
+      const match = this.#wouldFind(this.#unfiltered, path, isFolder);
       if (match && (!isFolder || goesWhole(match))) isMatched = true;
       if (this.filter.staysBehind(path, normal, isFolder)) isExcluded = true;
       normal = parentOf(normal);
@@ -163,10 +163,20 @@ export class Rule {
     return { fixed: fixedFoldersOf(list, this.options, this.cwd), named };
   }
 
+  /** The match that a search with this filter would give for an absolute path, were that on disk. */
+  #wouldFind(filter: PathFilter, path: string, isFolder: boolean): PathMatch | undefined {
+    const root = typeof this.options.root === 'string' ? locate('/', this.options, this.cwd) : undefined;
+    for (const seen of [filter.fromCwd(path), root && isInside(path, root) ? path.slice(root.length) : path]) {
+      const match = filter.list.match({ ...toNormalPath(seen, filter.list.settings.windows), folder: isFolder });
+      if (match && filter.takes(match, path, isFolder)) return match;
+    }
+    return undefined;
+  }
+
   #isSentWhole(folder: string): boolean {
     if (folder === this.cwd || folder === folderOf(folder)) return false;
     if (!this.#goesWhole.has(folder)) {
-      const match = this.filter.wouldFind(folder, true);
+      const match = this.#wouldFind(this.filter, folder, true);
       this.#goesWhole.set(folder, (!!match && goesWhole(match)) || this.#isSentWhole(folderOf(folder)));
     }
     return this.#goesWhole.get(folder) as boolean;
