@@ -12,6 +12,7 @@ import { hashOfFile } from '../state/saved.js';
 import { HASH_DIGITS } from '../transfer/sources.js';
 import { Commit } from './commit.js';
 import { reportPlan } from './dry-run.js';
+import type { Reason } from './judge/judge.js';
 import { tellWhy } from './judge/why.js';
 import { Outputs } from './known/outputs.js';
 import type { BuildState } from './known/outputs.js';
@@ -33,6 +34,13 @@ import type { Call } from './rules/call.js';
 import type { Rule } from './rules/rule.js';
 import { Schedule } from './schedule.js';
 
+/** The tasks that can go, what must be removed first, and the new conflicts of the other tasks. */
+interface Plan {
+  going: Task[];
+  inTheWay: Removal[];
+  conflicts: Conflict[];
+}
+
 export class Passes {
   readonly schedule: Schedule;
   readonly report: Report;
@@ -41,11 +49,12 @@ export class Passes {
   readonly #commit: Commit;
   readonly #survey: Survey;
   readonly #candidates: Candidates;
-  #isFirst = true;
+  /** A first pass has got as far as its work. */
+  #hasBegun = false;
 
   constructor(private readonly call: Call) {
     const [wanted, records] = [new Wanted(call), new RecordSet(call)];
-    this.#build = { call, wanted, records, outputs: new Outputs(call, wanted, records), leftovers: new Set() };
+    this.#build = { call, wanted, records, outputs: new Outputs(call, wanted, records), candidates: new Map() };
     this.#survey = new Survey(this.#build);
     this.#tempFiles = new TempFiles(records);
     this.report = new Report(call, this.#tempFiles.files.troubles);
@@ -100,9 +109,7 @@ export class Passes {
   #startExclusively(runOf: () => Run): Promise<Job[] | undefined> {
     return this.schedule.exclusively(async () => {
       try {
-        const jobs = await this.#start(runOf());
-        this.#isFirst = false;
-        return jobs;
+        return await (this.#hasBegun ? this.#startAgain(runOf()) : this.#startFirst(runOf()));
       } catch (error) {
         await this.#rest();
         throw error;
@@ -110,19 +117,33 @@ export class Passes {
     });
   }
 
-  async #start(run: Run): Promise<Job[] | undefined> {
-    const { call, schedule } = this;
-    const { records, wanted } = this.#build;
-    if (this.#isFirst) await this.#lock();
-    const scans = await this.#survey.search(run, this.#isFirst);
-    schedule.retry(schedule.retries.dueIn(run.scope, schedule.retrying));
-    let dirty = await this.#dirty();
-    call.events?.searched();
-    const conflicts = [...scans.flatMap((one) => one.conflicts), ...dirty.conflicts];
-    if (!this.#isStrict) this.report.refuse(conflicts, !run.scope);
+  /** It also looks for what `prune` and `clean` are about. A conflict refuses the whole call, unless a watch has reloaded. */
+  async #startFirst(run: Run): Promise<Job[]> {
+    const { call } = this;
+    await this.#lock();
+    const scans = await this.#survey.searchFirst(run);
+    const { dirty, conflicts } = await this.#judge(run, scans);
+    const tasks = await this.#accept(dirty, run);
+    await runInSlices(this.#candidates.findOthers(scans), call.signal);
+    const plan = await runInSlices(this.#check(tasks), call.signal);
+    const all = [...conflicts, ...plan.conflicts];
+    if (all.length > 0 && !call.config?.isReloaded) throw new ConflictError(all);
+    this.report.refuse(all, true);
+    this.#build.records.updateHistory();
+    const jobs = await this.#carryOut(plan, scans, dirty);
+    this.#hasBegun = true;
+    return jobs;
+  }
 
+  /** A conflict stops only the outputs that it concerns. */
+  async #startAgain(run: Run): Promise<Job[] | undefined> {
+    const { records, wanted } = this.#build;
+    const scans = await this.#survey.searchAgain(run);
+    const judged = await this.#judge(run, scans);
+    this.report.refuse(judged.conflicts, !run.scope);
+    let { dirty } = judged;
     // A pass with nothing to do takes no lock, and so writes nothing at all.
-    if (!this.#isFirst && !this.#hasWork(dirty, scans, run.scope)) {
+    if (!this.#hasWork(dirty, scans, run.scope)) {
       this.#survey.touched.clear();
       return undefined;
     }
@@ -131,27 +152,41 @@ export class Passes {
       for (const key of wanted.byKey.keys()) this.#survey.touched.add(key);
       dirty = await this.#dirty();
     }
-    const tasks = await runInSlices(schedule.accept(dirty), undefined);
+    const tasks = this.schedule.withoutPostponed(await this.#accept(dirty, run));
+    const plan = await runInSlices(this.#check(tasks), this.call.signal);
+    this.report.refuse(plan.conflicts, false);
+    return this.#carryOut(plan, scans, dirty);
+  }
+
+  async #judge({ scope }: Run, scans: readonly Scan[]): Promise<{ dirty: Dirty; conflicts: Conflict[] }> {
+    const { schedule } = this;
+    schedule.retry(schedule.retries.dueIn(scope, schedule.retrying));
+    const dirty = await this.#dirty();
+    this.call.events?.searched();
+    return { dirty, conflicts: [...scans.flatMap((one) => one.conflicts), ...dirty.conflicts] };
+  }
+
+  async #accept(dirty: Dirty, { scope }: Run): Promise<Task[]> {
+    const tasks = await runInSlices(this.schedule.accept(dirty), undefined);
     this.#survey.touched.clear();
-    this.#candidates.releaseIn(run.scope);
-    if (this.#isFirst) await runInSlices(this.#candidates.findOthers(scans), call.signal);
-    const { going, inTheWay } = await runInSlices(this.#check(tasks, this.#isStrict ? conflicts : []), call.signal);
-    for (const { want, reason } of call.onWhy ? going : []) if (reason) tellWhy(want, reason, this.#build);
+    this.#candidates.releaseIn(scope);
+    return tasks;
+  }
+
+  async #carryOut({ going, inTheWay }: Plan, scans: readonly Scan[], { renewed }: Dirty): Promise<Job[]> {
+    const { call, schedule } = this;
+    const { records } = this.#build;
+    const sure = going.filter(({ reason }) => reason);
+    if (call.options.onWarning) await runInSlices(warnOfTasks(sure, this.#build), call.signal);
+    for (const { want, reason } of call.onWhy ? sure : []) tellWhy(want, reason as Reason, this.#build);
     if (call.options.dryRun) {
       reportPlan(going, inTheWay, this.#candidates.take(schedule.isIdle), this.report, this.#build);
       return [];
     }
-
-    if (this.#isFirst) records.updateHistory();
     for (const { rule, mounts } of scans) for (const mount of mounts) records.of(rule).note({ mount });
-    for (const record of records.all) record.add(dirty.renewed.filter(({ path }) => record.get(path)));
+    for (const record of records.all) record.add(renewed.filter(({ path }) => record.get(path)));
     await this.#commit.clearTheWay(inTheWay);
-    return schedule.start(going, this.#isFirst);
-  }
-
-  /** Whether a conflict refuses the whole call. Once a watch has begun, it stops only the outputs that it concerns. */
-  get #isStrict(): boolean {
-    return this.#isFirst && !this.call.config?.isReloaded;
+    return schedule.start(going, !this.#hasBegun);
   }
 
   /** A number depends on all other sources, and where the outputs were wiped, all must come back. */
@@ -198,11 +233,12 @@ export class Passes {
     return this.#candidates.hasStaleIn(scope);
   }
 
-  /** Checks the tasks as one batch, and gives those that can go. `conflicts` are those that the first pass has already. */
-  *#check(tasks: Task[], conflicts: Conflict[]): Pausable<{ going: Task[]; inTheWay: Removal[] }> {
+  /** Checks the tasks as one batch. */
+  *#check(tasks: Task[]): Pausable<Plan> {
     for (const task of tasks) if (task.want.rule.hashes && !task.want.rule.makes(task.step)) yield* expectHash(task);
     const { verdicts, inTheWay } = yield* check(tasks, this.#candidates.unclean, this.#build);
     const going: Task[] = [];
+    const conflicts: Conflict[] = [];
     for (const [index, task] of tasks.entries()) {
       task.verdict = verdicts[index];
       const { from, to } = task.step.pair;
@@ -213,11 +249,7 @@ export class Passes {
       } else if (task.verdict?.same) this.schedule.takeAsItIs(task);
       else going.push(task);
     }
-    if (this.#isStrict && conflicts.length > 0) throw new ConflictError(conflicts);
-    this.report.refuse(conflicts, false);
-    const sure = going.filter(({ reason }) => reason);
-    if (this.call.options.onWarning) yield* warnOfTasks(sure, this.#build);
-    return { going, inTheWay };
+    return { going, inTheWay, conflicts };
   }
 }
 

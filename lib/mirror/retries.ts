@@ -1,12 +1,12 @@
 // Under `watch`: which failed outputs are to be tried again, though none of their known inputs has changed.
 
-import fs from 'node:fs';
 import type { Dirent } from 'node:fs';
-import { append, folderOf, isAtOrInside } from '../disk/paths.js';
+import { folderOf, isAtOrInside } from '../disk/paths.js';
 import type { Scope } from '../disk/paths.js';
 import { mayStat, stampOf, TICK_MS } from '../disk/stat.js';
 import { checksumOf } from '../state/files.js';
 import type { BuildState, Failed } from './known/outputs.js';
+import { inputsBelow, mayListEntries } from './rules/depends.js';
 
 /** A checksum of the files in and below a folder, and when the last of them changed. */
 interface Look {
@@ -87,33 +87,23 @@ export class Retries {
   /** It has the watch hear of changes there too. */
   #look(top: string): Look {
     const { call, outputs } = this.build;
+    const counts = (path: string, entry: Dirent): boolean => {
+      // An error that is logged there must not set off the next.
+      if (!entry.isDirectory()) return !outputs.isOwn(path) && !/\.log$|^nohup\.out$/.test(entry.name);
+      return !/^\.|^node_modules$/.test(entry.name) && !call.folders.includes(path) && path !== call.state;
+    };
+    const list = (folder: string): Dirent[] => {
+      call.events?.enter(folder);
+      return mayListEntries(folder);
+    };
     const lines: string[] = [];
     let changed = 0;
-    const folders = [top];
-    for (const folder of folders) {
-      call.events?.enter(folder);
-      for (const entry of mayListEntries(folder)) {
-        const path = append(folder, entry.name);
-        if (entry.isDirectory()) {
-          const isLeftOut = entry.name === 'node_modules' || entry.name.startsWith('.') || call.folders.includes(path);
-          if (!isLeftOut && path !== call.state) folders.push(path);
-          continue;
-        }
-        // An error that is logged there must not set off the next.
-        const stat = outputs.isOwn(path) || /\.log$|^nohup\.out$/.test(entry.name) ? undefined : mayStat(path, true);
-        if (stat?.kind !== 'file') continue;
-        lines.push(`${path}\0${stampOf(stat)}`);
-        changed = Math.max(changed, stat.changed);
-      }
+    for (const [path] of inputsBelow(top, counts, list)) {
+      const stat = mayStat(path, true);
+      if (stat?.kind !== 'file') continue;
+      lines.push(`${path}\0${stampOf(stat)}`);
+      changed = Math.max(changed, stat.changed);
     }
     return { checksum: checksumOf(lines.sort().join('\0')), changed };
-  }
-}
-
-function mayListEntries(folder: string): Dirent[] {
-  try {
-    return fs.readdirSync(folder, { withFileTypes: true });
-  } catch {
-    return [];
   }
 }

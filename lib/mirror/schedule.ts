@@ -5,13 +5,14 @@ import { availableParallelism } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { eachWithPauses, runInSlices } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
-import { isFresh, mayStat, TICK_MS } from '../disk/stat.js';
+import { foldersAbove } from '../disk/paths.js';
+import { isFresh, TICK_MS } from '../disk/stat.js';
 import { codeOf, linesOfError } from '../errors.js';
 import type { Pair } from '../errors.js';
 import { entryOf } from './commit.js';
 import type { Commit, Made } from './commit.js';
 import type { Reason } from './judge/judge.js';
-import { writtenOf } from './judge/ownership.js';
+import { isThere, writtenOf } from './judge/ownership.js';
 import type { BuildState, Failed, State } from './known/outputs.js';
 import { sourcesOf } from './known/wanted.js';
 import type { WantedOutput } from './known/wanted.js';
@@ -20,11 +21,12 @@ import type { End, Surroundings } from './make/attempt.js';
 import { Job, Slots } from './make/job.js';
 import { copyAll } from './make/produce.js';
 import type { Product } from './make/produce.js';
-import type { LooseEnd } from './make/references.js';
 import type { TempFiles } from './make/temp-files.js';
+import type { LooseEnd } from './make/workplace.js';
 import type { Dirty, Task } from './plan/dirty.js';
 import type { Entry, Inputs } from './record/entry.js';
 import { workFolderOf } from './record/names.js';
+import { addTo } from './record/record.js';
 import type { Candidates } from './remove/candidates.js';
 import { shown } from './report.js';
 import type { Report } from './report.js';
@@ -100,9 +102,28 @@ export class Schedule implements Surroundings {
     return tasks;
   }
 
+  /**
+   * A folder of sources has become a file. The folder of their outputs is then in the way of its output for as long as
+   * a cancelled job has a file there. That is no conflict: the task is tried again once those jobs have ended.
+   */
+  withoutPostponed(tasks: Task[]): Task[] {
+    const ending = new Map<string, Set<Promise<void>>>();
+    for (const { job, task } of this.running.values())
+      if (job.isCancelled) for (const folder of foldersAbove(task.step.destination)) addTo(ending, folder, job.done);
+    this.tempFiles.tidyIn(new Set(tasks.map(({ step }) => step.destination)));
+    return tasks.filter((task) => {
+      const jobs = ending.get(task.step.destination);
+      if (!jobs) return true;
+      this.holdBack(task, 'postponed');
+      void Promise.allSettled(jobs).then(() => this.exclusively(() => this.retry([task.want.key])));
+      return false;
+    });
+  }
+
   /** For a task that has a conflict. It waits as one that has failed does, and it says whether that is news. */
   holdBack(task: Task, reason: string): boolean {
-    return this.#noteFailure(task, { inputs: task.inputs, message: reason, mayPass: true });
+    const isNews = this.#noteFailure(task, { inputs: task.inputs, message: reason, mayPass: true });
+    return isNews && !this.#isOvertaken(task.want);
   }
 
   /** For a copy whose destination is its source already. */
@@ -112,8 +133,11 @@ export class Schedule implements Surroundings {
     this.report.skip(want, step.pair);
   }
 
-  /** Call it in turn. It resolves once the copies are written, to the jobs, which start when the turn is over. */
-  async start(tasks: readonly Task[], isFirst: boolean): Promise<Job[]> {
+  /**
+   * Call it in `exclusively`. It resolves once the copies are written, to the jobs, which start when the turn is over. With
+   * `mayBeFresh`, any input may have been written a moment ago.
+   */
+  async start(tasks: readonly Task[], mayBeFresh: boolean): Promise<Job[]> {
     const { call, records } = this.build;
     this.report.plan(tasks.map(({ want }) => want));
     for (const rule of call.rules) {
@@ -125,7 +149,7 @@ export class Schedule implements Surroundings {
     const [made, copies] = [tasks.filter(needsJob), tasks.filter((task) => !needsJob(task))];
     await runInSlices(eachWithPauses(new Set(made.map(folderOfTask)), mayMakeFolder), undefined);
     // A second write in the same tick of the clock leaves a file's stamp as it is. After the tick, a read has it.
-    if ((isFirst && made.length > 0) || tasks.some(({ want }) => sourcesOf(want).some(({ stat }) => isFresh(stat))))
+    if ((mayBeFresh && made.length > 0) || tasks.some(({ want }) => sourcesOf(want).some(({ stat }) => isFresh(stat))))
       await sleep(TICK_MS);
     for (const slice of slicesOf(copies)) if (!call.signal.aborted) await this.#copy(slice);
     return call.signal.aborted ? [] : made.map((task) => this.#startJob(task));
@@ -238,11 +262,14 @@ export class Schedule implements Surroundings {
       .join()
       .replace(/\.named-glob-[\w-]+/g, '');
     const isNews = this.#noteFailure(task, { inputs, message, mayPass: PASSING.has(codeOf(error)), endedAt });
-    // Under watch, a source that has just gone is no failure, since its event is on the way.
-    const hasGone =
-      !!this.build.call.events && codeOf(error) === 'ENOENT' && sourcesOf(want).some(({ origin }) => !mayStat(origin));
+    const hasGone = codeOf(error) === 'ENOENT' && this.#isOvertaken(want);
     this.report.drop(want);
     if (isNews && !hasGone) this.report.fail(step.pair, error);
+  }
+
+  /** Under watch, a source that has just gone or become a folder is no failure, since its event is on the way. */
+  #isOvertaken(want: WantedOutput): boolean {
+    return !!this.build.call.events && sourcesOf(want).some(({ origin }) => !isThere(origin));
   }
 
   /** Says whether it is news. A retry that ends as the try before is not. */

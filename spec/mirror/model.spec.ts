@@ -254,10 +254,7 @@ async function checkUnderWatch(configs: string[], rounds, { failures, kills }) {
     }
     const expected = await made.buildFromNothing();
     await until(() => made.expectOutputsOf(expected));
-    // A folder that has just become a file can be in the way for a moment. The outputs show that this has passed.
-    const hasPassed = ({ conflicts }) =>
-      conflicts?.every(({ to, reason }) => /swap/.test(to) && /is a folder/.test(reason));
-    expect(watching.errors.filter((error) => error.code !== 'ERR_TRANSFER' && !hasPassed(error))).toEqual([]);
+    expect(watching.errors.filter((error) => error.code !== 'ERR_TRANSFER')).toEqual([]);
     failures.add(expected.fails);
   }
   await watching.stop();

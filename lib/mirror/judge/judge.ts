@@ -67,7 +67,7 @@ function changedInput(
   const isSameSource = origin === step.origin && isSameFile(then.source, now.source);
   if (!isSameSource || (!ignoresChangeTime && then.source.changed !== now.source.changed))
     return { kind: 'input', path: step.origin };
-  const ingredient = rule.recipe.changeSince(then.recipe, outputs, kind === 'running');
+  const ingredient = rule.recipe.changeSince(then.recipe, outputs.isOwn, kind === 'running');
   if (ingredient) return { kind: 'recipe', ingredient };
   if (then.depends !== now.depends) return { kind: 'depends' };
   const file = then.files?.find(([path, stamp]) => stampOfInput(path) !== stamp);

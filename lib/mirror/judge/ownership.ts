@@ -102,9 +102,9 @@ export function replacementOf(rule: Rule, step: Step, there: Stat, { call, wante
     return { why: 'was made by no mirror', isOlder: isNewer(stat, there) };
   }
   const { comparable } = call.names;
-  const isOfThisConfig = !!call.identity && writer.author.config?.id === call.identity.id;
   const isOfThisCall =
-    isOfThisConfig || call.rules.some((one) => one.author.id === writer.author.id || wanted.stepOf(one, writer.origin));
+    call.isOfConfig(writer.author) ||
+    call.rules.some((one) => one.author.id === writer.author.id || wanted.stepOf(one, writer.origin));
   const isRival =
     !isOfThisCall && isThere(writer.origin) && comparable(realPathOf(writer.origin)) !== comparable(realPathOf(origin));
   if (!isRival) return { earlier };
@@ -119,7 +119,7 @@ export function isOfOtherMirror(path: string, { call, wanted, records }: BuildSt
   const [first] = records.all as [MirrorRecord];
   const isOfThisCall = (entry: Entry): boolean =>
     call.rules.some((rule) => {
-      if (entry.author.config) return entry.author.config.id === call.identity?.id;
+      if (entry.author.config) return call.isOfConfig(entry.author);
       if (records.holding(entry) !== records.of(rule)) return false;
       return hasSameFrom(entry.author, rule.author) || !!wanted.stepOf(rule, entry.origin);
     });

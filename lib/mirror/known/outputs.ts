@@ -4,7 +4,8 @@
 import { folderOf, isInside, PathMap } from '../../disk/paths.js';
 import type { Scope } from '../../disk/paths.js';
 import { mayStat } from '../../disk/stat.js';
-import type { Entry, Inputs, OutputDependency } from '../record/entry.js';
+import type { Pair } from '../../errors.js';
+import type { Author, Entry, Inputs, OutputDependency } from '../record/entry.js';
 import { addTo, deleteFrom } from '../record/record.js';
 import type { Call } from '../rules/call.js';
 import { stampOfInput } from '../rules/depends.js';
@@ -45,14 +46,24 @@ export interface Failed extends Attempt {
 /** An output with none has not been judged, or is about to be made. */
 export type State = Current | Running | Failed;
 
+/** A file that no output needs. That of `clean` has no source, so its `from` is empty. */
+export interface Unneeded {
+  pair: Pair;
+  path: string;
+  author: Author;
+}
+
+/** An `unused` entry is no file of an output now. The others are the finds of the first pass, for `prune` and `clean`. */
+export type Cause = 'unused' | 'leftover' | 'unclean';
+
 /** All that a call knows, which each stage may look at. */
 export interface BuildState {
   call: Call;
   wanted: Wanted;
   records: RecordSet;
   outputs: Outputs;
-  /** What the first pass has found, until its outputs are made. */
-  leftovers: Set<Entry>;
+  /** The files that may have to go, until it is known whether an output needs them. */
+  candidates: Map<Unneeded, Cause>;
 }
 
 export class Outputs {
@@ -78,11 +89,15 @@ export class Outputs {
   setState(key: string, state: State | undefined): void {
     if (state) this.#states.set(key, state);
     else this.#states.delete(key);
-    const isWanted = this.wanted.byKey.has(key);
-    if (!isWanted || (state && state.kind !== 'running')) this.listen(key, state?.inputs);
-    // While a program writes at its path, the old file is away for a moment, and stays listed.
-    if (!this.manifest || (isWanted && state?.kind === 'running')) return;
-    const files = isWanted ? this.filesOf(key) : [];
+    if (!this.wanted.byKey.has(key)) {
+      this.listen(key, state?.inputs);
+      return this.manifest?.set(key, []);
+    }
+    // What it reads is not known yet. While a program writes at its path, the old file is away, and stays listed.
+    if (state?.kind === 'running') return;
+    if (state) this.listen(key, state.inputs);
+    if (!this.manifest) return;
+    const files = this.filesOf(key);
     this.manifest.set(key, state?.kind === 'current' ? files : files.filter(({ path }) => mayStat(path)));
   }
 
@@ -94,7 +109,7 @@ export class Outputs {
     if (entries.length === 1 && !entries[0]?.main) return entries[0];
     const mains = entries.filter((entry) => !entry.main).sort((a, b) => a.time - b.time);
     // A run that was killed may have noted a new name that the file never got.
-    const whole = mains.length > 1 ? mains.findLast(({ isNull, path }) => isNull ?? mayStat(path)) : undefined;
+    const whole = mains.length > 1 ? mains.findLast(({ isNull, path }) => isNull || mayStat(path)) : undefined;
     return whole ?? mains.at(-1);
   }
 
@@ -120,14 +135,18 @@ export class Outputs {
     return want && this.isCurrent(want.key) ? want : undefined;
   }
 
+  /** The output that keeps others from a path: by its name, or by a file that is up to date. */
+  holderOf(path: string): WantedOutput | undefined {
+    return this.wanted.at(path) ?? this.currentAt(path);
+  }
+
   isCurrent(key: string): boolean {
     return this.#states.get(key)?.kind === 'current';
   }
 
   /** Whether this call has written what is at an absolute path, or is to. */
-  isOwn(path: string): boolean {
-    return this.call.isBookkeeping(path) || !!this.wanted.at(path) || !!this.records.get(path);
-  }
+  readonly isOwn = (path: string): boolean =>
+    this.call.isBookkeeping(path) || !!this.wanted.at(path) || !!this.records.get(path);
 
   /** The output that a question is about. */
   subjectOf({ about, path }: Omit<OutputDependency, 'answer'>): WantedOutput | undefined {

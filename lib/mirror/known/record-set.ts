@@ -84,9 +84,9 @@ export class RecordSet {
 
   /** Has a config remember the records that it writes to, and those that still have leftovers of it. */
   updateHistory(): void {
-    const { rules, identity } = this.call;
+    const { rules } = this.call;
     if (!this.#history) return;
-    const isOfConfig = ({ author }: Entry): boolean => author.config?.id === identity?.id;
+    const isOfConfig = ({ author }: Entry): boolean => this.call.isOfConfig(author);
     for (const [name, record] of this.#byName) {
       if (rules.some(({ recordName }) => recordName === name)) this.#history.add(name, record.spelling);
       else if (![...record.entries.values()].some(isOfConfig)) this.#history.delete(name);

@@ -13,8 +13,8 @@ import type { Job } from './job.js';
 import { produce } from './produce.js';
 import type { Product } from './produce.js';
 import { Reads } from './reads.js';
-import type { LooseEnd } from './references.js';
 import type { TempFiles } from './temp-files.js';
+import type { LooseEnd, Workplace } from './workplace.js';
 
 /** How a try has ended. With no `products` and no `failure`, there was nothing to make. */
 export interface End {
@@ -74,18 +74,8 @@ export class Attempt {
     const { build, tempFiles, looseEnds } = this.around;
     const reads = new Reads(want, before?.inputs ?? build.outputs.latestOf(want.key)?.inputs, build);
     this.#reads = reads;
-    return produce(want, {
-      tempFiles,
-      record: build.records.of(want.rule),
-      signal: job.signal,
-      isRetry: reason?.kind === 'retry',
-      depend: (path) => reads.depend(path),
-      outputOf: (path) => this.#ask({ about: 'source', path }, reads),
-      nameOf: (path) => this.#ask({ about: 'name', path }, reads),
-      subjectOf: (path) => build.wanted.ofSource(path),
-      onLooseEnd: (end) => looseEnds.push(end),
-      waitFor: (work) => job.waitForWork(work),
-    });
+    const ask: Workplace['ask'] = (about, path) => this.#ask({ about, path }, reads);
+    return produce(want, { build, tempFiles, looseEnds, job, reads, isRetry: reason?.kind === 'retry', ask });
   }
 
   /** With the change time that the source has now, if nothing else has changed. To make the output may have moved that. */

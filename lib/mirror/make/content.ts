@@ -17,16 +17,7 @@ import type { WantedOutput } from '../known/wanted.js';
 import { moved } from '../record/entry.js';
 import { shownPath } from '../record/names.js';
 import { correct, rebase } from './references.js';
-import type { Lookups } from './references.js';
-
-/** What the making of one output may ask of the mirror. Paths are absolute. */
-export interface Requests extends Lookups {
-  signal: AbortSignal;
-  depend(path: string): void;
-  outputOf(source: string): Promise<string | null>;
-  /** Waits for the work of a transform, which cannot be ended, for as long as it is wanted. */
-  waitFor<T>(work: T | Promise<T>): Promise<T>;
-}
+import type { Workplace } from './workplace.js';
 
 /** A piece may be written over once the next is asked for. */
 export type Pieces = Iterable<Buffer> | AsyncIterable<Buffer>;
@@ -40,7 +31,7 @@ export class Content {
 
   constructor(
     private readonly want: WantedOutput,
-    private readonly requests: Requests,
+    private readonly place: Workplace,
   ) {
     this.#corrects = want.rule.corrects(want.step.destination);
   }
@@ -61,9 +52,9 @@ export class Content {
     const { gather } = want.rule.options;
     const sources: Gathered[] = [];
     for (const step of sourcesOf(want)) {
-      this.requests.signal.throwIfAborted();
+      this.place.job.signal.throwIfAborted();
       const read = await readSource(step);
-      const content = gather === true && this.#corrects ? await rebase(read, step, want, this.requests) : read;
+      const content = gather === true && this.#corrects ? await rebase(read, step, want, this.place) : read;
       sources.push({ path: step.pair.from, params: { ...step.pair.params }, content });
     }
     if (typeof gather === 'function') return this.#call('gather', (...rest) => gather(sources, ...rest));
@@ -79,35 +70,37 @@ export class Content {
 
   /** What was made, with the references that it must have in the file of this name. */
   async corrected(content: Buffer, name: string, source: Step = this.want.step): Promise<Buffer> {
-    return this.want.rule.corrects(name) ? correct(content, source, name, this.want, this.requests) : content;
+    return this.want.rule.corrects(name) ? correct(content, source, name, this.want, this.place) : content;
   }
 
   /** The sources one after another, each with its references corrected. */
   async *#joined(): AsyncGenerator<Buffer> {
-    const { want, requests } = this;
-    if (!this.#corrects) return yield* piecesOf(want, requests.signal);
+    const { want, place } = this;
+    if (!this.#corrects) return yield* piecesOf(want, place.job.signal);
     for (const step of sourcesOf(want)) yield await this.corrected(await readSource(step), want.step.destination, step);
   }
 
   async #call(name: string, work: (pair: Pair, build: Build) => unknown): Promise<Buffer | null> {
     const { from, to, params } = this.want.step.pair;
-    this.requests.signal.throwIfAborted();
-    const output = await this.requests.waitFor(work({ from, to: shownPath(to), params: { ...params } }, this.#build()));
+    this.place.job.signal.throwIfAborted();
+    const output = await this.place.job.waitForWork(
+      work({ from, to: shownPath(to), params: { ...params } }, this.#build()),
+    );
     return output === null ? null : asBytes(output, `${name} must return`, 'it returned');
   }
 
   #build(): Build {
-    const { requests } = this;
+    const { place } = this;
     return {
-      depend: (...files) => files.forEach((file) => requests.depend(this.#pathOf(file, 'depend'))),
+      depend: (...files) => files.forEach((file) => place.reads.depend(this.#pathOf(file, 'depend'))),
       emit: (name, content) => {
         this.emitted.set(nameToEmit(name), asBytes(content, 'The content for emit must be', 'it is'));
       },
       outputOf: async (source) => {
-        const path = await requests.outputOf(this.#pathOf(source, 'outputOf'));
+        const path = await place.ask('source', this.#pathOf(source, 'outputOf'));
         return path === null ? undefined : this.want.rule.filter.fromCwd(path);
       },
-      signal: requests.signal,
+      signal: place.job.signal,
     };
   }
 

@@ -24,12 +24,12 @@ import type { WantedOutput } from '../known/wanted.js';
 import type { Planned } from '../plan/conflicts.js';
 import type { Written } from '../record/entry.js';
 import { workFolderOf } from '../record/names.js';
-import type { MirrorRecord } from '../record/record.js';
 import { stampOfInput } from '../rules/depends.js';
 import { Content } from './content.js';
-import type { Pieces, Requests } from './content.js';
+import type { Pieces } from './content.js';
 import type { TempFiles } from './temp-files.js';
 import { warnOfPrinted } from './warnings.js';
+import type { Workplace } from './workplace.js';
 
 /** A whole file under its temporary name. `hash` is the one in its path. */
 export interface Product extends Planned {
@@ -38,13 +38,6 @@ export interface Product extends Planned {
   hash?: string;
   /** Its source is on another device. */
   crosses?: boolean;
-}
-
-/** What the making of one output works with. */
-export interface Workplace extends Requests {
-  tempFiles: TempFiles;
-  record: MirrorRecord;
-  isRetry: boolean;
 }
 
 /** One run of a program. `input` is the file for its stdin, and `part` the name that its output is to have. */
@@ -86,7 +79,8 @@ export async function copyAll(
 
 /** Gives the main file and then those that were emitted, or none where there is to be no output. A failure leaves none. */
 export async function produce(want: WantedOutput, place: Workplace): Promise<Product[]> {
-  const { tempFiles, signal } = place;
+  const { tempFiles } = place;
+  const { signal } = place.job;
   if (!want.rule.makes(want.step)) {
     const result = (await copyAll([want], tempFiles, { signal })).get(want) ?? { error: signal.reason };
     if ('error' in result) throw result.error;
@@ -209,7 +203,7 @@ function create(part: string, want: WantedOutput): number {
 }
 
 /** What the program prints is the output. */
-async function runWithStdout(run: ProgramRun, { signal }: Workplace): Promise<void> {
+async function runWithStdout(run: ProgramRun, { job: { signal } }: Workplace): Promise<void> {
   const { program, want, part } = run;
   const { destination, pair } = want.step;
   const before = stampOfInput(destination);
@@ -229,8 +223,9 @@ async function runWithStdout(run: ProgramRun, { signal }: Workplace): Promise<vo
  * The program is given the output's own path, since it may write that name into its work. The old file steps aside
  * meanwhile. At the end the two change places, so that this output gets its name as any other does.
  */
-async function runWithPath(run: ProgramRun, { tempFiles, record, signal }: Workplace): Promise<void> {
+async function runWithPath(run: ProgramRun, { build, tempFiles, job }: Workplace): Promise<void> {
   const { want, part } = run;
+  const record = build.records.of(want.rule);
   const path = want.step.destination;
   const aside = statOf(path) ? tempFiles.nameIn(folderOf(path)) : '';
   const onStart = (pid: number): void => record.note({ making: [path, { aside, pid, started: startOfProcess(pid) }] });
@@ -240,7 +235,7 @@ async function runWithPath(run: ProgramRun, { tempFiles, record, signal }: Workp
     fs.mkdirSync(folderOf(path), { recursive: true });
     if (aside) await rename(path, aside);
     isFree = true;
-    await runProgram(run, signal, undefined, onStart);
+    await runProgram(run, job.signal, undefined, onStart);
     if (statOf(path)?.kind !== 'file') throw systemError('ENOENT', 'no file was written', path);
     await rename(path, part);
   } finally {

@@ -1,14 +1,15 @@
 // What one try of a transform says that it has read: files, and other outputs.
 
+import type { Dirent } from 'node:fs';
 import { runAtOnce } from '../../disk/pace.js';
-import { absolutePath, append, foldersAbove } from '../../disk/paths.js';
-import { mayList, mayStat, TICK_MS } from '../../disk/stat.js';
+import { absolutePath, foldersAbove } from '../../disk/paths.js';
+import { mayStat, TICK_MS } from '../../disk/stat.js';
 import type { Stat } from '../../disk/stat.js';
 import { hashOfFile } from '../../state/saved.js';
 import type { BuildState } from '../known/outputs.js';
 import type { WantedOutput } from '../known/wanted.js';
 import type { Inputs, OutputDependency } from '../record/entry.js';
-import { stampOfInput } from '../rules/depends.js';
+import { inputsBelow, stampOfInput } from '../rules/depends.js';
 
 /** The start of a stamp or an answer that fits nothing, so that the output is made once more. */
 const RACY = '?';
@@ -70,33 +71,39 @@ export class Reads {
   }
 
   #dependOnFile(path: string): void {
-    if (this.#files.has(path) || path === this.want.step.origin) return;
-    const stat = mayStat(path, true);
-    if (stat?.kind !== 'folder') return void this.#files.set(path, this.#stampOf(path, stat));
-    // With the dot, a watch enters the folder itself.
-    this.#files.set(`${path}/.`, this.#stampOf(`${path}/.`, stat));
-    for (const name of mayList(path) ?? []) {
-      const inner = append(path, name);
-      const isLinkToFolder = mayStat(inner)?.kind === 'link' && mayStat(inner, true)?.kind === 'folder';
-      if (!isLinkToFolder && !this.build.outputs.isOwn(inner)) this.#dependOnFile(inner);
-    }
+    if (this.#note(path) !== 'folder') return;
+    const counts = (inner: string, entry: Dirent): boolean => {
+      const isLinkToFolder = entry.isSymbolicLink() && mayStat(inner, true)?.kind === 'folder';
+      return !isLinkToFolder && !this.build.outputs.isOwn(inner);
+    };
+    for (const [inner] of inputsBelow(path, counts)) this.#note(inner);
   }
 
-  /**
-   * A file that has changed since the try began may no longer be what was read, and one that is missing may have been
-   * there. The same race twice is none: a transform that writes the file itself ends at the same content each time.
-   */
-  #stampOf(path: string, stat: Stat | undefined): string {
+  /** It gives the kind of what is there, if that is news. */
+  #note(path: string): Stat['kind'] | undefined {
+    if (this.#files.has(path) || path === this.want.step.origin) return undefined;
+    const stat = mayStat(path, true);
+    // With the dot, a watch enters the folder itself.
+    const input = stat?.kind === 'folder' ? `${path}/.` : path;
+    this.#files.set(input, stat ? this.#stampOf(input, stat) : this.#stampOfMissing(input));
+    return stat?.kind;
+  }
+
+  /** A file that has changed since the try began may no longer be what was read. */
+  #stampOf(path: string, stat: Stat): string {
     const stamp = stampOfInput(path);
-    const before = this.#lastStamps.get(path);
-    if (!stat) {
-      const folder = [...foldersAbove(path)].map((above) => mayStat(above, true)).find(Boolean);
-      const wasMissing = before === '' || before === RACY;
-      return !wasMissing && folder && this.#hasChanged(folder) ? RACY : stamp;
-    }
     if (stat.kind === 'special' || !this.#hasChanged(stat)) return stamp;
     const racy = RACY + (stat.kind === 'folder' ? stamp : runAtOnce(hashOfFile(path)));
-    return before === racy ? stamp : racy;
+    // A transform that writes the file itself ends at the same content each time, and must come to rest.
+    return this.#lastStamps.get(path) === racy ? stamp : racy;
+  }
+
+  /** It may have been there when it was read, if its folder has changed since the try began. */
+  #stampOfMissing(path: string): string {
+    const before = this.#lastStamps.get(path);
+    if (before === '' || before === RACY) return '';
+    const folder = [...foldersAbove(path)].map((above) => mayStat(above, true)).find(Boolean);
+    return folder && this.#hasChanged(folder) ? RACY : '';
   }
 
   /** A time in the future is that of another clock, and says nothing. */

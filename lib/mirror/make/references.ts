@@ -9,20 +9,7 @@ import type { WantedOutput } from '../known/wanted.js';
 import { shownPath } from '../record/names.js';
 import { encodeReference, findReferences } from '../rules/urls.js';
 import type { Reference } from '../rules/urls.js';
-
-/** A reference in the output with this `key`. It is broken unless something comes to be at `path`, which is where it leads. */
-export interface LooseEnd {
-  key: string;
-  path: string;
-  message: string;
-}
-
-export interface Lookups {
-  /** The absolute path of the output of a source. Only for a name with a hash does it wait. */
-  nameOf(source: string): Promise<string | null>;
-  subjectOf(source: string): WantedOutput | undefined;
-  onLooseEnd(end: LooseEnd): void;
-}
+import type { Workplace } from './workplace.js';
 
 /** The content of one source, or what was made from it, with its references as they must be in the file `name`. */
 export function correct(
@@ -30,7 +17,7 @@ export function correct(
   source: Step,
   name: string,
   want: WantedOutput,
-  lookups: Lookups,
+  place: Workplace,
 ): Promise<Buffer> {
   const folder = folderOf(name);
   const to = quote(shownPath(want.step.pair.to));
@@ -39,14 +26,14 @@ export function correct(
   return replaceAll(content, name, async (reference) => {
     const { path, kind } = reference;
     const named = absolutePath(folderOf(source.origin), path);
-    const subject = lookups.subjectOf(named);
+    const subject = place.build.wanted.ofSource(named);
     if (subject?.key === want.key && name === want.step.destination) {
       if (kind !== 'import') return { text: '', end: reference.fragment };
       throw new ValueError(
         `${from} imports ${quote(path)}, which goes into the same output. Take the @import out, or leave that file out of the rule.`,
       );
     }
-    const output = await lookups.nameOf(named);
+    const output = await place.ask('name', named);
     const asWritten = absolutePath(folder, path);
     // A name with no hash is given before its transform has run, and that may yet give null.
     if (output === null || !subject?.rule.hashes) {
@@ -54,7 +41,7 @@ export function correct(
         ? ['has no output', 'Let its rule give one']
         : ['is no source of this mirror', 'Add a rule for that file'];
       const message = `${from} refers to ${quote(path)}, which ${cause}, so it leads nowhere from ${to}. ${fix}, or correct the reference.`;
-      lookups.onLooseEnd({ key: want.key, path: output ?? asWritten, message });
+      place.looseEnds.push({ key: want.key, path: output ?? asWritten, message });
     }
     return output === null || output === asWritten ? undefined : { text: urlFrom(folder, output, reference) };
   });
@@ -64,18 +51,18 @@ export function correct(
  * For sources that are joined and then transformed, after which nothing shows which one a reference came from. Each is
  * first made to lead to its source from the folder of the first.
  */
-export function rebase(content: Buffer, source: Step, want: WantedOutput, lookups: Lookups): Promise<Buffer> {
+export function rebase(content: Buffer, source: Step, want: WantedOutput, place: Workplace): Promise<Buffer> {
   const [own, first] = [folderOf(source.origin), folderOf(want.step.origin)];
   const isLast = source === want.gathered?.at(-1);
   return replaceAll(content, want.step.destination, async (reference) => {
     if (own === first || (reference.kind === 'map' && !isLast)) return undefined;
     const named = absolutePath(own, reference.path);
     const rebased = { text: urlFrom(first, named, reference) };
-    if (lookups.subjectOf(named)) return rebased;
+    if (place.build.wanted.ofSource(named)) return rebased;
     // Asked so, the output is made again once there is such a source.
-    await lookups.nameOf(named);
+    await place.ask('name', named);
     // It stays as it is, unless it would then be taken for a source beside the first.
-    const namesake = await lookups.nameOf(absolutePath(first, reference.path));
+    const namesake = await place.ask('name', absolutePath(first, reference.path));
     return namesake === null ? undefined : rebased;
   });
 }

@@ -47,6 +47,14 @@ export class TempFiles {
     this.#unused.delete(folderOf(path));
   }
 
+  /** Removes the empty folders that it has made at or below these paths, where files are to be. */
+  tidyIn(paths: ReadonlySet<string>): void {
+    for (const [{ spelling }, folders] of this.#noted) {
+      const inTheWay = [...folders].filter((folder) => [folder, ...foldersAbove(folder)].some((one) => paths.has(one)));
+      for (const folder of inTheWay) this.tidy(folder, spelling);
+    }
+  }
+
   /** Call it once nothing is being made. */
   end(): void {
     for (const [folder, author] of this.#unused) this.tidy(folder, author);

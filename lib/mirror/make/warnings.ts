@@ -13,7 +13,7 @@ import type { WantedOutput } from '../known/wanted.js';
 import type { Task } from '../plan/dirty.js';
 import { isOpen, shownPath } from '../record/names.js';
 import { findReferences, hasReferences } from '../rules/urls.js';
-import type { LooseEnd } from './references.js';
+import type { LooseEnd } from './workplace.js';
 
 export function* warnOfTasks(tasks: readonly Task[], build: BuildState): Pausable<void> {
   warnOfWholeFolder(tasks, build);

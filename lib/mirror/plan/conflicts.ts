@@ -11,13 +11,13 @@ import type { Verdict } from '../../transfer/check.js';
 import { SPECIAL } from '../../transfer/conflicts.js';
 import { plainNameOf } from '../../transfer/sources.js';
 import type { Step } from '../../transfer/task.js';
-import type { BuildState } from '../known/outputs.js';
+import type { BuildState, Unneeded } from '../known/outputs.js';
 import { sourcesOf } from '../known/wanted.js';
 import type { WantedOutput } from '../known/wanted.js';
 import type { Entry } from '../record/entry.js';
 import { isOpen, shownPath } from '../record/names.js';
 import { mayRemoveEarly, removalsOf } from '../remove/removals.js';
-import type { Removal, Unneeded } from '../remove/removals.js';
+import type { Removal } from '../remove/removals.js';
 import { NO_CHAINS } from '../rules/rule.js';
 import type { Rule } from '../rules/rule.js';
 
@@ -74,7 +74,7 @@ function* refusalsOf(files: readonly Planned[], build: BuildState): Pausable<Map
     if ((file.want.rule.hashes || file.emittedAs) && !isOpen(path) && !unnamed.has(path)) unnamed.set(path, file);
   }
   const holderOf = (path: string): WantedOutput | undefined =>
-    build.wanted.at(path) ?? build.outputs.currentAt(path) ?? unnamed.get(comparable(path))?.want;
+    build.outputs.holderOf(path) ?? unnamed.get(comparable(path))?.want;
   const parents = new Map<string, WantedOutput | undefined>();
   const parentAt = (folder: string): WantedOutput | undefined => {
     if (!parents.has(folder))

@@ -27,7 +27,8 @@ export class Follower {
   readonly #named: string[];
   readonly #namedAtStart: Checksums;
   readonly #outdated = new Set<Rule>();
-  #isFirst = true;
+  /** The files that the config was loaded from, until they have been checked for a race. */
+  readonly #unchecked: string[];
 
   constructor(
     private readonly build: BuildState,
@@ -38,6 +39,7 @@ export class Follower {
       .filter(({ recipe }) => !!config || recipe.isInMemory)
       .flatMap(({ depends }) => depends?.named ?? []);
     this.#namedAtStart = project.checksumsOf(this.#named);
+    this.#unchecked = config ? [...project.atStart.keys(), ...this.#named] : [];
   }
 
   /** Call it in each pass. It returns the rules whose recipe has changed, or ends the call with `Reload`. */
@@ -61,8 +63,7 @@ export class Follower {
 
   #reloadFor(changed: string | undefined): void {
     const { call } = this.build;
-    const loaded = this.#isFirst ? [...call.project.atStart.keys(), ...this.#named] : [];
-    this.#isFirst = false;
+    const loaded = this.#unchecked.splice(0);
     const path = changed ?? loaded.find((one) => isRacy(one) && this.#isInput(one));
     if (path === undefined) return;
     if (changed === undefined && !call.config?.reloadsIfRacy) {

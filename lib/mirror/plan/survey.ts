@@ -11,6 +11,9 @@ import type { Scan } from '../known/scan.js';
 import type { Rule } from '../rules/rule.js';
 import { Follower } from './follow.js';
 
+/** Hears of a source folder that a watch must wait for. A single run throws instead. */
+type OnMissing = (rule: Rule, folder: string, problem: string) => void;
+
 export class Survey {
   /** The keys that wait for their judgement. They last through a pass that breaks off. */
   readonly touched = new Set<string>();
@@ -21,22 +24,52 @@ export class Survey {
     if (events) this.#follower = new Follower(build, events);
   }
 
-  async search(run: Run, isFirst: boolean): Promise<Scan[]> {
+  /** It warns of what is odd about the patterns, and says which folders it waits for. */
+  searchFirst(run: Run): Promise<Scan[]> {
+    const { call, wanted, outputs } = this.build;
+    return this.#withFollower(async () => {
+      const scans = await this.#search(run, !!call.options.onWarning, (_, folder, problem) =>
+        call.options.onWarning?.({ code: 'WARN_NO_MATCH', message: `Waiting for ${quote(folder)}: ${problem}.` }),
+      );
+      // A watch must hear of an input before that is looked at.
+      for (const { key, rule, step } of wanted.byKey.values())
+        if (rule.makes(step)) outputs.listen(key, outputs.latestOf(key)?.inputs);
+      return scans;
+    }, run);
+  }
+
+  /** It reports each source folder that has gone. */
+  searchAgain(run: Run): Promise<Scan[]> {
+    const { call, wanted } = this.build;
+    const onMissing: OnMissing = (rule, folder, problem) => {
+      if (!wanted.foundBy(rule).missing.includes(folder))
+        call.onError(systemError('ENOENT', `its outputs stay, because ${problem}`, folder));
+    };
+    return this.#withFollower(() => this.#search(run, false, onMissing), run);
+  }
+
+  /** Also touches what has read a file in the scope, and what has another recipe by now. */
+  async #withFollower(search: () => Promise<Scan[]>, { scope }: Run): Promise<Scan[]> {
     try {
-      return await this.#search(run, isFirst);
+      const scans = await search();
+      for (const key of this.build.outputs.dependentsIn(scope)) this.touched.add(key);
+      return scans;
     } finally {
       // Also after a failure, which an edit of the config may mend.
       for (const rule of this.#follower?.look() ?? []) this.#touchAllOf(rule, () => true);
     }
   }
 
-  async #search(run: Run, isFirst: boolean): Promise<Scan[]> {
-    const { call, wanted, records, outputs } = this.build;
+  async #search(run: Run, warns: boolean, onMissing: OnMissing): Promise<Scan[]> {
+    const { call, wanted, records } = this.build;
     const scans: Scan[] = [];
     for (const rule of call.rules) {
-      const found = await scan(rule, run, records.of(rule), isFirst && !!call.options.onWarning);
+      const found = await scan(rule, run, records.of(rule), warns);
       rule.useFilter(found.filter);
-      this.#tellOfMissing(found, isFirst);
+      for (const [folder, problem] of found.missing) {
+        if (!call.events) throw systemError('ENOENT', `nothing was changed, because ${problem}`, folder);
+        onMissing(rule, folder, problem);
+      }
       scans.push(found);
     }
     await runInSlices(wanted.update(scans, run.scope, this.touched), call.signal);
@@ -46,10 +79,6 @@ export class Survey {
       const isAffected = await rule.depends?.refresh(run, call.events, isOutput);
       if (isAffected) this.#touchAllOf(rule, isAffected);
     }
-    // A watch must hear of an input before that is looked at.
-    for (const { key, rule, step } of isFirst ? wanted.byKey.values() : [])
-      if (rule.makes(step)) outputs.listen(key, outputs.latestOf(key)?.inputs);
-    for (const key of outputs.dependentsIn(run.scope)) this.touched.add(key);
     return scans;
   }
 
@@ -57,18 +86,6 @@ export class Survey {
     const { wanted } = this.build;
     for (const want of wanted.byKey.values())
       if (want.rule === rule && isAffected(want.step.pair.params)) this.touched.add(want.key);
-  }
-
-  /** A single run throws. A watch waits for the folder. */
-  #tellOfMissing({ rule, missing }: Scan, isFirst: boolean): void {
-    const { call, wanted } = this.build;
-    for (const [folder, problem] of missing) {
-      if (!call.events) throw systemError('ENOENT', `nothing was changed, because ${problem}`, folder);
-      if (isFirst)
-        call.options.onWarning?.({ code: 'WARN_NO_MATCH', message: `Waiting for ${quote(folder)}: ${problem}.` });
-      else if (!wanted.foundBy(rule).missing.includes(folder))
-        call.onError(systemError('ENOENT', `its outputs stay, because ${problem}`, folder));
-    }
   }
 
   /** `depends` matches no output, or a watch would set itself off. In a folder of outputs, only what is asked for there counts. */

@@ -21,9 +21,7 @@ export type Ingredient = [kind: 'option' | 'file' | 'argument' | 'variable' | 'o
 const WRITTEN = 'written';
 
 /** An output is no part of a recipe, or a build would never come to rest. */
-interface Own {
-  isOwn(path: string): boolean;
-}
+type IsOwn = (path: string) => boolean;
 
 export class Recipe {
   stamp: RecipeStamp;
@@ -80,14 +78,14 @@ export class Recipe {
   }
 
   /** What has changed since an output was made with this stamp. While it `isRunning`, its program may be writing a file. */
-  changeSince(then: RecipeStamp, outputs: Own, isRunning: boolean): Ingredient | undefined {
+  changeSince(then: RecipeStamp, isOwn: IsOwn, isRunning: boolean): Ingredient | undefined {
     if (then.id === this.stamp.id) return undefined;
     const id = `${then.id} ${isRunning}`;
-    if (!this.#differences.has(id)) this.#differences.set(id, this.#compare(then, outputs, isRunning));
+    if (!this.#differences.has(id)) this.#differences.set(id, this.#compare(then, isOwn, isRunning));
     return this.#differences.get(id);
   }
 
-  #compare(then: RecipeStamp, outputs: Own, isRunning: boolean): Ingredient | undefined {
+  #compare(then: RecipeStamp, isOwn: IsOwn, isRunning: boolean): Ingredient | undefined {
     if (!then.parts && then.id !== NO_RECIPE.id) return this.#compareToVersion2(then.id);
     const [before = {}, now = {}] = [then.parts, this.stamp.parts];
     const differs = (ingredient: string): boolean => {
@@ -95,7 +93,7 @@ export class Recipe {
       if (before[ingredient] === now[ingredient] || before[ingredient] === WRITTEN) return false;
       if (kind === 'outdated') return before[ingredient] !== undefined;
       if (kind === 'argument' && isRunning) return false;
-      return kind === 'option' || kind === 'variable' || !outputs.isOwn(absolutePath(this.cwd, name));
+      return kind === 'option' || kind === 'variable' || !isOwn(absolutePath(this.cwd, name));
     };
     const ingredient = Object.keys({ ...now, ...before }).find(differs);
     return ingredient === undefined ? undefined : readIngredient(ingredient);

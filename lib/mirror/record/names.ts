@@ -16,16 +16,25 @@ export class Names {
   /** The same text for all the spellings that the disk takes for one path. */
   readonly comparable = (path: string): string => (this.ignoresCase ? foldCase(path) : path);
 
-  /** Otherwise only the hash will tell whether two sources with one name have one path, so each has its own output. A group has no `origin`. */
+  /**
+   * `a.css` is one output, whichever sources lead there. `a.[hash].css` is one for each source, since only the hashes
+   * will tell whether two of them have one path. A group has no `origin`.
+   */
   keyOf(name: string, origin: string): string {
     if (!isOpen(name)) return this.comparable(name);
-    return this.byPlainName ? this.comparable(plainNameOf(name)) : `${name}\0${origin}`;
+    if (this.byPlainName) return this.comparable(plainNameOf(name));
+    return `${name}\0${origin}`;
   }
 
   /** The key of the output that a file is part of. */
-  keyOfEntry({ main, name, path, origin, inputs }: Entry): string {
-    return this.keyOf(main ?? name ?? path, inputs.gathered ? '' : origin);
+  keyOfEntry(entry: Entry): string {
+    return this.keyOf(nameOfOutput(entry), entry.inputs.gathered ? '' : entry.origin);
   }
+}
+
+/** The name of the output that a file is part of. */
+export function nameOfOutput({ main, name, path }: Entry): string {
+  return main ?? name ?? path;
 }
 
 /** Whether it has a hash that is not known. */

@@ -24,13 +24,12 @@ import { Places } from '../../transfer/places.js';
 import { endsInEmptyGlobstar, goesWhole } from '../../transfer/select.js';
 import { HASH_DIGITS } from '../../transfer/sources.js';
 import type { Sources } from '../../transfer/sources.js';
-import type { BuildState } from '../known/outputs.js';
+import type { BuildState, Unneeded } from '../known/outputs.js';
 import type { Scan } from '../known/scan.js';
 import type { Call } from '../rules/call.js';
 import type { Rule } from '../rules/rule.js';
 import { isOfOtherBuild } from './leftovers.js';
 import { isStale } from './removals.js';
-import type { Unneeded } from './removals.js';
 
 const ANY_NAME: ParsedSegment = { parts: [{ kind: 'star' }], takes: 'one', writtenAt: -1 };
 const ALL_BELOW: ParsedSegment[] = [{ ...ANY_NAME, takes: 'any' }, ANY_NAME];

@@ -18,8 +18,9 @@ export function findLeftovers(build: BuildState): Entry[] {
   // A rule whose folder is missing may only be misspelled.
   const waiting = call.rules.filter((rule) => wanted.foundBy(rule).missing.length > 0).map((rule) => records.of(rule));
   const isLeftover = (entry: Entry): boolean => {
-    if (wanted.at(entry.path) ?? outputs.currentAt(entry.path)) return false;
-    const isDropped = isOfEarlierConfig(entry, build) || isOfOtherBuild(entry, build) || isExcluded(entry, build);
+    if (outputs.holderOf(entry.path)) return false;
+    const isDropped =
+      call.configOf(entry.author) === 'earlier' || isOfOtherBuild(entry, build) || isExcluded(entry, build);
     return isDropped && !isUnseen(entry);
   };
   return records.all
@@ -68,15 +69,9 @@ function whyItStays(entry: Entry, build: BuildState): string | undefined {
 
 /** The same code has had another `from` for a `to` of this run, as in `src/${process.env.TARGET}/**`. */
 export function isOfOtherBuild(entry: Entry, build: BuildState): boolean {
-  const { identity } = build.call;
-  const { config } = entry.author;
-  if (!identity || config?.id !== identity.id || config.version !== identity.version) return false;
+  if (build.call.configOf(entry.author) !== 'this') return false;
   const rules = rulesWithRecordOf(entry, build);
   return rules.length > 0 && !rules.some(({ author }) => hasSameFrom(author, entry.author));
-}
-
-function isOfEarlierConfig({ author: { config } }: Entry, { call: { identity } }: BuildState): boolean {
-  return !!identity && config?.id === identity.id && config.version !== identity.version;
 }
 
 function isExcluded(entry: Entry, build: BuildState): boolean {
@@ -84,8 +79,7 @@ function isExcluded(entry: Entry, build: BuildState): boolean {
   const { author, origin, pair, inputs } = entry;
   return rulesWithRecordOf(entry, build).some((rule) => {
     if (!rule.sources.mapping.template) return false;
-    const isOfOtherConfig = !!author.config && author.config.id !== call.identity?.id;
-    if (isOfOtherConfig || !hasSameFrom(author, rule.author)) return false;
+    if (call.configOf(author) === 'other' || !hasSameFrom(author, rule.author)) return false;
     const sources = inputs.gathered?.map(([path]) => path) ?? [origin];
     const shown = (path: string): string => (path === origin ? pair.from : rule.filter.fromCwd(path));
     return sources.some((path) => !wanted.stepOf(rule, path) && rule.onlyExcludes(path, shown(path)));

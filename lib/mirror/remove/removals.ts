@@ -1,21 +1,15 @@
-// The one list of what may be removed: the files that the rules have left behind, where they are still the mirror's own.
+// The one answer to what may be removed: the files that the rules have left behind, where they are still the mirror's own.
 
 import { folderOf, isInside } from '../../disk/paths.js';
-import type { Pair } from '../../errors.js';
 import { quote } from '../../messages.js';
 import { Places } from '../../transfer/places.js';
+import type { Step } from '../../transfer/task.js';
 import { isSameFile } from '../judge/judge.js';
 import { isThere, mayHideItsSource, ownerOf } from '../judge/ownership.js';
-import type { BuildState } from '../known/outputs.js';
-import type { Author, Entry } from '../record/entry.js';
+import type { BuildState, Unneeded } from '../known/outputs.js';
+import type { Entry } from '../record/entry.js';
+import { nameOfOutput } from '../record/names.js';
 import type { Rule } from '../rules/rule.js';
-
-/** A file that no output needs. That of `clean` has no source, so its `from` is empty. */
-export interface Unneeded {
-  pair: Pair;
-  path: string;
-  author: Author;
-}
 
 /** Whether or not the file goes, its entry does. */
 export interface Removal extends Unneeded {
@@ -35,9 +29,9 @@ export function mayRemove(entry: Entry, build: BuildState): boolean {
 /** For a file that is in the way of another. The old files of an output that is to be made again can go too. */
 export function mayRemoveEarly(entry: Entry, build: BuildState): boolean {
   const { call, wanted, outputs } = build;
-  if (wanted.at(entry.path) ?? outputs.currentAt(entry.path)) return false;
+  if (outputs.holderOf(entry.path)) return false;
   const key = call.names.keyOfEntry(entry);
-  if (wanted.byKey.has(key) || (call.options.prune && build.leftovers.has(entry))) return true;
+  if (wanted.byKey.has(key) || (call.options.prune && build.candidates.get(entry) === 'leftover')) return true;
   return outputs.stateOf(key)?.kind !== 'running' && isStale(entry, build);
 }
 
@@ -65,29 +59,35 @@ export function rulesWithRecordOf(entry: Entry, { call, records }: BuildState): 
   return call.rules.filter((rule) => records.of(rule) === record);
 }
 
-function isStaleFor(rule: Rule, entry: Entry, { call, wanted, outputs }: BuildState): boolean {
-  const { origin } = entry;
-  const isItsOwn = entry.author.id === rule.author.id;
-  const { gathered } = entry.inputs;
-  // A group that is still wanted has been made again. Otherwise it goes with its last source.
-  if (gathered && wanted.byKey.get(call.names.keyOfEntry(entry))?.rule === rule) return true;
-  if (gathered?.some(([path]) => !wanted.stepOf(rule, path) && isThere(path))) return false;
-  const step = wanted.stepOf(rule, origin);
-  if (!step) {
-    // A source that is still there may only be left out of this run, as by `where`. A link with sources behind it has
-    // become a folder.
-    const isGone = !isThere(origin) || wanted.foundBy(rule).steps.index().has(origin);
-    return isGone && (isItsOwn || !!rule.wouldTake(origin));
+function isStaleFor(rule: Rule, entry: Entry, build: BuildState): boolean {
+  const { call, wanted } = build;
+  const { origin, author, inputs } = entry;
+  if (inputs.gathered) {
+    // A group that is still wanted has been made again. Otherwise it goes with its last source.
+    if (wanted.byKey.get(call.names.keyOfEntry(entry))?.rule === rule) return true;
+    if (inputs.gathered.some(([path]) => !wanted.stepOf(rule, path) && isThere(path))) return false;
   }
+  const step = wanted.stepOf(rule, origin);
+  if (step) return isSuperseded(rule, step, entry, build);
+  // A link with sources behind it has become a folder.
+  const isNowFolder = wanted.foundBy(rule).steps.index().has(origin);
+  // A source that is still there may only be left out of this run, as by `where`.
+  if (!isNowFolder && isThere(origin)) return false;
+  return author.id === rule.author.id || !!rule.wouldTake(origin);
+}
+
+/** For an entry whose source the rule still takes, with this step. */
+function isSuperseded(rule: Rule, step: Step, entry: Entry, { call, wanted, outputs }: BuildState): boolean {
   // It has an old hash, is no longer emitted, or is hidden by an overlay.
   const { comparable } = call.names;
-  if (comparable(entry.main ?? entry.name ?? entry.path) === comparable(step.destination)) return true;
-  if (!isItsOwn) return false;
+  if (comparable(nameOfOutput(entry)) === comparable(step.destination)) return true;
+  if (entry.author.id !== rule.author.id) return false;
   if (!rule.isCode) return true;
   // Two functions with one text may send one source to two places. Only a change of the source shows that it has moved.
-  const state = outputs.stateOf(wanted.keyOf(rule, step));
-  const isNew = state?.kind === 'current' ? state.isNew : outputs.filesOf(wanted.keyOf(rule, step)).length === 0;
-  return !!isNew && !isSameFile(rule.statOf(step), entry.inputs.source);
+  if (isSameFile(rule.statOf(step), entry.inputs.source)) return false;
+  const key = wanted.keyOf(rule, step);
+  const state = outputs.stateOf(key);
+  return state?.kind === 'current' ? !!state.isNew : outputs.filesOf(key).length === 0;
 }
 
 /** What becomes of these stale entries, and of the other files that `clean` has found. */
@@ -100,7 +100,7 @@ export function removalsOf(stale: readonly Entry[], unclean: readonly Unneeded[]
 }
 
 function removalOf(entry: Entry, isUnclean: boolean, places: Places, build: BuildState): Removal {
-  const { records, leftovers } = build;
+  const { records, candidates } = build;
   const { pair, path, author } = entry;
   const [rule] = rulesWithRecordOf(entry, build);
   // The folder of a `to` that no rule has any more goes too, once it is empty.
@@ -114,7 +114,7 @@ function removalOf(entry: Entry, isUnclean: boolean, places: Places, build: Buil
   const isBehindLink = !!folder.link && isInside(folder.link, author.fixed) && !mayFollow;
   const owner = isBehindLink ? 'edited' : ownerOf(entry, stat, records);
   if (owner === 'own' || owner === 'outdated') {
-    const isLastCopy = leftovers.has(entry) && !isThere(entry.origin) && !isStale(entry, build);
+    const isLastCopy = candidates.get(entry) === 'leftover' && !isThere(entry.origin) && !isStale(entry, build);
     if (isLastCopy) return { ...removal, fate: 'goes', save: { why: 'is no longer made, and its source is gone' } };
     return { ...removal, fate: 'goes', save: mayHideItsSource(entry, stat) ? {} : undefined };
   }

@@ -62,6 +62,18 @@ export class Call {
     return isAtOrInside(path, this.state) || path === this.manifest || lastName(path).startsWith('.named-glob-');
   }
 
+  /** Which config an author is a rule of. `earlier` is another version of the one of this call. */
+  configOf({ config }: Author): 'none' | 'other' | 'earlier' | 'this' {
+    if (!config) return 'none';
+    if (config.id !== this.identity?.id) return 'other';
+    return config.version === this.identity.version ? 'this' : 'earlier';
+  }
+
+  /** In any version. */
+  isOfConfig(author: Author): boolean {
+    return ['this', 'earlier'].includes(this.configOf(author));
+  }
+
   /** Under `watch`: reports a failure, after which the watch goes on. */
   onError(error: Error): void {
     if (this.signal.aborted) return;

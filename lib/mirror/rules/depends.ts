@@ -1,8 +1,10 @@
 // The further inputs of an output: those that `depends` matches, and those that a transform names.
 
+import fs from 'node:fs';
+import type { Dirent } from 'node:fs';
 import { runInSlices } from '../../disk/pace.js';
 import type { Pausable } from '../../disk/pace.js';
-import { inFull } from '../../disk/paths.js';
+import { append, inFull } from '../../disk/paths.js';
 import { Disk } from '../../disk/reading.js';
 import { leadsNowhere, mayList, mayStat, stampOf, TICK_MS } from '../../disk/stat.js';
 import { optionName, quote } from '../../messages.js';
@@ -71,19 +73,14 @@ export class Depends {
     events: Events | undefined,
     isOutput: IsOutput,
   ): Promise<((params: ByName) => boolean) | undefined> {
-    const { onWarning, signal } = this.sources.options;
-    const isFirst = !this.#tracker;
+    const { signal } = this.sources.options;
     const found = await this.#searcher.all(run);
-    if (isFirst && onWarning) warnOfSearch(this.#searcher, found);
     const { inputs, passedOver } = await runInSlices(this.#inputsAmong(found, run, isOutput), signal);
-    if (isFirst && inputs.length === 0 && passedOver[0]) {
-      const message =
-        `All that ${optionName('depends')} matches, such as ${quote(passedOver[0])}, is an output or lies among the outputs, ` +
-        'and so does not count. For a file there that is no output, start the pattern in that folder.';
-      onWarning?.({ code: 'WARN_NO_MATCH', message });
-    }
+    if (!this.#tracker) this.#warnOf(found, inputs.length > 0 ? undefined : passedOver[0]);
+    // Only a change can be held back, and the first look finds none.
+    const settles = !!this.#tracker;
     this.#tracker ??= new Tracker(this.#searcher, events);
-    const changes = await runInSlices(this.#tracker.update(inputs, run, !isFirst), signal);
+    const changes = await runInSlices(this.#tracker.update(inputs, run, settles), signal);
     if (changes.length === 0) return undefined;
     this.#groups.clear();
     return (params) => changes.some((change) => agree(params, change.params));
@@ -100,6 +97,18 @@ export class Depends {
       .join();
   }
 
+  /** With `passedOver`, all that was found is like that path. */
+  #warnOf(found: PathMatch[], passedOver: string | undefined): void {
+    const { onWarning } = this.sources.options;
+    if (!onWarning) return;
+    warnOfSearch(this.#searcher, found);
+    if (passedOver === undefined) return;
+    const message =
+      `All that ${optionName('depends')} matches, such as ${quote(passedOver)}, is an output or lies among the outputs, ` +
+      'and so does not count. For a file there that is no output, start the pattern in that folder.';
+    onWarning({ code: 'WARN_NO_MATCH', message });
+  }
+
   /** A folder stands for all that is in it, unless a globstar goes through that anyway. */
   *#inputsAmong(
     found: PathMatch[],
@@ -111,22 +120,33 @@ export class Depends {
     const inputs: PathMatch[] = [];
     const passedOver: string[] = [];
     const starts = new Map(this.#searcher.list.alternatives.map((one) => [one, literalStartOf(one, options, cwd)]));
-    const matched = new Set(found);
-    for (let match; (match = found.pop()); yield) {
-      const path = inFull(cwd, match.path);
-      const isFolder = mayStat(path, matched.has(match))?.kind === 'folder';
-      if (isOutput(path, starts.get(match.alternative) ?? cwd)) {
-        if (!isFolder) passedOver.push(match.path);
-        continue;
-      }
-      if (!isFolder) inputs.push(match);
-      if (!isFolder || endsInGlobstar(match.alternative)) continue;
-      run.onFolder?.(path);
+    const list = (folder: string): Dirent[] => {
+      run.onFolder?.(folder);
       try {
-        for (const { name } of disk.listSync(path)) found.push(match.inside(name));
+        return disk.listSync(folder);
       } catch (error) {
         if (!run.onUnreadable) throw error;
-        if (!leadsNowhere(error)) run.onUnreadable(path, error as Error);
+        if (!leadsNowhere(error)) run.onUnreadable(folder, error as Error);
+        return [];
+      }
+    };
+    for (const match of found) {
+      yield;
+      const top = inFull(cwd, match.path);
+      const matchAt = (path: string): PathMatch =>
+        path === top ? match : match.inside(path.slice(append(top, '').length));
+      const counts = (path: string, isFolder: boolean): boolean => {
+        if (!isOutput(path, starts.get(match.alternative) ?? cwd)) return true;
+        if (!isFolder) passedOver.push(matchAt(path).path);
+        return false;
+      };
+      const isFolder = mayStat(top, true)?.kind === 'folder';
+      if (!counts(top, isFolder)) continue;
+      if (!isFolder) inputs.push(match);
+      if (!isFolder || endsInGlobstar(match.alternative)) continue;
+      for (const [path, entry] of inputsBelow(top, (one, its) => counts(one, its.isDirectory()), list)) {
+        if (!entry.isDirectory()) inputs.push(matchAt(path));
+        yield;
       }
     }
     return { inputs, passedOver };
@@ -164,4 +184,29 @@ function keyOf(names: string[], params: ByName): string {
 export function stampOfInput(path: string): string {
   const stat = mayStat(path, true);
   return !stat ? '' : stat.kind === 'folder' ? checksumOf((mayList(path) ?? []).sort().join('/')) : stampOf(stat);
+}
+
+/** All that is in and below a folder, and that `counts`. It goes into no folder that does not, and follows no link. */
+export function* inputsBelow(
+  top: string,
+  counts: (path: string, entry: Dirent) => boolean,
+  list: (folder: string) => Dirent[] = mayListEntries,
+): Generator<[path: string, entry: Dirent]> {
+  const folders = [top];
+  for (const folder of folders) {
+    for (const entry of list(folder)) {
+      const path = append(folder, entry.name);
+      if (!counts(path, entry)) continue;
+      if (entry.isDirectory()) folders.push(path);
+      yield [path, entry];
+    }
+  }
+}
+
+export function mayListEntries(folder: string): Dirent[] {
+  try {
+    return fs.readdirSync(folder, { withFileTypes: true });
+  } catch {
+    return [];
+  }
 }

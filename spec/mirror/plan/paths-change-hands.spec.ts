@@ -203,3 +203,22 @@ describe('a hashed copy of a link gets a new hash when its target is edited', ()
     await until(() => expect(Object.keys(outputs())).toEqual([`a.${hashOf('two')}`]));
   });
 });
+
+needs('a watched folder to go, which Wine keeps')(
+  'under watch, a folder that becomes a file while an output in it is being made gives no conflict',
+  async () => {
+    const { watch, write, has } = project(['src/other']);
+    const started = [];
+    const transform = (content, { from }) => (
+      started.push(from),
+      from.includes('slow') ? new Promise(() => {}) : content
+    );
+    const { errors } = await watch({ rules: [{ from: 'src/**', to: 'dist/', transform }] });
+    write({ 'src/a/b/slow': '' });
+    await until(() => expect(started).toContain('src/a/b/slow'));
+    write({ 'src/a': null });
+    write({ 'src/a': 'file' });
+    await has({ other: 'src/other', a: 'file' });
+    expect(errors).toEqual([]);
+  },
+);
