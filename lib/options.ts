@@ -55,7 +55,7 @@ export const COUNT: Check = { expected: 'a whole number above 0', fits: isCount,
 // prettier-ignore
 export const MATCH_CHECKS: [OptionName, Check][] = [
   ['where', { expected: 'an object with a condition for each name', fits: isRecord }],
-  ['has', { expected: 'an array of names', fits: isStrings }],
+  ['has', { expected: 'an array of names of variables, each a string', fits: isStrings }],
   ['split', oneOf(['longest', 'shortest'])],
   ['onWarning', FUNCTION],
   ['normalize', { expected: 'a boolean or a form like "NFC"', fits: (value) => /^(true|false|NFK?[CD])$/.test(String(value)) }],

@@ -74,12 +74,14 @@ function classOf(written: string): string | undefined {
   const members: string[] = inside.match(/\[:\w+:\]|\\?[^]/gu) ?? [];
   if (members.some((member) => /^\\[^\W_dw]/.test(member))) return undefined;
   const isEnd = (member: string | undefined): boolean => !!member && !SHORTHANDS[member] && !member.startsWith('[:');
+  // Braces and commas need no escape in a class, and its own signs do.
   const plain = (member: string): string =>
     member.replace(/^\\(?=[{},])|^(?=[!^[\]-]$)/, (found) => (found ? '' : '\\'));
   let [all, dash] = ['', ''];
   for (let index = 0; index < members.length; index++) {
     const [member = '', next, last = ''] = members.slice(index, index + 3);
     if (next === '-' && isEnd(member) && isEnd(last)) {
+      // A range cannot end at a slash, so it ends at the character beside that.
       all += `${member.endsWith('/') ? '0' : plain(member)}-${last.endsWith('/') ? '.' : plain(last)}`;
       index += 2;
     } else if (member.endsWith('-')) dash = '-';
@@ -87,14 +89,17 @@ function classOf(written: string): string | undefined {
   }
   // A dash that is text goes last, where it cannot make a range.
   all += dash;
-  return all ? `[${sign}${all}]` : sign ? '?' : undefined;
+  if (all) return `[${sign}${all}]`;
+  // `[^/]` is any character.
+  return sign ? '?' : undefined;
 }
 
 function refusal(source: string, index: number, head: string): PatternError {
   const rest = source.slice(index);
   const char = printable(rest.charAt(0));
   let fix = `Write classes, \\d and \\w with counts, as in ${head}([a-z]{2}|v\\d+), or give a RegExp in the where option.`;
-  if (/^\.[+*]/.test(rest)) fix = `For several segments write ${head}+ and for text inside one, [^/]${rest[1]}`;
+  if (/^\(\.[+*]\)/.test(source.slice(index - 1))) fix = `For several segments write ${head}+ and for one, ${head}`;
+  else if (/^\.[+*]/.test(rest)) fix = `For several segments write ${head}+ and for text inside one, [^/]${rest[1]}`;
   else if (char === '/') fix = 'Such a value is one segment, so give each segment a variable.';
   else if (/[$^]/.test(char))
     fix = `It is for the whole value, so leave the ${char} out. If that is text, write \\${char}`;

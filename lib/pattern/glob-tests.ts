@@ -8,7 +8,11 @@ import { DIGIT, digitsOf, groupOf, printParts } from './tree.js';
 import type { Count, Part } from './tree.js';
 
 /** Tests a stretch of one segment. `hidden` says that the stretch starts a name that has a leading dot. */
-export type GlobTest = (text: string, hidden: boolean) => boolean;
+export interface GlobTest {
+  (text: string, hidden: boolean): boolean;
+  /** It reads the text in JavaScript, which takes several times as long as a RegExp does. */
+  isSlow?: boolean;
+}
 
 /** One part of a choice with counts. From the rising places where it may start in a text, it gives those where it can end. */
 type Step = (starts: number[], text: string, hidden: boolean) => number[];
@@ -42,11 +46,11 @@ export class GlobTests {
   /** The length of the longest start of a name that the constraint accepts, or 0. */
   longestStart(part: Part, name: string): number {
     const { counted, glob } = this.#choicesOf(part);
-    const least = counted.reduce((most, choice) => Math.max(most, endsOf(choice, name, false).at(-1) ?? 0), 0);
-    if (!glob) return least;
+    const ofCounts = counted.reduce((most, choice) => Math.max(most, endsOf(choice, name, false).at(-1) ?? 0), 0);
+    if (!glob) return ofCounts;
     checkLimit('work', name.length ** 2 / 8);
     let end = name.length;
-    while (end > least && (splitsPair(name, end) || !glob(name.slice(0, end), false))) end--;
+    while (end > ofCounts && (splitsPair(name, end) || !glob(name.slice(0, end), false))) end--;
     return end;
   }
 
@@ -55,13 +59,14 @@ export class GlobTests {
     if (glob && counted.length === 0) return glob;
     const { normalize, dot } = this.settings;
     const digits = digitsOf(part);
-    return (given, hidden) => {
+    const test: GlobTest = (given, hidden) => {
       const text = normalize ? given.normalize(normalize) : given;
       // For the commonest constraint, this takes an eighth of the time.
       if (digits) return text.length >= digits.least && text.length <= digits.most && !/\D/.test(text);
       const fits = counted.some((choice) => endsOf(choice, text, hidden && !dot).at(-1) === text.length);
       return fits || !!glob?.(given, hidden);
     };
+    return Object.assign(test, { isSlow: !digits });
   }
 
   /** A glob cannot count, so minimatch gets only the choices that have no count. */
@@ -88,7 +93,7 @@ export class GlobTests {
     const accepts = (code: number): boolean => {
       if (part.source === DIGIT) return code >= 48 && code <= 57;
       const answer = known[code] ?? this.#ofGlob(part.source)(String.fromCodePoint(code), false);
-      return code < 128 ? (known[code] = answer) : answer;
+      return code < 0x800 ? (known[code] = answer) : answer;
     };
     return (starts, text, hidden) => endsOfCount(part, accepts, starts, text, hidden);
   }

@@ -203,7 +203,7 @@ class Matching {
       const first = this.#textOf(repeats, this.#endOf(repeats));
       if (first !== value && !(this.#matcher.settings.nocase && foldCase(first) === foldCase(value))) return false;
     }
-    this.#spend(4 + value.length / 4);
+    this.#spend(4 + value.length / (globTest?.isSlow ? 1 : 4));
     if (globTest && end >= start) {
       const fits =
         shape === 'some'
@@ -215,7 +215,10 @@ class Matching {
   }
 
   #spend(work: number): void {
-    if (!this.#limits && (this.#target.work += work) > MOST_WORK) checkLimit('work', Infinity);
+    // A pattern that has limits for the ends of its parts is matched in linear time.
+    if (this.#limits) return;
+    this.#target.work += work;
+    if (this.#target.work > MOST_WORK) checkLimit('work', Infinity);
   }
 
   #part(index: number): CompiledPart {

@@ -67,8 +67,11 @@ export class PatternIndex {
     const steps = flatMap(segments, (segment) => this.#stepsOf(segment));
     // A drive or a share is passed over.
     if (root.length > 1) steps.unshift('*');
-    if (steps.length > MOST_STEPS)
-      steps.splice(steps.findLastIndex((step, at) => at < MOST_STEPS && /^[=/*]/.test(step)) + 1, Infinity, '*');
+    if (steps.length > MOST_STEPS) {
+      // The rest is taken as any segments, from the last step that ends a segment.
+      const last = steps.slice(0, MOST_STEPS).findLastIndex((step) => /^[=/*]/.test(step));
+      steps.splice(last + 1, Infinity, '*');
+    }
     this.#insert(this.#root, place, steps.reverse());
   }
 
@@ -157,6 +160,7 @@ export class PatternIndex {
     this.#lookUps++;
     this.#path = path;
     this.#found = [];
+    // The first segment follows a leading slash, and an empty path has none.
     this.#visit(this.#root, root === '/' || path === '' ? 1 : 0);
     return this.#found;
   }

@@ -150,3 +150,22 @@ test.each([
   rewrite(table, { url: true, onWarning });
   expect(onWarning.mock.calls).toEqual([[{ code, message: expect.stringContaining(part) }]]);
 });
+
+test.each([
+  [{ '/c/:p*': '/d/:p' }, ['Write :p*']],
+  [{ '/a#b': '/x' }, ['no fragment']],
+  [{ '/(any/?)': '/x' }, ['parentheses of a regular expression']],
+  [{ '/a\\#b': '/x', '/(group)/:p+': '/d/:p*' }, []],
+  [
+    [
+      { from: '/a/:x', to: '/b/:{x|add(1)}' },
+      { from: '/a/:x', to: '/c' },
+      { from: '/a/b', to: '/c' },
+    ],
+    ['Rule 3'],
+  ],
+])('under url, %j warns of %j', (table, parts) => {
+  const messages = [];
+  rewrite(table, { url: true, onWarning: ({ message }) => messages.push(message) });
+  expect(messages).toEqual(parts.map((part) => expect.stringContaining(part)));
+});

@@ -40,6 +40,10 @@ export function parseQuery(
   const patterns = new Map<string, ParsedPattern>();
   for (const [key, source] of Object.entries(query)) {
     if (!hasUrl) throw new OptionError('query is for the query of a URL. Add url: true to the options.');
+    if (source === '')
+      throw new OptionError(
+        `The query's ${quote(key)} is empty, and an empty value never matches. For any value, write *`,
+      );
     checkPattern(source, `The query's ${quote(key)}`);
     const pattern = parse(source, { ...settings, matchBase: false, windows: false });
     const isOneSegment = ({ root, folder, segments }: Alternative): boolean =>
@@ -71,7 +75,9 @@ export class Query {
     const found = new Map(Object.entries(ofPath));
     const fold = (text: string): string => (this.settings.nocase ? foldCase(text) : text);
     for (const [key, list] of this.lists) {
-      const target = { ...path, path: values.get(key) ?? '', root: '', folder: false };
+      const value = values.get(key);
+      if (value === undefined) return null;
+      const target = { ...path, path: value, root: '', folder: false };
       const params = list.match(target)?.params();
       path.work = target.work;
       if (!params) return null;

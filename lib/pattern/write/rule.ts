@@ -15,7 +15,7 @@ import { parseQuery, Query } from './query.js';
 import type { QueryPairs } from './query.js';
 import { createMapping, refuseCounters } from './template.js';
 import type { Mapped, Mapping, Target } from './template.js';
-import { checkUrlPatterns, urlFor } from './url.js';
+import { checkUrlPatterns, urlFor, warnOfLostSegments } from './url.js';
 import { warnOfName } from './warnings.js';
 
 /** The options of `rewrite`. Beside a table, `where` and `has` hold for the rules that have their variable. */
@@ -84,6 +84,7 @@ export class CompiledRule {
     this.names = otherNames ? [...list.names, ...otherNames] : list.names;
     if (template) refuseCounters(template);
     if (url) checkUrlPatterns(list);
+    if (url) warnOfLostSegments(this.mapping);
     warnOfOtherSyntax(list);
     this.#review = matchWarnings(list);
   }
@@ -114,9 +115,14 @@ export class CompiledRule {
     if (!match) return null;
     match.path = url.path;
     const more = this.query?.match(pairs(), match.params(), url.target);
-    if (more === null) return null;
+    if (this.query && !more) return null;
     this.#review?.(match);
-    return urlFor(this.mapping, match, this.query ? { ...url, query: this.query.restOf(pairs()) } : url, more);
+    return urlFor(
+      this.mapping,
+      match,
+      this.query ? { ...url, query: this.query.restOf(pairs()) } : url,
+      more ?? undefined,
+    );
   }
 }
 

@@ -21,7 +21,7 @@ import type { QueryPairs } from './query.js';
 import { CompiledRule } from './rule.js';
 import type { RewriteOptions, Rewriter, RewriteRule, Rewritten, Shared } from './rule.js';
 import type { Mapped, Target } from './template.js';
-import { dotWarning, queryWarning } from './url.js';
+import { dotWarning, mayFallThrough, queryWarning } from './url.js';
 
 const EXAMPLE = "{ from: '/old/:path*', to: '/new/:path*' }";
 
@@ -217,21 +217,26 @@ function shadowWarning(table: Table): (place: number, rule: CompiledRule) => voi
   /** The first rule for each `from` and `query`, among those with no other condition. */
   const firsts = new Map<string, number>();
 
+  const isSure = (place: number): boolean => !options.url || !mayFallThrough(table.compiled(place).mapping);
+
   const firstToTake = ({ root, segments, folder }: Alternative): number | undefined => {
     const names = segments.map(literalOf);
     if (names.includes(undefined)) return undefined;
     const target = { ...toNormalPath(root + names.join('/'), settings.windows), folder };
     return table.index
       .find(target)
-      .find((place) => unlessTooHard(() => table.compiled(place).mapping.list.match(target)));
+      .find((place) => isSure(place) && unlessTooHard(() => table.compiled(place).mapping.list.match(target)));
   };
 
-  return (place, { mapping: { list } }) => {
+  return (place, { mapping }) => {
+    const { list } = mapping;
     const { from, where, has, query = {} } = table.rules[place] as RewriteRule;
     const keyOf = (own: object): string => JSON.stringify([[from].flat(), Object.entries(own).sort()]);
+    // Its own `where` takes the place of the shared one, and may let more through.
     const isWidened = !!where && !!options.where;
     const same = isWidened ? undefined : (firsts.get(keyOf({})) ?? firsts.get(keyOf(query)));
-    if (same === undefined && !where && !has) firsts.set(keyOf(query), place);
+    if (same === undefined && !where && !has && !(options.url && mayFallThrough(mapping)))
+      firsts.set(keyOf(query), place);
     const takers = same === undefined ? list.alternatives.map(firstToTake) : [same];
     if (takers.includes(undefined)) return;
     const named = (one: number): string =>

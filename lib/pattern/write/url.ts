@@ -4,7 +4,8 @@ import { ValueError } from '../../errors.js';
 import { printable, quote, setting } from '../../messages.js';
 import type { PathMatch, PatternList } from '../list.js';
 import type { MatchOptions, Settings } from '../settings.js';
-import type { ParsedPattern } from '../tree.js';
+import { variablesOf } from '../tree.js';
+import type { ParsedPattern, Variable } from '../tree.js';
 import { checkRoute, encodeRest, encodeValue, splitUrl } from '../url.js';
 import type { Parts, Url } from '../url.js';
 import type { Mapped, Mapping } from './template.js';
@@ -15,10 +16,43 @@ export function checkUrlPatterns({ positive, settings }: PatternList): void {
     if (!settings.warn) continue;
     const [, path, query] = /^([^]*?)\\?\?([\w.-]+=[^/]*)$/.exec(source) ?? [];
     if (path && query) settings.warn({ code: 'WARN_SYNTAX', message: whyNoQuery(source, path, query) });
+    const advice = whyNoUrlMatches(source);
+    if (advice) settings.warn({ code: 'WARN_SYNTAX', message: `${quote(source)} ${advice}` });
     const encoded = /%[\da-f]{2}/i.exec(source)?.[0];
     const message = `${quote(source)} is matched against the decoded path, in which ${encoded} is plain text. Write the character itself.`;
     if (encoded) settings.warn?.({ code: 'WARN_SYNTAX', message });
   }
+}
+
+function whyNoUrlMatches(source: string): string | undefined {
+  if (/(?<!\\)#/.test(source))
+    return 'is matched against the path alone, in which there is no fragment. Leave it out, or for a %23 write \\#';
+  if (/\/\((?:[^()]*\/\?|\.[*+])\)/.test(source))
+    return 'has the parentheses of a regular expression, which are text here. Leave out (…/?), since a closing slash is taken anyway, and for (.*) write :rest*';
+  return undefined;
+}
+
+/** The variables of `to` that some value of `from` cannot fill. With `many`, those that get several segments. */
+function riskyVariables({ list, template }: Mapping, many: boolean): Variable[] {
+  const modifiers = new Map(list.positive.flatMap(variablesOf).map(({ name, modifier }) => [name, modifier]));
+  return (template ? variablesOf(template) : []).filter(({ name, modifier, filters }) => {
+    const given = modifiers.get(name) ?? '';
+    if (many) return filters.length === 0 && /[*+]/.test(given) && !/[*+]/.test(modifier);
+    return filters.length > 0 || (given !== modifier && modifier !== '*');
+  });
+}
+
+/** Whether a URL that matches may still go on to the next rule. */
+export function mayFallThrough(mapping: Mapping): boolean {
+  return riskyVariables(mapping, false).length > 0;
+}
+
+export function warnOfLostSegments(mapping: Mapping): void {
+  const { warn } = mapping.list.settings;
+  const [name] = warn ? riskyVariables(mapping, true).map((variable) => variable.name) : [];
+  if (name === undefined) return;
+  const message = `:${name} in ${quote(mapping.template?.source ?? '')} holds one segment, so a URL with more is passed over. Write :${name}*`;
+  warn?.({ code: 'WARN_SYNTAX', message });
 }
 
 function whyNoQuery(source: string, path: string, query: string): string {
