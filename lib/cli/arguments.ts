@@ -9,7 +9,7 @@ import { hasMagic, ON_WINDOWS } from '../pattern/index.js';
 import type { TransferOptions } from '../transfer/options.js';
 import type { WatchOptions } from '../watch/watch.js';
 import { parseFlags, readFlags } from './flags.js';
-import { printWarning } from './output.js';
+import { noteWarning, printWarning } from './output.js';
 import { readPath, readPattern, UsageError } from './words.js';
 
 export interface Invocation {
@@ -27,6 +27,7 @@ export interface Invocation {
   nul: boolean;
   quiet: boolean;
   why: boolean;
+  failsOnWarning: boolean;
 }
 
 const ALIASES: Record<string, Command> = {
@@ -74,6 +75,7 @@ export function readArguments(args: string[]): Invocation | { help: Command | un
   if (has('cwd')) checkFolder(options.cwd as string);
   for (const name of NEGATABLE) if (has(`no-${name}`)) options[name] = false;
   if (!has('no-warnings')) options.onWarning = printWarning;
+  else if (has('fail-on-warning')) options.onWarning = noteWarning;
   if (program) options.exec = program;
   const dashes = program ? -1 : args.indexOf('--');
   return {
@@ -87,6 +89,7 @@ export function readArguments(args: string[]): Invocation | { help: Command | un
     nul: has('null'),
     quiet: has('quiet'),
     why: has('why'),
+    failsOnWarning: has('fail-on-warning'),
   };
 }
 

@@ -63,6 +63,7 @@ export const FLAG_ROWS: Record<string, Row> = {
   allowEmpty: { commands: SEARCHING.filter((one) => one !== 'explain'), help: 'nothing matched is no failure' },
   json: { commands: COMMANDS, help: 'print JSON' },
   noWarnings: { commands: COMMANDS, help: 'print no warnings' },
+  failOnWarning: { commands: COMMANDS, help: 'after a warning, finish the work and exit with 3' },
   help: { short: 'h', commands: COMMANDS, help: 'the help; after a command, all options of that one' },
   version: { short: 'v', commands: [], help: 'the version' },
 };

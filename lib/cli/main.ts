@@ -10,7 +10,7 @@ import { runMirrorCommand } from './commands/mirror.js';
 import { runTransfer, runUndo } from './commands/transfer.js';
 import { runWatch } from './commands/watch.js';
 import { runFind } from './find.js';
-import { fail, write } from './output.js';
+import { end, fail, hasWarned, printMessage, write } from './output.js';
 
 async function main(args: string[]): Promise<number> {
   nameOptionsAsFlags();
@@ -20,7 +20,11 @@ async function main(args: string[]): Promise<number> {
     await write(`${version}\n`);
     return 0;
   }
-  return 'help' in invocation ? write(helpFor(invocation.help)).then(() => 0) : run(invocation);
+  if ('help' in invocation) return write(helpFor(invocation.help)).then(() => 0);
+  const status = await run(invocation);
+  if (!invocation.failsOnWarning || !hasWarned() || status > 1) return status;
+  printMessage('red', 'There was a warning, and --fail-on-warning is set.');
+  return 3;
 }
 
 /** Resolves to the exit code. */
@@ -43,4 +47,4 @@ function run(invocation: Invocation): Promise<number> {
   }
 }
 
-main(process.argv.slice(2)).then((status) => (process.exitCode = status), fail);
+void main(process.argv.slice(2)).catch(fail).then(end);

@@ -102,7 +102,31 @@ export function printMessage(colour: 'red' | 'yellow', message: string): void {
   writeError(`${paint(colour, 'named-glob:', process.stderr)} ${message}\n`);
 }
 
+let isWarned = false;
+
+/** For `--fail-on-warning`, whoever prints the warning. */
+export function noteWarning(): void {
+  isWarned = true;
+}
+
+export function hasWarned(): boolean {
+  return isWarned;
+}
+
+/** Has the process end once its work and its output are done, whatever timers or servers a config has left running. */
+export function exitAtEnd(): void {
+  mustExit = true;
+}
+
+let mustExit = false;
+
+export function end(status: number): void {
+  process.exitCode = status;
+  if (mustExit) process.stdout.write('', () => process.stderr.write('', () => process.exit()));
+}
+
 export function printWarning({ code, message }: Warning): void {
+  noteWarning();
   if (!warned.has(message)) printMessage('yellow', `${code}: ${message}`);
   warned.add(message);
 }

@@ -13,9 +13,8 @@ import { SavedFiles } from '../state/saved.js';
 import type { Verdict } from '../transfer/check.js';
 import { rename, unlink } from '../transfer/system.js';
 import { killTree } from '../watch/processes.js';
-import { isOfOtherMirror, replacementOf } from './judge/ownership.js';
-import { isManifest } from './known/manifest.js';
-import type { Manifest } from './known/manifest.js';
+import { replacementOf, replacementOfManifest } from './judge/ownership.js';
+import type { Replacement } from './judge/ownership.js';
 import type { BuildState } from './known/outputs.js';
 import type { WantedOutput } from './known/wanted.js';
 import type { Product } from './make/produce.js';
@@ -57,7 +56,7 @@ export class Commit {
     private readonly tempFiles: TempFiles,
     private readonly report: Report,
   ) {
-    this.saved = new SavedFiles(build.call.options);
+    this.saved = new SavedFiles(build.call.options, build.call.state.path);
   }
 
   /** Checks, saves what is somebody's work, notes the files in the record, and only then gives them their names. */
@@ -153,7 +152,9 @@ export class Commit {
     const { path } = manifest;
     const [text, old] = [manifest.text(), mayRead(path)];
     if (text !== old) {
-      if (old && old !== this.#manifestText) await this.#makeWayForManifest(manifest, old);
+      // A file that cannot be read has no text, but a size.
+      if (old !== this.#manifestText && statOf(path)?.size)
+        await this.#save(path, path, replacementOfManifest(manifest, old, this.build), records.all[0] as MirrorRecord);
       this.tempFiles.willWriteIn(records.all[0] as MirrorRecord, [folderOf(path)]);
       const part = this.tempFiles.nameIn(folderOf(path));
       try {
@@ -187,18 +188,6 @@ export class Commit {
       }
       await this.tempFiles.recover(record);
     }
-  }
-
-  async #makeWayForManifest(manifest: Manifest, old: string): Promise<void> {
-    const { path } = manifest;
-    if (!isManifest(old)) return this.saved.keep(path, path, 'was no manifest');
-    const { onWarning } = this.build.call.options;
-    const dropped = onWarning ? manifest.droppedFrom(old).filter((file) => isOfOtherMirror(file, this.build)) : [];
-    if (!dropped[0]) return;
-    const message =
-      `The manifest ${quote(path)} loses what another mirror has listed there, such as ${quote(dropped[0])}. ` +
-      'To share one manifest, make both mirrors rules of one config.';
-    onWarning?.({ code: 'WARN_REPLACED', message });
   }
 
   async #prepare(made: Made): Promise<Placing[]> {
@@ -245,20 +234,31 @@ export class Commit {
 
   /** Saves the file that is to be replaced, where that is somebody's work. Where it is the mirror's own, it gives that. */
   async #makeWay({ want, step, part }: Product, record: MirrorRecord): Promise<Written | undefined> {
-    const { onWarning } = this.build.call.options;
     const there = statOf(step.destination);
     if (!there) return undefined;
-    const { earlier, why, isOlder, warning } = replacementOf(want.rule, step, there, this.build);
+    const replacement = replacementOf(want.rule, step, there, this.build);
+    await this.#save(step.destination, step.pair.to, replacement, record, part);
+    return replacement.earlier;
+  }
+
+  /** It throws if the file must be saved and cannot be. `coming` is the file that is to take its place. */
+  async #save(
+    path: string,
+    shown: string,
+    { why, isOlder, warning }: Replacement,
+    record: MirrorRecord,
+    coming?: string,
+  ): Promise<void> {
+    const { onWarning } = this.build.call.options;
     if (warning) onWarning?.({ code: 'WARN_REPLACED', message: warning });
     try {
-      if (why) await this.saved.keep(step.destination, step.pair.to, why, part, isOlder);
+      if (why) await this.saved.keep(path, shown, why, coming, isOlder);
     } catch (error) {
-      // A machine with no place for state can still deploy over the files of last time.
-      if (!isOlder || record.isWritable) throw error;
-      const message = `${quote(step.pair.to)} ${why}, and is replaced with no saved copy, since no state can be kept.`;
+      // A machine with no place for state can still deploy over the files of last time. A full disk is a passing fault.
+      if (!isOlder || !record.hasNoPlace) throw error;
+      const message = `${quote(shown)} ${why}, and is replaced with no saved copy, since no state can be kept.`;
       onWarning?.({ code: 'WARN_REPLACED', message });
     }
-    return earlier;
   }
 
   #place(placings: readonly Placing[], onEach: (placing: Placing, error: unknown) => void): Promise<void> {

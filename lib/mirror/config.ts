@@ -18,6 +18,10 @@ export interface MirrorResult<P extends Patterns = string> extends TransferResul
 
 /** The third argument of a transform. Paths are from `cwd`, or file URLs. */
 export interface Build {
+  /** The absolute path of the source, for a compiler that reads it by itself. Of a group, it is the first. */
+  readonly source: string;
+  /** The absolute path of the folder that `from`, `to` and these paths start at. */
+  readonly cwd: string;
   /** Names files that this output was made from. They are remembered and watched, even if the transform then throws. */
   depend(...files: (string | URL)[]): void;
   /** Adds an output at `name` from the folder of the main one. `[hash]` in the name is the main one's. */

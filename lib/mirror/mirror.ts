@@ -13,6 +13,7 @@ import type { Job } from './make/job.js';
 import { Passes } from './pass.js';
 import { givenIn } from './recipe/code.js';
 import { Project } from './recipe/project.js';
+import { StateFolder } from './record/state-folder.js';
 import { checkClean } from './remove/clean.js';
 import { Call } from './rules/call.js';
 import { Rule } from './rules/rule.js';
@@ -29,7 +30,8 @@ export async function runMirror(
   checkWritingOptions('mirror', given);
   const options = { ...given, onWarning: onceEach(given.onWarning) };
   const project = Project.ofScript([cwdOf(options)], givenIn([{ ...options, from, to }]));
-  return run(new Call(options, [new Rule(0, from, to, options, project, false)], project, command));
+  const state = new StateFolder(options);
+  return run(new Call(options, [new Rule(0, from, to, options, project, state, false)], project, state, command));
 }
 
 export async function runConfig(config: MirrorConfig, command: FromCommand = {}): Promise<MirrorResult> {
@@ -40,15 +42,19 @@ export async function runConfig(config: MirrorConfig, command: FromCommand = {})
   const project = command.config
     ? new Project([command.config.path], [...cwds, folderOf(command.config.path)], given)
     : Project.ofScript(cwds, given);
+  const state = new StateFolder(options);
   const rules = config.rules.map((rule, index) =>
-    inRule(index, () => new Rule(index, rule.from, rule.to as Target, optionsOfRule(rule, options), project, true)),
+    inRule(
+      index,
+      () => new Rule(index, rule.from, rule.to as Target, optionsOfRule(rule, options), project, state, true),
+    ),
   );
-  return run(new Call(options, rules, project, command));
+  return run(new Call(options, rules, project, state, command));
 }
 
 function run(call: Call): Promise<MirrorResult> {
   for (const rule of call.rules) if (rule.options.clean) checkClean(rule, call);
-  if (!call.options.dryRun) dropOldState(call.state);
+  if (!call.options.dryRun) dropOldState(call.state.path, (folder) => call.state.actual(folder));
   const passes = new Passes(call);
   const work = (): Promise<MirrorResult> =>
     call.events ? new Watch(call, call.events, passes).run() : runOnce(call, passes);

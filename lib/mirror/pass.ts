@@ -87,6 +87,7 @@ export class Passes {
     return this.schedule.exclusively(async () => {
       if (!this.#build.records.isLocked) return;
       try {
+        if (this.schedule.isIdle) this.#survey.hidden.warn();
         if (this.call.options.dryRun) return;
         await this.#commit.writeManifest();
         await this.#commit.remove(this.#candidates.take(this.schedule.isIdle));
@@ -145,6 +146,7 @@ export class Passes {
     // A pass with nothing to do takes no lock, and so writes nothing at all.
     if (!this.#hasWork(dirty, scans, run.scope)) {
       this.#survey.touched.clear();
+      if (this.schedule.isIdle) this.#survey.hidden.warn();
       return undefined;
     }
     // After another run, any output may have other files.
@@ -186,6 +188,7 @@ export class Passes {
     for (const { rule, mounts } of scans) for (const mount of mounts) records.of(rule).note({ mount });
     for (const record of records.all) record.add(renewed.filter(({ path }) => record.get(path)));
     await this.#commit.clearTheWay(inTheWay);
+    this.#build.outputs.stamps.forget();
     return schedule.start(going, !this.#hasBegun);
   }
 

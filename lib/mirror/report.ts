@@ -14,8 +14,10 @@ export class Report {
   readonly removed: Pair[] = [];
   /** In the order of the plan: the pairs that were written for each output, once they are. */
   readonly #planned = new Map<WantedOutput, Pair[] | undefined>();
-  readonly #skipped = new Map<WantedOutput, Pair>();
+  /** By key, since a source that is edited meanwhile is wanted anew. */
+  readonly #skipped = new Map<string, Pair>();
   readonly #failures = new Map<Pair, unknown>();
+  readonly #hints = new Set<string>();
   readonly #conflicts: Conflict[] = [];
   readonly #told = new Set<string>();
   readonly #unremoved = new Map<string, string>();
@@ -32,13 +34,13 @@ export class Report {
     this.#progress.total += wants.length;
     for (const want of wants) {
       this.#planned.set(want, undefined);
-      this.#skipped.delete(want);
+      this.#skipped.delete(want.key);
     }
   }
 
-  /** For an output that needs no writing, unless an earlier pass has done that. */
+  /** For an output that needs no writing. An earlier pass may have done that. */
   skip(want: WantedOutput, pair: Pair): void {
-    if (!this.#planned.get(want)) this.#skipped.set(want, pair);
+    this.#skipped.set(want.key, pair);
   }
 
   /** The main file is the first. */
@@ -59,7 +61,8 @@ export class Report {
     if (!this.#planned.get(want)) this.#planned.delete(want);
   }
 
-  fail(pair: Pair, error: unknown): void {
+  fail(pair: Pair, error: unknown, hint?: string): void {
+    if (hint) this.#hints.add(hint);
     this.#failures.set(shown(pair), error);
   }
 
@@ -80,7 +83,11 @@ export class Report {
   /** What has been done since the last time. */
   takeResult(): MirrorResult {
     const done = this.#done();
-    for (const [want, pairs] of this.#planned) if (pairs) this.#planned.delete(want);
+    for (const [want, pairs] of this.#planned) {
+      if (!pairs) continue;
+      this.#planned.delete(want);
+      this.#skipped.delete(want.key);
+    }
     const skipped = [...this.#skipped.values()];
     this.#skipped.clear();
     return { done, skipped, removed: this.removed.splice(0) };
@@ -92,6 +99,7 @@ export class Report {
     for (const [want, pairs] of this.call.events ? [] : this.#planned) if (!pairs) pending.push(shown(want.step.pair));
     const errors: Error[] = pending.length > 0 ? [this.#failure(this.#done(), pending)] : [];
     this.#failures.clear();
+    this.#hints.clear();
     if (this.#conflicts.length === 0) return errors;
     // Only a watch gets this far with a conflict, and it has gone on with all other outputs.
     const conflict = new ConflictError(this.#conflicts.splice(0));
@@ -111,7 +119,7 @@ export class Report {
       const [line, ...more] = linesOfError(error);
       return [`${from}: ${line}`, ...more, ...placeOf(error)];
     });
-    const lines = [...(first ? placeOf(first[1]) : []), ...notes, ...this.troubles.keys()];
+    const lines = [...(first ? placeOf(first[1]) : []), ...notes, ...this.#hints, ...this.troubles.keys()];
     const error = new TransferError(first ? first[1] : signal.reason, done, pending, lines);
     // A watch has not stopped.
     if (events && first)

@@ -90,7 +90,7 @@ export class Retries {
     const counts = (path: string, entry: Dirent): boolean => {
       // An error that is logged there must not set off the next.
       if (!entry.isDirectory()) return !outputs.isOwn(path) && !/\.log$|^nohup\.out$/.test(entry.name);
-      return !/^\.|^node_modules$/.test(entry.name) && !call.folders.includes(path) && path !== call.state;
+      return !/^\.|^node_modules$/.test(entry.name) && !call.folders.includes(path) && path !== call.state.path;
     };
     const list = (folder: string): Dirent[] => {
       call.events?.enter(folder);

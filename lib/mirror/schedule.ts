@@ -22,6 +22,7 @@ import { Job, Slots } from './make/job.js';
 import { copyAll } from './make/produce.js';
 import type { Product } from './make/produce.js';
 import type { TempFiles } from './make/temp-files.js';
+import { hintOfCwd } from './make/warnings.js';
 import type { LooseEnd } from './make/workplace.js';
 import type { Dirty, Task } from './plan/dirty.js';
 import type { Entry, Inputs } from './record/entry.js';
@@ -264,7 +265,7 @@ export class Schedule implements Surroundings {
     const isNews = this.#noteFailure(task, { inputs, message, mayPass: PASSING.has(codeOf(error)), endedAt });
     const hasGone = codeOf(error) === 'ENOENT' && this.#isOvertaken(want);
     this.report.drop(want);
-    if (isNews && !hasGone) this.report.fail(step.pair, error);
+    if (isNews && !hasGone) this.report.fail(step.pair, error, hintOfCwd(want.rule));
   }
 
   /** Under watch, a source that has just gone or become a folder is no failure, since its event is on the way. */

@@ -29,6 +29,8 @@ export interface Reserved {
   outputs: readonly string[];
   /** These are left out for every pattern, with all that is in them. */
   own: readonly string[];
+  /** In these folders, patterns that start above leave out only the files that it `hides`. */
+  partly?: { folders: readonly string[]; hides(path: string): boolean };
 }
 
 /** It remembers the rules that it has read, so each search makes its own. Paths are absolute, or relative to the cwd. */
@@ -40,6 +42,7 @@ export class PathFilter {
   readonly #own: string[] = [];
   /** Each folder of outputs, with the alternatives that would come upon it. */
   readonly #outputs: { folder: string; above: Set<Alternative>; holdsNoSource: boolean }[] = [];
+  #partly: Reserved['partly'];
   #withDots: PatternList | undefined;
   #top: Path | undefined;
 
@@ -63,7 +66,7 @@ export class PathFilter {
       this.#rules.push(new GitignoreFiles(settings, new Disk({ fs: options.fs }), cwd, [...outside(), ...inside]));
     }
     if (reserved) this.#reserve(reserved);
-    this.narrows = !!this.globs || this.#rules.length + this.#own.length + this.#outputs.length > 0;
+    this.narrows = !!this.globs || !!this.#partly || this.#rules.length + this.#own.length + this.#outputs.length > 0;
   }
 
   /** Whether a path that the patterns matched is a result. */
@@ -86,7 +89,13 @@ export class PathFilter {
 
   /** Whether an option leaves the path out, whatever the patterns say. */
   leavesOut(path: string, isFolder: boolean): boolean {
-    return !!this.globs?.match(this.fromCwd(path), () => this.inFull(path)) || this.#isRuledOut(path, isFolder);
+    if (this.globs?.match(this.fromCwd(path), () => this.inFull(path)) || this.#isRuledOut(path, isFolder)) return true;
+    return !isFolder && this.mayHide(path) && !!this.#partly?.hides(this.inFull(path));
+  }
+
+  /** Whether it lies in a folder that is partly reserved. */
+  mayHide(path: string): boolean {
+    return !!this.#partly?.folders.some((folder) => this.#isIn(path, folder));
   }
 
   leavesOutAllBelow(folder: string): boolean {
@@ -101,6 +110,7 @@ export class PathFilter {
   get narrowsFolders(): boolean {
     return (
       !!this.globs ||
+      !!this.#partly ||
       this.#rules.length + this.#own.length > 0 ||
       this.list.hasExclusions ||
       isRecord(this.options.ignore)
@@ -134,11 +144,13 @@ export class PathFilter {
     return inFull(this.cwd, path);
   }
 
-  #reserve({ outputs, own }: Reserved): void {
+  #reserve({ outputs, own, partly }: Reserved): void {
     const { alternatives } = this.list;
     const starts = alternatives.map((one) => literalStartOf(one, this.options, this.cwd));
     const isAbove = (start: string, path: string): boolean => this.#isIn(path, start) && !this.#isIn(start, path);
     this.#own.push(...own.filter((path) => starts.some((start) => isAbove(start, path))));
+    const folders = partly?.folders.filter((folder) => starts.some((start) => isAbove(start, folder))) ?? [];
+    if (partly && folders.length > 0) this.#partly = { ...partly, folders };
     for (const folder of outputs) {
       const above = new Set(alternatives.filter((_, index) => isAbove(starts[index] as string, folder)));
       if (above.size > 0)

@@ -11,12 +11,15 @@ export const MOST_SAVED_BYTES = 2 ** 30;
 /** It follows the hash in the name of a copy that is the first to go. */
 export const OLDER = '.older';
 
-/** Drops saved files that are old, and the records and journals that have long been unused and whose folder is gone. */
-export function dropOldState(state: string): void {
+/**
+ * Drops saved files that are old, and the records and journals that have long been unused and whose folder is gone.
+ * `actual` gives today's path of a folder that a file names.
+ */
+export function dropOldState(state: string, actual = (folder: string): string => folder): void {
   dropOldCopies(append(state, 'saved'));
-  for (const record of pathsIn(append(state, 'mirrors'))) dropIfOld(record);
+  for (const record of pathsIn(append(state, 'mirrors'))) dropIfOld(record, actual);
   const folders = [...pathsIn(append(state, 'journals')), ...pathsIn(append(state, 'configs'))];
-  for (const folder of folders) for (const path of pathsIn(folder)) dropIfOld(path, folder);
+  for (const folder of folders) for (const path of pathsIn(folder)) dropIfOld(path, actual, folder);
 }
 
 /**
@@ -42,11 +45,11 @@ export function dropOldCopies(folder: string, spared?: ReadonlySet<string>): voi
 }
 
 /** Its `ownFolder` goes with the last file in it. */
-function dropIfOld(path: string, ownFolder?: string): void {
+function dropIfOld(path: string, actual: (folder: string) => string, ownFolder?: string): void {
   try {
     if (!isPastItsTime(statOf(path) as Stat)) return;
     const folder = folderNamedIn(path);
-    if (!folder || statOf(folder)) return;
+    if (!folder || statOf(folder) || statOf(actual(folder))) return;
     fs.rmSync(path);
     if (ownFolder) fs.rmdirSync(ownFolder);
   } catch {

@@ -5,7 +5,7 @@ import { append } from '../disk/paths.js';
 import { isMissing, statOf } from '../disk/stat.js';
 import { TransferError } from '../errors.js';
 import { cwdOf } from '../search/options.js';
-import { stateFolder, statePath, warnOfState } from '../state/files.js';
+import { stateFolder, statePath, warnOfState } from '../state/folder.js';
 import { apply } from './apply.js';
 import { removeEmptyFolders } from './files.js';
 import { Journal, markOf } from './journal.js';

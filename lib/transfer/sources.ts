@@ -27,6 +27,7 @@ import type {
   Patterns,
   Target,
 } from '../pattern/index.js';
+import type { Reserved } from '../search/filter.js';
 import { cwdOf, locate, readFindSettings } from '../search/options.js';
 import { matchSearcher } from '../search/searcher.js';
 import type { Searcher } from '../search/searcher.js';
@@ -43,7 +44,7 @@ export class Sources {
   /** The absolute path of the fixed folder of `to`, if it has one. */
   readonly fixed: string | undefined;
   /** What the search leaves out, so that a second run does not come upon the output of the first. */
-  readonly reserved = { outputs: [] as string[], own: [] as string[] };
+  readonly reserved: Reserved = { outputs: [], own: [] };
   /** No source is read for its hash, and `to` has UNKNOWN_HASH in that place. */
   leavesHashOpen = false;
   readonly #usedNames: Set<string>;
@@ -67,8 +68,8 @@ export class Sources {
     this.cwd = cwdOf(options);
     this.disk = new Disk({ fs: options.fs });
     if (writes) refuseOtherDisk(options, this.cwd);
-    if (template)
-      this.reserved.outputs.push((this.fixed = locate(baseOf(template.alternatives, writes), options, this.cwd)));
+    this.fixed = template && locate(baseOf(template.alternatives, writes), options, this.cwd);
+    if (this.fixed) this.reserved.outputs = [this.fixed];
     // Under dereference the search must see behind links. Which of those paths go is decided afterwards.
     this.searcher = matchSearcher(
       list,

@@ -41,7 +41,7 @@ export async function transfer(
   };
   const { onWarning, signal, dryRun } = options;
   const sources = new Sources(from, to, options, true);
-  if (history) sources.reserved.own.push(history.state);
+  if (history) sources.reserved.own = [history.state];
   const listings = onWarning && new Listings();
   const batch = await select(operation, sources, { onListing: listings?.note });
   if (listings) warnOfSelection(batch, listings);

@@ -6,11 +6,13 @@ import { isRecord } from '../../checks.js';
 import { absolutePath, append, folderOf } from '../../disk/paths.js';
 import { mayStat } from '../../disk/stat.js';
 import { codeOf, linesOfError } from '../../errors.js';
+import type { Warn } from '../../errors.js';
 import { printable, quote } from '../../messages.js';
 import type { MirrorConfig } from '../../mirror/config.js';
 import { Project } from '../../mirror/recipe/project.js';
 import { cwdOf } from '../../search/options.js';
 import type { Invocation } from '../arguments.js';
+import { noteWarning } from '../output.js';
 import { UsageError } from '../words.js';
 
 const CONFIG_FILES = ['mjs', 'js', 'cjs', 'ts', 'mts'].map((ending) => `named-glob.config.${ending}`);
@@ -33,11 +35,13 @@ export function isNarrowed({ options }: Invocation): boolean {
 export async function loadConfig(invocation: Invocation): Promise<{ config: MirrorConfig; path: string }> {
   const { options: flags } = invocation;
   const path = findConfig(invocation);
-  const { default: own } = (await importOrGiveUp(path).catch((error: Error) => {
+  const loaded = (await importOrGiveUp(path).catch((error: Error) => {
     throw new UsageError(
       [`The config file ${quote(path)} could not be loaded:`, ...explainFailure(error, path)].join('\n'),
     );
-  })) as { default?: MirrorConfig };
+  })) as { default?: MirrorConfig & { default?: MirrorConfig } };
+  // A module that was compiled to CommonJS, as by tsx, has its exports inside the default one.
+  const own = loaded.default?.rules ? loaded.default : (loaded.default?.default ?? loaded.default);
   if (!isRecord(own as unknown) || !own)
     throw new UsageError(`The default export of ${quote(path)} must be an object, as in: ${EXAMPLE}`);
   const folder = folderOf(path);
@@ -50,10 +54,23 @@ export async function loadConfig(invocation: Invocation): Promise<{ config: Mirr
     ...own,
     ...{ cwd: fromFolder(own.cwd) ?? folder, stateDir: fromFolder(own.stateDir) },
     ...flags,
-    onWarning: own.onWarning ?? flags.onWarning,
+    onWarning: typeof own.onWarning === 'function' ? noted(own.onWarning) : (own.onWarning ?? flags.onWarning),
     rules: Array.isArray(own.rules) ? own.rules.map(withoutFlags) : own.rules,
   };
   return { config: config as MirrorConfig, path };
+}
+
+function noted(warn: Warn): Warn {
+  return (warning) => {
+    noteWarning();
+    warn(warning);
+  };
+}
+
+/** Whether the config may set `watch`. That must be known before it is loaded, since nothing can unload it. */
+export function mayWatch(invocation: Invocation): boolean {
+  const places = placesOfConfig(invocation);
+  return new Project(places, places.map(folderOf)).code.words.has('watch');
 }
 
 /** With nothing left to wait for, Node would exit as if all were done. */

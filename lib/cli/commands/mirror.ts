@@ -8,10 +8,19 @@ import { Reload } from '../../mirror/plan/follow.js';
 import { Project } from '../../mirror/recipe/project.js';
 import { killPrograms } from '../../watch/program.js';
 import type { Invocation } from '../arguments.js';
-import { announceWatch, fail, printError, startProgress, write, writeError, writeResults } from '../output.js';
+import {
+  announceWatch,
+  exitAtEnd,
+  fail,
+  printError,
+  startProgress,
+  write,
+  writeError,
+  writeResults,
+} from '../output.js';
 import type { Layout } from '../output.js';
 import { UsageError } from '../words.js';
-import { isNarrowed, loadConfig, placesOfConfig } from './config.js';
+import { isNarrowed, loadConfig, mayWatch, placesOfConfig } from './config.js';
 import { interruptibly } from './interrupt.js';
 import { joinParent, mayReloadIfRacy, reload, runInChildren, tellReady, waitForEdit } from './reload.js';
 import type { Load } from './reload.js';
@@ -34,7 +43,8 @@ export async function runMirrorCommand(invocation: Invocation): Promise<number> 
     return runAndList(invocation, options, undefined);
   }
   const load = joinParent();
-  if (!load && options.watch) return runInChildren({ isReload: false, doubts: 0, named: [] });
+  if (!load && (options.watch || mayWatch(invocation))) return runInChildren({ isReload: false, doubts: 0, named: [] });
+  if (options.watch || load?.isReload) exitAtEnd();
   if (load?.diedSince)
     return reportAndWait(
       new UsageError('The config could not be loaded. Its next edit will be tried.'),
@@ -55,6 +65,7 @@ export async function runMirrorCommand(invocation: Invocation): Promise<number> 
 
 async function loadAndRun(invocation: Invocation, load: Load | undefined): Promise<number> {
   const { config, path } = await loadConfig(invocation);
+  if (config.watch) exitAtEnd();
   const isReloaded = !!load?.isReload;
   const file = { path, isNarrowed: isNarrowed(invocation), isReloaded, reloadsIfRacy: mayReloadIfRacy(load) };
   // `force` is for the start of a watch.

@@ -5,9 +5,12 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { changesBetween, isRacy } from '../../mirror/recipe/project.js';
+import util from 'node:util';
+import { mayRead } from '../../disk/stat.js';
+import { changesBetween, envFiles, isRacy } from '../../mirror/recipe/project.js';
 import type { Checksums, Project } from '../../mirror/recipe/project.js';
 import { killPrograms } from '../../watch/program.js';
+import { hasWarned, noteWarning } from '../output.js';
 import { interruptibly, SIGNALS } from './interrupt.js';
 
 const VARIABLE = 'NAMED_GLOB_LOAD';
@@ -24,6 +27,8 @@ export interface Load {
   doubts: number;
   /** The files that `depends` named in full, in the last config that worked. */
   named: string[];
+  /** An earlier child has given a warning. */
+  hasWarned?: boolean;
   /** The child before, which started at this time, has died as it loaded the config. This one only waits for an edit. */
   diedSince?: number;
 }
@@ -32,6 +37,14 @@ export interface Load {
 type Message = 'ready' | Load;
 
 let isChild = false;
+// Before a config can change it, or an edit can change the files.
+const ENVIRONMENT = withoutEnvFiles();
+
+/** A variable of the environment wins over that of an `--env-file`, so a child must not inherit the old values. */
+function withoutEnvFiles(): NodeJS.ProcessEnv {
+  const ofFiles = Object.assign({}, ...envFiles().map((path) => util.parseEnv?.(mayRead(path)))) as NodeJS.ProcessEnv;
+  return Object.fromEntries(Object.entries(process.env).filter(([name, value]) => ofFiles[name] !== value));
+}
 
 /** In a child: says which load this is, and from then on takes signals from the parent, and ends with it. */
 export function joinParent(): Load | undefined {
@@ -49,7 +62,9 @@ export function joinParent(): Load | undefined {
     process.kill(process.pid, 'SIGKILL');
   });
   process.channel?.unref();
-  return JSON.parse(text) as Load;
+  const load = JSON.parse(text) as Load;
+  if (load.hasWarned) noteWarning();
+  return load;
 }
 
 export function mayReloadIfRacy(load: Load | undefined): boolean {
@@ -62,8 +77,8 @@ export function tellReady(): void {
 
 /** Has a new child load the config. This process may have a server or a compiler running, and does not wait for those. */
 export function reload(load: Load | undefined, wasRacy: boolean, named: string[]): Promise<number> {
-  const next = { isReload: true, doubts: wasRacy ? (load?.doubts ?? 0) + 1 : 0, named };
-  // Where the config itself sets `watch`, its first load was in the parent.
+  const next = { isReload: true, doubts: wasRacy ? (load?.doubts ?? 0) + 1 : 0, named, hasWarned: hasWarned() };
+  // Where the config sets `watch` in a way that its text does not show, its first load was in the parent.
   if (!isChild) return runInChildren(next);
   return new Promise(() =>
     process.send?.(next satisfies Message, () => process.stdout.write('', () => process.exit(0))),
@@ -130,7 +145,7 @@ interface Ending {
 }
 
 async function runChild(load: Load): Promise<Ending> {
-  const env = { ...process.env, [VARIABLE]: JSON.stringify(load) };
+  const env = { ...ENVIRONMENT, [VARIABLE]: JSON.stringify(load) };
   const args = [...process.execArgv, ...process.argv.slice(1)];
   const child = spawn(process.execPath, args, { env, stdio: ['inherit', 'inherit', 'inherit', 'ipc'] });
   let said: Message | undefined;

@@ -6,7 +6,6 @@ import type { RecordSet } from '../known/record-set.js';
 import type { WantedOutput } from '../known/wanted.js';
 import type { Ingredient } from '../recipe/recipe.js';
 import type { Entry, Inputs, SourceStamp } from '../record/entry.js';
-import { stampOfInput } from '../rules/depends.js';
 import { looksUntouched, ownerOf, renew } from './ownership.js';
 
 /** `path` is that of the file that is missing or edited, of the input that has changed, or of the source that was asked about. */
@@ -70,7 +69,7 @@ function changedInput(
   const ingredient = rule.recipe.changeSince(then.recipe, outputs.isOwn, kind === 'running');
   if (ingredient) return { kind: 'recipe', ingredient };
   if (then.depends !== now.depends) return { kind: 'depends' };
-  const file = then.files?.find(([path, stamp]) => stampOfInput(path) !== stamp);
+  const file = then.files?.find(([path, stamp]) => outputs.stamps.of(path) !== stamp);
   if (file) return { kind: 'input', path: file[0] };
   const question = then.questions?.find((one) => outputs.answerTo(one) !== one.answer);
   return question && { kind: question.about === 'file' ? 'input' : 'answer', path: question.path };

@@ -7,6 +7,7 @@ import { quote, setting } from '../../messages.js';
 import { contentHashOf } from '../../state/saved.js';
 import { isNewer } from '../../transfer/plan.js';
 import type { Step } from '../../transfer/task.js';
+import type { Manifest } from '../known/manifest.js';
 import type { BuildState } from '../known/outputs.js';
 import type { RecordSet } from '../known/record-set.js';
 import { hasSameFrom, isSameAuthor } from '../record/entry.js';
@@ -29,7 +30,7 @@ export interface Replacement {
   earlier?: Written;
   /** It must be saved first, for this reason. */
   why?: string;
-  /** It is unknown, and older than the source. */
+  /** It is unknown, but looks like the work of an earlier build: it is older than the source, or lists files that exist. */
   isOlder?: boolean;
   warning?: string;
 }
@@ -114,8 +115,32 @@ export function replacementOf(rule: Rule, step: Step, there: Stat, { call, wante
   return { earlier, warning };
 }
 
+/** Looks at the file that stands at the path of the manifest, and has this text. */
+export function replacementOfManifest(manifest: Manifest, text: string, build: BuildState): Replacement {
+  const { records, outputs } = build;
+  const lines = manifest.linesOf(text);
+  if (!lines) return { why: 'was no manifest' };
+  const [first] = records.all as [MirrorRecord];
+  const namesAnOutput = ([plain, path]: [string, string]): boolean => {
+    const isIts = (entry: Entry | undefined): boolean => !!entry && manifest.plainNameOf(entry.name ?? path) === plain;
+    if (manifest.plainNameOf(path) === plain && outputs.at(path)) return true;
+    return isIts(first.get(path)) || records.othersAt(path, first).some(isIts);
+  };
+  const unknown = lines.filter((line) => !namesAnOutput(line));
+  if (unknown[0]) {
+    const why = `had a line for ${quote(unknown[0][0])} that no record of a mirror has`;
+    return { why, isOlder: unknown.every(([, path]) => isThere(path)) };
+  }
+  const [, lost] = lines.find(([plain, path]) => !manifest.lists(plain) && isOfOtherMirror(path, build)) ?? [];
+  if (!lost) return {};
+  const warning =
+    `The manifest ${quote(manifest.path)} loses what another mirror has listed there, such as ${quote(lost)}. ` +
+    'To share one manifest, make both mirrors rules of one config.';
+  return { warning };
+}
+
 /** Whether a file that a manifest names is the output of another mirror, whose source is still there. */
-export function isOfOtherMirror(path: string, { call, wanted, records }: BuildState): boolean {
+function isOfOtherMirror(path: string, { call, wanted, records }: BuildState): boolean {
   const [first] = records.all as [MirrorRecord];
   const isOfThisCall = (entry: Entry): boolean =>
     call.rules.some((rule) => {

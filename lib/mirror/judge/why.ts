@@ -1,18 +1,20 @@
 // Says in words why an output is made.
 
-import { mayStat } from '../../disk/stat.js';
+import { mayStat, TICK_MS } from '../../disk/stat.js';
 import { printable } from '../../messages.js';
-import type { BuildState } from '../known/outputs.js';
+import { ALL_IN, pathOfInput } from '../known/inputs.js';
+import type { BuildState, Outputs } from '../known/outputs.js';
 import type { WantedOutput } from '../known/wanted.js';
 import { shownPath } from '../record/names.js';
 import type { Reason } from './judge.js';
 
 export function tellWhy(want: WantedOutput, reason: Reason, { call, outputs }: BuildState): void {
-  call.onWhy?.(explain(want, reason, outputs.latestOf(want.key)?.time ?? 0));
+  call.onWhy?.(explain(want, reason, outputs));
 }
 
-function explain({ rule, step }: WantedOutput, reason: Reason, writtenAt: number): string {
-  const shown = (path: string): string => rule.filter.fromCwd(path.replace(/\/\.$/, ''));
+function explain({ key, rule, step }: WantedOutput, reason: Reason, outputs: Outputs): string {
+  const writtenAt = outputs.latestOf(key)?.time ?? 0;
+  const shown = (path: string): string => rule.filter.fromCwd(pathOfInput(path));
   const isMain = 'path' in reason && reason.path === step.destination;
   const why = (): string => {
     switch (reason.kind) {
@@ -26,8 +28,12 @@ function explain({ rule, step }: WantedOutput, reason: Reason, writtenAt: number
         return `${isMain ? 'it' : shown(reason.path)} is missing`;
       case 'edited':
         return `${isMain ? 'it' : shown(reason.path)} is not the file that was written`;
-      case 'input':
-        return `${shown(reason.path)} ${mayStat(reason.path) ? 'has changed' : 'has gone'}`;
+      case 'input': {
+        const members = reason.path.endsWith(ALL_IN) ? outputs.stamps.treeAt(pathOfInput(reason.path)).members : [];
+        const [file, stat] = members.find(([, { kind }]) => kind === 'file') ?? [];
+        const path = file && stat && stat.changed > writtenAt - TICK_MS ? file : reason.path;
+        return `${shown(path)} ${mayStat(path) ? 'has changed' : 'has gone'}`;
+      }
       case 'answer':
         return `the output of ${shown(reason.path)} has changed`;
       case 'depends': {

@@ -2,7 +2,7 @@
 
 import fs from 'node:fs';
 import { append } from '../../disk/paths.js';
-import { mayList } from '../../disk/stat.js';
+import { mayList, realPathOf } from '../../disk/stat.js';
 import { readLines, StoredFile } from '../../state/files.js';
 import type { Author } from '../record/entry.js';
 import type { Call } from '../rules/call.js';
@@ -26,12 +26,12 @@ export class ConfigHistory {
     private readonly call: Call,
     private readonly config: NonNullable<Author['config']>,
   ) {
-    this.#folder = `${call.state}/configs/${config.id}`;
+    this.#folder = `${call.state.path}/configs/${config.id}`;
     for (const name of mayList(this.#folder) ?? []) {
       try {
         const path = append(this.#folder, name);
         if (/^\w+(\.code)?$/.test(name))
-          this.#notes.set(name, [...readLines(fs.readFileSync(path), path, FORMAT)][0] as Note);
+          this.#notes.set(name, call.state.actual([...readLines(fs.readFileSync(path), path, FORMAT)][0] as Note));
       } catch {
         // Damaged state is never acted on. Its outputs stay.
       }
@@ -41,7 +41,7 @@ export class ConfigHistory {
   /** Those that an earlier version of the config wrote to. Those of the present one are of another environment. */
   get earlier(): [name: string, spelling: Author][] {
     return [...this.#notes].flatMap(([name, note]) =>
-      note && note.version !== this.config.version ? [[name, note.reader]] : [],
+      note && note.version !== this.config.version ? [[name, stillValid(note.reader)]] : [],
     );
   }
 
@@ -51,7 +51,7 @@ export class ConfigHistory {
     if (this.#notes.get(name)?.version === version) return;
     const note = { cwd: spelling.cwd, version, reader: spelling };
     this.#notes.set(name, note);
-    this.#mayWrite(() => StoredFile.create(append(this.#folder, name), FORMAT, [note]).close());
+    this.#mayWrite(() => StoredFile.create(append(this.#folder, name), FORMAT, [this.call.state.stored(note)]).close());
   }
 
   delete(name: string): void {
@@ -65,4 +65,10 @@ export class ConfigHistory {
       // The record has said that no state can be kept.
     }
   }
+}
+
+/** A path with a link in it may lead to another project by now, such as the one that this is a copy of. */
+function stillValid(spelling: Author): Author {
+  const { cwd, realCwd, real } = spelling;
+  return realPathOf(cwd) === realCwd ? spelling : { ...spelling, cwd: realCwd, fixed: real };
 }

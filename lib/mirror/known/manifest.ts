@@ -25,7 +25,7 @@ export class Manifest {
     for (const plain of this.#plainNamesOf.get(key) ?? [])
       if (this.#byPlainName.get(plain)?.key === key) this.#byPlainName.delete(plain);
     const plainNames = files.map(({ name, path }) => {
-      const plain = this.#plainNameOf(name ?? path);
+      const plain = this.plainNameOf(name ?? path);
       this.#byPlainName.set(plain, { key, path, line: lineOf(plain, this.#fromFolder(path)) });
       return plain;
     });
@@ -36,22 +36,32 @@ export class Manifest {
 
   /** Takes out one file that is about to go. */
   delete({ name, path }: Entry): void {
-    const plain = this.#plainNameOf(name ?? path);
+    const plain = this.plainNameOf(name ?? path);
     if (this.#byPlainName.get(plain)?.path === path) this.#byPlainName.delete(plain);
     this.hasChanged = true;
   }
 
   /** The key of the output that is listed under the plain name of this name. */
   keyListedAs(name: string): string | undefined {
-    return this.#byPlainName.get(this.#plainNameOf(name))?.key;
+    return this.#byPlainName.get(this.plainNameOf(name))?.key;
   }
 
-  /** The absolute paths that another manifest has under plain names that this one lacks. */
-  droppedFrom(text: string): string[] {
-    const dropped = Object.entries(JSON.parse(text) as Record<string, string>).filter(
-      ([plain]) => !this.#byPlainName.has(plain),
-    );
-    return dropped.map(([, real]) => absolutePath(folderOf(this.path), real));
+  /** The lines of a text that has a manifest's form, as plain names with absolute paths. */
+  linesOf(text: string): [plain: string, path: string][] | undefined {
+    try {
+      const names = JSON.parse(text) as Record<string, unknown>;
+      const lines = Object.keys(names)
+        .sort()
+        .map((plain) => [plain, String(names[plain])] as const);
+      if (text !== textOf(lines.map(([plain, real]) => lineOf(plain, real)))) return undefined;
+      return lines.map(([plain, real]) => [plain, absolutePath(folderOf(this.path), real)]);
+    } catch {
+      return undefined;
+    }
+  }
+
+  lists(plain: string): boolean {
+    return this.#byPlainName.has(plain);
   }
 
   text(): string {
@@ -62,24 +72,13 @@ export class Manifest {
     return textOf(this.#order.map((plain) => (listed.get(plain) as Listed).line));
   }
 
-  #plainNameOf(name: string): string {
+  plainNameOf(name: string): string {
     return this.#fromFolder(plainNameOf(name));
   }
 
   #fromFolder(path: string): string {
     const folder = folderOf(this.path);
     return isInside(path, folder) ? path.slice(append(folder, '').length) : withSlashes(relative(folder, path));
-  }
-}
-
-/** Whether a mirror could have written this text. */
-export function isManifest(text: string): boolean {
-  try {
-    const names = JSON.parse(text) as Record<string, unknown>;
-    const plainNames = Object.keys(names).sort();
-    return text === textOf(plainNames.map((plain) => lineOf(plain, String(names[plain]))));
-  } catch {
-    return false;
   }
 }
 

@@ -1,14 +1,14 @@
 // The state of each output in this call, and what follows from it and the records: which files an output has, which
 // output has a path, and who has read what.
 
-import { folderOf, isInside, PathMap } from '../../disk/paths.js';
+import { folderOf, foldersAbove, isInside, PathMap } from '../../disk/paths.js';
 import type { Scope } from '../../disk/paths.js';
 import { mayStat } from '../../disk/stat.js';
 import type { Pair } from '../../errors.js';
 import type { Author, Entry, Inputs, OutputDependency } from '../record/entry.js';
 import { addTo, deleteFrom } from '../record/record.js';
 import type { Call } from '../rules/call.js';
-import { stampOfInput } from '../rules/depends.js';
+import { ALL_IN, InputStamps, NAMES_IN, pathOfInput } from './inputs.js';
 import { Manifest } from './manifest.js';
 import type { RecordSet } from './record-set.js';
 import type { Wanted, WantedOutput } from './wanted.js';
@@ -54,7 +54,7 @@ export interface Unneeded {
 }
 
 /** An `unused` entry is no file of an output now. The others are the finds of the first pass, for `prune` and `clean`. */
-export type Cause = 'unused' | 'leftover' | 'unclean';
+export type Cause = 'unused' | 'leftover' | 'unclean' | 'unrecorded';
 
 /** All that a call knows, which each stage may look at. */
 export interface BuildState {
@@ -68,9 +68,12 @@ export interface BuildState {
 
 export class Outputs {
   readonly manifest: Manifest | undefined;
+  readonly stamps: InputStamps;
   readonly #states = new Map<string, State>();
   /** The keys of the outputs whose inputs have a path among their files or their questions. */
   readonly #dependents = new PathMap<Set<string>>();
+  /** The same for the folders that count with all below them. */
+  readonly #dependentsOfTrees = new Map<string, Set<string>>();
   readonly #pathsNeededBy = new Map<string, string[]>();
 
   constructor(
@@ -78,6 +81,7 @@ export class Outputs {
     private readonly wanted: Wanted,
     private readonly records: RecordSet,
   ) {
+    this.stamps = new InputStamps(call, this.isOwn);
     if (call.manifest) this.manifest = new Manifest(call.manifest);
   }
 
@@ -105,9 +109,8 @@ export class Outputs {
   latestOf(key: string): Entry | undefined {
     const state = this.#states.get(key);
     if (state?.kind === 'current' && state.unrecorded) return state.unrecorded;
-    const entries = this.records.entriesOf(key);
-    if (entries.length === 1 && !entries[0]?.main) return entries[0];
-    const mains = entries.filter((entry) => !entry.main).sort((a, b) => a.time - b.time);
+    const mains = this.records.mainsOf(key);
+    if (mains.length > 1) mains.sort((a, b) => a.time - b.time);
     // A run that was killed may have noted a new name that the file never got.
     const whole = mains.length > 1 ? mains.findLast(({ isNull, path }) => isNull || mayStat(path)) : undefined;
     return whole ?? mains.at(-1);
@@ -161,23 +164,28 @@ export class Outputs {
   answerTo(question: Omit<OutputDependency, 'answer'>): string | null {
     const want = this.subjectOf(question);
     if (want && this.isKnownAtOnce(question)) return want.step.destination;
-    const files = want ? this.filesOf(want.key) : [];
-    if (question.about !== 'file') return files[0]?.path ?? null;
+    const main = want && this.latestOf(want.key);
+    if (!main || main.isNull) return null;
+    if (question.about !== 'file') return main.path;
     const { comparable } = this.call.names;
-    const file = files.find(({ path }) => comparable(path) === comparable(question.path))?.file;
+    const isMain = comparable(main.path) === comparable(question.path);
+    const entry = isMain ? main : this.records.get(question.path);
+    const file = entry && (isMain || hasEmitted(main, entry)) ? entry.file : undefined;
     return file ? (file.hash ?? `${file.size}:${file.modified}`) : null;
   }
 
   /** Notes what an output has read, in place of what it had, and has a watch hear of changes there. */
   listen(key: string, inputs: Inputs | undefined): void {
-    for (const path of this.#pathsNeededBy.get(key) ?? []) deleteFrom(this.#dependents, path, key);
+    const dependentsFor = (input: string): Map<string, Set<string>> =>
+      input.endsWith(ALL_IN) ? this.#dependentsOfTrees : this.#dependents;
+    for (const input of this.#pathsNeededBy.get(key) ?? []) deleteFrom(dependentsFor(input), input, key);
     this.#pathsNeededBy.delete(key);
     if (!inputs?.files && !inputs?.questions) return;
     const paths = [...(inputs.files ?? []).map(([path]) => path), ...(inputs.questions ?? []).map(({ path }) => path)];
     this.#pathsNeededBy.set(key, paths);
-    for (const path of paths) {
-      addTo(this.#dependents, path, key);
-      this.call.events?.enter(folderOf(path));
+    for (const input of paths) {
+      addTo(dependentsFor(input), input, key);
+      this.call.events?.enter(folderOf(input.endsWith(ALL_IN) ? pathOfInput(input) : input));
     }
   }
 
@@ -185,19 +193,24 @@ export class Outputs {
   dependentsIn(scope: Scope | undefined): string[] {
     const paths = this.#dependents.pathsIn(scope);
     for (const path of paths) this.call.events?.enter(folderOf(path));
-    // A folder that was named to `depend` has changed where a name in it has.
-    for (const path of scope?.paths ?? []) paths.push(`${folderOf(path)}/.`);
-    return paths.flatMap((path) => this.dependentsOf(path));
+    // A folder that was listed has changed where a name in it has.
+    for (const path of scope?.paths ?? []) paths.push(folderOf(path) + NAMES_IN);
+    const trees = [...this.#dependentsOfTrees].filter(([input]) => scope?.touches(pathOfInput(input)) ?? true);
+    for (const [input] of trees) {
+      this.call.events?.enter(folderOf(pathOfInput(input)));
+      this.stamps.of(input);
+    }
+    return [...paths.flatMap((path) => this.dependentsOf(path)), ...trees.flatMap(([, keys]) => [...keys])];
   }
 
   /** The keys of the outputs that have read a file or a folder among the outputs, which has changed since. */
   dependentsLeftBehind(): string[] {
     const isAmongOutputs = (path: string): boolean => this.call.folders.some((folder) => isInside(path, folder));
-    const dependents = new Set(
-      [...this.#dependents.keys()].filter(isAmongOutputs).flatMap((path) => this.dependentsOf(path)),
-    );
-    const hasChanged = ([path, stamp]: [string, string]): boolean =>
-      isAmongOutputs(path) && stampOfInput(path) !== stamp;
+    const near = [...this.#dependents, ...this.#dependentsOfTrees].filter(([input]) => isAmongOutputs(input));
+    const dependents = new Set(near.flatMap(([, keys]) => [...keys]));
+    this.stamps.forget();
+    const hasChanged = ([input, stamp]: [string, string]): boolean =>
+      isAmongOutputs(input) && this.stamps.of(input) !== stamp;
     return [...dependents].filter(
       (key) => this.isCurrent(key) && this.#states.get(key)?.inputs.files?.some(hasChanged),
     );
@@ -211,6 +224,12 @@ export class Outputs {
     return [...(this.#dependents.get(path) ?? [])];
   }
 
+  /** Whether an output has read the file at this absolute path. */
+  isInput(path: string): boolean {
+    if (this.#dependents.has(path)) return true;
+    return !this.isOwn(path) && [...foldersAbove(path)].some((folder) => this.#dependentsOfTrees.has(folder + ALL_IN));
+  }
+
   /** The keys of the outputs that have read one of this one's sources or files. */
   dependentsOfOutput(key: string): string[] {
     const want = this.wanted.byKey.get(key);
@@ -220,6 +239,16 @@ export class Outputs {
 
   #wantWith(entry: Entry | undefined): WantedOutput | undefined {
     const want = entry && this.wanted.byKey.get(this.call.names.keyOfEntry(entry));
-    return want && (this.latestOf(want.key) === entry || this.filesOf(want.key).includes(entry)) ? want : undefined;
+    const main = want && this.latestOf(want.key);
+    return main && (main === entry || hasEmitted(main, entry)) ? want : undefined;
   }
+}
+
+/** One output may emit thousands of files, and each is asked for. */
+const emitSets = new WeakMap<Entry, Set<string>>();
+
+function hasEmitted(main: Entry, entry: Entry): boolean {
+  if (!main.emits || !entry.main) return false;
+  if (!emitSets.has(main)) emitSets.set(main, new Set(main.emits));
+  return !!emitSets.get(main)?.has(entry.path);
 }

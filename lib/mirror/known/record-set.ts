@@ -3,9 +3,10 @@
 import { runAtOnce, runInSlices } from '../../disk/pace.js';
 import { append, isInside } from '../../disk/paths.js';
 import { mayList } from '../../disk/stat.js';
-import { folderNamedIn, statePath } from '../../state/files.js';
+import { folderNamedIn } from '../../state/files.js';
+import { statePath } from '../../state/folder.js';
 import { moved } from '../record/entry.js';
-import type { Entry } from '../record/entry.js';
+import type { Author, Entry } from '../record/entry.js';
 import { MirrorRecord } from '../record/record.js';
 import type { Call } from '../rules/call.js';
 import type { Rule } from '../rules/rule.js';
@@ -28,15 +29,13 @@ export class RecordSet {
 
   constructor(private readonly call: Call) {
     const { rules, state, names, options, identity } = call;
-    for (const { recordName, author } of rules) {
-      if (this.#byName.has(recordName)) continue;
-      this.#byName.set(recordName, new MirrorRecord(`${state}/mirrors/${recordName}`, author, names, options));
-    }
+    const add = (name: string, spelling: Author): void => {
+      if (this.#byName.has(name)) return;
+      this.#byName.set(name, new MirrorRecord(`${state.path}/mirrors/${name}`, spelling, names, state, options));
+    };
+    for (const { recordName, author } of rules) add(recordName, author);
     if (identity) this.#history = new ConfigHistory(call, identity);
-    const earlier = call.config?.isNarrowed ? [] : (this.#history?.earlier ?? []);
-    for (const [name, spelling] of earlier)
-      if (!this.#byName.has(name))
-        this.#byName.set(name, new MirrorRecord(`${state}/mirrors/${name}`, spelling, names, options));
+    for (const [name, spelling] of call.config?.isNarrowed ? [] : (this.#history?.earlier ?? [])) add(name, spelling);
     this.all = [...this.#byName.values()].sort((a, b) => (a.path < b.path ? -1 : 1));
   }
 
@@ -59,9 +58,13 @@ export class RecordSet {
     return latest;
   }
 
-  entriesOf(key: string): Entry[] {
+  mainsOf(key: string): Entry[] {
     const [first] = this.all;
-    return this.all.length === 1 && first ? first.entriesOf(key) : this.all.flatMap((record) => record.entriesOf(key));
+    return this.all.length === 1 && first ? first.mainsOf(key) : this.all.flatMap((record) => record.mainsOf(key));
+  }
+
+  entriesOf(key: string): Entry[] {
+    return this.all.flatMap((record) => record.entriesOf(key));
   }
 
   get isLocked(): boolean {
@@ -70,13 +73,21 @@ export class RecordSet {
 
   /** Takes the locks, and reads what other runs have noted since it last had them. It says whether they have. */
   async lock(): Promise<boolean> {
-    const { signal, rules, state } = this.call;
+    const { signal, rules, state, options } = this.call;
+    if (!options.dryRun) state.notePlace();
     for (const record of this.all) this.#releases.push(await record.lock(signal));
     this.#others = undefined;
     let hasChanged = false;
     for (const record of this.all) if (await runInSlices(record.load(), signal)) hasChanged = true;
     for (const rule of rules) {
-      const ofVersion1 = statePath(state, 'mirrors', rule.cwd, [rule.from].flat(), String(rule.to), rule.options.root);
+      const ofVersion1 = statePath(
+        state.path,
+        'mirrors',
+        rule.cwd,
+        [rule.from].flat(),
+        String(rule.to),
+        rule.options.root,
+      );
       await runInSlices(this.of(rule).carryOver(ofVersion1, rule.author), signal);
     }
     return hasChanged;
@@ -99,14 +110,14 @@ export class RecordSet {
 
   /** What the records of all other `to`s have at this path, those of other calls too. */
   othersAt(path: string, own: MirrorRecord): Entry[] {
-    const { names } = this.call;
+    const { names, state } = this.call;
     const real = names.comparable(moved(path, own.spelling.fixed, own.spelling.real));
     const records = this.all.filter((record) => record !== own);
     this.#others ??= this.#listOthers();
     for (const other of this.#others) {
       if (other.folder !== '' && !isInside(real, names.comparable(other.folder))) continue;
       if (!other.record) {
-        other.record = new MirrorRecord(other.path, own.spelling, names, { dryRun: true });
+        other.record = new MirrorRecord(other.path, own.spelling, names, state, { dryRun: true });
         runAtOnce(other.record.load());
       }
       records.push(other.record);
@@ -115,12 +126,12 @@ export class RecordSet {
   }
 
   #listOthers(): Other[] {
-    const folder = append(this.call.state, 'mirrors');
+    const folder = append(this.call.state.path, 'mirrors');
     const names = (mayList(folder) ?? []).filter((name) => /^\w+(\.code)?$/.test(name) && !this.#byName.has(name));
     return names.flatMap((name) => {
       const path = append(folder, name);
       try {
-        const named = folderNamedIn(path);
+        const named = this.call.state.actual(folderNamedIn(path));
         // A `to` that is code may write anywhere.
         return named ? { path, folder: name.endsWith('.code') ? '' : named } : [];
       } catch {

@@ -38,7 +38,7 @@ function checkFolders(rule: Rule, steps: readonly Step[], record: MirrorRecord):
     if (rule.options.allowEmpty) return;
     const fix = rule.isListed ? `allowEmpty: true to rule ${rule.index + 1}` : setting('allowEmpty');
     const isOfOutputs = (one: string): boolean => isAtOrInside(folder, one) && !isAtOrInside(rule.cwd, one);
-    const chain = rule.isListed && rule.sources.reserved.outputs.some(isOfOutputs) ? `. ${NO_CHAINS}` : '';
+    const chain = rule.isListed && rule.sources.reserved.partly?.folders.some(isOfOutputs) ? `. ${NO_CHAINS}` : '';
     missing.set(folder, `the source folder ${cause}, or add ${fix} to go on without it${chain}`);
   };
   for (const folder of new Set([...fixed, ...named])) {

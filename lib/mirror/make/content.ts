@@ -23,6 +23,7 @@ import type { Workplace } from './workplace.js';
 export type Pieces = Iterable<Buffer> | AsyncIterable<Buffer>;
 
 const PIECE_BYTES = 2 ** 20;
+const BYTE_ORDER_MARK = Buffer.from('\ufeff');
 
 export class Content {
   /** What the transform has emitted, by name. */
@@ -53,7 +54,7 @@ export class Content {
     const sources: Gathered[] = [];
     for (const step of sourcesOf(want)) {
       this.place.job.signal.throwIfAborted();
-      const read = await readSource(step);
+      const read = await this.#read(step);
       const content = gather === true && this.#corrects ? await rebase(read, step, want, this.place) : read;
       sources.push({ path: step.pair.from, params: { ...step.pair.params }, content });
     }
@@ -77,7 +78,15 @@ export class Content {
   async *#joined(): AsyncGenerator<Buffer> {
     const { want, place } = this;
     if (!this.#corrects) return yield* piecesOf(want, place.job.signal);
-    for (const step of sourcesOf(want)) yield await this.corrected(await readSource(step), want.step.destination, step);
+    for (const step of sourcesOf(want)) yield await this.corrected(await this.#read(step), want.step.destination, step);
+  }
+
+  async #read(step: Step): Promise<Buffer> {
+    const content = await patiently(() => fs.promises.readFile(step.origin));
+    if (!hasMisplacedMark(content, step, this.want)) return content;
+    if (this.#corrects && /\.css$/i.test(this.want.step.destination)) return content.subarray(BYTE_ORDER_MARK.length);
+    warnOfMark(step, this.want);
+    return content;
   }
 
   async #call(name: string, work: (pair: Pair, build: Build) => unknown): Promise<Buffer | null> {
@@ -92,6 +101,8 @@ export class Content {
   #build(): Build {
     const { place } = this;
     return {
+      source: this.want.step.origin,
+      cwd: this.want.rule.cwd,
       depend: (...files) => files.forEach((file) => place.reads.depend(this.#pathOf(file, 'depend'))),
       emit: (name, content) => {
         this.emitted.set(nameToEmit(name), asBytes(content, 'The content for emit must be', 'it is'));
@@ -116,18 +127,29 @@ export class Content {
   }
 }
 
-function readSource({ origin }: Step): Promise<Buffer> {
-  return patiently(() => fs.promises.readFile(origin));
+/** Whether a source starts with a byte order mark that `gather` would put into the middle of the output. */
+function hasMisplacedMark(start: Buffer, step: Step, { rule, gathered }: WantedOutput): boolean {
+  const isLater = rule.options.gather === true && step !== gathered?.[0];
+  return isLater && start.subarray(0, BYTE_ORDER_MARK.length).equals(BYTE_ORDER_MARK);
+}
+
+function warnOfMark({ pair }: Step, { rule, step }: WantedOutput): void {
+  const message =
+    `${quote(pair.from)} starts with a byte order mark, which lands in the middle of ${quote(shownPath(step.pair.to))}. ` +
+    'Save it as UTF-8 without one.';
+  rule.options.onWarning?.({ code: 'WARN_SYNTAX', message });
 }
 
 /** The reads block, since for a small source the thread pool takes longer than they do. Each write gives a pause. */
 async function* piecesOf(want: WantedOutput, signal: AbortSignal): AsyncGenerator<Buffer> {
   const largest = sourcesOf(want).reduce((most, step) => Math.max(most, want.rule.statOf(step).size), 1024);
   const buffer = Buffer.allocUnsafe(Math.min(largest, PIECE_BYTES));
-  for (const { origin } of sourcesOf(want)) {
-    const file = await patiently(() => fs.openSync(origin, 'r'));
+  for (const step of sourcesOf(want)) {
+    const file = await patiently(() => fs.openSync(step.origin, 'r'));
     try {
-      for (let length = fs.readSync(file, buffer); length > 0; length = fs.readSync(file, buffer)) {
+      let length = fs.readSync(file, buffer);
+      if (hasMisplacedMark(buffer.subarray(0, length), step, want)) warnOfMark(step, want);
+      for (; length > 0; length = fs.readSync(file, buffer)) {
         signal.throwIfAborted();
         yield buffer.subarray(0, length);
       }

@@ -1,15 +1,16 @@
 // What one try of a transform says that it has read: files, and other outputs.
 
-import type { Dirent } from 'node:fs';
 import { runAtOnce } from '../../disk/pace.js';
 import { absolutePath, foldersAbove } from '../../disk/paths.js';
-import { mayStat, TICK_MS } from '../../disk/stat.js';
+import { mayStat, stampOf, TICK_MS } from '../../disk/stat.js';
 import type { Stat } from '../../disk/stat.js';
+import { checksumOf } from '../../state/files.js';
 import { hashOfFile } from '../../state/saved.js';
+import { ALL_IN, stampOfInput } from '../known/inputs.js';
+import type { Tree } from '../known/inputs.js';
 import type { BuildState } from '../known/outputs.js';
 import type { WantedOutput } from '../known/wanted.js';
 import type { Inputs, OutputDependency } from '../record/entry.js';
-import { inputsBelow, stampOfInput } from '../rules/depends.js';
 
 /** The start of a stamp or an answer that fits nothing, so that the output is made once more. */
 const RACY = '?';
@@ -71,31 +72,26 @@ export class Reads {
   }
 
   #dependOnFile(path: string): void {
-    if (this.#note(path) !== 'folder') return;
-    const counts = (inner: string, entry: Dirent): boolean => {
-      const isLinkToFolder = entry.isSymbolicLink() && mayStat(inner, true)?.kind === 'folder';
-      return !isLinkToFolder && !this.build.outputs.isOwn(inner);
-    };
-    for (const [inner] of inputsBelow(path, counts)) this.#note(inner);
-  }
-
-  /** It gives the kind of what is there, if that is news. */
-  #note(path: string): Stat['kind'] | undefined {
-    if (this.#files.has(path) || path === this.want.step.origin) return undefined;
+    if (this.#files.has(path) || path === this.want.step.origin) return;
     const stat = mayStat(path, true);
-    // With the dot, a watch enters the folder itself.
-    const input = stat?.kind === 'folder' ? `${path}/.` : path;
-    this.#files.set(input, stat ? this.#stampOf(input, stat) : this.#stampOfMissing(input));
-    return stat?.kind;
+    if (!stat) return void this.#files.set(path, this.#stampOfMissing(path));
+    if (stat.kind !== 'folder') return this.#note(path, stampOf(stat), stat.kind === 'file' ? [[path, stat]] : []);
+    const { stamp, members } = this.build.outputs.stamps.treeAt(path);
+    this.#note(path + ALL_IN, stamp, members);
   }
 
-  /** A file that has changed since the try began may no longer be what was read. */
-  #stampOf(path: string, stat: Stat): string {
-    const stamp = stampOfInput(path);
-    if (stat.kind === 'special' || !this.#hasChanged(stat)) return stamp;
-    const racy = RACY + (stat.kind === 'folder' ? stamp : runAtOnce(hashOfFile(path)));
+  /** A file that has changed since the try began may no longer be what was read. The latest `members` come first. */
+  #note(input: string, stamp: string, members: Tree['members']): void {
+    const contents: string[] = [];
+    for (const [path, stat] of members) {
+      if (stat.changed <= this.#startedAt - TICK_MS / 2) break;
+      if (this.#hasChanged(stat))
+        contents.push(stat.kind === 'folder' ? stampOfInput(path) : runAtOnce(hashOfFile(path)));
+    }
+    const racy = RACY + checksumOf(contents.sort().join());
     // A transform that writes the file itself ends at the same content each time, and must come to rest.
-    return this.#lastStamps.get(path) === racy ? stamp : racy;
+    const isSure = contents.length === 0 || this.#lastStamps.get(input) === racy;
+    this.#files.set(input, isSure ? stamp : racy);
   }
 
   /** It may have been there when it was read, if its folder has changed since the try began. */

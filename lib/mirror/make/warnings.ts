@@ -3,7 +3,7 @@
 import fs from 'node:fs';
 import type { Pausable } from '../../disk/pace.js';
 import { absolutePath, append, folderOf } from '../../disk/paths.js';
-import { looksTheSame, mayStat } from '../../disk/stat.js';
+import { looksTheSame, mayStat, realPathOf } from '../../disk/stat.js';
 import { printable, quote, setting } from '../../messages.js';
 import { warnOfSteps } from '../../transfer/check.js';
 import type { Step } from '../../transfer/task.js';
@@ -12,6 +12,7 @@ import type { BuildState } from '../known/outputs.js';
 import type { WantedOutput } from '../known/wanted.js';
 import type { Task } from '../plan/dirty.js';
 import { isOpen, shownPath } from '../record/names.js';
+import type { Rule } from '../rules/rule.js';
 import { findReferences, hasReferences } from '../rules/urls.js';
 import type { LooseEnd } from './workplace.js';
 
@@ -88,4 +89,11 @@ function mayReadBytes({ origin }: Step): string {
   } catch {
     return '';
   }
+}
+
+/** For an output that has failed. A compiler reads a relative path from the folder of the process. */
+export function hintOfCwd({ recipe, options, author }: Rule): string | undefined {
+  const usesIt = /\b(?:source|cwd)\b/.test(`${options.transform} ${options.gather}`);
+  if (!recipe.isInMemory || usesIt || author.realCwd === realPathOf(absolutePath(''))) return undefined;
+  return `from and to start at ${quote(author.cwd)}, which is not the current folder. To read the source by its path, use build.source, and for other files, build.cwd.`;
 }

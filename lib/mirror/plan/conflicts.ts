@@ -3,7 +3,7 @@
 
 import { eachWithPauses } from '../../disk/pace.js';
 import type { Pausable } from '../../disk/pace.js';
-import { append, folderOf, foldersAbove, noteFolders } from '../../disk/paths.js';
+import { append, folderOf, foldersAbove, isInside, noteFolders } from '../../disk/paths.js';
 import { mayList, statOf } from '../../disk/stat.js';
 import { quote, setting } from '../../messages.js';
 import { checkSteps } from '../../transfer/check.js';
@@ -124,7 +124,8 @@ function whyReserved(path: string, own: Rule, { call: { rules, manifest, names }
   if (manifest && names.comparable(path) === names.comparable(manifest))
     return 'the destination is the manifest; choose another name for one of them';
   for (const rule of rules) {
-    const taken = rule.wouldTake(path);
+    const isHidden = rule !== own && isInside(path, own.author.fixed) && rule.filter.mayHide(path);
+    const taken = isHidden ? undefined : rule.wouldTake(path);
     if (taken === 'inside')
       return 'the output would be inside a folder that is mirrored; choose a destination outside it';
     if (!taken) continue;

@@ -7,6 +7,7 @@ import type { Conflict } from '../../errors.js';
 import type { Verdict } from '../../transfer/check.js';
 import { judge } from '../judge/judge.js';
 import type { Reason } from '../judge/judge.js';
+import { ALL_IN, pathOfInput } from '../known/inputs.js';
 import type { BuildState, State } from '../known/outputs.js';
 import { sourcesOf } from '../known/wanted.js';
 import type { WantedOutput } from '../known/wanted.js';
@@ -92,6 +93,10 @@ function isSettling(want: WantedOutput, { call: { events, options }, outputs }: 
   if (sourcesOf(want).some((step) => events.holdsBack(step.origin, rule.statOf(step)))) return true;
   const inputs = outputs.stateOf(key)?.inputs ?? outputs.latestOf(key)?.inputs;
   return !!inputs?.files?.some(([path]) => {
+    if (path.endsWith(ALL_IN)) {
+      const [latest] = outputs.stamps.treeAt(pathOfInput(path)).members;
+      return latest && events.holdsBack(...latest);
+    }
     const stat = mayStat(path, true);
     return stat && events.holdsBack(path, stat);
   });

@@ -5,6 +5,7 @@ import { isAtOrInside } from '../../disk/paths.js';
 import { systemError } from '../../errors.js';
 import { quote } from '../../messages.js';
 import type { Run } from '../../search/selector.js';
+import { HiddenFiles } from '../known/hidden.js';
 import type { BuildState } from '../known/outputs.js';
 import { scan } from '../known/scan.js';
 import type { Scan } from '../known/scan.js';
@@ -17,10 +18,12 @@ type OnMissing = (rule: Rule, folder: string, problem: string) => void;
 export class Survey {
   /** The keys that wait for their judgement. They last through a pass that breaks off. */
   readonly touched = new Set<string>();
+  readonly hidden: HiddenFiles;
   readonly #follower: Follower | undefined;
 
   constructor(private readonly build: BuildState) {
     const { events } = build.call;
+    this.hidden = new HiddenFiles(build);
     if (events) this.#follower = new Follower(build, events);
   }
 
@@ -63,6 +66,8 @@ export class Survey {
   async #search(run: Run, warns: boolean, onMissing: OnMissing): Promise<Scan[]> {
     const { call, wanted, records } = this.build;
     const scans: Scan[] = [];
+    this.hidden.forget();
+    this.build.outputs.stamps.forget();
     for (const rule of call.rules) {
       const found = await scan(rule, run, records.of(rule), warns);
       rule.useFilter(found.filter);

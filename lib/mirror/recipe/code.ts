@@ -2,8 +2,8 @@
 
 import { createRequire, isBuiltin } from 'node:module';
 import { fileURLToPath } from 'node:url';
-import { absolutePath, append, folderOf, foldersAbove, isInside } from '../../disk/paths.js';
-import { mayRead, mayStat, realPathOf, stampOf } from '../../disk/stat.js';
+import { absolutePath, append, folderOf, foldersAbove, isInside, withSlashes } from '../../disk/paths.js';
+import { mayRead, mayStat, realPathOf, stampOf, TICK_MS } from '../../disk/stat.js';
 import type { Patterns } from '../../pattern/index.js';
 import type { MirrorOptions } from '../config.js';
 import { mentionsIn, SCRIPT, stringsIn } from './mentions.js';
@@ -44,22 +44,48 @@ export function givenIn(rules: readonly (MirrorOptions & { from?: Patterns; to?:
   };
 }
 
+export const YARN_FOLDER = /\b(?:yarn--|xfs-)[\w.-]+/;
 const ENDINGS = ['', '.js', '.mjs', '.cjs', '.ts', '.mts', '.cts', '.json', '/index.js', '/index.ts'];
 const LONGEST_MODULE = 2 ** 23;
 
-/** It remembers the text of each module for as long as that stays the same. */
+/** It remembers each module for as long as that stays the same, and each scan while all does that it has looked at. */
 export class CodeScanner {
   readonly #known = new Map<string, { stamp: string; mentions: Mentions }>();
+  readonly #scans = new Map<string, { code: Code; stamps: [path: string, stamp: string][] }>();
+  /** The files and folders in which a change could alter the present scan. */
+  readonly #probed = new Set<string>();
 
   /** A relative name may be meant from the module's own folder, or from any of these. */
   constructor(private readonly folders: readonly string[]) {}
 
   scan(entries: readonly string[], given?: Given): Code {
+    const key = JSON.stringify([entries, !!given]);
+    const last = this.#scans.get(key);
+    if (last?.stamps.every(([path, stamp]) => stampAt(path) === stamp)) return last.code;
+    this.#probed.clear();
+    const start = Date.now();
+    const code = this.#scan(entries, given);
+    // The coming of a folder shows in the nearest one above it that is there.
+    const nearest = [...this.#probed].map(
+      (path) => [path, ...foldersAbove(path)].find((one) => mayStat(one, true)) ?? path,
+    );
+    const installs = code.modules.flatMap((module) =>
+      [...foldersAbove(module)].map((above) => append(above, 'node_modules')),
+    );
+    const paths = [...new Set([...entries, ...nearest, ...installs])];
+    const isRacy = paths.some((path) => (mayStat(path, true)?.changed ?? 0) > start - TICK_MS);
+    if (isRacy) this.#scans.delete(key);
+    else this.#scans.set(key, { code, stamps: paths.map((path) => [path, stampAt(path)]) });
+    return code;
+  }
+
+  #scan(entries: readonly string[], given: Given | undefined): Code {
     const modules = new Set(this.#ofProject(entries.filter(isFile)));
     const [named, read, written, words] = [new Set<string>(), new Set<string>(), new Set<string>(), new Set<string>()];
     const packages = new Set<string>();
     // A set visits what is added on the way.
     for (const module of modules) {
+      this.#probed.add(module);
       const mentions = this.#mentionsIn(module);
       const add = (names: Iterable<string>, files: Set<string>): void => {
         for (const name of names) for (const file of this.#named(name, module)) files.add(file);
@@ -108,6 +134,7 @@ export class CodeScanner {
     const path = name.startsWith('file://') ? mayConvert(name) : name;
     const folders = new Set([folderOf(module), ...this.folders]);
     const paths = [...folders].flatMap((folder) => [absolutePath(folder, path), absolutePath(folder, `./${path}`)]);
+    for (const one of paths) for (const ending of endings) this.#probed.add(folderOf(one + ending));
     return this.#ofProject(
       [...new Set(paths)].flatMap((one) => endings.map((ending) => one + ending).find(isFile) ?? []),
     );
@@ -131,10 +158,39 @@ export class CodeScanner {
   }
 }
 
+/**
+ * What runs for the program at this path. pnpm, Yarn and npm on Windows put a small script in a program's place, which
+ * passes its arguments on. Yarn writes that to a new temporary folder for each run, so there it does not count itself.
+ */
+export function behindShim(path: string): string[] {
+  const stat = mayStat(path);
+  const isTemporary = YARN_FOLDER.test(path);
+  const mayBeShim =
+    stat?.kind === 'file' && stat.size < 2 ** 14 && (isTemporary || path.includes('/node_modules/.bin/'));
+  const lines = mayBeShim
+    ? mayRead(path)
+        .split('\n')
+        .filter((line) => /"\$@"|%\*/.test(line))
+    : [];
+  const words = lines
+    .flatMap((line) => line.match(/[^\s"']+|"[^"]*"|'[^']*'/g) ?? [])
+    .map((word) => word.replace(/^["']|["']$/g, ''));
+  const paths = words
+    .map((word) => withSlashes(word).replace(/^(?:\$basedir\w*|%~?dp0%?)/, '.'))
+    .filter((word) => word.includes('/'));
+  const targets = paths.map((one) => absolutePath(folderOf(path), one)).filter(isFile);
+  return isTemporary && lines.length > 0 ? targets : [path, ...targets];
+}
+
 /** The package.json of the installed package that a file belongs to. */
 export function packageOf(path: string): string[] {
   const folder = /^.*\/node_modules\/(?:@[^/]+\/)?[^/]+(?=\/)/.exec(path)?.[0];
   return folder ? [append(folder, 'package.json')] : [];
+}
+
+function stampAt(path: string): string {
+  const stat = mayStat(path, true);
+  return stat ? stampOf(stat) : '';
 }
 
 export function isScript(path: string): boolean {

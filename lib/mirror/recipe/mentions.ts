@@ -6,7 +6,7 @@ export interface Mentions {
   imports: Set<string>;
   /** Every other string, since any may name a file that is read. */
   strings: Set<string>;
-  /** What it gives to a call that reads, and to one that writes. */
+  /** What it gives to a call that reads, and to one that writes in a folder that is known. */
   reads: Set<string>;
   writes: Set<string>;
   /** What stands where a rule has its patterns, as in `from: 'a.css'`. */
@@ -17,8 +17,9 @@ export interface Mentions {
 export const SCRIPT = /\.(?:[cm]?[jt]sx?|sh|bash|zsh|py|rb|pl|php|lua|awk|sed|jq|ps1|cmd|bat)$/i;
 const JAVASCRIPT = /\.[cm]?[jt]sx?$/;
 
+// Each repeat can take a text in only one way, and those of groups are bounded, so no text makes a scan slow.
 const STRING = String.raw`(?:'[^'\n]*'|"[^"\n]*"|\x60[^\x60\n]*\x60)`;
-const STRINGS = String.raw`(?:${STRING}|\[(?:\s*${STRING}\s*,?)*\s*\])`;
+const STRINGS = String.raw`(?:${STRING}|\[\s*(?:${STRING}\s*(?:,\s*)?){0,500}\])`;
 /** `'a', 'b'`. Each quote may open a string, so that an apostrophe in a comment hides nothing. */
 const ROW_OF_STRINGS = new RegExp(String.raw`(?=(${STRING}(?:\s*,\s*${STRING}){0,4}))`, 'g');
 /** `from: 'a'`, and `mirror('a', 'b'`. */
@@ -32,7 +33,11 @@ const CALL_OF_BUILD = new RegExp(String.raw`\b(?:outputOf|depend|emit)\(\s*${STR
 const BEFORE_IMPORT =
   /\b(?:from|import)\s*$|\b(?:import|require|createRequire|Worker|fork|(?:spawn|exec|execFile)(?:Sync)?)(?:\.resolve)?\s*\(\s*[^;\n]*$/;
 /** What follows the name of a call: its first argument. */
-const FIRST_ARGUMENT = String.raw`\s*\(((?:[^(),]|\([^()]*\))*)`;
+const FIRST_ARGUMENT = String.raw`\s*\(((?:[^(),]|\([^()]{0,500}\)){0,500})`;
+/** `LOG = 'a.log'`, or `log: 'a.log'`. */
+const DECLARATION = /\b(\w{1,100})\s{0,20}[=:](?![=>])(?=((?:[^(),;\n]|\([^()]{0,500}\)){0,500}))/g;
+/** What stands for the folder of the script or of the process, and so does not hide where a file is. */
+const KNOWN_FOLDER = /\b(?:__dirname|import\.meta|process\.cwd|build\.cwd)\b/;
 const IMPORT = new RegExp(String.raw`\b(?:import|require)${FIRST_ARGUMENT}`, 'g');
 const READ = new RegExp(String.raw`\bread(?:File|Json|TextFile)(?:Sync)?${FIRST_ARGUMENT}`, 'g');
 const WRITE = new RegExp(
@@ -42,12 +47,21 @@ const WRITE = new RegExp(
 
 export function mentionsIn(whole: string, path: string): Mentions {
   if (path.endsWith('.json')) return mentionsInJson(whole);
-  const text = whole.replace(CALL_OF_BUILD, '').replace(PATTERNS, '');
+  const code = whole.replace(CALL_OF_BUILD, '').replace(PATTERNS, '');
+  const declarations = new Declarations(code);
+  // Only a write can keep a file from counting, so one in a comment must not.
+  const written = declarations.argumentsOf(
+    WRITE,
+    code.replace(/(?:^[ \t]{0,200}(?:\/?\*|#)|(?<![:'"`\w])\/\/).*/gm, ''),
+  );
+  const elsewhere = new Set(written.filter((argument) => !declarations.showsItsFolder(argument)));
+  // `${out}/package.json` names no file that could be found, and least of all the real package.json.
+  const text = [...elsewhere].slice(0, 100).reduce((rest, argument) => rest.replaceAll(argument, ' '), code);
   const mentions = {
-    imports: new Set(namesGivenTo(IMPORT, text)),
+    imports: namesIn(declarations.argumentsOf(IMPORT, text)),
     strings: new Set<string>(),
-    reads: new Set(namesGivenTo(READ, text)),
-    writes: new Set(namesGivenTo(WRITE, text)),
+    reads: namesIn(declarations.argumentsOf(READ, text).filter((argument) => !elsewhere.has(argument))),
+    writes: namesIn(written.filter((argument) => !elsewhere.has(argument))),
     patterns: new Set((whole.match(PATTERNS) ?? []).flatMap(stringsIn)),
     words: wordsOf(whole),
   };
@@ -76,8 +90,7 @@ export function stringsIn(text: string): string[] {
   // Of a template, only the end is written out.
   const unquote = (quoted: string): string =>
     quoted
-      .slice(1, -1)
-      .replace(/^.*\$\{[^}]*\}/, '')
+      .slice(Math.max(1, quoted.includes('${') ? quoted.indexOf('}', quoted.lastIndexOf('${')) + 1 : 0), -1)
       .replaceAll('\\\\', '\\');
   return (text.match(new RegExp(STRING, 'g')) ?? []).map(unquote);
 }
@@ -100,19 +113,45 @@ function mentionsInJson(text: string): Mentions {
 function addBareNames({ imports, strings, writes }: Mentions, text: string): void {
   for (const word of shellWordsOf(text)) (SCRIPT.test(word) ? imports : strings).add(word);
   for (const [, name = ''] of text.matchAll(/(?:>|\btee(?: -a)? )\s*["']?([^\s"';|&)]+)/g)) writes.add(name);
-  for (const [, name = ''] of text.matchAll(/^\s*(?:import|from) ([\w.]+)/gm))
+  for (const [, name = ''] of text.matchAll(/^[ \t]*(?:import|from) ([\w.]+)/gm))
     imports.add(`./${name.replaceAll('.', '/')}.py`);
 }
 
-/** The name in the first argument of each such call. That may be a constant: `const LOG = 'a.log'; open(LOG, 'a')`. */
-function namesGivenTo(call: RegExp, text: string): string[] {
-  return [...text.matchAll(call)].flatMap(([, one, other]) => {
-    const argument = one ?? other ?? '';
-    const constant = /^\s*(?:\w+\.)*(\w+)\s*$/.exec(argument)?.[1];
-    const declaration = new RegExp(String.raw`\b${constant}\s*[=:](?![=>])((?:[^(),;\n]|\([^()]*\))*)`);
-    const value = constant ? (declaration.exec(text)?.[1] ?? '') : argument;
-    return [stringsIn(value).join('/')].filter(isName);
-  });
+/** The constants of a script, by their first declaration. They are read at the first use of one. */
+class Declarations {
+  #values: Map<string, string> | undefined;
+
+  constructor(private readonly code: string) {}
+
+  /** The first argument of each such call that has a string, or its value, as in `const LOG = 'a.log'; open(LOG, 'a')`. */
+  argumentsOf(call: RegExp, text: string): string[] {
+    const values = [...text.matchAll(call)].map(([, one, other]) => {
+      const argument = one ?? other ?? '';
+      const constant = /^(?:\w+\.)*(\w+)$/.exec(argument.trim())?.[1];
+      return constant ? this.#valueOf(constant) : argument;
+    });
+    return values.filter((value) => stringsIn(value).length > 0);
+  }
+
+  /** Not so for `join(out, 'a')` or `${out}/a`, unless `out` is a known folder. */
+  showsItsFolder(argument: string): boolean {
+    const [start = ''] = /^[^'"`]*(?:`\$\{[^}]*)?/.exec(argument) ?? [];
+    const names = start.replace(/\bnew\b|[\w.]+\(|^\s*f$/g, '').match(/\w+/g) ?? [];
+    if (names.length === 0 || KNOWN_FOLDER.test(argument)) return true;
+    const isKnownFolder = (value: string): boolean => KNOWN_FOLDER.test(value) && !/\w/.test(stringsIn(value).join());
+    return names.some((name) => isKnownFolder(this.#valueOf(name)));
+  }
+
+  #valueOf(constant: string): string {
+    this.#values ??= new Map(
+      [...this.code.matchAll(DECLARATION)].reverse().map(([, name = '', value = '']) => [name, value]),
+    );
+    return this.#values.get(constant) ?? '';
+  }
+}
+
+function namesIn(args: readonly string[]): Set<string> {
+  return new Set(args.map((argument) => stringsIn(argument).join('/')).filter(isName));
 }
 
 /** `'a', 'b'` may be given to `join`, and so is `a` or `a/b`. */

@@ -99,7 +99,15 @@ export class Project {
     // A tsconfig may extend another, and the config of a compiler may import its parts.
     const others = settings.filter((path) => /\/tsconfig[^/]*$|[jt]s$/.test(path) && !modules.includes(path));
     const ofSettings = this.scanner.scan(others);
-    return [...modules, ...data, ...settings, ...ofSettings.modules, ...packages, ...ofSettings.packages];
+    return [
+      ...modules,
+      ...data,
+      ...settings,
+      ...ofSettings.modules,
+      ...packages,
+      ...ofSettings.packages,
+      ...envFiles(),
+    ];
   }
 
   #checksumOf(path: string): string | undefined {
@@ -118,6 +126,14 @@ export class Project {
       return undefined;
     }
   }
+}
+
+/** The files that Node has taken variables from, by `--env-file`. */
+export function envFiles(): string[] {
+  return process.execArgv.flatMap((argument, index, all) => {
+    const [flag, value = all[index + 1]] = /^--env-file(?:-if-exists)?(?:=(.*))?$/.exec(argument) ?? [];
+    return flag && value ? absolutePath(value) : [];
+  });
 }
 
 /** The paths that have come, changed or gone. */

@@ -8,7 +8,7 @@ import { findProgram } from '../../watch/program.js';
 import type { MirrorOptions } from '../config.js';
 import { NO_RECIPE } from '../record/entry.js';
 import type { RecipeStamp } from '../record/entry.js';
-import { isScript, packageOf } from './code.js';
+import { behindShim, isScript, packageOf, YARN_FOLDER } from './code.js';
 import type { Code } from './code.js';
 import { shellWordsOf, wordsOf } from './mentions.js';
 import { withRacyMarked } from './project.js';
@@ -146,9 +146,12 @@ export class Recipe {
     const scripts = [...given, ...bare.map((path) => `${path}.js`), ...args.flatMap(shellWordsOf).map(inFull)];
     const own = findProgram(name, this.cwd);
     // The text of a program of the system would only name variables that are no business of this build.
-    const isOwnScript = !!own && (/[\\/]/.test(name) || own.includes('/node_modules/'));
-    const code = this.project.scanner.scan([...(isOwnScript ? [own] : []), ...scripts.filter(isScript), ...bare]);
-    const ownFiles = own ? [realPathOf(own), ...packageOf(realPathOf(own))] : [];
+    const programs = own ? behindShim(own) : [];
+    const ownScripts = programs.filter(
+      (path) => /[\\/]/.test(name) || path.includes('/node_modules/') || (path !== own && isScript(path)),
+    );
+    const code = this.project.scanner.scan([...ownScripts, ...scripts.filter(isScript), ...bare]);
+    const ownFiles = programs.map(realPathOf).flatMap((path) => [path, ...packageOf(path)]);
     const mayBeLogs = new Set(bare.map(realPathOf));
     return {
       modules: [...code.modules.filter((path) => !mayBeLogs.has(path)), ...ownFiles, ...code.packages],
@@ -195,5 +198,6 @@ function readIngredient(ingredient: string): Ingredient {
 function variablesNamed(words: readonly Set<string>[]): string[][] {
   const all = new Set(words.flatMap((set) => [...set]));
   const names = [...all].filter((name) => name !== '_' && Object.hasOwn(process.env, name));
-  return names.map((name) => [name, hashOf(process.env[name] ?? '').slice(0, 16)]);
+  const valueOf = (name: string): string => (process.env[name] ?? '').replace(new RegExp(YARN_FOLDER, 'g'), '');
+  return names.map((name) => [name, hashOf(valueOf(name)).slice(0, 16)]);
 }

@@ -6,17 +6,21 @@ import type { Pausable } from '../../disk/pace.js';
 import { folderOf, inFull, PathMap } from '../../disk/paths.js';
 import type { Scope } from '../../disk/paths.js';
 import { mayStat, stampOf, statOf } from '../../disk/stat.js';
+import { codeOf } from '../../errors.js';
 import { printable, quote } from '../../messages.js';
-import { readLines, StoredFile, warnOfState } from '../../state/files.js';
+import { readLines, StoredFile } from '../../state/files.js';
+import { warnOfState } from '../../state/folder.js';
 import { takeLock } from '../../state/lock.js';
 import type { MirrorOptions } from '../config.js';
 import { decode, encode, isSameAuthor, NO_RECIPE, respellOutput, upgrade1, upgrade2 } from './entry.js';
 import type { Author, Entry, RecipeStamp, StoredEntry, StoredEntry1, StoredEntry2 } from './entry.js';
 import type { Names } from './names.js';
+import type { StateFolder } from './state-folder.js';
 
 const FORMAT = { kind: 'mirror', version: 3 };
 const ENTRIES_IN_A_LINE = 500;
 const DAY_MS = 86_400_000;
+const NO_PLACE = ['EACCES', 'EPERM', 'EROFS', 'ENOTDIR', 'ENOENT', 'EEXIST'];
 
 /** A program that writes at an output's own path. The file that was there is `aside`, or that is `''`. */
 export interface Making {
@@ -55,8 +59,11 @@ export class MirrorRecord {
   /** By source folder. Version 2 has noted the number of its device. */
   readonly mounts = new Map<string, string | number>();
   isWritable: boolean;
-  /** The entries whose path is not the key of their output: those with a hash, and those that were emitted. */
-  readonly #byOutput = new Map<string, Set<Entry>>();
+  /** The state folder cannot be written at all, and not only for now. */
+  hasNoPlace = false;
+  /** By the key of their output: the main files with a hash in their path, and the files that were emitted. */
+  readonly #hashed = new Map<string, Set<Entry>>();
+  readonly #emitted = new Map<string, Set<Entry>>();
   /** Only a watch needs this, so it is built at its first use. */
   #bySource: PathMap<Set<Entry>> | undefined;
   #file: StoredFile | undefined;
@@ -70,6 +77,7 @@ export class MirrorRecord {
     readonly path: string,
     readonly spelling: Author,
     private readonly names: Names,
+    private readonly state: StateFolder,
     private readonly options: Pick<MirrorOptions, 'dryRun' | 'onWarning'>,
   ) {
     this.isWritable = !options.dryRun;
@@ -117,7 +125,7 @@ export class MirrorRecord {
   /** Takes in the record that version 1 kept for one rule, and removes that. */
   *carryOver(path: string, author: Author): Pausable<void> {
     if (!fs.existsSync(path)) return;
-    const old = new MirrorRecord(path, this.spelling, this.names, { dryRun: true });
+    const old = new MirrorRecord(path, this.spelling, this.names, this.state, { dryRun: true });
     try {
       yield* old.#read(path, author);
       for (const entry of old.entries.values()) if (!this.get(entry.path)) this.#put(entry);
@@ -134,12 +142,18 @@ export class MirrorRecord {
     return this.entries.get(this.names.comparable(path));
   }
 
-  /** All that it has of the output with this key: from every time that it was made, emitted files included. */
-  entriesOf(key: string): Entry[] {
+  /** The main file of the output with this key, from every time that it was made. */
+  mainsOf(key: string): Entry[] {
     const plain = this.entries.get(key);
     const entries = plain && !plain.name && !plain.main ? [plain] : [];
-    const others = this.#byOutput.get(key);
-    return others ? [...entries, ...others] : entries;
+    const hashed = this.#hashed.get(key);
+    return hashed ? [...entries, ...hashed] : entries;
+  }
+
+  /** The same, with all that those have emitted. */
+  entriesOf(key: string): Entry[] {
+    const emitted = this.#emitted.get(key);
+    return emitted ? [...this.mainsOf(key), ...emitted] : this.mainsOf(key);
   }
 
   /** The entries whose sources are in the scope. */
@@ -173,7 +187,7 @@ export class MirrorRecord {
     if (!this.#file || !this.isWritable || this.#length <= 100 + this.entries.size * 1.2) return;
     this.#close();
     try {
-      await StoredFile.rewrite(this.path, FORMAT, this.#allLines());
+      await StoredFile.rewrite(this.path, FORMAT, this.#storedLines());
       this.#length = 1 + this.entries.size;
       this.#noteStamp();
     } catch {
@@ -183,7 +197,8 @@ export class MirrorRecord {
 
   *#read(path: string, author: Author): Pausable<void> {
     const bytes = fs.readFileSync(path);
-    for (const line of readLines(bytes, path, FORMAT) as Iterable<Line>) {
+    for (const stored of readLines(bytes, path, FORMAT) as Iterable<Line>) {
+      const line = this.state.actual(stored);
       author = line.author ?? author;
       this.#take(line, author);
       this.#length += lengthOf(line);
@@ -215,7 +230,7 @@ export class MirrorRecord {
   #put(entry: Entry): void {
     this.#delete(entry.path);
     this.entries.set(this.names.comparable(entry.path), entry);
-    if (entry.name ?? entry.main) addTo(this.#byOutput, this.names.keyOfEntry(entry), entry);
+    if (entry.name ?? entry.main) addTo(entry.main ? this.#emitted : this.#hashed, this.names.keyOfEntry(entry), entry);
     if (this.#bySource) addTo(this.#bySource, entry.origin, entry);
   }
 
@@ -223,12 +238,12 @@ export class MirrorRecord {
     const entry = this.get(path);
     if (!entry) return;
     this.entries.delete(this.names.comparable(path));
-    deleteFrom(this.#byOutput, this.names.keyOfEntry(entry), entry);
+    deleteFrom(entry.main ? this.#emitted : this.#hashed, this.names.keyOfEntry(entry), entry);
     if (this.#bySource) deleteFrom(this.#bySource, entry.origin, entry);
   }
 
   #clear(): void {
-    for (const map of [this.entries, this.writing, this.making, this.mounts, this.#byOutput]) map.clear();
+    for (const map of [this.entries, this.writing, this.making, this.mounts, this.#hashed, this.#emitted]) map.clear();
     this.#bySource = undefined;
     this.#length = 0;
   }
@@ -238,11 +253,11 @@ export class MirrorRecord {
     try {
       if (this.#length === 0) {
         this.#close();
-        this.#file = StoredFile.create(this.path, FORMAT, this.#allLines());
+        this.#file = StoredFile.create(this.path, FORMAT, this.#storedLines());
         this.#length = 1 + this.entries.size;
       }
       this.#file ??= StoredFile.open(this.path);
-      this.#file.append(line);
+      this.#file.append(this.state.stored(line));
       this.#length += lengthOf(line);
     } catch (error) {
       this.#giveUp(error);
@@ -264,6 +279,10 @@ export class MirrorRecord {
     this.#seen = stat && stampOf(stat);
   }
 
+  *#storedLines(): Generator<Line> {
+    for (const line of this.#allLines()) yield this.state.stored(line);
+  }
+
   *#allLines(): Generator<Line> {
     yield { folder: this.spelling.real };
     for (const writing of this.writing) yield { writing };
@@ -280,6 +299,7 @@ export class MirrorRecord {
 
   #giveUp(error: unknown): void {
     this.isWritable = false;
+    this.hasNoPlace = NO_PLACE.includes(codeOf(error) ?? '');
     warnOfState(this.options.onWarning, 'No record can be kept, so a later run will not remove these outputs', error);
   }
 }

@@ -5,7 +5,7 @@ import type { Scope } from '../../disk/paths.js';
 import type { BuildState, Cause, Unneeded } from '../known/outputs.js';
 import type { Scan } from '../known/scan.js';
 import type { Entry } from '../record/entry.js';
-import { findUnclean, isStillUnclean } from './clean.js';
+import { findUnclean, findUnrecorded, isStillUnclean, warnOfUnrecorded } from './clean.js';
 import { findLeftovers, removalsOfLeftovers } from './leftovers.js';
 import { isNeeded, mayRemove, removalsOf } from './removals.js';
 import type { Removal } from './removals.js';
@@ -33,7 +33,8 @@ export class Candidates {
   *findOthers(scans: readonly Scan[]): Pausable<void> {
     const { candidates } = this.build;
     for (const entry of findLeftovers(this.build)) candidates.set(entry, 'leftover');
-    for (const file of this.unclean) candidates.delete(file);
+    for (const file of [...this.unclean, ...this.#with('unrecorded')]) candidates.delete(file);
+    for (const file of yield* findUnrecorded(scans, this.build)) candidates.set(file, 'unrecorded');
     for (const file of yield* findUnclean(scans, this.build)) candidates.set(file, 'unclean');
   }
 
@@ -59,6 +60,10 @@ export class Candidates {
       ...removalsOf([...new Set([...stale, ...cleaned])], unclean, build),
       ...removalsOfLeftovers(others, build),
     ];
+    warnOfUnrecorded(
+      this.#with('unrecorded').filter(({ path }) => !uncleanPaths.has(path)),
+      build,
+    );
     for (const [file, cause] of build.candidates) if (cause !== 'unused') build.candidates.delete(file);
     return removals;
   }

@@ -6,7 +6,7 @@ import type { BuildState } from '../known/outputs.js';
 import { hasSameFrom } from '../record/entry.js';
 import type { Entry } from '../record/entry.js';
 import { addTo } from '../record/record.js';
-import { isNeeded, isStale, removalsOf, rulesWithRecordOf } from './removals.js';
+import { emptyRuleOf, isNeeded, isStale, removalsOf, rulesWithRecordOf } from './removals.js';
 import type { Removal } from './removals.js';
 
 /** For the first pass. Some may yet turn out to be needed, or to be stale. */
@@ -62,8 +62,13 @@ function whyItStays(entry: Entry, build: BuildState): string | undefined {
       : [setting('prune'), setting('prune', false)];
     return `and still there. To remove such files, add ${yes}. To keep them, add ${no}`;
   }
+  const empty = emptyRuleOf(entry, build);
+  if (empty) {
+    const fix = empty.isListed ? `allowEmpty: true to rule ${empty.index + 1}` : setting('allowEmpty');
+    return `and kept while ${[empty.from].flat().map(quote).join(', ')} matches nothing. Correct that, or to remove such files, add ${fix}`;
+  }
   // Where an old folder of outputs now holds sources or inputs, only its owner can tell whether those are meant.
-  const isRead = !!wanted.ofSource(entry.path) || outputs.dependentsOf(entry.path).length > 0;
+  const isRead = !!wanted.ofSource(entry.path) || outputs.isInput(entry.path);
   return isRead ? 'but now read by a rule. Delete such files, or leave them out of the search.' : undefined;
 }
 

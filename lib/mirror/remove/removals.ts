@@ -31,7 +31,8 @@ export function mayRemoveEarly(entry: Entry, build: BuildState): boolean {
   const { call, wanted, outputs } = build;
   if (outputs.holderOf(entry.path)) return false;
   const key = call.names.keyOfEntry(entry);
-  if (wanted.byKey.has(key) || (call.options.prune && build.candidates.get(entry) === 'leftover')) return true;
+  if (wanted.byKey.has(key)) return true;
+  if (call.options.prune && build.candidates.get(entry) === 'leftover' && !emptyRuleOf(entry, build)) return true;
   return outputs.stateOf(key)?.kind !== 'running' && isStale(entry, build);
 }
 
@@ -51,6 +52,13 @@ export function isStale(entry: Entry, build: BuildState): boolean {
   const rules = rulesWithRecordOf(entry, build);
   if (rules.some((rule) => build.wanted.isMissing(rule, entry.origin))) return false;
   return rules.some((rule) => isStaleFor(rule, entry, build));
+}
+
+/** A rule with the `to` of this leftover that matches nothing, though the source is still there. It may have a typo. */
+export function emptyRuleOf(entry: Entry, build: BuildState): Rule | undefined {
+  const isEmpty = (rule: Rule): boolean => !rule.options.allowEmpty && build.wanted.foundBy(rule).steps.size === 0;
+  const rule = rulesWithRecordOf(entry, build).find(isEmpty);
+  return rule && isThere(entry.origin) ? rule : undefined;
 }
 
 /** The rules whose `to` is the one that an entry was written for. */

@@ -5,18 +5,17 @@ import { ignoresCase, mayStat, realPathOf } from '../../disk/stat.js';
 import { OptionError } from '../../errors.js';
 import { quote } from '../../messages.js';
 import { cwdOf } from '../../search/options.js';
-import { checksumOf, stateFolder } from '../../state/files.js';
 import { Events } from '../../watch/events.js';
 import type { ConfigFile, FromCommand, MirrorOptions } from '../config.js';
 import { withRacyMarked } from '../recipe/project.js';
 import type { Project } from '../recipe/project.js';
 import type { Author } from '../record/entry.js';
 import { Names } from '../record/names.js';
+import type { StateFolder } from '../record/state-folder.js';
 import type { Rule } from './rule.js';
 
 export class Call {
-  /** The absolute paths of the state folder, of the manifest, and of the fixed folder of each `to`. */
-  readonly state: string;
+  /** The absolute paths of the manifest, and of the fixed folder of each `to`. */
   readonly manifest: string | undefined;
   readonly folders: string[];
   readonly names: Names;
@@ -35,12 +34,12 @@ export class Call {
     readonly options: MirrorOptions,
     readonly rules: readonly Rule[],
     readonly project: Project,
+    readonly state: StateFolder,
     { config, onWhy }: FromCommand,
   ) {
     this.config = config;
     this.onWhy = onWhy;
     this.signal = this.#stop.signal;
-    this.state = stateFolder(options.stateDir);
     this.folders = [...new Set(rules.flatMap(({ sources }) => sources.fixed ?? []))];
     if (options.manifest) this.manifest = this.#placeOfManifest(options.manifest);
     if (options.watch) this.events = new Events(options, (_, error) => this.onError(error));
@@ -51,15 +50,13 @@ export class Call {
     this.identity = config && this.#identityOf(config);
     for (const { sources, author } of rules) {
       author.config = this.identity;
-      // No output is a source, whichever rule makes it.
-      sources.reserved.outputs = this.folders;
-      sources.reserved.own = this.manifest ? [this.state, this.manifest] : [this.state];
+      sources.reserved.own = this.manifest ? [state.path, this.manifest] : [state.path];
     }
   }
 
   /** Whether it is state, the manifest or a temporary file. None of those is ever an input. */
   isBookkeeping(path: string): boolean {
-    return isAtOrInside(path, this.state) || path === this.manifest || lastName(path).startsWith('.named-glob-');
+    return isAtOrInside(path, this.state.path) || path === this.manifest || lastName(path).startsWith('.named-glob-');
   }
 
   /** Which config an author is a rule of. `earlier` is another version of the one of this call. */
@@ -113,8 +110,8 @@ export class Call {
       .map(realPathOf)
       .filter((one) => !isAtOrInside(cwd, one));
     const inputs = read.filter((file) => !written.some((one) => isAtOrInside(file, one)));
-    const version = checksumOf(JSON.stringify(withRacyMarked(this.project.checksumsOf([...modules, ...inputs]))));
-    return { id: checksumOf(JSON.stringify([realPathOf(path), cwd])), version };
+    const version = this.state.idOf(withRacyMarked(this.project.checksumsOf([...modules, ...inputs])));
+    return { id: this.state.idOf([realPathOf(path), cwd]), version };
   }
 
   #placeOfManifest(given: string): string {

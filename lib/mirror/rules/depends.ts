@@ -6,7 +6,7 @@ import { runInSlices } from '../../disk/pace.js';
 import type { Pausable } from '../../disk/pace.js';
 import { append, inFull } from '../../disk/paths.js';
 import { Disk } from '../../disk/reading.js';
-import { leadsNowhere, mayList, mayStat, stampOf, TICK_MS } from '../../disk/stat.js';
+import { leadsNowhere, mayStat, TICK_MS } from '../../disk/stat.js';
 import { optionName, quote } from '../../messages.js';
 import { compileList, literalOf } from '../../pattern/index.js';
 import type { PathMatch, Patterns } from '../../pattern/index.js';
@@ -26,17 +26,46 @@ type ByName = Record<string, string>;
 /** Whether a path is to be passed over. `start` is where the pattern that matched it starts. */
 type IsOutput = (path: string, start: string) => boolean;
 
-/** The inputs, for sources with certain names: which of those names an input can have, and a checksum for each choice of values. */
-interface Groups {
-  shapes: string[][];
-  checksums: Map<string, string>;
+/** Files with their values, sorted so that those which agree with the values of a source are found at once. */
+class Groups {
+  /** By the names that a source has: which of them a file can have too, and the group for each choice of values. */
+  readonly #byNames = new Map<string, { shapes: string[][]; groups: Map<string, Group> }>();
+
+  constructor(private readonly files: readonly [path: string, input: { params: ByName; stamp?: string }][]) {}
+
+  agreeingWith(params: ByName): Group[] {
+    const names = Object.keys(params).join();
+    const { shapes, groups } = this.#byNames.get(names) ?? this.#groupBy(params);
+    this.#byNames.set(names, { shapes, groups });
+    return shapes.flatMap((shape) => groups.get(keyOf(shape, params)) ?? []);
+  }
+
+  #groupBy(like: ByName): { shapes: string[][]; groups: Map<string, Group> } {
+    const shapes = new Map<string, string[]>();
+    const groups = new Map<string, Group>();
+    for (const [path, { params, stamp }] of this.files) {
+      const shape = Object.keys(like).filter((name) => Object.hasOwn(params, name));
+      shapes.set(shape.join(), shape);
+      const key = keyOf(shape, params);
+      if (!groups.has(key)) groups.set(key, { members: [] });
+      groups.get(key)?.members.push([path, stamp]);
+    }
+    return { shapes: [...shapes.values()], groups };
+  }
+}
+
+/** The last two are filled in at their first use. */
+interface Group {
+  members: [path: string, stamp: string | undefined][];
+  checksum?: string;
+  latest?: { path: string; changed: number };
 }
 
 /** The further inputs of a mirror. What is excluded as a source, such as a partial, still counts as an input. */
 export class Depends {
   readonly #searcher: Searcher<PathMatch>;
   #tracker: Tracker | undefined;
-  readonly #groups = new Map<string, Groups>();
+  #groups = new Groups([]);
 
   constructor(
     patterns: Patterns,
@@ -61,9 +90,13 @@ export class Depends {
 
   /** The input for these values that has changed last, if that was after this time. */
   changedSince(time: number, params: ByName): string | undefined {
-    const inputs = [...(this.#tracker?.matches ?? [])].filter(([, input]) => agree(params, input.params));
-    const times = inputs.map(([path]) => ({ path, changed: mayStat(path, true)?.changed ?? 0 }));
-    const [last] = times.sort((a, b) => b.changed - a.changed);
+    const latestOf = (files: NonNullable<Group['latest']>[]): Group['latest'] =>
+      files.sort((a, b) => b.changed - a.changed)[0];
+    const ofGroups = this.#groups.agreeingWith(params).flatMap((group) => {
+      group.latest ??= latestOf(group.members.map(([path]) => ({ path, changed: mayStat(path, true)?.changed ?? 0 })));
+      return group.latest ?? [];
+    });
+    const last = latestOf(ofGroups);
     return last && last.changed > time - TICK_MS ? last.path : undefined;
   }
 
@@ -82,19 +115,23 @@ export class Depends {
     this.#tracker ??= new Tracker(this.#searcher, events);
     const changes = await runInSlices(this.#tracker.update(inputs, run, settles), signal);
     if (changes.length === 0) return undefined;
-    this.#groups.clear();
-    return (params) => changes.some((change) => agree(params, change.params));
+    this.#groups = new Groups([...this.#tracker.matches]);
+    const changed = new Groups(changes.map((change) => [change.path, change]));
+    return (params) => changed.agreeingWith(params).length > 0;
   }
 
   /** A text that changes whenever an input that agrees with these values changes, comes or goes. */
   stampFor(params: ByName): string {
-    const names = Object.keys(params).join();
-    if (!this.#groups.has(names)) this.#groups.set(names, this.#groupBy(params));
-    const { shapes, checksums } = this.#groups.get(names) as Groups;
-    return shapes
-      .flatMap((shape) => checksums.get(keyOf(shape, params)) ?? [])
-      .sort()
-      .join();
+    const checksums = this.#groups.agreeingWith(params).map((group) => {
+      group.checksum ??= checksumOf(
+        group.members
+          .map((one) => one.join('\0'))
+          .sort()
+          .join('\0'),
+      );
+      return group.checksum;
+    });
+    return checksums.sort().join();
   }
 
   /** With `passedOver`, all that was found is like that path. */
@@ -151,39 +188,10 @@ export class Depends {
     }
     return { inputs, passedOver };
   }
-
-  #groupBy(like: ByName): Groups {
-    const shapes = new Map<string, string[]>();
-    const members = new Map<string, string[]>();
-    for (const [path, { params, stamp }] of this.#tracker?.matches ?? []) {
-      const shape = sharedNames(like, params);
-      shapes.set(shape.join(), shape);
-      const key = keyOf(shape, params);
-      if (!members.get(key)?.push(`${path}\0${stamp}`)) members.set(key, [`${path}\0${stamp}`]);
-    }
-    return {
-      shapes: [...shapes.values()],
-      checksums: new Map([...members].map(([key, all]) => [key, checksumOf(all.sort().join('\0'))])),
-    };
-  }
-}
-
-function agree(a: ByName, b: ByName): boolean {
-  return sharedNames(a, b).every((name) => a[name] === b[name]);
-}
-
-function sharedNames(a: ByName, b: ByName): string[] {
-  return Object.keys(a).filter((name) => Object.hasOwn(b, name));
 }
 
 function keyOf(names: string[], params: ByName): string {
   return JSON.stringify(names.map((name) => [name, params[name]]));
-}
-
-/** The stamp of a file that a transform has named, or `''` while it is missing. A folder stands for the names in it. */
-export function stampOfInput(path: string): string {
-  const stat = mayStat(path, true);
-  return !stat ? '' : stat.kind === 'folder' ? checksumOf((mayList(path) ?? []).sort().join('/')) : stampOf(stat);
 }
 
 /** All that is in and below a folder, and that `counts`. It goes into no folder that does not, and follows no link. */

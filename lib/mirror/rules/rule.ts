@@ -1,13 +1,13 @@
 // One rule of a mirror: its sources, what its outputs are made from, and the name of its record.
 
-import { folderOf, foldersAbove, inFull, isAtOrInside, isInside, parentOf } from '../../disk/paths.js';
+import { folderOf, foldersAbove, inFull, isAtOrInside, parentOf } from '../../disk/paths.js';
 import { mayStat, realPathOf, stampOf } from '../../disk/stat.js';
 import type { Stat } from '../../disk/stat.js';
 import { OptionError } from '../../errors.js';
 import { leadingLiterals, literalOf, PatternList, printParts, toNormalPath, variablesOf } from '../../pattern/index.js';
-import type { Mapping, ParsedPattern, Part, PathMatch, Patterns, Target } from '../../pattern/index.js';
+import type { Mapping, ParsedPattern, Part, Patterns, Target } from '../../pattern/index.js';
 import { PathFilter } from '../../search/filter.js';
-import { fixedFoldersOf, literalStartOf, locate } from '../../search/options.js';
+import { fixedFoldersOf, literalStartOf } from '../../search/options.js';
 import { checksumOf } from '../../state/files.js';
 import { goesWhole } from '../../transfer/select.js';
 import { Sources } from '../../transfer/sources.js';
@@ -17,7 +17,9 @@ import type { MirrorOptions } from '../config.js';
 import type { Project } from '../recipe/project.js';
 import { Recipe } from '../recipe/recipe.js';
 import type { Author, Inputs } from '../record/entry.js';
+import type { StateFolder } from '../record/state-folder.js';
 import { Depends } from './depends.js';
+import { wouldFind } from './reach.js';
 import { hasReferences } from './urls.js';
 
 export const NO_CHAINS =
@@ -48,6 +50,7 @@ export class Rule {
     readonly to: Target,
     readonly options: MirrorOptions,
     project: Project,
+    state: StateFolder,
     /** It is one of the `rules` of a config. */
     readonly isListed: boolean,
   ) {
@@ -72,10 +75,10 @@ export class Rule {
     this.#starts = list.alternatives.map((one) => literalStartOf(one, options, cwd));
 
     const [realCwd, real] = [realPathOf(cwd), realPathOf(fixed)];
-    const idOf = (patterns: readonly string[]): string => checksumOf(JSON.stringify([realCwd, patterns, root]));
+    const idOf = (patterns: readonly string[]): string => state.idOf([realCwd, patterns, root]);
     const base = list.hasExclusions ? idOf(list.positive.map(({ source }) => source)) : undefined;
     this.author = { id: idOf([from].flat()), cwd, realCwd, fixed, real, base };
-    const identity = template ? this.#identityOf(template, real) : [real, String(to)];
+    const identity = template ? this.#identityOf(template, state.stored(real)) : [state.stored(real), String(to)];
     this.recordName = checksumOf(JSON.stringify(identity)) + (this.isCode ? '.code' : '');
     if (depends?.length) this.depends = new Depends(depends, this.sources);
   }
@@ -130,7 +133,7 @@ export class Rule {
     if (!this.#starts.some((start) => isAtOrInside(sources.comparable(path), sources.comparable(start))))
       return undefined;
     if (this.#isSentWhole(folderOf(path))) return 'inside';
-    return this.#wouldFind(this.filter, path, false) && 'match';
+    return wouldFind(this.filter, this.sources, path, false) && 'match';
   }
 
   /** Whether it would take a source but for an exclusion. `shown` is the path as the search gave it. */
@@ -146,7 +149,7 @@ export class Rule {
     for (const path of [origin, ...foldersAbove(origin)]) {
       if (normal === '') break;
       const isFolder = path !== origin;
-      const match = this.#wouldFind(this.#unfiltered, path, isFolder);
+      const match = wouldFind(this.#unfiltered, this.sources, path, isFolder);
       if (match && (!isFolder || goesWhole(match))) isMatched = true;
       if (this.filter.staysBehind(path, normal, isFolder)) isExcluded = true;
       normal = parentOf(normal);
@@ -163,20 +166,10 @@ export class Rule {
     return { fixed: fixedFoldersOf(list, this.options, this.cwd), named };
   }
 
-  /** The match that a search with this filter would give for an absolute path, were that on disk. */
-  #wouldFind(filter: PathFilter, path: string, isFolder: boolean): PathMatch | undefined {
-    const root = typeof this.options.root === 'string' ? locate('/', this.options, this.cwd) : undefined;
-    for (const seen of [filter.fromCwd(path), root && isInside(path, root) ? path.slice(root.length) : path]) {
-      const match = filter.list.match({ ...toNormalPath(seen, filter.list.settings.windows), folder: isFolder });
-      if (match && filter.takes(match, path, isFolder)) return match;
-    }
-    return undefined;
-  }
-
   #isSentWhole(folder: string): boolean {
     if (folder === this.cwd || folder === folderOf(folder)) return false;
     if (!this.#goesWhole.has(folder)) {
-      const match = this.#wouldFind(this.filter, folder, true);
+      const match = wouldFind(this.filter, this.sources, folder, true);
       this.#goesWhole.set(folder, (!!match && goesWhole(match)) || this.#isSentWhole(folderOf(folder)));
     }
     return this.#goesWhole.get(folder) as boolean;

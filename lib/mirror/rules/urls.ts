@@ -41,6 +41,9 @@ const ESCAPES = new RegExp(`${ESCAPE}|${LINE_JOIN}`, 'g');
 /** A URL is read in units: an escape, a character that has a meaning there, or a run of others. */
 const UNITS = new RegExp(String.raw`${ESCAPE}|${LINE_JOIN}|[\0- ?#]|[^\0- ?#\\]{1,4096}`, 'g');
 const TAKES_STRINGS = new Set(['url', 'image-set', '-webkit-image-set']);
+// What is longer names no source. The second leaves room for escapes and a query.
+const LONGEST_PATH = 4096;
+const LONGEST_URL = 2 ** 16;
 const BYTE_ORDER_MARK = '\xef\xbb\xbf';
 
 /** Whether a file of this name can have references. */
@@ -162,8 +165,7 @@ function inMapComment(text: string): Reference | undefined {
 }
 
 function readUrl({ text, start }: Written, kind: Reference['kind']): Reference | undefined {
-  // It may be megabytes long.
-  if (/^\s*data:/i.test(text)) return undefined;
+  if (text.length > LONGEST_URL || /^\s*data:/i.test(text)) return undefined;
   // A comment has no escapes.
   const units = [...text.matchAll(kind === 'map' ? /[?#]|[^?#]+/g : UNITS)].map((unit) => ({
     at: start + unit.index,
@@ -179,7 +181,7 @@ function readUrl({ text, start }: Written, kind: Reference['kind']): Reference |
   const fragment = indexOf('#');
   const query = Math.min(indexOf('?'), fragment);
   const path = pathOf(units.slice(first, query).reduce((url, { bytes }) => url + bytes, ''));
-  if (path === undefined) return undefined;
+  if (path === undefined || path.length > LONGEST_PATH) return undefined;
   const placeOf = (index: number): number => units[index]?.at ?? start + text.length;
   return { kind, start: placeOf(first), end: placeOf(query), fragment: placeOf(fragment), path };
 }

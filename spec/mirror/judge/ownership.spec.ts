@@ -2,7 +2,8 @@
 
 import fs from 'node:fs';
 
-import { checksumOf, statePath } from '../../../lib/state/files';
+import { checksumOf } from '../../../lib/state/files';
+import { statePath } from '../../../lib/state/folder';
 import { COMMAND, start } from '../../support/command';
 import { hashOf, project } from '../../support/mirror';
 import { needs, SECOND_DEVICE, table } from '../../support/system';

@@ -343,3 +343,14 @@ test.each([
   expect(command(['mirror', ...words, '--gather', '--state-dir', stateDir], { cwd })).toMatchObject({ status });
   expect(outputs()).toEqual(expected);
 });
+
+test.each([
+  ['a.css', { references: true }, '\ufeffAB', []],
+  ['a.css', { references: true, transform: String }, '\ufeffAB', []],
+  ['a.css', {}, '\ufeffA\ufeffB', ['WARN_SYNTAX']],
+  ['a.js', { references: true }, '\ufeffA\ufeffB', ['WARN_SYNTAX']],
+])('the byte order mark of a later source of %s, with %j', async (name, options, content, warnings) => {
+  const { run, outputs, codes } = project({ 'src/1': '\ufeffA', 'src/2': '\ufeffB' });
+  await run('src/*', `dist/${name}`, { gather: true, ...options });
+  expect([outputs()[name], codes()]).toEqual([content, warnings]);
+});

@@ -1,5 +1,6 @@
 // What a watch says, in its manifest and in its errors, is true of the disk.
 
+import { mirror } from '../../../lib/api';
 import { COMMAND, command, start } from '../../support/command';
 import { hashOf, project } from '../../support/mirror';
 import { until } from '../../support/wait';
@@ -50,4 +51,22 @@ describe.each([
     await expect(run({ rules })).rejects.toThrow('Nothing was changed');
     expect(outputs()).not.toHaveProperty('new');
   });
+});
+
+test('an output that is edited while a slow one holds up the first update is listed once', async () => {
+  const { cwd, stateDir, run, write, outputs } = project(['src/a', 'src/slow']);
+  await run('src/a', 'dist/');
+  const [stop, updates] = [new AbortController(), []];
+  async function transform() {
+    write({ 'src/a': 'new' });
+    await until(() => expect(outputs().a).toBe('new'));
+    return '';
+  }
+  const rules = [
+    { from: 'src/a', to: 'dist/' },
+    { from: 'src/slow', to: 'dist/', transform },
+  ];
+  const onUpdate = (result) => (updates.push(result), stop.abort());
+  await mirror({ cwd, stateDir, rules, watch: true, signal: stop.signal, onUpdate });
+  expect([updates[0].done.length, updates[0].skipped]).toEqual([2, []]);
 });
