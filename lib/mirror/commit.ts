@@ -22,6 +22,7 @@ import type { TempFiles } from './make/temp-files.js';
 import { check } from './plan/conflicts.js';
 import type { Entry, Inputs, Written } from './record/entry.js';
 import { workFolderOf } from './record/names.js';
+import { groupBy } from './record/record.js';
 import type { MirrorRecord } from './record/record.js';
 import type { Removal } from './remove/removals.js';
 import type { Report } from './report.js';
@@ -35,7 +36,7 @@ export interface Made {
   onEnd(entries: Entry[] | undefined, error?: unknown): void;
 }
 
-/** A file that is ready for its name. `before` is the entry that its own takes the place of. */
+/** A file that is ready for its name. `before` is the entry that its own takes the place of, and comes back after a failure. */
 interface Placing {
   made: Made;
   record: MirrorRecord;
@@ -71,8 +72,7 @@ export class Commit {
       }
     }
     const all = [...ready.values()].flat();
-    for (const record of this.build.records.all)
-      record.add(all.filter((one) => one.record === record).map(({ entry }) => entry));
+    for (const [record, own] of groupBy(all, (one) => one.record)) record.add(own.map(({ entry }) => entry));
 
     // What is emitted goes first, so that no main file names one that is missing.
     const failures = new Map<Made, unknown>();
@@ -202,7 +202,7 @@ export class Commit {
       const { part, file, step } = product;
       const replaces = !!verdicts[index]?.there;
       const entry = entryOf(product, inputs, time);
-      if (replaces) entry.earlier = await this.#makeWay(product, record);
+      if (replaces) entry.earlier = await this.#saveUnlessOwn(product, record);
       if (index === 0 && products.length > 1) entry.emits = products.slice(1).map((one) => one.step.destination);
       const path = step.destination;
       if (folderOf(path) !== folderOf(part)) {
@@ -233,7 +233,7 @@ export class Commit {
   }
 
   /** Saves the file that is to be replaced, where that is somebody's work. Where it is the mirror's own, it gives that. */
-  async #makeWay({ want, step, part }: Product, record: MirrorRecord): Promise<Written | undefined> {
+  async #saveUnlessOwn({ want, step, part }: Product, record: MirrorRecord): Promise<Written | undefined> {
     const there = statOf(step.destination);
     if (!there) return undefined;
     const replacement = replacementOf(want.rule, step, there, this.build);
@@ -272,7 +272,7 @@ export class Commit {
   #hasPlaced({ path, record }: Placing): void {
     this.tempFiles.hasPlaced(path);
     // An overlay has given the path to a rule with another record.
-    for (const other of this.build.records.all) if (other !== record && other.get(path)) other.forget(path);
+    for (const other of this.build.records.at(path)) if (other !== record && other.get(path)) other.forget(path);
   }
 }
 

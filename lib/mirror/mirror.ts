@@ -101,7 +101,7 @@ class Watch {
       try {
         const jobs = await this.passes.start(run);
         this.#firstJobs ??= jobs;
-        const ended: Promise<void> = this.#follow(jobs)
+        const ended: Promise<void> = this.#finishAsJobsEnd(jobs)
           .catch((error: Error) => call.fail(error))
           .finally(() => ending.delete(ended));
         ending.add(ended);
@@ -130,7 +130,7 @@ class Watch {
   }
 
   /** Finishes a pass, and again for as long as it has jobs left. */
-  async #follow(jobs: Job[] | undefined): Promise<void> {
+  async #finishAsJobsEnd(jobs: Job[] | undefined): Promise<void> {
     const { call, passes } = this;
     // A pass with nothing to do may still have found a conflict.
     if (!jobs) return passes.report.takeErrors().forEach((error) => call.onError(error));

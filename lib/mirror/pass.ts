@@ -27,6 +27,7 @@ import { findDirty } from './plan/dirty.js';
 import type { Dirty, Task } from './plan/dirty.js';
 import { Survey } from './plan/survey.js';
 import { shownPath } from './record/names.js';
+import { groupBy } from './record/record.js';
 import { Candidates } from './remove/candidates.js';
 import type { Removal } from './remove/removals.js';
 import { Report } from './report.js';
@@ -160,6 +161,7 @@ export class Passes {
     return this.#carryOut(plan, scans, dirty);
   }
 
+  /** Failures that are due count as dirty. It ends the part of a pass that an idle sweep has too. */
   async #judge({ scope }: Run, scans: readonly Scan[]): Promise<{ dirty: Dirty; conflicts: Conflict[] }> {
     const { schedule } = this;
     schedule.retry(schedule.retries.dueIn(scope, schedule.retrying));
@@ -168,6 +170,7 @@ export class Passes {
     return { dirty, conflicts: [...scans.flatMap((one) => one.conflicts), ...dirty.conflicts] };
   }
 
+  /** Acts on the judgement: no touched output waits for one any more, and old files may become candidates. */
   async #accept(dirty: Dirty, { scope }: Run): Promise<Task[]> {
     const tasks = await runInSlices(this.schedule.accept(dirty), undefined);
     this.#survey.touched.clear();
@@ -186,7 +189,9 @@ export class Passes {
       return [];
     }
     for (const { rule, mounts } of scans) for (const mount of mounts) records.of(rule).note({ mount });
-    for (const record of records.all) record.add(renewed.filter(({ path }) => record.get(path)));
+    const renewals = renewed.flatMap((entry) => records.at(entry.path).map((record) => ({ record, entry })));
+    for (const [record, own] of groupBy(renewals, (one) => one.record))
+      record.add(own.map(({ entry }) => entry).filter(({ path }) => record.get(path)));
     await this.#commit.clearTheWay(inTheWay);
     this.#build.outputs.stamps.forget();
     return schedule.start(going, !this.#hasBegun);

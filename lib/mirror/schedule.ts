@@ -27,7 +27,7 @@ import type { LooseEnd } from './make/workplace.js';
 import type { Dirty, Task } from './plan/dirty.js';
 import type { Entry, Inputs } from './record/entry.js';
 import { workFolderOf } from './record/names.js';
-import { addTo } from './record/record.js';
+import { addTo, groupBy } from './record/record.js';
 import type { Candidates } from './remove/candidates.js';
 import { shown } from './report.js';
 import type { Report } from './report.js';
@@ -83,6 +83,7 @@ export class Schedule implements Surroundings {
       outputs.setState(key, outputs.stateOf(key) ?? { kind: 'current', origin: step.origin, inputs });
       if (!maybeDirty.has(want)) this.report.skip(want, this.#pairOf(want));
     });
+    // These keep their state, but the manifest and the candidates for removal must hear of them.
     for (const key of waiting) this.#setState(key, outputs.stateOf(key));
     for (const key of gone) {
       this.running.get(key)?.job.cancel();
@@ -141,10 +142,8 @@ export class Schedule implements Surroundings {
   async start(tasks: readonly Task[], mayBeFresh: boolean): Promise<Job[]> {
     const { call, records } = this.build;
     this.report.plan(tasks.map(({ want }) => want));
-    for (const rule of call.rules) {
-      const own = tasks.filter(({ want }) => want.rule === rule);
-      if (own.length > 0) this.tempFiles.willWriteIn(records.of(rule), own.map(folderOfTask));
-    }
+    for (const [rule, own] of groupBy(tasks, ({ want }) => want.rule))
+      this.tempFiles.willWriteIn(records.of(rule), own.map(folderOfTask));
     // A copy must wait too where a program that was cancelled may still write at its path.
     const needsJob = ({ want }: Task): boolean => want.rule.makes(want.step) || this.running.has(want.key);
     const [made, copies] = [tasks.filter(needsJob), tasks.filter((task) => !needsJob(task))];

@@ -4,6 +4,7 @@ import { isInside } from '../../disk/paths.js';
 import { mayStat } from '../../disk/stat.js';
 import { quote } from '../../messages.js';
 import { PathFilter } from '../../search/filter.js';
+import { groupBy } from '../record/record.js';
 import { Reach } from '../rules/reach.js';
 import type { Rule } from '../rules/rule.js';
 import type { BuildState } from './outputs.js';
@@ -14,8 +15,12 @@ export class HiddenFiles {
   readonly #unknown = new Map<string, Rule>();
 
   constructor(private readonly build: BuildState) {
-    const { rules, folders } = build.call;
-    for (const rule of rules) rule.sources.reserved.partly = { folders, hides: (path) => this.#hides(path, rule) };
+    const { call } = build;
+    const meetings = call.folders.flatMap((folder) => call.rulesOver(folder).map((rule) => ({ folder, rule })));
+    for (const [rule, own] of groupBy(meetings, (one) => one.rule)) {
+      const folders = own.map(({ folder }) => folder).filter((folder) => folder !== rule.sources.fixed);
+      rule.sources.reserved.partly = { folders, hides: (path) => this.#hides(path, rule) };
+    }
   }
 
   /** Call it before each search, since what a rule could make depends on the folders that it matches. */

@@ -7,7 +7,7 @@ import { folderNamedIn } from '../../state/files.js';
 import { statePath } from '../../state/folder.js';
 import { moved } from '../record/entry.js';
 import type { Author, Entry } from '../record/entry.js';
-import { MirrorRecord } from '../record/record.js';
+import { addTo, MirrorRecord } from '../record/record.js';
 import type { Call } from '../rules/call.js';
 import type { Rule } from '../rules/rule.js';
 import { ConfigHistory } from './history.js';
@@ -23,6 +23,8 @@ export class RecordSet {
   /** In an order that all runs share, so that no two wait for each other. */
   readonly all: MirrorRecord[];
   readonly #byName = new Map<string, MirrorRecord>();
+  /** Where there are several: those that have had an entry with this comparable path or this key. */
+  readonly #index = new Map<string, Set<MirrorRecord>>();
   readonly #history: ConfigHistory | undefined;
   #releases: (() => void)[] = [];
   #others: Other[] | undefined;
@@ -37,21 +39,32 @@ export class RecordSet {
     if (identity) this.#history = new ConfigHistory(call, identity);
     for (const [name, spelling] of call.config?.isNarrowed ? [] : (this.#history?.earlier ?? [])) add(name, spelling);
     this.all = [...this.#byName.values()].sort((a, b) => (a.path < b.path ? -1 : 1));
+    for (const record of this.all.length > 1 ? this.all : []) {
+      record.onPut = (entry) => {
+        addTo(this.#index, names.comparable(entry.path), record);
+        addTo(this.#index, names.keyOfEntry(entry), record);
+      };
+    }
   }
 
   of(rule: Rule): MirrorRecord {
     return this.#byName.get(rule.recordName) as MirrorRecord;
   }
 
+  /** The records that may have an entry at this absolute path. */
+  at(path: string): MirrorRecord[] {
+    return this.#with(this.call.names.comparable(path));
+  }
+
   /** The record that has this very entry. It has none once it is forgotten or replaced. */
   holding(entry: Entry): MirrorRecord | undefined {
-    return this.all.find((record) => record.get(entry.path) === entry);
+    return this.at(entry.path).find((record) => record.get(entry.path) === entry);
   }
 
   /** The latest entry for an absolute path. */
   get(path: string): Entry | undefined {
     let latest: Entry | undefined;
-    for (const record of this.all) {
+    for (const record of this.at(path)) {
       const entry = record.get(path);
       if (entry && (!latest || entry.time > latest.time)) latest = entry;
     }
@@ -59,12 +72,14 @@ export class RecordSet {
   }
 
   mainsOf(key: string): Entry[] {
-    const [first] = this.all;
-    return this.all.length === 1 && first ? first.mainsOf(key) : this.all.flatMap((record) => record.mainsOf(key));
+    const records = this.#with(key);
+    return records.length === 1
+      ? (records[0] as MirrorRecord).mainsOf(key)
+      : records.flatMap((one) => one.mainsOf(key));
   }
 
   entriesOf(key: string): Entry[] {
-    return this.all.flatMap((record) => record.entriesOf(key));
+    return this.#with(key).flatMap((record) => record.entriesOf(key));
   }
 
   get isLocked(): boolean {
@@ -98,8 +113,9 @@ export class RecordSet {
     const { rules } = this.call;
     if (!this.#history) return;
     const isOfConfig = ({ author }: Entry): boolean => this.call.isOfConfig(author);
+    const inUse = new Set(rules.map(({ recordName }) => recordName));
     for (const [name, record] of this.#byName) {
-      if (rules.some(({ recordName }) => recordName === name)) this.#history.add(name, record.spelling);
+      if (inUse.has(name)) this.#history.add(name, record.spelling);
       else if (![...record.entries.values()].some(isOfConfig)) this.#history.delete(name);
     }
   }
@@ -112,7 +128,7 @@ export class RecordSet {
   othersAt(path: string, own: MirrorRecord): Entry[] {
     const { names, state } = this.call;
     const real = names.comparable(moved(path, own.spelling.fixed, own.spelling.real));
-    const records = this.all.filter((record) => record !== own);
+    const records = this.at(path).filter((record) => record !== own);
     this.#others ??= this.#listOthers();
     for (const other of this.#others) {
       if (other.folder !== '' && !isInside(real, names.comparable(other.folder))) continue;
@@ -123,6 +139,10 @@ export class RecordSet {
       records.push(other.record);
     }
     return records.flatMap((record) => record.get(path) ?? []);
+  }
+
+  #with(pathOrKey: string): MirrorRecord[] {
+    return this.all.length > 1 ? [...(this.#index.get(pathOrKey) ?? [])] : this.all;
   }
 
   #listOthers(): Other[] {

@@ -19,16 +19,27 @@ export interface Scan extends Selection {
   mounts: [folder: string, mount: string][];
 }
 
-export async function scan(rule: Rule, run: Run, record: MirrorRecord, warns: boolean): Promise<Scan> {
+export async function scan(
+  rule: Rule,
+  run: Run,
+  record: MirrorRecord,
+  warns: boolean,
+  outputFolders: readonly string[],
+): Promise<Scan> {
   const selected = await selectFiles(rule.sources, run, warns);
-  const { missing, mounts } = checkFolders(rule, selected.steps, record);
+  const { missing, mounts } = checkFolders(rule, selected.steps, record, outputFolders);
   // A fixed folder that is a broken link matches a closing globstar, and is no source.
   const steps = missing.size > 0 ? selected.steps.filter(({ origin }) => !missing.has(origin)) : selected.steps;
   return Object.assign(selected, { rule, steps, missing, mounts });
 }
 
 /** An unmounted disk leaves an empty folder, which no longer lies on the mount that it did. */
-function checkFolders(rule: Rule, steps: readonly Step[], record: MirrorRecord): Pick<Scan, 'missing' | 'mounts'> {
+function checkFolders(
+  rule: Rule,
+  steps: readonly Step[],
+  record: MirrorRecord,
+  outputFolders: readonly string[],
+): Pick<Scan, 'missing' | 'mounts'> {
   const { fixed, named } = rule.sourceFolders();
   const missing = new Map<string, string>();
   const mounts: Scan['mounts'] = [];
@@ -38,7 +49,7 @@ function checkFolders(rule: Rule, steps: readonly Step[], record: MirrorRecord):
     if (rule.options.allowEmpty) return;
     const fix = rule.isListed ? `allowEmpty: true to rule ${rule.index + 1}` : setting('allowEmpty');
     const isOfOutputs = (one: string): boolean => isAtOrInside(folder, one) && !isAtOrInside(rule.cwd, one);
-    const chain = rule.isListed && rule.sources.reserved.partly?.folders.some(isOfOutputs) ? `. ${NO_CHAINS}` : '';
+    const chain = rule.isListed && outputFolders.some(isOfOutputs) ? `. ${NO_CHAINS}` : '';
     missing.set(folder, `the source folder ${cause}, or add ${fix} to go on without it${chain}`);
   };
   for (const folder of new Set([...fixed, ...named])) {

@@ -16,7 +16,7 @@ import { Reads } from './reads.js';
 import type { TempFiles } from './temp-files.js';
 import type { LooseEnd, Workplace } from './workplace.js';
 
-/** How a try has ended. With no `products` and no `failure`, there was nothing to make. */
+/** How a try has ended. `products` is empty for a transform that gave null. With neither them nor a `failure`, it was not dirty. */
 export interface End {
   inputs: Inputs;
   products?: Product[];
@@ -50,6 +50,7 @@ export class Attempt {
     const { call } = this.around.build;
     const { rule } = task.want;
     try {
+      // The pass that has started this job must end first, so that the jobs which it may wait for all exist.
       await this.around.exclusively(() => {});
       if (!task.reason && (await job.waitForWork(this.#isStillRight()))) return { inputs: task.inputs };
       await job.takeSlot(!!rule.program && !!call.events);

@@ -49,6 +49,7 @@ export class TempFiles {
 
   /** Removes the empty folders that it has made at or below these paths, where files are to be. */
   tidyIn(paths: ReadonlySet<string>): void {
+    if (paths.size === 0) return;
     for (const [{ spelling }, folders] of this.#noted) {
       const inTheWay = [...folders].filter((folder) => [folder, ...foldersAbove(folder)].some((one) => paths.has(one)));
       for (const folder of inTheWay) this.tidy(folder, spelling);

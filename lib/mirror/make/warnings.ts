@@ -12,15 +12,17 @@ import type { BuildState } from '../known/outputs.js';
 import type { WantedOutput } from '../known/wanted.js';
 import type { Task } from '../plan/dirty.js';
 import { isOpen, shownPath } from '../record/names.js';
+import { groupBy } from '../record/record.js';
 import type { Rule } from '../rules/rule.js';
 import { findReferences, hasReferences } from '../rules/urls.js';
 import type { LooseEnd } from './workplace.js';
 
 export function* warnOfTasks(tasks: readonly Task[], build: BuildState): Pausable<void> {
   warnOfWholeFolder(tasks, build);
-  // A `to` that gathers leaves things out on purpose.
-  for (const rule of build.call.rules.filter(({ options }) => !options.gather)) {
-    const steps = tasks.filter(({ want }) => want.rule === rule).map(({ step }) => step);
+  for (const [rule, own] of groupBy(tasks, ({ want }) => want.rule)) {
+    // A `to` that gathers leaves things out on purpose.
+    if (rule.options.gather) continue;
+    const steps = own.map(({ step }) => step);
     // What a link leads to is read, so it cannot break.
     const isWarnedOf = (step: Step): boolean =>
       !isOpen(step.destination) && (step.stat.kind === 'file' || !rule.makes(step));

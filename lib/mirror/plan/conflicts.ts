@@ -16,6 +16,7 @@ import { sourcesOf } from '../known/wanted.js';
 import type { WantedOutput } from '../known/wanted.js';
 import type { Entry } from '../record/entry.js';
 import { isOpen, shownPath } from '../record/names.js';
+import { groupBy } from '../record/record.js';
 import { mayRemoveEarly, removalsOf } from '../remove/removals.js';
 import type { Removal } from '../remove/removals.js';
 import { NO_CHAINS } from '../rules/rule.js';
@@ -120,10 +121,11 @@ function rivalOf({ want, step, emittedAs }: Planned, { call, wanted, outputs }: 
   return rivals.find((rival) => rival && rival.key !== want.key);
 }
 
-function whyReserved(path: string, own: Rule, { call: { rules, manifest, names } }: BuildState): string | undefined {
+function whyReserved(path: string, own: Rule, { call }: BuildState): string | undefined {
+  const { rules, manifest, names } = call;
   if (manifest && names.comparable(path) === names.comparable(manifest))
     return 'the destination is the manifest; choose another name for one of them';
-  for (const rule of rules) {
+  for (const rule of call.rulesOver(path)) {
     const isHidden = rule !== own && isInside(path, own.author.fixed) && rule.filter.mayHide(path);
     const taken = isHidden ? undefined : rule.wouldTake(path);
     if (taken === 'inside')
@@ -146,12 +148,12 @@ function* verdictsOf(
 ): Pausable<Verdict[]> {
   const vacated = removals.length > 0 ? vacatedBy(removals, build) : undefined;
   const verdicts = files.map((file): Verdict => ({ there: undefined, conflict: refusals.get(file) }));
-  for (const rule of build.call.rules) {
-    const indexes = [...files.keys()].filter((index) => {
-      const file = files[index] as Planned;
-      return file.want.rule === rule && !refusals.has(file) && !isOpen(file.step.destination);
-    });
-    const steps = indexes.map((index) => (files[index] as Planned).step);
+  const fileAt = (index: number): Planned => files[index] as Planned;
+  const free = [...files.keys()].filter(
+    (index) => !refusals.has(fileAt(index)) && !isOpen(fileAt(index).step.destination),
+  );
+  for (const [rule, indexes] of groupBy(free, (index) => fileAt(index).want.rule)) {
+    const steps = indexes.map((index) => fileAt(index).step);
     for (const [at, verdict] of (yield* checkSteps(steps, rule.sources, vacated)).entries()) {
       const makes = rule.makes(steps[at] as Step);
       // A hard link to the source can be replaced, but the source itself under another path cannot.

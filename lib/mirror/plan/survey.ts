@@ -30,7 +30,7 @@ export class Survey {
   /** It warns of what is odd about the patterns, and says which folders it waits for. */
   searchFirst(run: Run): Promise<Scan[]> {
     const { call, wanted, outputs } = this.build;
-    return this.#withFollower(async () => {
+    return this.#thenTouchOthers(async () => {
       const scans = await this.#search(run, !!call.options.onWarning, (_, folder, problem) =>
         call.options.onWarning?.({ code: 'WARN_NO_MATCH', message: `Waiting for ${quote(folder)}: ${problem}.` }),
       );
@@ -48,11 +48,11 @@ export class Survey {
       if (!wanted.foundBy(rule).missing.includes(folder))
         call.onError(systemError('ENOENT', `its outputs stay, because ${problem}`, folder));
     };
-    return this.#withFollower(() => this.#search(run, false, onMissing), run);
+    return this.#thenTouchOthers(() => this.#search(run, false, onMissing), run);
   }
 
   /** Also touches what has read a file in the scope, and what has another recipe by now. */
-  async #withFollower(search: () => Promise<Scan[]>, { scope }: Run): Promise<Scan[]> {
+  async #thenTouchOthers(search: () => Promise<Scan[]>, { scope }: Run): Promise<Scan[]> {
     try {
       const scans = await search();
       for (const key of this.build.outputs.dependentsIn(scope)) this.touched.add(key);
@@ -69,7 +69,7 @@ export class Survey {
     this.hidden.forget();
     this.build.outputs.stamps.forget();
     for (const rule of call.rules) {
-      const found = await scan(rule, run, records.of(rule), warns);
+      const found = await scan(rule, run, records.of(rule), warns, call.folders);
       rule.useFilter(found.filter);
       for (const [folder, problem] of found.missing) {
         if (!call.events) throw systemError('ENOENT', `nothing was changed, because ${problem}`, folder);

@@ -61,6 +61,8 @@ export class MirrorRecord {
   isWritable: boolean;
   /** The state folder cannot be written at all, and not only for now. */
   hasNoPlace = false;
+  /** Hears of each entry that it gets. */
+  onPut: ((entry: Entry) => void) | undefined;
   /** By the key of their output: the main files with a hash in their path, and the files that were emitted. */
   readonly #hashed = new Map<string, Set<Entry>>();
   readonly #emitted = new Map<string, Set<Entry>>();
@@ -232,6 +234,7 @@ export class MirrorRecord {
     this.entries.set(this.names.comparable(entry.path), entry);
     if (entry.name ?? entry.main) addTo(entry.main ? this.#emitted : this.#hashed, this.names.keyOfEntry(entry), entry);
     if (this.#bySource) addTo(this.#bySource, entry.origin, entry);
+    this.onPut?.(entry);
   }
 
   #delete(path: string): void {
@@ -338,4 +341,10 @@ export function deleteFrom<T>(sets: Map<string, Set<T>>, key: string, item: T): 
   const set = sets.get(key);
   set?.delete(item);
   if (set?.size === 0) sets.delete(key);
+}
+
+export function groupBy<Key, T>(items: Iterable<T>, keyOf: (item: T) => Key): Map<Key, T[]> {
+  const groups = new Map<Key, T[]>();
+  for (const item of items) if (!groups.get(keyOf(item))?.push(item)) groups.set(keyOf(item), [item]);
+  return groups;
 }

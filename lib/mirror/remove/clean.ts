@@ -124,7 +124,7 @@ function refusal(why: string): OptionError {
 
 /** Whether a record gives the file to a source that still exists, and still goes there. Another build of this config does not count. */
 function isOfLiveSource(path: string, build: BuildState): boolean {
-  const entries = build.records.all.flatMap((record) => record.get(path) ?? []);
+  const entries = build.records.at(path).flatMap((record) => record.get(path) ?? []);
   return entries.some((entry) => mayStat(entry.origin) && !isStale(entry, build) && !isOfOtherBuild(entry, build));
 }
 

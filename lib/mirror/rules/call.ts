@@ -1,9 +1,10 @@
 // What one call of `mirror` was given, which stays as it is for as long as the call lasts.
 
-import { absolutePath, append, isAtOrInside, lastName } from '../../disk/paths.js';
+import { absolutePath, append, foldersAbove, isAtOrInside, lastName } from '../../disk/paths.js';
 import { ignoresCase, mayStat, realPathOf } from '../../disk/stat.js';
 import { OptionError } from '../../errors.js';
 import { quote } from '../../messages.js';
+import { foldCase } from '../../pattern/index.js';
 import { cwdOf } from '../../search/options.js';
 import { Events } from '../../watch/events.js';
 import type { ConfigFile, FromCommand, MirrorOptions } from '../config.js';
@@ -11,6 +12,7 @@ import { withRacyMarked } from '../recipe/project.js';
 import type { Project } from '../recipe/project.js';
 import type { Author } from '../record/entry.js';
 import { Names } from '../record/names.js';
+import { addTo } from '../record/record.js';
 import type { StateFolder } from '../record/state-folder.js';
 import type { Rule } from './rule.js';
 
@@ -27,6 +29,8 @@ export class Call {
   readonly events: Events | undefined;
   /** Aborts with that of the options, and on an error that ends the whole call. */
   readonly signal: AbortSignal;
+  /** By where their search starts, with letter case folded. */
+  readonly #rulesByStart = new Map<string, Set<Rule>>();
   readonly #stop = new AbortController();
   #fatal: Error | undefined;
 
@@ -48,10 +52,20 @@ export class Call {
       !!(options.manifest ?? options.overlay),
     );
     this.identity = config && this.#identityOf(config);
-    for (const { sources, author } of rules) {
+    for (const rule of rules) {
+      const { sources, author, starts } = rule;
+      for (const start of starts) addTo(this.#rulesByStart, foldCase(start), rule);
       author.config = this.identity;
       sources.reserved.own = this.manifest ? [state.path, this.manifest] : [state.path];
     }
+  }
+
+  /** In their order, the rules whose search may come to an absolute path. */
+  rulesOver(path: string): readonly Rule[] {
+    if (this.rules.length === 1) return this.rules;
+    const folded = foldCase(path);
+    const rules = [folded, ...foldersAbove(folded)].flatMap((one) => [...(this.#rulesByStart.get(one) ?? [])]);
+    return [...new Set(rules)].sort((a, b) => a.index - b.index);
   }
 
   /** Whether it is state, the manifest or a temporary file. None of those is ever an input. */

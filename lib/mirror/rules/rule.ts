@@ -38,7 +38,8 @@ export class Rule {
   readonly isCode: boolean;
   readonly depends: Depends | undefined;
   readonly recipe: Recipe;
-  readonly #starts: string[];
+  /** Where each alternative of `from` starts: the absolute path of its plain segments. */
+  readonly starts: string[];
   #filter: PathFilter | undefined;
   #unfiltered: PathFilter | undefined;
   /** By folder: whether it goes whole, or lies in one that does. */
@@ -72,7 +73,7 @@ export class Rule {
     this.recipe = new Recipe(options, cwd, project);
     this.isCode =
       !template || variablesOf(template).some((one) => one.filters.some(({ name }) => Object.hasOwn(filters, name)));
-    this.#starts = list.alternatives.map((one) => literalStartOf(one, options, cwd));
+    this.starts = list.alternatives.map((one) => literalStartOf(one, options, cwd));
 
     const [realCwd, real] = [realPathOf(cwd), realPathOf(fixed)];
     const idOf = (patterns: readonly string[]): string => state.idOf([realCwd, patterns, root]);
@@ -130,7 +131,7 @@ export class Rule {
   /** Whether a file at this absolute path would be a source: as a match, or inside a folder that goes whole. */
   wouldTake(path: string): 'match' | 'inside' | undefined {
     const { sources } = this;
-    if (!this.#starts.some((start) => isAtOrInside(sources.comparable(path), sources.comparable(start))))
+    if (!this.starts.some((start) => isAtOrInside(sources.comparable(path), sources.comparable(start))))
       return undefined;
     if (this.#isSentWhole(folderOf(path))) return 'inside';
     return wouldFind(this.filter, this.sources, path, false) && 'match';
@@ -160,7 +161,7 @@ export class Rule {
   /** The folders that its sources lie in. A pattern with no magic is one too, where it names a folder. */
   sourceFolders(): { fixed: string[]; named: string[] } {
     const { list } = this.sources.mapping;
-    const named = this.#starts.filter((_, index) =>
+    const named = this.starts.filter((_, index) =>
       list.alternatives[index]?.segments.every((one) => literalOf(one) !== undefined),
     );
     return { fixed: fixedFoldersOf(list, this.options, this.cwd), named };

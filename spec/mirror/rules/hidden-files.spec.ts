@@ -33,11 +33,11 @@ test('a file that another rule could have made, and does not make, is left out w
 });
 
 test('so is what a folder that goes whole could hold, with no record', async () => {
-  const { run, outputs } = project(['src/lib/v.js', 'src/a.js', 'vendor/v.js']);
+  const { run, outputs } = project(['src/lib/v/v.js', 'src/a.js', 'vendor/v.js']);
   await run({
     rules: [
       { from: 'src/**', to: 'dist/' },
-      { from: 'vendor', to: 'src/lib' },
+      { from: 'vendor', to: 'src/lib/v' },
     ],
   });
   expect(outputs()).toEqual({ 'a.js': 'src/a.js' });
