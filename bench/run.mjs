@@ -16,6 +16,7 @@ import { code, here, treeOf } from './places.mjs';
 import { literals, routes } from './routes.mjs';
 import { GENERATED, INSTALLED } from './searches.mjs';
 import { serve } from './serving.mjs';
+import { inputs } from './inputs.mjs';
 import { copy, growth, journal, mirror, pause, slow } from './transfers.mjs';
 import { filesOf } from './tree.mjs';
 import { pipeline, sweeps, watch } from './watching.mjs';
@@ -149,6 +150,7 @@ const SECTIONS = {
   journal,
   mirror,
   growth,
+  inputs,
   gather,
   watch,
   sweeps,

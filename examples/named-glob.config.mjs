@@ -1,19 +1,18 @@
 // A whole asset pipeline. Put it in a project that has sass and esbuild, and run `named-glob mirror`, perhaps with --watch.
 
-import { join } from 'node:path';
 import * as esbuild from 'esbuild';
 import { defineConfig } from 'named-glob';
 import * as sass from 'sass';
 
-async function style(content, { from }, build) {
-  const { css, loadedUrls } = await sass.compileAsync(join(import.meta.dirname, from));
+async function style(content, pair, build) {
+  const { css, loadedUrls } = await sass.compileAsync(build.source);
   build.depend(...loadedUrls);
   return css;
 }
 
 async function script(content, { from, params }, build) {
   const { outputFiles, metafile } = await esbuild.build({
-    absWorkingDir: import.meta.dirname,
+    absWorkingDir: build.cwd,
     entryPoints: [from],
     outfile: `dist/${params.module}.js`,
     bundle: true,
