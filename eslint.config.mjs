@@ -6,7 +6,7 @@ import typescript from 'typescript-eslint';
 import noCircles from './scripts/no-circles.mjs';
 
 // Imports point back along this line and never forward.
-const LAYERS = ['pattern', 'disk', 'search', 'serve', 'state', 'transfer', 'watch', 'mirror', 'cli'];
+const LAYERS = ['pattern', 'disk', 'search', 'serve', 'state', 'transfer', 'watch', 'observe', 'mirror', 'cli'];
 // So they do inside mirror/. Its config.ts comes before these, and its other files come after them.
 const MIRROR_LAYERS = ['record', 'recipe', 'rules', 'known', 'judge', 'remove', 'plan', 'make'];
 

@@ -47,6 +47,7 @@ const CHECKS = new Map<string, Check>([
   ['exec', { expected: "a program and its arguments, such as ['sass', '{from}']", fits: (value) => Array.isArray(value) && isStrings(value) && !!value[0] }],
   ['gather', { expected: 'true, false or a function', fits: (value) => BOOLEAN.fits(value) || FUNCTION.fits(value) }],
   ['references', BOOLEAN],
+  ['observe', BOOLEAN],
   ['transform', FUNCTION],
   ['concurrency', { ...COUNT, fits: (value) => isCount(value) || value === Infinity }],
   ['key', typed('string', 'a string')],

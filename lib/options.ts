@@ -22,7 +22,7 @@ const PARSING = [...MATCHING, 'insertValues'] as const;
 const OPTIONS = [
   [WRITING, ['dryRun', 'stateDir', 'onProgress']],
   [[...TRANSFERS, 'undo'], ['ifExists']],
-  [['mirror'], ['force', 'watch', 'clean', 'manifest', 'depends', 'exec', 'gather', 'references', 'transform', 'concurrency', 'key', 'onUpdate', 'onError']],
+  [['mirror'], ['force', 'watch', 'clean', 'manifest', 'depends', 'exec', 'gather', 'references', 'transform', 'concurrency', 'key', 'observe', 'onUpdate', 'onError']],
   [[...TRANSFERS, 'mirror'], ['into']],
   [['copy', 'mirror'], ['overlay', 'dereference']],
   [['move', 'mirror'], ['prune']],

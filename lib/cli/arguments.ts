@@ -41,7 +41,7 @@ const ALIASES: Record<string, Command> = {
 };
 
 /** Each has a second flag, with `no-` before it. */
-const NEGATABLE = ['dot', 'sweep', 'prune', 'references'] as const;
+const NEGATABLE = ['dot', 'sweep', 'prune', 'references', 'observe'] as const;
 
 export function readArguments(args: string[]): Invocation | { help: Command | undefined } | 'version' {
   const { given, words: all, program } = parseFlags(ON_WINDOWS ? withoutSingleQuotes(args) : args);

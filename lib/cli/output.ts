@@ -113,16 +113,16 @@ export function hasWarned(): boolean {
   return isWarned;
 }
 
-/** Has the process end once its work and its output are done, whatever timers or servers a config has left running. */
-export function exitAtEnd(): void {
-  mustExit = true;
-}
+let beforeExit: (() => Promise<unknown>) | undefined;
 
-let mustExit = false;
+/** Has the process end once its work, its output and `last` are done, whatever timers or servers a config has left running. */
+export function exitAtEnd(last: () => Promise<unknown>): void {
+  beforeExit = last;
+}
 
 export function end(status: number): void {
   process.exitCode = status;
-  if (mustExit) process.stdout.write('', () => process.stderr.write('', () => process.exit()));
+  void beforeExit?.().then(() => process.stdout.write('', () => process.stderr.write('', () => process.exit())));
 }
 
 export function printWarning({ code, message }: Warning): void {

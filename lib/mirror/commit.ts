@@ -290,7 +290,13 @@ export function entryOf(
   if (emittedAs)
     Object.assign(entry, {
       main: want.step.destination,
-      inputs: { ...inputs, gathered: inputs.gathered?.slice(0, 1), files: undefined, questions: undefined },
+      inputs: {
+        ...inputs,
+        gathered: inputs.gathered?.slice(0, 1),
+        files: undefined,
+        questions: undefined,
+        observed: undefined,
+      },
     });
   return entry;
 }

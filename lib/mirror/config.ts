@@ -3,6 +3,7 @@
 import { isRecord, isStrings } from '../checks.js';
 import { inRule, OptionError } from '../errors.js';
 import type { Pair } from '../errors.js';
+import type { Access } from '../observe/wrappers.js';
 import { checkOptions, refuseUnknown } from '../option-checks.js';
 import { optionsOf } from '../options.js';
 import { checkNames, createMapping, parseList, readSettings } from '../pattern/index.js';
@@ -73,6 +74,8 @@ export interface MirrorOptions<P extends Patterns = string>
   manifest?: string;
   /** Whether to remove the outputs that an edit of the config, or a new exclusion, has left. If not set, they get a warning. */
   prune?: boolean;
+  /** Notes what transforms read, by wrapping the functions of `node:fs` while the call runs. The command sets it. */
+  observe?: boolean;
   /** The most outputs that are made at once. The default is 16, and for programs one for each core. */
   concurrency?: number;
   /** Goes on until `signal` aborts. */
@@ -97,6 +100,8 @@ export interface MirrorConfig<From extends readonly Patterns[] = readonly Patter
 /** The file that a config came from, and how the command has loaded it. */
 export interface ConfigFile {
   path: string;
+  /** Under `observe`: what it has read on its way in. */
+  reads: [path: string, access: Exclude<Access, 'write'>][];
   /** Flags leave a part of it out. */
   isNarrowed: boolean;
   /** A watch has loaded it again, and must go on whatever it finds. */

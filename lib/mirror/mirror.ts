@@ -40,7 +40,12 @@ export async function runConfig(config: MirrorConfig, command: FromCommand = {})
   const cwds = [cwdOf(options), ...config.rules.map((rule) => cwdOf(rule, cwdOf(options)))];
   const given = givenIn([config, ...config.rules]);
   const project = command.config
-    ? new Project([command.config.path], [...cwds, folderOf(command.config.path)], given)
+    ? new Project(
+        [command.config.path],
+        [...cwds, folderOf(command.config.path)],
+        given,
+        options.observe ? command.config.reads : [],
+      )
     : Project.ofScript(cwds, given);
   const state = new StateFolder(options);
   const rules = config.rules.map((rule, index) =>
@@ -52,13 +57,18 @@ export async function runConfig(config: MirrorConfig, command: FromCommand = {})
   return run(new Call(options, rules, project, state, command));
 }
 
-function run(call: Call): Promise<MirrorResult> {
+async function run(call: Call): Promise<MirrorResult> {
   for (const rule of call.rules) if (rule.options.clean) checkClean(rule, call);
   if (!call.options.dryRun) dropOldState(call.state.path, (folder) => call.state.actual(folder));
-  const passes = new Passes(call);
-  const work = (): Promise<MirrorResult> =>
-    call.events ? new Watch(call, call.events, passes).run() : runOnce(call, passes);
-  return call.run(work).finally(() => passes.end());
+  try {
+    call.startObserving();
+    const passes = new Passes(call);
+    const work = (): Promise<MirrorResult> =>
+      call.events ? new Watch(call, call.events, passes).run() : runOnce(call, passes);
+    return await call.run(work).finally(() => passes.end());
+  } finally {
+    call.stopObserving();
+  }
 }
 
 async function runOnce(call: Call, passes: Passes): Promise<MirrorResult> {

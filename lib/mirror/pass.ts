@@ -90,9 +90,11 @@ export class Passes {
       try {
         if (this.schedule.isIdle) this.#survey.hidden.warn();
         if (this.call.options.dryRun) return;
+        this.#build.outputs.observed?.storeAll();
         await this.#commit.writeManifest();
         await this.#commit.remove(this.#candidates.take(this.schedule.isIdle));
         if (this.schedule.isIdle) warnOfLooseEnds(this.schedule.looseEnds.splice(0), this.#build);
+        if (this.schedule.isIdle && !this.call.signal.aborted) this.#survey.checkCaches();
       } finally {
         await this.#rest();
       }

@@ -140,7 +140,7 @@ export class Schedule implements Surroundings {
    * `mayBeFresh`, any input may have been written a moment ago.
    */
   async start(tasks: readonly Task[], mayBeFresh: boolean): Promise<Job[]> {
-    const { call, records } = this.build;
+    const { call, records, outputs } = this.build;
     this.report.plan(tasks.map(({ want }) => want));
     for (const [rule, own] of groupBy(tasks, ({ want }) => want.rule))
       this.tempFiles.willWriteIn(records.of(rule), own.map(folderOfTask));
@@ -152,6 +152,9 @@ export class Schedule implements Surroundings {
     if ((mayBeFresh && made.length > 0) || tasks.some(({ want }) => sourcesOf(want).some(({ stat }) => isFresh(stat))))
       await sleep(TICK_MS);
     for (const slice of slicesOf(copies)) if (!call.signal.aborted) await this.#copy(slice);
+    // Those that were the first to read a file go first again, so that the others find a cache that is up to date.
+    const turnOf = ({ want }: Task): number => outputs.latestOf(want.key)?.inputs.observed?.count ?? 0;
+    if (outputs.observed) made.sort((a, b) => turnOf(a) - turnOf(b));
     return call.signal.aborted ? [] : made.map((task) => this.#startJob(task));
   }
 
@@ -223,12 +226,14 @@ export class Schedule implements Surroundings {
       // Its source may have come back meanwhile.
       return this.build.call.events?.hint(want.step.origin);
     }
+    if (products && inputs.observed)
+      this.build.outputs.observed?.store(inputs.observed, this.build.records.of(want.rule));
     if (products?.length === 0) this.#endWithNull(task, inputs);
     else if (products) await this.commit.publish([this.#madeOf(task, inputs, products)]);
     else if (failure) this.#fail(task, inputs, failure.error, failure.endedAt);
     else this.#restore(task);
     // What it has read was not watched at that time.
-    if (inputs.files ?? inputs.questions) this.build.call.events?.hint(want.step.origin);
+    if (inputs.files || inputs.questions || inputs.observed) this.build.call.events?.hint(want.step.origin);
   }
 
   #madeOf(task: Task, inputs: Inputs, products: Product[]): Made {

@@ -8,8 +8,11 @@ import { mayStat } from '../../disk/stat.js';
 import { codeOf, linesOfError } from '../../errors.js';
 import type { Warn } from '../../errors.js';
 import { printable, quote } from '../../messages.js';
-import type { MirrorConfig } from '../../mirror/config.js';
+import type { ConfigFile, MirrorConfig } from '../../mirror/config.js';
+import { LATE } from '../../mirror/make/observation.js';
 import { Project } from '../../mirror/recipe/project.js';
+import { observed, scriptsOfLoaders, startObserving } from '../../observe/wrappers.js';
+import type { Listener } from '../../observe/wrappers.js';
 import { cwdOf } from '../../search/options.js';
 import type { Invocation } from '../arguments.js';
 import { noteWarning } from '../output.js';
@@ -32,10 +35,14 @@ export function isNarrowed({ options }: Invocation): boolean {
 }
 
 /** The default export of the config file, with the flags laid over it. */
-export async function loadConfig(invocation: Invocation): Promise<{ config: MirrorConfig; path: string }> {
+export async function loadConfig(
+  invocation: Invocation,
+): Promise<{ config: MirrorConfig } & Pick<ConfigFile, 'path' | 'reads'>> {
   const { options: flags } = invocation;
   const path = findConfig(invocation);
-  const loaded = (await importOrGiveUp(path).catch((error: Error) => {
+  const reads: ConfigFile['reads'] = [];
+  const loading = flags.observe === false ? importOrGiveUp(path) : importObserved(path, reads);
+  const loaded = (await loading.catch((error: Error) => {
     throw new UsageError(
       [`The config file ${quote(path)} could not be loaded:`, ...explainFailure(error, path)].join('\n'),
     );
@@ -51,13 +58,40 @@ export async function loadConfig(invocation: Invocation): Promise<{ config: Mirr
   const withoutFlags = (rule: unknown): unknown =>
     isRecord(rule) ? Object.fromEntries(Object.entries(rule).filter(([name]) => !isFlag(name))) : rule;
   const config = {
+    observe: true,
     ...own,
     ...{ cwd: fromFolder(own.cwd) ?? folder, stateDir: fromFolder(own.stateDir) },
     ...flags,
     onWarning: typeof own.onWarning === 'function' ? noted(own.onWarning) : (own.onWarning ?? flags.onWarning),
     rules: Array.isArray(own.rules) ? own.rules.map(withoutFlags) : own.rules,
   };
-  return { config: config as MirrorConfig, path };
+  return { config: config as MirrorConfig, path, reads };
+}
+
+/** Adds what the config reads on its way in to `reads`, apart from what it has written itself. */
+async function importObserved(path: string, reads: ConfigFile['reads']): Promise<unknown> {
+  const stop = startObserving();
+  if (!stop) return importOrGiveUp(path);
+  const seen = new Map<string, ConfigFile['reads'][number]>();
+  const written = new Set<string>();
+  let isOver = false;
+  const listener: Listener = {
+    onAccess(one, access) {
+      if (isOver) LATE.onAccess(one, access);
+      else if (access === 'write') written.add(one);
+      else seen.set(access + one, [one, access]);
+    },
+    onProcess() {},
+  };
+  try {
+    const loaded = await observed(listener, () => importOrGiveUp(path));
+    for (const script of await scriptsOfLoaders()) listener.onAccess(script, 'module');
+    return loaded;
+  } finally {
+    isOver = true;
+    stop();
+    for (const [one, access] of seen.values()) if (access === 'module' || !written.has(one)) reads.push([one, access]);
+  }
 }
 
 function noted(warn: Warn): Warn {

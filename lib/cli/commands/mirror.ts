@@ -3,6 +3,7 @@ import { codeOf, NamedGlobError, TransferError } from '../../errors.js';
 import type { Pair } from '../../errors.js';
 import { printable, quote } from '../../messages.js';
 import type { ConfigFile, MirrorConfig, MirrorOptions, MirrorResult } from '../../mirror/config.js';
+import { abandonedWork } from '../../mirror/make/job.js';
 import { runConfig, runMirror } from '../../mirror/mirror.js';
 import { Reload } from '../../mirror/plan/follow.js';
 import { Project } from '../../mirror/recipe/project.js';
@@ -44,7 +45,7 @@ export async function runMirrorCommand(invocation: Invocation): Promise<number> 
   }
   const load = joinParent();
   if (!load && (options.watch || mayWatch(invocation))) return runInChildren({ isReload: false, doubts: 0, named: [] });
-  if (options.watch || load?.isReload) exitAtEnd();
+  if (options.watch || load?.isReload) exitAtEnd(abandonedWork);
   if (load?.diedSince)
     return reportAndWait(
       new UsageError('The config could not be loaded. Its next edit will be tried.'),
@@ -64,10 +65,10 @@ export async function runMirrorCommand(invocation: Invocation): Promise<number> 
 }
 
 async function loadAndRun(invocation: Invocation, load: Load | undefined): Promise<number> {
-  const { config, path } = await loadConfig(invocation);
-  if (config.watch) exitAtEnd();
+  const { config, path, reads } = await loadConfig(invocation);
+  if (config.watch) exitAtEnd(abandonedWork);
   const isReloaded = !!load?.isReload;
-  const file = { path, isNarrowed: isNarrowed(invocation), isReloaded, reloadsIfRacy: mayReloadIfRacy(load) };
+  const file = { path, reads, isNarrowed: isNarrowed(invocation), isReloaded, reloadsIfRacy: mayReloadIfRacy(load) };
   // `force` is for the start of a watch.
   if (isReloaded && invocation.options.force) config.force = false;
   try {

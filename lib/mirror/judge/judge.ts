@@ -71,6 +71,10 @@ function changedInput(
   if (then.depends !== now.depends) return { kind: 'depends' };
   const file = then.files?.find(([path, stamp]) => outputs.stamps.of(path) !== stamp);
   if (file) return { kind: 'input', path: file[0] };
+  const read = outputs.changedRead(want, then);
+  if (read?.input) return { kind: 'input', path: read.input };
+  // A try that is running, or that never came to its transform, has observed nothing.
+  if (read && kind !== 'running' && kind !== 'failed') return { kind: 'recipe', ingredient: ['option', 'observe'] };
   const question = then.questions?.find((one) => outputs.answerTo(one) !== one.answer);
   return question && { kind: question.about === 'file' ? 'input' : 'answer', path: question.path };
 }

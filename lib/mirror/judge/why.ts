@@ -2,9 +2,9 @@
 
 import { mayStat, TICK_MS } from '../../disk/stat.js';
 import { printable } from '../../messages.js';
-import { ALL_IN, pathOfInput } from '../known/inputs.js';
 import type { BuildState, Outputs } from '../known/outputs.js';
 import type { WantedOutput } from '../known/wanted.js';
+import { ALL_IN, pathOfInput, VARIABLE } from '../recipe/input.js';
 import { shownPath } from '../record/names.js';
 import type { Reason } from './judge.js';
 
@@ -29,10 +29,11 @@ function explain({ key, rule, step }: WantedOutput, reason: Reason, outputs: Out
       case 'edited':
         return `${isMain ? 'it' : shown(reason.path)} is not the file that was written`;
       case 'input': {
+        if (reason.path.startsWith(VARIABLE)) return `the variable ${reason.path.slice(VARIABLE.length)} has changed`;
         const members = reason.path.endsWith(ALL_IN) ? outputs.stamps.treeAt(pathOfInput(reason.path)).members : [];
         const [file, stat] = members.find(([, { kind }]) => kind === 'file') ?? [];
         const path = file && stat && stat.changed > writtenAt - TICK_MS ? file : reason.path;
-        return `${shown(path)} ${mayStat(path) ? 'has changed' : 'has gone'}`;
+        return `${shown(path)} ${mayStat(pathOfInput(path)) ? 'has changed' : 'has gone'}`;
       }
       case 'answer':
         return `the output of ${shown(reason.path)} has changed`;
@@ -43,7 +44,7 @@ function explain({ key, rule, step }: WantedOutput, reason: Reason, outputs: Out
       case 'recipe': {
         const [kind, name] = reason.ingredient;
         if (kind === 'outdated') return 'it was made by earlier code';
-        return `${kind === 'variable' ? `the variable ${name}` : name} has changed`;
+        return `${kind === 'variable' ? `the variable ${name}` : pathOfInput(name)} has changed`;
       }
     }
   };

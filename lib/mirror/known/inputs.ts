@@ -2,15 +2,12 @@
 // while a pass judges, and once more while it makes.
 
 import type { Dirent } from 'node:fs';
-import { mayList, mayStat, stampOf } from '../../disk/stat.js';
+import { mayStat, stampOf } from '../../disk/stat.js';
 import type { Stat } from '../../disk/stat.js';
 import { checksumOf } from '../../state/files.js';
+import { ALL_IN, pathOfInput, stampOfInput } from '../recipe/input.js';
 import type { Call } from '../rules/call.js';
 import { inputsBelow, mayListEntries } from '../rules/depends.js';
-
-/** An input is the absolute path of a file, or that of a folder with one of these after it. */
-export const NAMES_IN = '/.';
-export const ALL_IN = '/./.';
 
 /** A folder with all that is below it. Of the mirror's own files, only the names count. */
 export interface Tree {
@@ -62,14 +59,4 @@ export class InputStamps {
     members.sort(([, a], [, b]) => b.changed - a.changed);
     return { stamp: checksumOf(lines.sort().join('\0')), members };
   }
-}
-
-export function pathOfInput(input: string): string {
-  return input.endsWith(NAMES_IN) ? input.replace(/(?:\/\.)+$/, '') : input;
-}
-
-/** The stamp of a file, or `''` while it is missing. A folder stands for the names in it. */
-export function stampOfInput(path: string): string {
-  const stat = mayStat(path, true);
-  return !stat ? '' : stat.kind === 'folder' ? checksumOf((mayList(path) ?? []).sort().join('/')) : stampOf(stat);
 }

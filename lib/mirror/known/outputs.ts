@@ -1,15 +1,17 @@
 // The state of each output in this call, and what follows from it and the records: which files an output has, which
 // output has a path, and who has read what.
 
-import { folderOf, foldersAbove, isInside, PathMap } from '../../disk/paths.js';
+import { folderOf, foldersAbove, isAtOrInside, isInside, noteFolders, PathMap } from '../../disk/paths.js';
 import type { Scope } from '../../disk/paths.js';
 import { mayStat } from '../../disk/stat.js';
 import type { Pair } from '../../errors.js';
+import { ALL_IN, NAMES_IN, pathOfInput } from '../recipe/input.js';
 import type { Author, Entry, Inputs, OutputDependency } from '../record/entry.js';
 import { addTo, deleteFrom } from '../record/record.js';
 import type { Call } from '../rules/call.js';
-import { ALL_IN, InputStamps, NAMES_IN, pathOfInput } from './inputs.js';
+import { InputStamps } from './inputs.js';
 import { Manifest } from './manifest.js';
+import { ObservedReads } from './observed.js';
 import type { RecordSet } from './record-set.js';
 import type { Wanted, WantedOutput } from './wanted.js';
 
@@ -69,6 +71,9 @@ export interface BuildState {
 export class Outputs {
   readonly manifest: Manifest | undefined;
   readonly stamps: InputStamps;
+  /** Under `observe`. */
+  readonly observed: ObservedReads | undefined;
+  #foldersOfOutputs: Set<string> | undefined;
   readonly #states = new Map<string, State>();
   /** The keys of the outputs whose inputs have a path among their files or their questions. */
   readonly #dependents = new PathMap<Set<string>>();
@@ -82,6 +87,7 @@ export class Outputs {
     private readonly records: RecordSet,
   ) {
     this.stamps = new InputStamps(call, this.isOwn);
+    if (call.rules.some((rule) => call.observes(rule))) this.observed = new ObservedReads(call, records, this.stamps);
     if (call.manifest) this.manifest = new Manifest(call.manifest);
   }
 
@@ -150,6 +156,29 @@ export class Outputs {
   /** Whether this call has written what is at an absolute path, or is to. */
   readonly isOwn = (path: string): boolean =>
     this.call.isBookkeeping(path) || !!this.wanted.at(path) || !!this.records.get(path);
+
+  /** Call it once a pass knows what is wanted. */
+  refresh(): void {
+    this.#foldersOfOutputs = undefined;
+    this.observed?.refresh();
+  }
+
+  /** Whether it is the folder of a `to`, or one inside that, and outputs are to lie below it. */
+  isFolderOfOutputs(folder: string): boolean {
+    if (!this.#foldersOfOutputs) {
+      this.#foldersOfOutputs = new Set();
+      for (const { step } of this.wanted.byKey.values()) noteFolders(step.destination, this.#foldersOfOutputs);
+    }
+    return this.#foldersOfOutputs.has(folder) && this.call.folders.some((fixed) => isAtOrInside(folder, fixed));
+  }
+
+  /** Why what an output was seen to read no longer holds: the input that has changed, or that it was not observed at all. */
+  changedRead({ rule }: WantedOutput, { observed }: Inputs): { input?: string } | undefined {
+    if (!this.call.observes(rule)) return undefined;
+    if (!observed) return {};
+    const input = this.observed?.changeFor(observed, this.records.of(rule));
+    return input === undefined ? undefined : { input };
+  }
 
   /** The output that a question is about. */
   subjectOf({ about, path }: Omit<OutputDependency, 'answer'>): WantedOutput | undefined {

@@ -8,8 +8,9 @@ import { isSameFile, judge } from '../judge/judge.js';
 import { tellWhy } from '../judge/why.js';
 import type { BuildState } from '../known/outputs.js';
 import type { Task } from '../plan/dirty.js';
-import type { Inputs, OutputDependency, RecipeStamp } from '../record/entry.js';
+import type { Inputs, Observed, OutputDependency, RecipeStamp } from '../record/entry.js';
 import type { Job } from './job.js';
+import { Observation } from './observation.js';
 import { produce } from './produce.js';
 import type { Product } from './produce.js';
 import { Reads } from './reads.js';
@@ -37,6 +38,7 @@ type Dependency = Omit<OutputDependency, 'answer'>;
 
 export class Attempt {
   #reads: Reads | undefined;
+  #observed: Observed | undefined;
   #recipeAfter: (() => RecipeStamp) | undefined;
 
   constructor(
@@ -69,14 +71,22 @@ export class Attempt {
     }
   }
 
-  #produce(): Promise<Product[]> {
+  async #produce(): Promise<Product[]> {
     const { job } = this;
     const { want, reason, before } = this.task;
     const { build, tempFiles, looseEnds } = this.around;
     const reads = new Reads(want, before?.inputs ?? build.outputs.latestOf(want.key)?.inputs, build);
     this.#reads = reads;
     const ask: Workplace['ask'] = (about, path) => this.#ask({ about, path }, reads);
-    return produce(want, { build, tempFiles, looseEnds, job, reads, isRetry: reason?.kind === 'retry', ask });
+    const observation = build.call.observes(want.rule) ? new Observation(want, reads, build) : undefined;
+    const isRetry = reason?.kind === 'retry';
+    let products;
+    try {
+      products = await produce(want, { build, tempFiles, looseEnds, job, reads, observation, isRetry, ask });
+      return products;
+    } finally {
+      this.#observed = observation?.end(!!products);
+    }
   }
 
   /** With the change time that the source has now, if nothing else has changed. To make the output may have moved that. */
@@ -84,7 +94,13 @@ export class Attempt {
     const { want, inputs } = this.task;
     const now = mayStat(want.step.origin, true);
     const source = now && isSameFile(now, inputs.source) ? now : inputs.source;
-    return { ...inputs, source, recipe: this.#recipeAfter?.() ?? inputs.recipe, ...this.#reads?.inputs };
+    return {
+      ...inputs,
+      source,
+      recipe: this.#recipeAfter?.() ?? inputs.recipe,
+      ...this.#reads?.inputs,
+      observed: this.#observed,
+    };
   }
 
   /** For a task that may be dirty: waits for the outputs that it has read, and judges it again. */

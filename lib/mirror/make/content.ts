@@ -92,9 +92,9 @@ export class Content {
   async #call(name: string, work: (pair: Pair, build: Build) => unknown): Promise<Buffer | null> {
     const { from, to, params } = this.want.step.pair;
     this.place.job.signal.throwIfAborted();
-    const output = await this.place.job.waitForWork(
-      work({ from, to: shownPath(to), params: { ...params } }, this.#build()),
-    );
+    const { job, observation } = this.place;
+    const run = (build: Build): unknown => work({ from, to: shownPath(to), params: { ...params } }, build);
+    const output = await job.waitForWork(observation ? observation.run(run, this.#build()) : run(this.#build()));
     return output === null ? null : asBytes(output, `${name} must return`, 'it returned');
   }
 

@@ -36,6 +36,18 @@ function giveUpUnsettled(): void {
   setImmediate(() => {});
 }
 
+/** The work of transforms that were cancelled. They may still be tidying up. */
+const abandoned = new Set<Promise<unknown>>();
+
+function abandon(work: Promise<unknown>): void {
+  abandoned.add(work);
+  void work.catch(() => {}).then(() => abandoned.delete(work));
+}
+
+export function abandonedWork(): Promise<unknown> {
+  return Promise.allSettled(abandoned);
+}
+
 export class Job {
   readonly done: Promise<void>;
   isDone = false;
@@ -111,6 +123,7 @@ export class Job {
       return await Promise.race([interrupted, work]);
     } finally {
       this.#interrupt = undefined;
+      if (this.isCancelled) abandon(Promise.resolve(work));
       unsettled.delete(this);
       if (unsettled.size === 0) process.off('beforeExit', giveUpUnsettled);
     }

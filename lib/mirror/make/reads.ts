@@ -6,10 +6,10 @@ import { mayStat, stampOf, TICK_MS } from '../../disk/stat.js';
 import type { Stat } from '../../disk/stat.js';
 import { checksumOf } from '../../state/files.js';
 import { hashOfFile } from '../../state/saved.js';
-import { ALL_IN, stampOfInput } from '../known/inputs.js';
 import type { Tree } from '../known/inputs.js';
 import type { BuildState } from '../known/outputs.js';
 import type { WantedOutput } from '../known/wanted.js';
+import { ALL_IN, NAMES_IN, stampOfInput } from '../recipe/input.js';
 import type { Inputs, OutputDependency } from '../record/entry.js';
 
 /** The start of a stamp or an answer that fits nothing, so that the output is made once more. */
@@ -51,6 +51,18 @@ export class Reads {
     const output = outputs.at(path);
     if (output && output.key !== this.want.key) this.#dependOnOutput(path, output);
     if (!output && !call.isBookkeeping(path)) this.#dependOnFile(path);
+  }
+
+  /** The transform has listed this folder. */
+  dependOnNames(folder: string): void {
+    const stat = mayStat(folder, true);
+    this.#note(folder + NAMES_IN, stampOfInput(folder), stat ? [[folder, stat]] : []);
+  }
+
+  /** Whether it has named this absolute path, or a folder above it. */
+  has(path: string): boolean {
+    if (this.#files.size === 0) return false;
+    return this.#files.has(path) || [path, ...foldersAbove(path)].some((folder) => this.#files.has(folder + ALL_IN));
   }
 
   /** A compiler that fails gives no list of its inputs, so those of the try before still count. */

@@ -2,6 +2,7 @@
 
 import type { BuildState } from '../known/outputs.js';
 import type { Job } from './job.js';
+import type { Observation } from './observation.js';
 import type { Reads } from './reads.js';
 import type { TempFiles } from './temp-files.js';
 
@@ -18,6 +19,7 @@ export interface Workplace {
   looseEnds: LooseEnd[];
   job: Job;
   reads: Reads;
+  observation: Observation | undefined;
   isRetry: boolean;
   /** The absolute path of the output of a source: once that is made, or for a `name`, as soon as it is known. */
   ask(about: 'source' | 'name', source: string): Promise<string | null>;

@@ -5,6 +5,7 @@ import { realPathOf } from '../../disk/stat.js';
 import { quote } from '../../messages.js';
 import type { Events } from '../../watch/events.js';
 import type { BuildState } from '../known/outputs.js';
+import { pathOfInput } from '../recipe/input.js';
 import { changesBetween, isRacy } from '../recipe/project.js';
 import type { Checksums } from '../recipe/project.js';
 import { moved } from '../record/entry.js';
@@ -18,7 +19,7 @@ export class Reload extends Error {
     /** The files that `depends` names in full. */
     readonly named: string[],
   ) {
-    super(`${quote(path)} has changed.`);
+    super(`${quote(pathOfInput(path))} has changed.`);
   }
 }
 
@@ -51,7 +52,7 @@ export class Follower {
     const named = changesBetween(this.#namedAtStart, project.checksumsOf(this.#named)).find((path) =>
       this.#isInput(path),
     );
-    if (config) this.#reloadFor(ofProject ?? named);
+    if (config) this.#reloadIfChanged(ofProject ?? named);
     else this.#warnOf(ofProject, named);
     return rules.filter(({ program, recipe }) => {
       if (!now || !program || !recipe.followsProject) return false;
@@ -61,7 +62,12 @@ export class Follower {
     });
   }
 
-  #reloadFor(changed: string | undefined): void {
+  /** For an input that has changed, and that a compiler has taken from its cache. Only a new process has none. */
+  reloadFor(input: string): void {
+    this.build.call.fail(new Reload(input, false, this.#named));
+  }
+
+  #reloadIfChanged(changed: string | undefined): void {
     const { call } = this.build;
     const loaded = this.#unchecked.splice(0);
     const path = changed ?? loaded.find((one) => isRacy(one) && this.#isInput(one));
@@ -91,6 +97,6 @@ export class Follower {
 
   #isInput(path: string): boolean {
     const { call, outputs } = this.build;
-    return !call.rules.some(({ cwd }) => outputs.isOwn(moved(path, realPathOf(cwd), cwd)));
+    return !call.rules.some(({ cwd }) => outputs.isOwn(moved(pathOfInput(path), realPathOf(cwd), cwd)));
   }
 }

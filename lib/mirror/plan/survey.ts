@@ -9,6 +9,7 @@ import { HiddenFiles } from '../known/hidden.js';
 import type { BuildState } from '../known/outputs.js';
 import { scan } from '../known/scan.js';
 import type { Scan } from '../known/scan.js';
+import { pathOfInput } from '../recipe/input.js';
 import type { Rule } from '../rules/rule.js';
 import { Follower } from './follow.js';
 
@@ -51,11 +52,29 @@ export class Survey {
     return this.#thenTouchOthers(() => this.#search(run, false, onMissing), run);
   }
 
+  /** Call it once all outputs are made. Those that may have come from a cache are out of date for the next run. */
+  checkCaches(): void {
+    const { call, outputs } = this.build;
+    const [input] = outputs.observed?.log.cached ?? [];
+    if (input === undefined) return;
+    if (call.config && this.#follower) return this.#follower.reloadFor(input);
+    const message =
+      `${quote(pathOfInput(input))} has changed, but no transform has read it again, so a cache may hold the old one. ` +
+      'The next run makes those outputs again: start it in a new process. With a config file, named-glob mirror --watch does that by itself.';
+    call.options.onWarning?.({ code: 'WARN_STATE', message });
+  }
+
   /** Also touches what has read a file in the scope, and what has another recipe by now. */
   async #thenTouchOthers(search: () => Promise<Scan[]>, { scope }: Run): Promise<Scan[]> {
     try {
       const scans = await search();
-      for (const key of this.build.outputs.dependentsIn(scope)) this.touched.add(key);
+      const { wanted, outputs } = this.build;
+      for (const key of outputs.dependentsIn(scope)) this.touched.add(key);
+      outputs.refresh();
+      for (const want of outputs.observed ? wanted.byKey.values() : []) {
+        const inputs = outputs.stateOf(want.key)?.inputs;
+        if (inputs && outputs.changedRead(want, inputs)?.input) this.touched.add(want.key);
+      }
       return scans;
     } finally {
       // Also after a failure, which an edit of the config may mend.

@@ -231,7 +231,7 @@ function entriesOf(manifest: string, name: string, module: string): string[] {
 }
 
 /** A link to this package, or an import by its path, must not bring in all the variables that it reads. */
-function isOfThisPackage(path: string): boolean {
+export function isOfThisPackage(path: string): boolean {
   const top = /^.*(?=\/dist\/)/.exec(path)?.[0];
   return top !== undefined && nameOfPackage(`${top}/package.json`) === 'named-glob';
 }

@@ -5,8 +5,10 @@ import { runAtOnce } from '../../disk/pace.js';
 import { absolutePath, append, folderOf, foldersAbove, withSlashes } from '../../disk/paths.js';
 import { mayList, mayStat, realPathOf, stampOf } from '../../disk/stat.js';
 import { hashOfFile } from '../../state/saved.js';
+import type { ConfigFile } from '../config.js';
 import { CodeScanner, isFile } from './code.js';
 import type { Code, Given } from './code.js';
+import { InputFilter, inputOf, NAMES_IN, pathOfInput, stampOfInput } from './input.js';
 import { wordsOf } from './mentions.js';
 
 const LOCKFILES = ['package-lock.json', 'npm-shrinkwrap.json', 'pnpm-lock.yaml', 'yarn.lock', 'bun.lock', 'bun.lockb'];
@@ -24,6 +26,9 @@ export class Project {
   readonly scanner: CodeScanner;
   readonly #folders: string[];
   readonly #checksums = new Map<string, { stamp: string; checksum: string }>();
+  /** The inputs that the config was seen to read, and the modules among them. */
+  readonly #read: string[];
+  readonly #loaded: string[];
   #code: Code | undefined;
   #atStart: Checksums | undefined;
 
@@ -32,7 +37,14 @@ export class Project {
     private readonly entries: readonly string[],
     cwds: readonly string[],
     private readonly given?: Given,
+    reads: ConfigFile['reads'] = [],
   ) {
+    const filter = new InputFilter(cwds);
+    const counting = reads.flatMap(([path, access]) =>
+      [filter.pathOf(path) ?? []].flat().map((one) => ({ path: one, access })),
+    );
+    this.#read = counting.map(({ path, access }) => inputOf(path, access));
+    this.#loaded = counting.filter(({ access }) => access === 'module').map(({ path }) => path);
     this.scanner = new CodeScanner([...new Set([...cwds, absolutePath('')])]);
     this.#folders = [...new Set(cwds)];
   }
@@ -55,7 +67,7 @@ export class Project {
   /** The names that the code may look up in the environment. Code that is given to `node -e` has no file. */
   get words(): Set<string> {
     const inline = process.execArgv.filter((_, index, all) => /^(?:-e|-p|--eval|--print)$/.test(all[index - 1] ?? ''));
-    return new Set([...this.code.words, ...wordsOf(inline.join(' '))]);
+    return new Set([...this.code.words, ...this.scanner.scan(this.#loaded).words, ...wordsOf(inline.join(' '))]);
   }
 
   now(): Checksums {
@@ -64,7 +76,14 @@ export class Project {
 
   /** Where one of its files may come, change or go. */
   foldersOf(files: Checksums): string[] {
-    return [...new Set([...this.#folders, ...[...this.entries, ...files.keys()].map(folderOf)])];
+    return [
+      ...new Set([
+        ...this.#folders,
+        ...[...this.entries, ...files.keys()].map((input) =>
+          folderOf(input.endsWith(NAMES_IN) ? input : pathOfInput(input)),
+        ),
+      ]),
+    ];
   }
 
   /** Of those that are files. */
@@ -107,10 +126,12 @@ export class Project {
       ...packages,
       ...ofSettings.packages,
       ...envFiles(),
+      ...this.#read,
     ];
   }
 
   #checksumOf(path: string): string | undefined {
+    if (pathOfInput(path) !== path) return stampOfInput(path);
     const stat = mayStat(path, true);
     if (stat?.kind !== 'file') return undefined;
     if (stat.size > MOST_READ_BYTES) return `${stat.size}:${stat.modified}`;
@@ -147,7 +168,8 @@ export function changesBetween(then: Checksums, now: Checksums): string[] {
  * watch loads its config once more.
  */
 export function isRacy(path: string, start = performance.timeOrigin): boolean {
-  const changed = mayStat(path, true)?.changed ?? 0;
+  // Other programs change a folder all the time, and so does a mirror as it starts.
+  const changed = path.endsWith(NAMES_IN) ? 0 : (mayStat(path, true)?.changed ?? 0);
   return changed > start && changed <= Date.now() + 1;
 }
 

@@ -3,13 +3,13 @@
 import { absolutePath, append, isInside, lastName } from '../../disk/paths.js';
 import { realPathOf } from '../../disk/stat.js';
 import { checksumOf } from '../../state/files.js';
-import { hashOf } from '../../state/saved.js';
 import { findProgram } from '../../watch/program.js';
 import type { MirrorOptions } from '../config.js';
 import { NO_RECIPE } from '../record/entry.js';
 import type { RecipeStamp } from '../record/entry.js';
-import { behindShim, isScript, packageOf, YARN_FOLDER } from './code.js';
+import { behindShim, isScript, packageOf } from './code.js';
 import type { Code } from './code.js';
+import { pathOfInput, stampOfVariable } from './input.js';
 import { shellWordsOf, wordsOf } from './mentions.js';
 import { withRacyMarked } from './project.js';
 import type { Checksums, Project } from './project.js';
@@ -51,7 +51,7 @@ export class Recipe {
     this.#use(this.#take(() => now));
     const ingredients = Object.keys(this.stamp.parts ?? {}).map(readIngredient);
     return ingredients.flatMap(([kind, name]) =>
-      kind === 'file' || kind === 'argument' ? absolutePath(this.cwd, name) : [],
+      kind === 'file' || kind === 'argument' ? absolutePath(this.cwd, pathOfInput(name)) : [],
     );
   }
 
@@ -93,7 +93,7 @@ export class Recipe {
       if (before[ingredient] === now[ingredient] || before[ingredient] === WRITTEN) return false;
       if (kind === 'outdated') return before[ingredient] !== undefined;
       if (kind === 'argument' && isRunning) return false;
-      return kind === 'option' || kind === 'variable' || !isOwn(absolutePath(this.cwd, name));
+      return kind === 'option' || kind === 'variable' || !isOwn(absolutePath(this.cwd, pathOfInput(name)));
     };
     const ingredient = Object.keys({ ...now, ...before }).find(differs);
     return ingredient === undefined ? undefined : readIngredient(ingredient);
@@ -194,10 +194,9 @@ function readIngredient(ingredient: string): Ingredient {
   return [ingredient.slice(0, colon) as Ingredient[0], ingredient.slice(colon + 1)];
 }
 
-/** A value may be a secret, so only a checksum is kept. `_` is the shell's, and stands in all code. */
+/** `_` is the shell's, and stands in all code. */
 function variablesNamed(words: readonly Set<string>[]): string[][] {
   const all = new Set(words.flatMap((set) => [...set]));
   const names = [...all].filter((name) => name !== '_' && Object.hasOwn(process.env, name));
-  const valueOf = (name: string): string => (process.env[name] ?? '').replace(new RegExp(YARN_FOLDER, 'g'), '');
-  return names.map((name) => [name, hashOf(valueOf(name)).slice(0, 16)]);
+  return names.map((name) => [name, stampOfVariable(name)]);
 }

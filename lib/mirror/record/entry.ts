@@ -51,6 +51,29 @@ export interface OutputDependency {
   answer: string | null;
 }
 
+/** One thing that a transform was seen to read. It is a line in the log of its process. */
+export interface Read {
+  input: string;
+  stamp: string;
+  /** It counts for the outputs of this rule, and for those whose name has this ending. */
+  rule: string;
+  ending: string;
+  /** For an output's read of its own source: it counts only for the outputs of the rule whose source has this word. */
+  word?: string;
+  /** The place in the log of the read that has taken its place, or -1 if it has turned out not to count. */
+  until?: number;
+  /** The input has changed, and has not been read anew. So a cache may still hold it as it was at `stamp`. */
+  isSuspect?: true;
+}
+
+/** The reads that an output may have used: those that were in this log while it grew from `since` to `count`. */
+export interface Observed extends Pick<Read, 'rule' | 'ending'> {
+  log: string;
+  since: number;
+  count: number;
+  words?: string[];
+}
+
 /** All that goes into an output. */
 export interface Inputs {
   source: SourceStamp;
@@ -59,9 +82,10 @@ export interface Inputs {
   depends: string;
   /** Under `gather`: all sources, in their order. */
   gathered?: [path: string, stamp: string][];
-  /** These two are known only once it is made. `files` are what `build.depend` named. */
+  /** These three are known only once it is made. `files` are what `build.depend` named. */
   files?: [path: string, stamp: string][];
   questions?: OutputDependency[];
+  observed?: Observed;
 }
 
 /** A file as it was written. A large one has no `hash`, nor has one from an earlier version. */
@@ -121,7 +145,7 @@ export function encode({
   isNull,
   crosses,
 }: Entry): StoredEntry {
-  const { source, depends, gathered, files, questions } = inputs;
+  const { source, depends, gathered, files, questions, observed } = inputs;
   const stored: StoredEntry = [
     pair.from,
     pair.to,
@@ -137,6 +161,7 @@ export function encode({
     gathered,
     files,
     questions,
+    observed,
     earlier,
     name,
     hash,
@@ -174,9 +199,18 @@ export function decode(stored: StoredEntry, author: Author, shared: RecipeStamp,
     time: stored[5],
   };
   if (stored[6]) {
-    const { kind = 'file', recipe = shared, depends = '', gathered, files, questions, ...details } = stored[6];
+    const {
+      kind = 'file',
+      recipe = shared,
+      depends = '',
+      gathered,
+      files,
+      questions,
+      observed,
+      ...details
+    } = stored[6];
     Object.assign(entry, details);
-    Object.assign(entry.inputs, { recipe, depends, gathered, files, questions });
+    Object.assign(entry.inputs, { recipe, depends, gathered, files, questions, observed });
     entry.file.kind = kind;
   }
   return author.cwd === spelling.cwd && author.fixed === spelling.fixed ? entry : respell(entry, spelling);

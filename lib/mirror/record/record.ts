@@ -13,7 +13,7 @@ import { warnOfState } from '../../state/folder.js';
 import { takeLock } from '../../state/lock.js';
 import type { MirrorOptions } from '../config.js';
 import { decode, encode, isSameAuthor, NO_RECIPE, respellOutput, upgrade1, upgrade2 } from './entry.js';
-import type { Author, Entry, RecipeStamp, StoredEntry, StoredEntry1, StoredEntry2 } from './entry.js';
+import type { Author, Entry, Read, RecipeStamp, StoredEntry, StoredEntry1, StoredEntry2 } from './entry.js';
 import type { Names } from './names.js';
 import type { StateFolder } from './state-folder.js';
 
@@ -37,6 +37,8 @@ interface Line {
   files?: StoredEntry[];
   recipe?: RecipeStamp;
   forget?: string;
+  /** New or changed lines of a log of reads, each with its place. */
+  reads?: [log: string, reads: [place: number, read: Read][]];
   /** A run has started to write in these folders, or has tidied up there. */
   writing?: [tag: string, folders: string[] | null];
   making?: [path: string, making: Making | null];
@@ -58,6 +60,8 @@ export class MirrorRecord {
   readonly making = new Map<string, Making>();
   /** By source folder. Version 2 has noted the number of its device. */
   readonly mounts = new Map<string, string | number>();
+  /** By the id of each log: the reads of it that count for some entry. `cursors` say how far this process has added to it. */
+  readonly logs = new Map<string, { reads: Map<number, Read>; cursors: Map<string, number> }>();
   isWritable: boolean;
   /** The state folder cannot be written at all, and not only for now. */
   hasNoPlace = false;
@@ -179,7 +183,7 @@ export class MirrorRecord {
     this.#delete(path);
   }
 
-  note(line: Pick<Line, 'writing' | 'making' | 'mount'>): void {
+  note(line: Pick<Line, 'writing' | 'making' | 'mount' | 'reads'>): void {
     this.#write(line);
     this.#take(line, this.spelling);
   }
@@ -188,6 +192,8 @@ export class MirrorRecord {
   async shorten(): Promise<void> {
     if (!this.#file || !this.isWritable || this.#length <= 100 + this.entries.size * 1.2) return;
     this.#close();
+    const used = new Set([...this.entries.values()].map(({ inputs }) => inputs.observed?.log));
+    for (const id of this.logs.keys()) if (!used.has(id)) this.logs.delete(id);
     try {
       await StoredFile.rewrite(this.path, FORMAT, this.#storedLines());
       this.#length = 1 + this.entries.size;
@@ -212,7 +218,7 @@ export class MirrorRecord {
   }
 
   #take(
-    { files, recipe = NO_RECIPE, entries, outputs, forget, writing, making, mount, device, tag }: Line,
+    { files, recipe = NO_RECIPE, entries, outputs, forget, writing, making, mount, device, tag, reads }: Line,
     author: Author,
   ): void {
     const { spelling } = this;
@@ -223,6 +229,11 @@ export class MirrorRecord {
     else if (writing) this.writing.delete(writing[0]);
     if (making?.[1]) this.making.set(making[0], making[1]);
     else if (making) this.making.delete(making[0]);
+    if (reads) {
+      const log = this.logs.get(reads[0]) ?? { reads: new Map(), cursors: new Map() };
+      for (const [place, read] of reads[1]) log.reads.set(place, read);
+      this.logs.set(reads[0], log);
+    }
     if (device) this.mounts.set(...device);
     if (mount) this.mounts.set(...mount);
     if (tag === null) this.writing.clear();
@@ -246,7 +257,8 @@ export class MirrorRecord {
   }
 
   #clear(): void {
-    for (const map of [this.entries, this.writing, this.making, this.mounts, this.#hashed, this.#emitted]) map.clear();
+    for (const map of [this.entries, this.writing, this.making, this.mounts, this.logs, this.#hashed, this.#emitted])
+      map.clear();
     this.#bySource = undefined;
     this.#length = 0;
   }
@@ -292,6 +304,7 @@ export class MirrorRecord {
     for (const making of this.making) yield { making };
     for (const [folder, at] of this.mounts)
       yield typeof at === 'number' ? { device: [folder, at] } : { mount: [folder, at] };
+    for (const [id, { reads }] of this.logs) yield { reads: [id, [...reads].filter(([, { until }]) => until !== -1)] };
     yield* linesOf(this.entries.values());
   }
 
@@ -328,7 +341,8 @@ function fits({ author, inputs }: Entry, line: Line): boolean {
   return isSpelledAlike && isSameAuthor(author, line.author as Author) && inputs.recipe.id === (line.recipe?.id ?? '');
 }
 
-function lengthOf({ files }: Line): number {
+function lengthOf({ files, reads }: Line): number {
+  if (reads) return 1 + reads[1].length / 10;
   // An entry of a large group is as long as many others.
   return (files ?? []).reduce((length, stored) => length + 1 + (stored[6]?.gathered?.length ?? 0) / 10, 1);
 }

@@ -3,7 +3,8 @@
 import { absolutePath, append, foldersAbove, isAtOrInside, lastName } from '../../disk/paths.js';
 import { ignoresCase, mayStat, realPathOf } from '../../disk/stat.js';
 import { OptionError } from '../../errors.js';
-import { quote } from '../../messages.js';
+import { quote, setting } from '../../messages.js';
+import { startObserving } from '../../observe/wrappers.js';
 import { foldCase } from '../../pattern/index.js';
 import { cwdOf } from '../../search/options.js';
 import { Events } from '../../watch/events.js';
@@ -32,6 +33,7 @@ export class Call {
   /** By where their search starts, with letter case folded. */
   readonly #rulesByStart = new Map<string, Set<Rule>>();
   readonly #stop = new AbortController();
+  #stopObserving: (() => void) | undefined;
   #fatal: Error | undefined;
 
   constructor(
@@ -58,6 +60,25 @@ export class Call {
       author.config = this.identity;
       sources.reserved.own = this.manifest ? [state.path, this.manifest] : [state.path];
     }
+  }
+
+  /** Whether what the transforms of a rule read is noted. A `key` takes the place of that. */
+  observes({ recipe }: Rule): boolean {
+    return !!this.#stopObserving && recipe.isInMemory && recipe.followsProject;
+  }
+
+  /** Under `observe`, call it before anything else. It lasts until `stopObserving`. */
+  startObserving(): void {
+    if (!this.options.observe || !this.rules.some(({ recipe }) => recipe.isInMemory && recipe.followsProject)) return;
+    this.#stopObserving = startObserving();
+    if (this.#stopObserving) return;
+    const message = `What transforms read cannot be seen here, since node:fs cannot be wrapped. Name their inputs in depends, and add ${setting('observe', false)}`;
+    this.options.onWarning?.({ code: 'WARN_STATE', message });
+  }
+
+  stopObserving(): void {
+    this.#stopObserving?.();
+    this.#stopObserving = undefined;
   }
 
   /** In their order, the rules whose search may come to an absolute path. */

@@ -81,6 +81,10 @@ export class Depends {
     return [...(this.#tracker?.matches.keys() ?? [])];
   }
 
+  has(path: string): boolean {
+    return !!this.#tracker?.matches.has(path);
+  }
+
   /** The absolute paths that its patterns name in full. */
   get named(): string[] {
     const { list, options, cwd } = this.#searcher;

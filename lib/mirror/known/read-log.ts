@@ -1,0 +1,163 @@
+// What the transforms of this process have been seen to read. Compilers keep caches, so only the first page that needs a
+// layout reads it, and any later one may have used it unseen. So there is one log, and an output notes how long that was.
+//
+//   log:  0 layout.njk   1 nav.njk   2 layout.njk, read anew after an edit
+//   a.html: count 1, so it used 0.   b.html: count 2, so 0 and 1.   c.html: since 3, so 1 and 2.
+
+import { randomUUID } from 'node:crypto';
+import { runAtOnce } from '../../disk/pace.js';
+import { isFresh, mayStat, stampOf } from '../../disk/stat.js';
+import { hashOfFile } from '../../state/saved.js';
+import { pathOfInput, stampOfInput } from '../recipe/input.js';
+import type { Observed, Read } from '../record/entry.js';
+import { addTo } from '../record/record.js';
+import type { InputStamps } from './inputs.js';
+
+type Audience = Pick<Read, 'rule' | 'ending' | 'word'>;
+
+/** A read that no later one has taken the place of. */
+export interface LiveRead {
+  place: number;
+  read: Read;
+  /** How many tries have made it, and have not named the file themselves. */
+  claims: number;
+  /** Node never reads a module twice, whatever it seems to do. */
+  isModule: boolean;
+  /** For a suspect: the stamp that its input had when it became one, and whether an output has been made since. */
+  suspicion?: { stamp: string; isUsed: boolean };
+}
+
+/** Caches outlive a call, and so do these. There is one for each folder that calls work in. */
+const LOGS = new Map<string, ReadLog>();
+
+export class ReadLog {
+  readonly id = randomUUID().slice(-12);
+  readonly reads: Read[] = [];
+  /** The place of each read that was added or changed, in that order. */
+  readonly changes: number[] = [];
+  /** By rule: the words of its reads, under their first run of letters. */
+  readonly words = new Map<string, Map<string, Set<string>>>();
+  /** By path, and then by input and audience. */
+  readonly #live = new Map<string, Map<string, LiveRead>>();
+  readonly #suspects = new Set<LiveRead>();
+  readonly #written = new Set<string>();
+
+  static of(cwd: string): ReadLog {
+    if (!LOGS.has(cwd)) LOGS.set(cwd, new ReadLog());
+    return LOGS.get(cwd) as ReadLog;
+  }
+
+  /** Call it just before the read. */
+  note(input: string, audience: Audience, isModule: boolean): LiveRead | undefined {
+    const path = pathOfInput(input);
+    if (this.#written.has(path) && !isModule) return undefined;
+    const key = JSON.stringify([input, audience]);
+    const ofPath = this.#live.get(path) ?? new Map<string, LiveRead>();
+    this.#live.set(path, ofPath);
+    let live = ofPath.get(key);
+    if (!live || live.read.until === -1) {
+      const read = { input, stamp: stampOfRead(input), ...audience };
+      ofPath.set(key, (live = { place: this.#add(read), read, claims: 0, isModule }));
+      if (audience.word) this.#addWord(audience.rule, audience.word);
+    } else if (live.read.isSuspect && !live.isModule && !isModule) this.#replace(live, stampOfRead(input), undefined);
+    live.isModule ||= isModule;
+    return live;
+  }
+
+  /** What a transform writes is no input, or a build would never come to rest. */
+  noteWritten(path: string): void {
+    this.#written.add(path);
+    for (const live of this.#live.get(path)?.values() ?? []) if (!live.isModule) this.retract(live);
+  }
+
+  retract(live: LiveRead): void {
+    live.read.until = -1;
+    this.changes.push(live.place);
+    this.#suspects.delete(live);
+  }
+
+  /** Makes a suspect of each read whose input has changed. One that is gone is just noted so. */
+  refresh(stamps: InputStamps): void {
+    for (const live of this.liveReads()) {
+      const { read, suspicion } = live;
+      const now = stamps.of(read.input);
+      if (suspicion ? suspicion.stamp === now : !read.isSuspect && !hasChanged(read, now)) continue;
+      if (now === '') this.#replace(live, now, undefined);
+      else this.#replace(live, read.stamp, { stamp: now, isUsed: false });
+    }
+  }
+
+  /** At the start of a call, which may have new caches: every suspect gets another chance to be read. */
+  forgetSuspicions(): void {
+    for (const live of this.#suspects) live.suspicion = undefined;
+    this.#suspects.clear();
+  }
+
+  /** Call it once an output is made. */
+  noteUse(observed: Observed): void {
+    for (const { read, place, suspicion } of this.#suspects)
+      if (suspicion && place < observed.since && countsFor(read, place, observed)) suspicion.isUsed = true;
+  }
+
+  /** Once all outputs are made: the inputs that have changed, and that none of those has read anew. */
+  get cached(): string[] {
+    return [...this.#suspects].filter(({ suspicion }) => suspicion?.isUsed).map(({ read }) => read.input);
+  }
+
+  *liveReads(): Generator<LiveRead> {
+    for (const ofPath of this.#live.values())
+      for (const live of ofPath.values()) if (live.read.until !== -1) yield live;
+  }
+
+  #add(read: Read): number {
+    this.changes.push(this.reads.length);
+    return this.reads.push(read) - 1;
+  }
+
+  #replace(live: LiveRead, stamp: string, suspicion: LiveRead['suspicion']): void {
+    const read: Read = { ...live.read, stamp, isSuspect: suspicion && true };
+    live.read.until = this.reads.length;
+    this.changes.push(live.place);
+    Object.assign(live, { read, place: this.#add(read), suspicion });
+    if (suspicion) this.#suspects.add(live);
+    else this.#suspects.delete(live);
+  }
+
+  #addWord(rule: string, word: string): void {
+    const words = this.words.get(rule) ?? new Map<string, Set<string>>();
+    this.words.set(rule, words);
+    addTo(words, runsOfLetters(word)[0] ?? '', word);
+  }
+}
+
+export function runsOfLetters(text: string): string[] {
+  return text.match(new RegExp('[\\p{L}\\p{N}_]+', 'gu')) ?? [];
+}
+
+/** Whether an output may have used the read at this place of its log. */
+export function countsFor(read: Read, place: number, observed: Observed): boolean {
+  // A suspect stops counting once it is read anew. Another read may have been used until the try ended.
+  const wasLive = (read.until ?? Infinity) >= (read.isSuspect ? observed.count : observed.since);
+  if (place >= observed.count || !wasLive) return false;
+  if (read.word !== undefined) return read.rule === observed.rule && !!observed.words?.includes(read.word);
+  return read.rule === observed.rule || read.ending === observed.ending;
+}
+
+/** A second write in one tick of the clock leaves a stamp as it is. So that of a fresh file has its hash too. */
+function stampOfRead(input: string): string {
+  const stat = mayStat(input, true);
+  return stat?.kind === 'file' && isFresh(stat) ? `${stampOf(stat)}#${hashOfInput(input)}` : stampOfInput(input);
+}
+
+export function hasChanged({ input, stamp }: Read, now: string): boolean {
+  const [then, hash] = stamp.split('#');
+  return then !== now || (hash !== undefined && hash !== hashOfInput(input));
+}
+
+function hashOfInput(path: string): string {
+  try {
+    return runAtOnce(hashOfFile(path)).slice(0, 16);
+  } catch {
+    return '';
+  }
+}
