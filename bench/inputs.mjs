@@ -4,7 +4,7 @@ import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { printTable, race } from './measure.mjs';
-import { COMMAND, scratch } from './places.mjs';
+import { COMMAND, here, scratch } from './places.mjs';
 import { makeTree } from './tree.mjs';
 
 const named = (size, ...forms) =>
@@ -58,4 +58,27 @@ export async function inputs() {
     rows.push({ Many: label, ...times, ratio: times['five times as many'] / times.small, 'state (MB)': bytes / 1e6 });
   }
   printTable('Nothing to do, as whole processes (ms)', rows);
+}
+
+export async function observe() {
+  const config = `import { createRequire } from 'node:module';
+    const [sass, pug] = ['sass', 'pug'].map(createRequire(${JSON.stringify(here('../package.json'))}));
+    export default { rules: [
+      { from: 'src/:n.scss', to: 'dist/:n.css', transform: (_, __, { source }) => sass.compile(source).css },
+      { from: 'src/:n.pug', to: 'dist/:n.html', transform: (_, __, { source }) => pug.renderFile(source) },
+    ] };`;
+  const { cwd, run } = projectWith('observe', named(200, 'src/#.scss'), config, "@use '../parts/base';");
+  makeTree(cwd, ['parts/_base.scss'], '@for $n from 1 through 50 { .a#{$n} { width: $n * 1px; } }');
+  makeTree(cwd, named(200, 'src/#.pug'), 'include ../parts/list');
+  makeTree(cwd, ['parts/list.pug'], 'each n in [1, 2, 3]\n  p= n');
+  const check = (printed) => {
+    if (printed.split('\n').length !== 401) throw new Error('Not every output was made.');
+  };
+  const times = await race(
+    { observed: () => run('--force'), '`--no-observe`': () => run('--force', '--no-observe') },
+    { rounds: 9, check },
+  );
+  printTable('200 Sass sheets and 200 Pug pages, as whole processes (ms)', [
+    { ...times, ratio: times.observed / times['`--no-observe`'] },
+  ]);
 }

@@ -16,7 +16,7 @@ import { code, here, treeOf } from './places.mjs';
 import { literals, routes } from './routes.mjs';
 import { GENERATED, INSTALLED } from './searches.mjs';
 import { serve } from './serving.mjs';
-import { inputs } from './inputs.mjs';
+import { inputs, observe } from './inputs.mjs';
 import { copy, growth, journal, mirror, pause, slow } from './transfers.mjs';
 import { filesOf } from './tree.mjs';
 import { pipeline, sweeps, watch } from './watching.mjs';
@@ -151,6 +151,7 @@ const SECTIONS = {
   mirror,
   growth,
   inputs,
+  observe,
   gather,
   watch,
   sweeps,

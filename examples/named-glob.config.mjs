@@ -5,8 +5,7 @@ import { defineConfig } from 'named-glob';
 import * as sass from 'sass';
 
 async function style(content, pair, build) {
-  const { css, loadedUrls } = await sass.compileAsync(build.source);
-  build.depend(...loadedUrls);
+  const { css } = await sass.compileAsync(build.source);
   return css;
 }
 
@@ -21,6 +20,7 @@ async function script(content, { from, params }, build) {
     write: false,
     logLevel: 'silent',
   });
+  // esbuild reads in a process of its own, where the mirror cannot see it.
   build.depend(...Object.keys(metafile.inputs));
   const [map, code] = outputFiles;
   build.emit(`${params.module}.js.map`, map.contents);

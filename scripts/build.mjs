@@ -28,7 +28,11 @@ function tsc(...args) {
 function requireOnFirstUse(code) {
   const lazy = code.replace(/^const ([\w$]+) = (require\('[^']+'\));$/gm, 'let $1 = onFirstUse(() => ($1 = $2));');
   const helper = `const onFirstUse = (load) =>
-  new Proxy(() => {}, { get: (_, key) => load()[key], apply: (_, self, args) => load()(...args) });`;
+  new Proxy(() => {}, {
+    get: (_, key) => load()[key],
+    set: (_, key, value) => Reflect.set(load(), key, value),
+    apply: (_, self, args) => load()(...args),
+  });`;
   return lazy === code ? code : lazy.replace("'use strict';", `$&\n\n${helper}`);
 }
 

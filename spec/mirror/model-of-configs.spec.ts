@@ -1,4 +1,4 @@
-// One config under random edits of itself and of its sources, with kills. After each round, `prune` or `clean` has left
+// One config under random edits of itself, its sources and cached partials, with kills. After each round, `prune` or `clean` has left
 // exactly the outputs of a build from nothing, and nothing is left to do.
 
 import fs from 'node:fs';
@@ -10,7 +10,7 @@ import { makeTree, readTree, writeTree } from '../support/tree';
 import { until } from '../support/wait';
 
 const CONFIG = 'named-glob.config.cjs';
-const FILES = ['a/x.txt', 'a/d/y.txt', 'a/z.css', 'b/x.txt', 'b/w.txt'];
+const FILES = ['a/x.txt', 'a/d/y.txt', 'a/z.css', 'b/x.txt', 'b/w.txt', 'parts/1', 'parts/2'];
 
 /** Each slot of the config has one of these rules, or none. */
 const SLOTS = [
@@ -28,7 +28,12 @@ const SLOTS = [
     "{ from: 'b/*.txt', to: 'dist/three/all', gather: true }",
   ],
   ["{ from: 'a/*.css', to: 'dist/four/', references: true, transform: (text) => text + 'url(../b/w.txt)' }"],
+  ["{ from: '[ab]/:n.txt', to: 'dist/five/:{@n}', transform: (text) => text + part(1 + (text.length % 2)) }"],
 ];
+
+/** As a compiler does, it reads each partial once, and never looks at it again. */
+const PRELUDE = `const cache = {}, fs = require('fs');
+  const part = (name) => (cache[name] ??= fs.existsSync('parts/' + name) ? String(fs.readFileSync('parts/' + name)) : '');`;
 
 /** `clean` knows only the rules that there are, so under it each slot keeps a rule that covers its folder. */
 function configOf(picks: number[], way: string) {
@@ -39,7 +44,7 @@ function configOf(picks: number[], way: string) {
     .filter(Boolean)
     .join(',\n')
     .replaceAll('dist/', way === 'prune' && picks[0] > 6 ? 'dist/moved/' : 'dist/');
-  return `module.exports = { ${way}: true, allowEmpty: true, rules: [${text}] }; // ${picks}`;
+  return `${PRELUDE} module.exports = { ${way}: true, allowEmpty: true, rules: [${text}] }; // ${picks}`;
 }
 
 const ROUNDS = fc.array(
@@ -56,7 +61,10 @@ const ROUNDS = fc.array(
 function model(way: string) {
   const cwd = makeTree({
     ...Object.fromEntries(FILES.map((path) => [path, path])),
-    [CONFIG]: configOf([0, 0, 0, 0], way),
+    [CONFIG]: configOf(
+      SLOTS.map(() => 0),
+      way,
+    ),
   });
   const outputsIn = (folder: string) => {
     const files = fs.existsSync(`${folder}/dist`) ? Object.entries(readTree(`${folder}/dist`)) : [];

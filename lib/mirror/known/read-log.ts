@@ -13,7 +13,7 @@ import type { Observed, Read } from '../record/entry.js';
 import { addTo } from '../record/record.js';
 import type { InputStamps } from './inputs.js';
 
-type Audience = Pick<Read, 'rule' | 'ending' | 'word'>;
+type Audience = Pick<Read, 'rule' | 'ending' | 'word' | 'output'>;
 
 /** A read that no later one has taken the place of. */
 export interface LiveRead {
@@ -139,8 +139,8 @@ export function countsFor(read: Read, place: number, observed: Observed): boolea
   // A suspect stops counting once it is read anew. Another read may have been used until the try ended.
   const wasLive = (read.until ?? Infinity) >= (read.isSuspect ? observed.count : observed.since);
   if (place >= observed.count || !wasLive) return false;
-  if (read.word !== undefined) return read.rule === observed.rule && !!observed.words?.includes(read.word);
-  return read.rule === observed.rule || read.ending === observed.ending;
+  if (read.word === undefined) return read.rule === observed.rule || read.ending === observed.ending;
+  return read.rule === observed.rule && (read.output === observed.output || !!observed.words?.includes(read.word));
 }
 
 /** A second write in one tick of the clock leaves a stamp as it is. So that of a fresh file has its hash too. */

@@ -109,13 +109,15 @@ export class Observation implements Listener {
       count: log.reads.length,
       ...this.#audience,
       words: this.#words(),
+      output: log.words.has(this.#audience.rule) ? this.want.step.destination : undefined,
     };
     log.noteUse(result);
     return result;
   }
 
   #claim(input: string, word: string | undefined, isModule: boolean): void {
-    const live = this.#reads.log.note(input, { ...this.#audience, word }, isModule);
+    const output = word === undefined ? undefined : this.want.step.destination;
+    const live = this.#reads.log.note(input, { ...this.#audience, word, output }, isModule);
     if (!live || this.#claimed.has(live)) return;
     this.#claimed.add(live);
     live.claims++;

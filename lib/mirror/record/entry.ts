@@ -58,8 +58,9 @@ export interface Read {
   /** It counts for the outputs of this rule, and for those whose name has this ending. */
   rule: string;
   ending: string;
-  /** For an output's read of its own source: it counts only for the outputs of the rule whose source has this word. */
+  /** For an output's read of its own source: it counts for that `output`, and for those of the rule whose source has this word. */
   word?: string;
+  output?: string;
   /** The place in the log of the read that has taken its place, or -1 if it has turned out not to count. */
   until?: number;
   /** The input has changed, and has not been read anew. So a cache may still hold it as it was at `stamp`. */
@@ -72,6 +73,8 @@ export interface Observed extends Pick<Read, 'rule' | 'ending'> {
   since: number;
   count: number;
   words?: string[];
+  /** Its name, once any output of the rule has read its own source. */
+  output?: string;
 }
 
 /** All that goes into an output. */

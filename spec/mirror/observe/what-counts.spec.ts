@@ -1,0 +1,160 @@
+// Which observed reads make which outputs again, and that the wrappers leave no trace.
+
+import childProcess from 'node:child_process';
+import fs from 'node:fs';
+import { tmpdir } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { promisify } from 'node:util';
+import { node } from '../../support/command';
+import { project } from '../../support/mirror';
+import { makeTree } from '../../support/tree';
+import { until } from '../../support/wait';
+
+/** A project whose `again` runs one rule, and whose `read` is that of a compiler. */
+function observing(tree, transform, more = {}) {
+  const made = project(tree);
+  const at = (path: string) => `${made.cwd}/${path}`;
+  const read = (path: string) => fs.readFileSync(at(path), 'utf8');
+  const rule = {
+    from: 'src/*',
+    to: 'dist/',
+    transform: async (_, { from }, build) => String(await transform({ at, read, from, build })),
+    ...more,
+  };
+  const config = { observe: true, rules: [rule] };
+  return { ...made, config, again: (options = {}) => made.run({ ...config, ...options }) };
+}
+
+test.each([
+  ['a file', ({ read }) => read('p/x'), { 'p/x': 'new' }],
+  ['a stream', ({ at }) => fs.createReadStream(at('p/x')).toArray(), { 'p/x': 'new' }],
+  ['a promise', ({ at }) => fs.promises.readFile(at('p/x')), { 'p/x': 'new' }],
+  ['a callback', ({ at }) => promisify(fs.readFile)(at('p/x')), { 'p/x': 'new' }],
+  ['a listing', ({ at }) => fs.readdirSync(at('p')), { 'p/y': '' }],
+  ['a deep listing', ({ at }) => fs.readdirSync(at('p'), { recursive: true }), { 'p/d/y': '' }],
+  ['a look for a path', ({ at }) => fs.existsSync(at('p/y')), { 'p/y': '' }],
+  ['a read that fails', ({ at }) => fs.promises.readFile(at('p/y')).catch(() => ''), { 'p/y': 'new' }],
+  ['a size', ({ at }) => fs.statSync(at('p/x')).size, { 'p/x': 'longer' }],
+])('%s counts', async (_, transform, edit) => {
+  const { again, write, codes } = observing(['src/a', 'p/x', 'p/d/x'], transform);
+  expect([await again(), await again()]).toEqual([['+dist/a'], []]);
+  write(edit);
+  expect([await again(), await again(), codes()]).toEqual([['+dist/a'], [], []]);
+});
+
+test.each([
+  ['an installed file', ({ read }) => read('node_modules/m/x'), { 'node_modules/m/x': 'new' }, {}],
+  ['the content of a file that is only looked for', ({ at }) => fs.existsSync(at('p/x')), { 'p/x': 'new' }, {}],
+  ['a file that it writes', ({ at, read }) => (read('p/x'), fs.writeFileSync(at('p/x'), `${Math.random()}`)), {}, {}],
+  ['anything, with a key', ({ read }) => read('p/x'), { 'p/x': 'new' }, { key: 'k' }],
+])('%s does not', async (_, transform, edit, more) => {
+  const { again, write } = observing(['src/a', 'src/b', 'p/x', 'node_modules/m/x'], transform, more);
+  await again();
+  write(edit);
+  expect(await again()).toEqual([]);
+});
+
+test('nor does the temporary folder outside the project', async () => {
+  const outside = fs.mkdtempSync(`${tmpdir()}/outside-`);
+  const { again } = observing(['src/a'], () => fs.readdirSync(outside));
+  await again();
+  fs.rmdirSync(outside);
+  expect(await again()).toEqual([]);
+});
+
+test('a file that is given to depend counts for that output alone, though others run meanwhile', async () => {
+  const { again, write } = observing(['src/a', 'src/b', 'p/a', 'p/b'], async ({ read, from, build }) => {
+    const part = from.replace('src', 'p');
+    const text = read(part);
+    await sleep(from === 'src/a' ? 50 : 0);
+    build.depend(part);
+    return text;
+  });
+  await again();
+  write({ 'p/a': 'new' });
+  expect(await again()).toEqual(['+dist/a']);
+});
+
+test('a read of its own source counts for the outputs that name it', async () => {
+  const { again, write } = observing(
+    { 'src/base-page.x': '', 'src/b.x': 'extends base-page', 'src/c.x': 'base' },
+    ({ read, from }) => read(from),
+  );
+  await again({ concurrency: 1, sort: 'path' });
+  write({ 'src/c.x': 'new' });
+  expect(await again()).toEqual(['+dist/c.x']);
+  write({ 'src/b.x': 'extends base-page again' });
+  expect(await again()).toEqual(['+dist/b.x']);
+  write({ 'src/base-page.x': 'new' });
+  expect(await again()).toEqual(['+dist/b.x', '+dist/base-page.x']);
+});
+
+test('a read counts for other rules where their outputs have the same ending', async () => {
+  const { run, write, config } = observing(['src/a.css', 'more/b.css', 'more/c.png', 'p/x'], ({ read }) => read('p/x'));
+  const both = {
+    ...config,
+    concurrency: 1,
+    rules: [...config.rules, { from: 'more/*', to: 'dist/', transform: String }],
+  };
+  await run(both);
+  write({ 'p/x': 'new' });
+  expect(await run(both)).toEqual(['+dist/a.css', '+dist/b.css']);
+});
+
+test('the first observed run makes again what was made without', async () => {
+  const { again } = observing(['src/a'], () => '');
+  await again({ observe: false });
+  expect([await again(), await again(), await again({ observe: false })]).toEqual([['+dist/a'], [], []]);
+});
+
+test('a watch of a library call warns of a cache, comes to rest, and leaves the outputs to the next run', async () => {
+  let cache: string;
+  const { watch, write, config, warnings, again, outputs } = observing(
+    ['src/a', 'src/b', 'p/x'],
+    ({ read }) => (cache ??= read('p/x')),
+  );
+  const { stop, updates } = await watch(config);
+  write({ 'p/x': 'new' });
+  await until(() => expect(warnings).toMatchObject([{ code: 'WARN_STATE', message: expect.stringContaining('p/x') }]));
+  await sleep(200);
+  await stop();
+  expect(updates.length).toBeLessThan(4);
+  cache = undefined;
+  await again();
+  expect([outputs(), await again()]).toEqual([{ a: 'new', b: 'new' }, []]);
+});
+
+test.each([
+  [{}, ['WARN_STALE']],
+  [{ depends: [] }, []],
+])('a transform that starts a process, with %j, gets %j', async (more, expected) => {
+  const { again, codes } = observing(
+    ['src/a', 'src/b'],
+    () => childProcess.execFileSync(process.execPath, ['-v']),
+    more,
+  );
+  await again();
+  expect(codes()).toEqual(expected);
+});
+
+test('the wrappers keep each property, and are gone after calls that overlap or fail', async () => {
+  const functions = () => [fs.readFileSync, fs.exists, fs.promises.stat, fs.realpath.native, childProcess.spawnSync];
+  const before = functions();
+  const shapeOf = (one) => Reflect.ownKeys(one).map((key) => one[key]);
+  const slow = observing(['src/a'], async ({ at }) => {
+    await sleep(100);
+    expect(fs.readFileSync).not.toBe(before[0]);
+    expect(functions().map(shapeOf)).toEqual(before.map(shapeOf));
+    expect(() => fs.readFileSync(at('none'))).toThrow('ENOENT');
+  });
+  const failing = observing(['src/a'], () => Promise.reject(new Error('It fails.')));
+  const ends = await Promise.allSettled([slow.again(), failing.again()]);
+  expect(ends.map(({ status }) => status)).toEqual(['fulfilled', 'rejected']);
+  functions().forEach((one, index) => expect(one).toBe(before[index]));
+});
+
+test('a call with no transform loads no wrappers', () => {
+  const script = `require('.').mirror('a', 'dist/', { observe: true, cwd: process.argv[1] })
+    .then(() => console.log(Object.keys(require.cache).filter((path) => /chunks.(mirror|observe)/.test(path)).length))`;
+  expect(node(['-e', script, makeTree(['a'])]).stdout).toBe('1\n');
+});
