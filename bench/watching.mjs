@@ -113,7 +113,12 @@ export async function pipeline() {
     fs.symlinkSync(here('..'), `${cwd}/node_modules/named-glob`);
     for (const name of ['esbuild', 'sass'])
       fs.symlinkSync(here(`../node_modules/${name}`), `${cwd}/node_modules/${name}`);
-    fs.copyFileSync(here('../examples/named-glob.config.mjs'), `${cwd}/named-glob.config.mjs`);
+    // An observed partial would count for the sheets of all modules.
+    const example = fs.readFileSync(here('../examples/named-glob.config.mjs'), 'utf8');
+    fs.writeFileSync(
+      `${cwd}/named-glob.config.mjs`,
+      example.replace('transform: style', "depends: 'modules/:module/*.scss', $&"),
+    );
 
     const config = (await import(pathToFileURL(`${cwd}/named-glob.config.mjs`))).default;
     let [calls, reads] = [0, 0];

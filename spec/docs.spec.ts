@@ -1,14 +1,15 @@
 // Holds the README, docs/ and the help to the product: their examples run, their links work, and their tables are whole.
 
+import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import * as api from '../lib/api';
 import { FLAGS } from '../lib/cli/flags';
 import { PAGES as HELP } from '../lib/cli/commands/help';
-import { command, node } from './support/command';
-import { table } from './support/system';
-import { listTree, makeTree, PROJECT } from './support/tree';
+import { COMMAND, command, node } from './support/command';
+import { needs, table } from './support/system';
+import { listTree, makeTree, PROJECT, readTree, writeTree } from './support/tree';
 
 const PAGES = ['README.md', ...fs.readdirSync(join(PROJECT, 'docs')).map((name) => `docs/${name}`)];
 const read = (path: string) => fs.readFileSync(join(PROJECT, path), 'utf8');
@@ -17,7 +18,8 @@ const read = (path: string) => fs.readFileSync(join(PROJECT, path), 'utf8');
 const FILES = `README.md a.jpeg assets/CNAME reads/liver_R1.fq reads/liver_R2.fq reads/lung_R1.fq
   assets/css/app.css assets/logo.svg img/logo-16.png in/2024-cat.jpg locales/en/shop.json
   locales/fr/shop.json modules/shop/main.scss modules/shop/public/css/a.css node_modules/@scope/tool/package.json
-  node_modules/plain/package.json pages/about.tsx pages/users/[id]/index.tsx photos/IMG_9.jpg photos/IMG_10.jpg
+  node_modules/plain/package.json app/page.tsx app/(shop)/cart/page.tsx app/users/[id]/page.tsx
+  packages/ui/src/button.css table/year=2024/city=Oslo/a.csv photos/IMG_9.jpg photos/IMG_10.jpg
   src/home.ts src/img/a.png src/site.css src/ui/UserCard.tsx`.split(/\s+/);
 
 /** Above the tree, stand-ins for the installed packages. They are no links, since Wine makes none. */
@@ -26,11 +28,25 @@ function exampleTree() {
   const above = makeTree({
     'node_modules/named-glob/package.json': '{ "exports": "./index.mjs" }',
     'node_modules/named-glob/index.mjs': `export * from '${built}'; export { default } from '${built}';`,
+    ...Object.fromEntries(
+      ['postcss', 'postcss-import', 'nunjucks'].flatMap((name) => [
+        [`node_modules/${name}/package.json`, '{ "main": "index.js" }'],
+        [
+          `node_modules/${name}/index.js`,
+          `module.exports = require(${JSON.stringify(join(PROJECT, 'node_modules', name))});`,
+        ],
+      ]),
+    ),
     'node_modules/sass/package.json': '{ "exports": "./index.mjs" }',
     'node_modules/sass/index.mjs': `export * from '${pathToFileURL(join(PROJECT, 'node_modules/sass/sass.node.mjs'))}';`,
   });
   const cwd = makeTree(FILES, above);
-  fs.writeFileSync(join(cwd, 'modules/shop/main.scss'), 'a { color: red }');
+  writeTree(cwd, {
+    'modules/shop/main.scss': 'a { color: red }',
+    'src/site.css': 'a { color: red }',
+    'layouts/base.njk': '{{ page }}',
+    'pages/about.njk': "{% extends 'base.njk' %}",
+  });
   fs.cpSync(join(PROJECT, 'fixtures'), join(cwd, 'fixtures'), { recursive: true });
   return cwd;
 }
@@ -60,6 +76,45 @@ test.each(blocks('js').filter(isConfig))(
     expect(command(['mirror'], { cwd })).toEqual({ status: 0, stdout: '', stderr: '' });
   },
 );
+
+describe('the recipes for CI', () => {
+  const blockWith = (language: string, word: string) => blocks(language).find(([, code]) => code.includes(word))[1];
+  function projectWith(files: object) {
+    const config = "export default { rules: [{ from: 'src/*', to: 'dist/' }] };";
+    const bin = makeTree({ 'named-glob': `#!/bin/sh\nexec node ${COMMAND} "$@"`, npx: '#!/bin/sh\nexec "$@"' });
+    for (const name of fs.readdirSync(bin)) fs.chmodSync(`${bin}/${name}`, 0o755);
+    const cwd = makeTree({ 'named-glob.config.mjs': config, 'src/a': 'A', 'src/b': 'B', ...files });
+    const env = {
+      ...process.env,
+      PATH: `${bin}:${PROJECT}/node_modules/.bin:${process.env.PATH}`,
+      WIREIT_CACHE: 'local',
+    };
+    return { cwd, shell: (lines: string) => spawnSync('sh', ['-ec', lines], { cwd, env }).status };
+  }
+
+  needs('POSIX tools', 'git').each([
+    [{}, 0],
+    [{ 'src/a': 'new' }, 1],
+    [{ 'src/b': null }, 1],
+    [{ 'src/c': 'C' }, 1],
+  ])('committed outputs, after %j, give %i', (edit, status) => {
+    const { cwd, shell } = projectWith({ 'dist/a': 'A', 'dist/b': 'B' });
+    shell('git init -q && git add .');
+    writeTree(cwd, edit);
+    expect(shell(blockWith('sh', 'git diff'))).toBe(status);
+  });
+
+  needs('POSIX tools')('wireit restores outputs and state that fit each other', () => {
+    const { cwd, shell } = projectWith({ 'package.json': blockWith('json', 'wireit') });
+    const after = (edit) => (writeTree(cwd, edit), shell('npm run assets'), readTree(`${cwd}/dist`));
+    expect([after({}), after({ 'src/b': null }), after({ 'src/b': 'B' }), after({ 'src/a': null })]).toEqual([
+      { a: 'A', b: 'B' },
+      { a: 'A' },
+      { a: 'A', b: 'B' },
+      { b: 'B' },
+    ]);
+  });
+});
 
 /** A line that ends in `// => value` is checked against that value, and must be reached. */
 function runExample(code: string) {
