@@ -3,6 +3,7 @@
 import { folderOf, isAtOrInside } from '../../disk/paths.js';
 import { cwdOf } from '../../search/options.js';
 import { InputFilter, NAMES_IN, pathOfInput, VARIABLE } from '../recipe/input.js';
+import { RETRACTED } from '../record/entry.js';
 import type { Observed, Read } from '../record/entry.js';
 import type { MirrorRecord } from '../record/record.js';
 import type { Call } from '../rules/call.js';
@@ -51,7 +52,9 @@ export class ObservedReads {
       // While its input stays as it is, to make outputs again for a suspect of this process would only give the same.
       const isSettled = (read: Read): boolean => isOwn && !!read.isSuspect && read.until === undefined;
       const isChanged = (read: Read): boolean =>
-        read.until !== -1 && !isSettled(read) && (!!read.isSuspect || hasChanged(read, this.stamps.of(read.input)));
+        read.until !== RETRACTED &&
+        !isSettled(read) &&
+        (!!read.isSuspect || hasChanged(read, this.stamps.of(read.input)));
       this.#changed.set(
         reads,
         [...reads.entries()].filter(([, read]) => isChanged(read)),
@@ -71,7 +74,7 @@ export class ObservedReads {
       (place): [number, Read][] => {
         const [read, known] = [reads[place] as Read, stored?.reads.get(place)];
         const isIts = read.rule === rule || (read.ending === ending && read.word === undefined);
-        const isNews = known ? known.until !== read.until : read.until !== -1;
+        const isNews = known ? known.until !== read.until : read.until !== RETRACTED;
         return isIts && isNews ? [[place, { ...read }]] : [];
       },
     );
@@ -94,6 +97,6 @@ export class ObservedReads {
     const stored = this.records.all.flatMap(({ logs }) =>
       [...logs.values()].flatMap(({ reads }) => [...reads.values()]),
     );
-    return [...stored, ...this.log.reads].filter(({ until }) => until !== -1);
+    return [...stored, ...this.log.reads].filter(({ until }) => until !== RETRACTED);
   }
 }

@@ -6,9 +6,11 @@
 
 import { randomUUID } from 'node:crypto';
 import { runAtOnce } from '../../disk/pace.js';
+import { folderOf } from '../../disk/paths.js';
 import { isFresh, mayStat, stampOf } from '../../disk/stat.js';
 import { hashOfFile } from '../../state/saved.js';
-import { pathOfInput, stampOfInput } from '../recipe/input.js';
+import { NAMES_IN, pathOfInput, stampOfInput } from '../recipe/input.js';
+import { RETRACTED } from '../record/entry.js';
 import type { Observed, Read } from '../record/entry.js';
 import { addTo } from '../record/record.js';
 import type { InputStamps } from './inputs.js';
@@ -50,12 +52,13 @@ export class ReadLog {
   /** Call it just before the read. */
   note(input: string, audience: Audience, isModule: boolean): LiveRead | undefined {
     const path = pathOfInput(input);
-    if (this.#written.has(path) && !isModule) return undefined;
+    if (this.#written.has(path) && isAboutItsFile(input, isModule)) return undefined;
+    this.#noteLook(input, audience);
     const key = JSON.stringify([input, audience]);
     const ofPath = this.#live.get(path) ?? new Map<string, LiveRead>();
     this.#live.set(path, ofPath);
     let live = ofPath.get(key);
-    if (!live || live.read.until === -1) {
+    if (!live || live.read.until === RETRACTED) {
       const read = { input, stamp: stampOfRead(input), ...audience };
       ofPath.set(key, (live = { place: this.#add(read), read, claims: 0, isModule }));
       if (audience.word) this.#addWord(audience.rule, audience.word);
@@ -67,23 +70,23 @@ export class ReadLog {
   /** What a transform writes is no input, or a build would never come to rest. */
   noteWritten(path: string): void {
     this.#written.add(path);
-    for (const live of this.#live.get(path)?.values() ?? []) if (!live.isModule) this.retract(live);
+    for (const live of this.#live.get(path)?.values() ?? [])
+      if (isAboutItsFile(live.read.input, live.isModule)) this.retract(live);
   }
 
   retract(live: LiveRead): void {
-    live.read.until = -1;
+    live.read.until = RETRACTED;
     this.changes.push(live.place);
     this.#suspects.delete(live);
   }
 
-  /** Makes a suspect of each read whose input has changed. One that is gone is just noted so. */
+  /** Makes a suspect of each read whose input has changed. */
   refresh(stamps: InputStamps): void {
     for (const live of this.liveReads()) {
       const { read, suspicion } = live;
       const now = stamps.of(read.input);
       if (suspicion ? suspicion.stamp === now : !read.isSuspect && !hasChanged(read, now)) continue;
-      if (now === '') this.#replace(live, now, undefined);
-      else this.#replace(live, read.stamp, { stamp: now, isUsed: false });
+      this.#replace(live, read.stamp, { stamp: now, isUsed: false });
     }
   }
 
@@ -106,7 +109,17 @@ export class ReadLog {
 
   *liveReads(): Generator<LiveRead> {
     for (const ofPath of this.#live.values())
-      for (const live of ofPath.values()) if (live.read.until !== -1) yield live;
+      for (const live of ofPath.values()) if (live.read.until !== RETRACTED) yield live;
+  }
+
+  /** A file that has gone is not read anew. To look for it, or to list its folder, shows as well that no cache hides that. */
+  #noteLook(input: string, { rule }: Audience): void {
+    if (this.#suspects.size === 0) return;
+    const path = pathOfInput(input);
+    const isInFolder = ({ read }: LiveRead): boolean => folderOf(pathOfInput(read.input)) === path;
+    const inside = input.endsWith(NAMES_IN) ? [...this.#suspects].filter(isInFolder) : [];
+    for (const live of [...(this.#live.get(path)?.values() ?? []), ...inside])
+      if (live.suspicion?.stamp === '' && live.read.rule === rule && !live.isModule) this.#replace(live, '', undefined);
   }
 
   #add(read: Read): number {
@@ -128,6 +141,11 @@ export class ReadLog {
     this.words.set(rule, words);
     addTo(words, runsOfLetters(word)[0] ?? '', word);
   }
+}
+
+/** A module counts though a transform has written it, and so do the names in a folder that it has made. */
+function isAboutItsFile(input: string, isModule: boolean): boolean {
+  return !isModule && !input.endsWith(NAMES_IN);
 }
 
 export function runsOfLetters(text: string): string[] {

@@ -61,11 +61,14 @@ export interface Read {
   /** For an output's read of its own source: it counts for that `output`, and for those of the rule whose source has this word. */
   word?: string;
   output?: string;
-  /** The place in the log of the read that has taken its place, or -1 if it has turned out not to count. */
+  /** The place in the log of the read that has taken its place, or RETRACTED. */
   until?: number;
   /** The input has changed, and has not been read anew. So a cache may still hold it as it was at `stamp`. */
   isSuspect?: true;
 }
+
+/** For a read that has turned out to count for no output. It is before every place. */
+export const RETRACTED = -1;
 
 /** The reads that an output may have used: those that were in this log while it grew from `since` to `count`. */
 export interface Observed extends Pick<Read, 'rule' | 'ending'> {

@@ -12,7 +12,7 @@ import { readLines, StoredFile } from '../../state/files.js';
 import { warnOfState } from '../../state/folder.js';
 import { takeLock } from '../../state/lock.js';
 import type { MirrorOptions } from '../config.js';
-import { decode, encode, isSameAuthor, NO_RECIPE, respellOutput, upgrade1, upgrade2 } from './entry.js';
+import { decode, encode, isSameAuthor, NO_RECIPE, respellOutput, RETRACTED, upgrade1, upgrade2 } from './entry.js';
 import type { Author, Entry, Read, RecipeStamp, StoredEntry, StoredEntry1, StoredEntry2 } from './entry.js';
 import type { Names } from './names.js';
 import type { StateFolder } from './state-folder.js';
@@ -304,7 +304,8 @@ export class MirrorRecord {
     for (const making of this.making) yield { making };
     for (const [folder, at] of this.mounts)
       yield typeof at === 'number' ? { device: [folder, at] } : { mount: [folder, at] };
-    for (const [id, { reads }] of this.logs) yield { reads: [id, [...reads].filter(([, { until }]) => until !== -1)] };
+    for (const [id, { reads }] of this.logs)
+      yield { reads: [id, [...reads].filter(([, { until }]) => until !== RETRACTED)] };
     yield* linesOf(this.entries.values());
   }
 

@@ -158,3 +158,27 @@ test('a call with no transform loads no wrappers', () => {
     .then(() => console.log(Object.keys(require.cache).filter((path) => /chunks.(mirror|observe)/.test(path)).length))`;
   expect(node(['-e', script, makeTree(['a'])]).stdout).toBe('1\n');
 });
+
+test('a cached file that has gone leaves its outputs to the next run, unless it was looked for', async () => {
+  let cache: string;
+  const cached = observing(['src/a', 'p/x'], ({ read }) => (cache ??= read('p/x')));
+  const looking = observing(['src/a', 'p/x'], ({ at, read }) => fs.existsSync(at('p/x')) && read('p/x'));
+  for (const { again, write } of [cached, looking]) {
+    await again();
+    write({ 'p/x': null });
+    await again();
+  }
+  expect([cached.codes(), looking.codes(), await looking.again()]).toEqual([['WARN_STATE'], [], []]);
+  cache = undefined;
+  await expect(cached.again()).rejects.toThrow('ENOENT');
+});
+
+test('the names in a folder count, though the transform makes sure that it is there', async () => {
+  const { again, write } = observing(['src/a', 'p/x'], ({ at }) => {
+    fs.mkdirSync(at('p'), { recursive: true });
+    return fs.readdirSync(at('p'));
+  });
+  await again();
+  write({ 'p/y': '' });
+  expect(await again()).toEqual(['+dist/a']);
+});
