@@ -33,10 +33,7 @@ function layerRules(files, later, portable, more = [pastIndex]) {
   return {
     files,
     rules: {
-      'no-restricted-imports': [
-        'error',
-        { patterns: [forward, ...more, ...(portable ? [nodeImports] : [])] },
-      ],
+      'no-restricted-imports': ['error', { patterns: [forward, ...more, ...(portable ? [nodeImports] : [])] }],
       'no-restricted-globals': ['error', ...(portable ? nodeGlobals : [])],
     },
   };

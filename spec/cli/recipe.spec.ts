@@ -418,7 +418,7 @@ describe('code that is less plain', () => {
       'an import of a script that a transform runs',
       'b.cjs',
       {
-        [CONFIG]: giving("execFileSync(process.execPath, ['a.cjs'])", EXEC),
+        [CONFIG]: giving("execFileSync(process.execPath, ['a.cjs'])", EXEC, 'depends: []'),
         'a.cjs': "process.stdout.write(require('./b.cjs'));",
         'b.cjs': CJS,
       },
