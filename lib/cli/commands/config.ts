@@ -133,6 +133,10 @@ function explainFailure(error: Error, path: string): string[] {
   const isSyntax = Object(error).name === 'SyntaxError';
   const place = project.placeOf(error) ?? (isSyntax ? placeOfSyntaxError(project.code.modules) : undefined);
   const lines = [...linesOfError(error), ...(place ? [`  at ${place}`] : [])];
+  if (codeOf(error) === 'ENOENT' && folderOf(path) !== absolutePath(''))
+    lines.push(
+      "A relative path in it starts at the current folder. For a file beside it, write new URL('name', import.meta.url)",
+    );
   if (codeOf(error) === 'ERR_UNKNOWN_FILE_EXTENSION')
     lines.push('This Node cannot run such a file. Write it as .mjs, or use a newer Node.');
   if (isSyntax && /token 'export'|import statement outside/.test(error.message) && /\.c?[jt]s$/.test(path)) {

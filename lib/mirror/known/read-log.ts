@@ -42,6 +42,8 @@ export class ReadLog {
   /** By path, and then by input and audience. */
   readonly #live = new Map<string, Map<string, LiveRead>>();
   readonly #suspects = new Set<LiveRead>();
+  /** By rule and output: what that has read itself, and the stamp that it saw. `own` is its suspect, once it has one. */
+  readonly #seenBy = new Map<string, Map<LiveRead, { stamp: string; own?: LiveRead }>>();
   readonly #written = new Set<string>();
 
   static of(cwd: string): ReadLog {
@@ -94,6 +96,29 @@ export class ReadLog {
   forgetSuspicions(): void {
     for (const live of this.#suspects) live.suspicion = undefined;
     this.#suspects.clear();
+  }
+
+  /**
+   * A cache may hold a whole page with its partials. That another page has read one of those anew then proves nothing. So
+   * an output that once read a file, and has not read its new content, gets a suspect of its own. It says whether it has any.
+   */
+  noteTry(output: string, rule: string, reads: ReadonlySet<LiveRead>, hasSucceeded: boolean): boolean {
+    const seen = this.#seenBy.get(rule + output) ?? new Map<LiveRead, { stamp: string; own?: LiveRead }>();
+    const plain = (stamp: string): string => stamp.split('#')[0] as string;
+    for (const live of reads) {
+      if (live.read.word !== undefined || live.isModule) continue;
+      const own = seen.get(live)?.own;
+      if (own?.read.isSuspect) this.#replace(own, live.read.stamp, undefined);
+      seen.set(live, { stamp: live.read.stamp, own });
+    }
+    for (const [{ read }, then] of hasSucceeded ? seen : []) {
+      const isBehind = read.until !== RETRACTED && read.stamp !== '' && plain(read.stamp) !== plain(then.stamp);
+      if (then.own || !isBehind) continue;
+      then.own = this.note(read.input, { rule, ending: read.ending, word: '', output }, false);
+      if (then.own) this.#replace(then.own, then.stamp, { stamp: plain(then.own.read.stamp), isUsed: true });
+    }
+    if (seen.size > 0) this.#seenBy.set(rule + output, seen);
+    return [...seen.values()].some(({ own }) => own);
   }
 
   /** Call it once an output is made. */

@@ -103,13 +103,15 @@ export class Observation implements Listener {
       else if (this.own.has(path) && --live.claims === 0) log.retract(live);
     }
     if (hasSucceeded && this.#hasStartedProcess && !this.#hasDeclared) warnOfProcess(this.want.rule);
+    const { destination } = this.want.step;
+    const hasSuspects = log.noteTry(destination, this.#audience.rule, this.#claimed, hasSucceeded);
     const result = {
       log: log.id,
       since: this.#since,
       count: log.reads.length,
       ...this.#audience,
       words: this.#words(),
-      output: log.words.has(this.#audience.rule) ? this.want.step.destination : undefined,
+      output: hasSuspects || log.words.has(this.#audience.rule) ? destination : undefined,
     };
     log.noteUse(result);
     return result;

@@ -76,7 +76,7 @@ export interface Observed extends Pick<Read, 'rule' | 'ending'> {
   since: number;
   count: number;
   words?: string[];
-  /** Its name, once any output of the rule has read its own source. */
+  /** Its name, where a read may count for it alone. */
   output?: string;
 }
 
