@@ -148,15 +148,19 @@ function isLoad(path: string, given: unknown): boolean {
 
 /** Later versions of Node load modules by other ways. */
 function hookModules(): void {
-  const hooks = (Module as Hooks).registerHooks?.({
-    resolve(specifier: string, given: unknown, next: (...args: unknown[]) => { url: string }) {
-      const resolved = next(specifier, given);
-      if (resolved.url.startsWith('file:'))
-        withListener((listener) => listener.onAccess(fileURLToPath(resolved.url), 'module'));
-      return resolved;
-    },
-  });
-  if (hooks) undoings.push(() => hooks.deregister());
+  try {
+    const hooks = (Module as Hooks).registerHooks?.({
+      resolve(specifier: string, given: unknown, next: (...args: unknown[]) => { url: string }) {
+        const resolved = next(specifier, given);
+        if (resolved.url.startsWith('file:'))
+          withListener((listener) => listener.onAccess(fileURLToPath(resolved.url), 'module'));
+        return resolved;
+      },
+    });
+    if (hooks) undoings.push(() => hooks.deregister());
+  } catch {
+    // Jest refuses hooks, since it loads modules by itself.
+  }
 }
 
 /** The scripts that a loader such as tsx has brought in. It reads them in a thread, so only the engine can list them. */
