@@ -35,10 +35,11 @@ const oneRule = (rule) => [{ from: 'src/:n', to: 'dist/:n', key: 'k', ...rule }]
 
 const JOBS = {
   sources: (size) => [named(size, 'src/#'), oneRule({})],
-  rules: (size) => [
-    named(size / 5, 'src/#/a'),
-    named(size / 5, '#').map((n) => ({ from: `src/${n}/*`, to: `dist/${n}/` })),
-  ],
+  // Ten share a folder, since on a disk that ignores case each search lists the folders on its way.
+  rules(size) {
+    const folders = named(size / 5, '#').map((n) => `${n.slice(0, -1) || 0}/${n}`);
+    return [folders.map((one) => `src/${one}/a`), folders.map((one) => ({ from: `src/${one}/*`, to: `dist/${one}/` }))];
+  },
   depends: (size) => [named(size, 'src/#', 'parts/#'), oneRule({ depends: 'parts/:n', transform: String })],
   depend: (size) => [
     named(size, 'src/#', 'parts/#'),
@@ -69,7 +70,8 @@ test.each(Object.keys(JOBS))('%s: a first run, an idle run and the state', async
   const [small, large] = [await measure(100), await measure(500)];
   for (const kind of ['first', 'idle', 'state']) {
     const ratio = large[kind] / small[kind];
-    expect(ratio > 2 && ratio < 6 ? 'linear' : `${kind}: ${ratio}`).toBe('linear');
+    // Calls that do not grow were not counted. A small record has yet to be written anew, so state may grow less.
+    expect((kind === 'state' || ratio > 2) && ratio < 6 ? 'linear' : `${kind}: ${ratio}`).toBe('linear');
   }
 });
 
