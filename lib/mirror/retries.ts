@@ -92,10 +92,7 @@ export class Retries {
       if (!entry.isDirectory()) return !outputs.isOwn(path) && !/\.log$|^nohup\.out$/.test(entry.name);
       return !/^\.|^node_modules$/.test(entry.name) && !call.folders.includes(path) && path !== call.state.path;
     };
-    const list = (folder: string): Dirent[] => {
-      call.events?.enter(folder);
-      return mayListEntries(folder);
-    };
+    const list = (folder: string): Dirent[] => mayListEntries(folder, call.events);
     const lines: string[] = [];
     let changed = 0;
     for (const [path] of inputsBelow(top, counts, list)) {

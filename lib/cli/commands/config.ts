@@ -26,7 +26,7 @@ const NARROWING = ['where', 'has', 'exclude', 'ignore', 'gitignore'];
 const KEPT_BY_RULES = ['cwd', 'exclude', 'ignore', 'depends', 'where', 'has', 'onWarning'];
 
 /** The paths at which the config may be. */
-export function placesOfConfig({ config, options }: Invocation): string[] {
+function placesOfConfig({ config, options }: Invocation): string[] {
   return config ? [absolutePath(config)] : CONFIG_FILES.map((name) => append(cwdOf(options), name));
 }
 
@@ -103,8 +103,13 @@ function noted(warn: Warn): Warn {
 
 /** Whether the config may set `watch`. That must be known before it is loaded, since nothing can unload it. */
 export function mayWatch(invocation: Invocation): boolean {
+  return projectBeforeLoad(invocation).code.words.has('watch');
+}
+
+/** The project as far as it is known with no config loaded. */
+export function projectBeforeLoad(invocation: Invocation): Project {
   const places = placesOfConfig(invocation);
-  return new Project(places, places.map(folderOf)).code.words.has('watch');
+  return new Project(places, places.map(folderOf));
 }
 
 /** With nothing left to wait for, Node would exit as if all were done. */

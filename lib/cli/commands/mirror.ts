@@ -1,4 +1,3 @@
-import { folderOf } from '../../disk/paths.js';
 import { codeOf, NamedGlobError, TransferError } from '../../errors.js';
 import type { Pair } from '../../errors.js';
 import { printable, quote } from '../../messages.js';
@@ -21,7 +20,7 @@ import {
 } from '../output.js';
 import type { Layout } from '../output.js';
 import { UsageError } from '../words.js';
-import { isNarrowed, loadConfig, mayWatch, placesOfConfig } from './config.js';
+import { isNarrowed, loadConfig, mayWatch, projectBeforeLoad } from './config.js';
 import { interruptibly } from './interrupt.js';
 import { joinParent, mayReloadIfRacy, reload, runInChildren, tellReady, waitForEdit } from './reload.js';
 import type { Load } from './reload.js';
@@ -88,8 +87,7 @@ function withPlace(error: Error, path: string): Error {
 
 /** A watch whose config has gone wrong keeps its outputs, and tries the next edit. */
 async function reportAndWait(error: Error, invocation: Invocation, load: Load): Promise<number> {
-  const places = placesOfConfig(invocation);
-  const project = new Project(places, places.map(folderOf));
+  const project = projectBeforeLoad(invocation);
   const edit = await interruptibly(({ signal }) => {
     const edited = waitForEdit(project, load, signal);
     tellReady();

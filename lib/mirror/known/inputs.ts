@@ -47,10 +47,7 @@ export class InputStamps {
     if (own?.kind !== 'folder') return { stamp: '', members: [] };
     const members: Tree['members'] = [[top, own]];
     const lines: string[] = [];
-    const list = (folder: string): Dirent[] => {
-      this.call.events?.enter(folder);
-      return mayListEntries(folder);
-    };
+    const list = (folder: string): Dirent[] => mayListEntries(folder, this.call.events);
     for (const [path, entry] of inputsBelow(top, (one) => !this.call.isBookkeeping(one), list)) {
       const stat = this.isOwn(path) ? undefined : mayStat(path, true);
       lines.push(`${path.slice(top.length)}\0${stat?.kind === 'file' ? stampOf(stat) : ''}`);

@@ -13,7 +13,7 @@ import { runsOfLetters } from '../known/read-log.js';
 import type { LiveRead } from '../known/read-log.js';
 import { sourcesOf } from '../known/wanted.js';
 import type { WantedOutput } from '../known/wanted.js';
-import { inputOf, pathOfInput, VARIABLE } from '../recipe/input.js';
+import { inputOf, pathOfInput, VARIABLE, variablesAmong } from '../recipe/input.js';
 import { wordsOf } from '../recipe/mentions.js';
 import { moved } from '../record/entry.js';
 import type { Observed, Read } from '../record/entry.js';
@@ -157,10 +157,7 @@ export class Observation implements Listener {
 /** Those that are set and stand in the code as a word, and those that it plainly looks up. */
 function variablesIn(code: string): Set<string> {
   const lookedUp = [...code.matchAll(/\benv(?:\.|\[["'])(\w+)/g)].map(([, name]) => name as string);
-  return new Set([
-    ...lookedUp,
-    ...[...wordsOf(code)].filter((word) => word !== '_' && Object.hasOwn(process.env, word)),
-  ]);
+  return new Set([...lookedUp, ...variablesAmong(wordsOf(code))]);
 }
 
 function warnOfProcess({ options, isListed, index }: Rule): void {

@@ -38,6 +38,11 @@ export function stampOfInput(input: string): string {
   return checksumOf(names.sort().join('/'));
 }
 
+/** The words that are names of variables which are set. `_` is the shell's, and stands in all code. */
+export function variablesAmong(words: Iterable<string>): string[] {
+  return [...new Set(words)].filter((word) => word !== '_' && Object.hasOwn(process.env, word));
+}
+
 /** A value may be a secret, so only a checksum is kept. */
 export function stampOfVariable(name: string): string {
   if (!Object.hasOwn(process.env, name)) return '';

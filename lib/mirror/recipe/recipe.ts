@@ -9,7 +9,7 @@ import { NO_RECIPE } from '../record/entry.js';
 import type { RecipeStamp } from '../record/entry.js';
 import { behindShim, isScript, packageOf } from './code.js';
 import type { Code } from './code.js';
-import { pathOfInput, stampOfVariable } from './input.js';
+import { pathOfInput, stampOfVariable, variablesAmong } from './input.js';
 import { shellWordsOf, wordsOf } from './mentions.js';
 import { withRacyMarked } from './project.js';
 import type { Checksums, Project } from './project.js';
@@ -194,9 +194,6 @@ function readIngredient(ingredient: string): Ingredient {
   return [ingredient.slice(0, colon) as Ingredient[0], ingredient.slice(colon + 1)];
 }
 
-/** `_` is the shell's, and stands in all code. */
 function variablesNamed(words: readonly Set<string>[]): string[][] {
-  const all = new Set(words.flatMap((set) => [...set]));
-  const names = [...all].filter((name) => name !== '_' && Object.hasOwn(process.env, name));
-  return names.map((name) => [name, stampOfVariable(name)]);
+  return variablesAmong(words.flatMap((set) => [...set])).map((name) => [name, stampOfVariable(name)]);
 }

@@ -202,7 +202,7 @@ function keyOf(names: string[], params: ByName): string {
 export function* inputsBelow(
   top: string,
   counts: (path: string, entry: Dirent) => boolean,
-  list: (folder: string) => Dirent[] = mayListEntries,
+  list: (folder: string) => Dirent[],
 ): Generator<[path: string, entry: Dirent]> {
   const folders = [top];
   for (const folder of folders) {
@@ -215,7 +215,9 @@ export function* inputsBelow(
   }
 }
 
-export function mayListEntries(folder: string): Dirent[] {
+/** It has a watch hear of changes there too. */
+export function mayListEntries(folder: string, events: Events | undefined): Dirent[] {
+  events?.enter(folder);
   try {
     return fs.readdirSync(folder, { withFileTypes: true });
   } catch {
