@@ -113,6 +113,8 @@ test('a watch of a library call warns of a cache, comes to rest, and leaves the 
     ['src/a', 'src/b', 'p/x'],
     ({ read }) => (cache ??= read('p/x')),
   );
+  // One at a time, so that the same output fills the cache in each run. Otherwise the other is made once more.
+  Object.assign(config, { concurrency: 1 });
   const { stop, updates } = await watch(config);
   write({ 'p/x': 'new' });
   await until(() => expect(warnings).toMatchObject([{ code: 'WARN_STATE', message: expect.stringContaining('p/x') }]));
