@@ -102,6 +102,8 @@ export interface ConfigFile {
   path: string;
   /** Under `observe`: what it has read on its way in. */
   reads: [path: string, access: Exclude<Access, 'write'>][];
+  /** And what it has written, which is no input of any transform. */
+  written: Set<string>;
   /** Flags leave a part of it out. */
   isNarrowed: boolean;
   /** A watch has loaded it again, and must go on whatever it finds. */

@@ -37,11 +37,12 @@ export function isNarrowed({ options }: Invocation): boolean {
 /** The default export of the config file, with the flags laid over it. */
 export async function loadConfig(
   invocation: Invocation,
-): Promise<{ config: MirrorConfig } & Pick<ConfigFile, 'path' | 'reads'>> {
+): Promise<{ config: MirrorConfig } & Pick<ConfigFile, 'path' | 'reads' | 'written'>> {
   const { options: flags } = invocation;
   const path = findConfig(invocation);
   const reads: ConfigFile['reads'] = [];
-  const loading = flags.observe === false ? importOrGiveUp(path) : importObserved(path, reads);
+  const written = new Set<string>();
+  const loading = flags.observe === false ? importOrGiveUp(path) : importObserved(path, reads, written);
   const loaded = (await loading.catch((error: Error) => {
     throw new UsageError(
       [`The config file ${quote(path)} could not be loaded:`, ...explainFailure(error, path)].join('\n'),
@@ -65,15 +66,14 @@ export async function loadConfig(
     onWarning: typeof own.onWarning === 'function' ? noted(own.onWarning) : (own.onWarning ?? flags.onWarning),
     rules: Array.isArray(own.rules) ? own.rules.map(withoutFlags) : own.rules,
   };
-  return { config: config as MirrorConfig, path, reads };
+  return { config: config as MirrorConfig, path, reads, written };
 }
 
-/** Adds what the config reads on its way in to `reads`, apart from what it has written itself. */
-async function importObserved(path: string, reads: ConfigFile['reads']): Promise<unknown> {
+/** Adds what the config reads on its way in to `reads`, apart from what it has `written` itself. */
+async function importObserved(path: string, reads: ConfigFile['reads'], written: Set<string>): Promise<unknown> {
   const stop = startObserving();
   if (!stop) return importOrGiveUp(path);
   const seen = new Map<string, ConfigFile['reads'][number]>();
-  const written = new Set<string>();
   let isOver = false;
   const listener: Listener = {
     onAccess(one, access) {

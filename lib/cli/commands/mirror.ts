@@ -64,10 +64,17 @@ export async function runMirrorCommand(invocation: Invocation): Promise<number> 
 }
 
 async function loadAndRun(invocation: Invocation, load: Load | undefined): Promise<number> {
-  const { config, path, reads } = await loadConfig(invocation);
+  const { config, path, reads, written } = await loadConfig(invocation);
   if (config.watch) exitAtEnd(abandonedWork);
   const isReloaded = !!load?.isReload;
-  const file = { path, reads, isNarrowed: isNarrowed(invocation), isReloaded, reloadsIfRacy: mayReloadIfRacy(load) };
+  const file = {
+    path,
+    reads,
+    written,
+    isNarrowed: isNarrowed(invocation),
+    isReloaded,
+    reloadsIfRacy: mayReloadIfRacy(load),
+  };
   // `force` is for the start of a watch.
   if (isReloaded && invocation.options.force) config.force = false;
   try {

@@ -1,9 +1,10 @@
 // The observed reads of one call, from the log of this process and those in the records: which have changed, and for whom.
 
 import { folderOf, isAtOrInside } from '../../disk/paths.js';
+import { realPathOf } from '../../disk/stat.js';
 import { cwdOf } from '../../search/options.js';
 import { InputFilter, NAMES_IN, pathOfInput, VARIABLE } from '../recipe/input.js';
-import { RETRACTED } from '../record/entry.js';
+import { moved, RETRACTED } from '../record/entry.js';
 import type { Observed, Read } from '../record/entry.js';
 import type { MirrorRecord } from '../record/record.js';
 import type { Call } from '../rules/call.js';
@@ -28,6 +29,10 @@ export class ObservedReads {
     this.log = ReadLog.of(cwd);
     this.log.forgetSuspicions();
     this.filter = new InputFilter([cwd, ...call.rules.map((rule) => rule.cwd)]);
+    for (const given of call.config?.written ?? []) {
+      const path = this.filter.pathOf(given);
+      if (path !== undefined) this.log.noteWritten(moved(path, realPathOf(cwd), cwd));
+    }
   }
 
   /** Call it in each pass, before the judge is asked. A watch hears of changes near the project, and sweeps find the rest. */

@@ -151,3 +151,9 @@ needs('POSIX tools').each(['module', 'commonjs'])('a config under tsx with paths
   run();
   expect(readTree(`${cwd}/dist`)).toEqual({ a: '2222' });
 });
+
+test('a build comes to rest where a transform reads what the config writes each time', () => {
+  const setup = "const made = ['ma', 'de'].join(''); fs.writeFileSync(made, 'x');";
+  const cwd = makeTree({ [CONFIG]: configOf(setup, 'fs.readFileSync(made)'), ...pages('.txt', '') });
+  expect([1, 2].map(() => command(['mirror'], { cwd }).stdout !== '')).toEqual([true, false]);
+});
