@@ -61,6 +61,8 @@ export default defineConfig(
       'local/no-circles': 'error',
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/explicit-module-boundary-types': 'error',
+      // This also refuses the globals `escape` and `unescape`, which a lost import of ours would silently become.
+      '@typescript-eslint/no-deprecated': 'error',
       '@typescript-eslint/no-floating-promises': 'error',
       '@typescript-eslint/no-namespace': ['error', { allowDeclarations: true }],
     },

@@ -2,7 +2,7 @@
 
 import { homedir } from 'node:os';
 import { withSlashes } from '../disk/paths.js';
-import { ON_WINDOWS, shortenWindowsRoot } from '../pattern/index.js';
+import { escape, ON_WINDOWS, shortenWindowsRoot } from '../pattern/index.js';
 
 /** The command line or the input is wrong. */
 export class UsageError extends Error {}

@@ -123,6 +123,7 @@ function tellOfCall(listener: Listener, name: string, accesses: Access[], args: 
     if (name === 'readFile' && isLoad(path, args[0])) listener.onAccess(path, 'module');
     if (usual === 'names' && (args[1] as { recursive?: boolean } | undefined)?.recursive) {
       const folders = fs.readdirSync(path, { recursive: true, withFileTypes: true }).filter((one) => one.isDirectory());
+      // eslint-disable-next-line @typescript-eslint/no-deprecated -- Node before 20.12 has no `parentPath`.
       for (const one of folders) listener.onAccess(resolve(one.parentPath ?? one.path, one.name), 'names');
     }
   }

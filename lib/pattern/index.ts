@@ -4,6 +4,7 @@ export { anchorAt, below, copiesBelow, outsideFoldersOf, startOf } from './ancho
 export type { Anchor } from './anchors.js';
 export { compile, compileList } from './compile.js';
 export type { Match } from './compile.js';
+export { escape } from './escape.js';
 export { withBracketsAsText } from './lazy/brackets.js';
 export type { Exclusion } from './lazy/brackets.js';
 export { translate } from './lazy/other-syntax.js';

@@ -94,3 +94,10 @@ test.each([
   expect(command(line.split(' '), { cwd, env })).toMatchObject({ status: 0, stderr: '' });
   expect(readTree(cwd)).toEqual({ a: 'a', b: 'b', 'home/c': 'home/c', ...changes });
 });
+
+test.each(['Ann Lee', 'Zoë', '[old] {a,b} (2)', '100% $&'])('the home folder %s is text', (home) => {
+  const cwd = makeTree([`${home}/c`]);
+  const env = { ...process.env, HOME: `${cwd}/${home}`, USERPROFILE: `${cwd}/${home}` };
+  expect(command(['copy', '~/:name', '~/out/:name'], { cwd, env })).toMatchObject({ status: 0, stderr: '' });
+  expect(Object.keys(readTree(cwd)).sort()).toEqual([`${home}/c`, `${home}/out/c`]);
+});
