@@ -18,7 +18,7 @@ import { sourcesOf } from './known/wanted.js';
 import type { WantedOutput } from './known/wanted.js';
 import { Attempt } from './make/attempt.js';
 import type { End, Surroundings } from './make/attempt.js';
-import { Job, Slots } from './make/job.js';
+import { headStartOf, Job, Slots } from './make/job.js';
 import { copyAll } from './make/produce.js';
 import type { Product } from './make/produce.js';
 import type { TempFiles } from './make/temp-files.js';
@@ -140,7 +140,7 @@ export class Schedule implements Surroundings {
    * `mayBeFresh`, any input may have been written a moment ago.
    */
   async start(tasks: readonly Task[], mayBeFresh: boolean): Promise<Job[]> {
-    const { call, records, outputs } = this.build;
+    const { call, records } = this.build;
     this.report.plan(tasks.map(({ want }) => want));
     for (const [rule, own] of groupBy(tasks, ({ want }) => want.rule))
       this.tempFiles.willWriteIn(records.of(rule), own.map(folderOfTask));
@@ -152,10 +152,7 @@ export class Schedule implements Surroundings {
     if ((mayBeFresh && made.length > 0) || tasks.some(({ want }) => sourcesOf(want).some(({ stat }) => isFresh(stat))))
       await sleep(TICK_MS);
     for (const slice of slicesOf(copies)) if (!call.signal.aborted) await this.#copy(slice);
-    // Those that were the first to read a file go first again, so that the others find a cache that is up to date.
-    const turnOf = ({ want }: Task): number => outputs.latestOf(want.key)?.inputs.observed?.count ?? 0;
-    if (outputs.observed) made.sort((a, b) => turnOf(a) - turnOf(b));
-    return call.signal.aborted ? [] : made.map((task) => this.#startJob(task));
+    return call.signal.aborted ? [] : this.#startJobs(made);
   }
 
   /** Has a watch try these failed outputs again. */
@@ -201,11 +198,31 @@ export class Schedule implements Surroundings {
     for (const made of late) await this.commit.publish([made]);
   }
 
-  #startJob(task: Task): Job {
+  /**
+   * An output that has once read a changed file must be seen to read it anew, or it is taken for cached. Another that got
+   * there first would fill the compiler's cache, and so prevent that. So the other transforms give it a head start.
+   */
+  #startJobs(tasks: readonly Task[]): Job[] {
+    const { outputs, call } = this.build;
+    const isReader = ({ want }: Task): boolean => {
+      const last = outputs.latestOf(want.key)?.inputs.observed;
+      return !!last && !!outputs.observed?.log.hasReadSuspect(want.step.destination, last.rule);
+    };
+    const readers = tasks.filter(isReader).map((task) => this.#startJob(task, undefined));
+    const headStart = readers.length > 0 ? headStartOf(readers) : undefined;
+    const others = tasks.filter((task) => !isReader(task));
+    return [
+      ...readers,
+      ...others.map((task) => this.#startJob(task, call.observes(task.want.rule) ? headStart : undefined)),
+    ];
+  }
+
+  #startJob(task: Task, after: Promise<unknown> | undefined): Job {
     const { key, rule, step } = task.want;
     const earlier = this.running.get(key)?.job;
     const job = new Job(step.pair.from, rule.program ? this.#slots.programs : this.#slots.transforms, async (self) => {
       await earlier?.done;
+      await after;
       const end = await new Attempt(task, self, this).run();
       await this.exclusively(() => this.#end(task, self, end));
     });

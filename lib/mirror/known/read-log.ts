@@ -3,6 +3,9 @@
 //
 //   log:  0 layout.njk   1 nav.njk   2 layout.njk, read anew after an edit
 //   a.html: count 1, so it used 0.   b.html: count 2, so 0 and 1.   c.html: since 3, so 1 and 2.
+//
+// A read whose input has changed becomes a suspect, since a cache may still hold the old content. To read the input anew
+// clears it. If an output is made and the suspect is still there, the compiler has used its cache.
 
 import { randomUUID } from 'node:crypto';
 import { runAtOnce } from '../../disk/pace.js';
@@ -29,6 +32,13 @@ export interface LiveRead {
   suspicion?: { stamp: string; isUsed: boolean };
 }
 
+/** What one output knows of a read that it has made itself. */
+interface Seen {
+  stamp: string;
+  /** Set once another output has read a newer content than this one. It counts for this output alone. */
+  ownSuspect?: LiveRead;
+}
+
 /** Caches outlive a call, and so do these. There is one for each folder that calls work in. */
 const LOGS = new Map<string, ReadLog>();
 
@@ -42,8 +52,8 @@ export class ReadLog {
   /** By path, and then by input and audience. */
   readonly #live = new Map<string, Map<string, LiveRead>>();
   readonly #suspects = new Set<LiveRead>();
-  /** By rule and output: what that has read itself, and the stamp that it saw. `own` is its suspect, once it has one. */
-  readonly #seenBy = new Map<string, Map<LiveRead, { stamp: string; own?: LiveRead }>>();
+  /** By rule and output. */
+  readonly #seenBy = new Map<string, Map<LiveRead, Seen>>();
   readonly #written = new Set<string>();
 
   static of(cwd: string): ReadLog {
@@ -103,22 +113,26 @@ export class ReadLog {
    * an output that once read a file, and has not read its new content, gets a suspect of its own. It says whether it has any.
    */
   noteTry(output: string, rule: string, reads: ReadonlySet<LiveRead>, hasSucceeded: boolean): boolean {
-    const seen = this.#seenBy.get(rule + output) ?? new Map<LiveRead, { stamp: string; own?: LiveRead }>();
-    const plain = (stamp: string): string => stamp.split('#')[0] as string;
+    const seen = this.#seenBy.get(rule + output) ?? new Map<LiveRead, Seen>();
     for (const live of reads) {
       if (live.read.word !== undefined || live.isModule) continue;
-      const own = seen.get(live)?.own;
-      if (own?.read.isSuspect) this.#replace(own, live.read.stamp, undefined);
-      seen.set(live, { stamp: live.read.stamp, own });
+      const ownSuspect = seen.get(live)?.ownSuspect;
+      if (ownSuspect?.read.isSuspect) this.#replace(ownSuspect, live.read.stamp, undefined);
+      seen.set(live, { stamp: live.read.stamp, ownSuspect });
     }
     for (const [{ read }, then] of hasSucceeded ? seen : []) {
-      const isBehind = read.until !== RETRACTED && read.stamp !== '' && plain(read.stamp) !== plain(then.stamp);
-      if (then.own || !isBehind) continue;
-      then.own = this.note(read.input, { rule, ending: read.ending, word: '', output }, false);
-      if (then.own) this.#replace(then.own, then.stamp, { stamp: plain(then.own.read.stamp), isUsed: true });
+      if (then.ownSuspect || !isNewer(read, then)) continue;
+      const suspect = this.note(read.input, { rule, ending: read.ending, word: '', output }, false);
+      if (suspect) this.#replace(suspect, then.stamp, { stamp: withoutHash(suspect.read.stamp), isUsed: true });
+      then.ownSuspect = suspect;
     }
     if (seen.size > 0) this.#seenBy.set(rule + output, seen);
-    return [...seen.values()].some(({ own }) => own);
+    return [...seen.values()].some(({ ownSuspect }) => ownSuspect);
+  }
+
+  /** Whether this output has itself read an input that has changed since. */
+  hasReadSuspect(output: string, rule: string): boolean {
+    return [...(this.#seenBy.get(rule + output)?.keys() ?? [])].some(({ read }) => read.isSuspect);
   }
 
   /** Call it once an output is made. */
@@ -171,6 +185,15 @@ export class ReadLog {
 /** A module counts though a transform has written it, and so do the names in a folder that it has made. */
 function isAboutItsFile(input: string, isModule: boolean): boolean {
   return !isModule && !input.endsWith(NAMES_IN);
+}
+
+/** Whether the input is still there, and was read with another content than an output has seen. */
+function isNewer(read: Read, seen: Seen): boolean {
+  return read.until !== RETRACTED && read.stamp !== '' && withoutHash(read.stamp) !== withoutHash(seen.stamp);
+}
+
+function withoutHash(stamp: string): string {
+  return stamp.split('#')[0] as string;
 }
 
 export function runsOfLetters(text: string): string[] {

@@ -1,5 +1,6 @@
 // The life of one try of a transform or a program: it waits for a slot and for other jobs, and can be cancelled.
 
+import { setTimeout as sleep } from 'node:timers/promises';
 import { ValueError } from '../../errors.js';
 import { printable } from '../../messages.js';
 
@@ -48,8 +49,16 @@ export function abandonedWork(): Promise<unknown> {
   return Promise.allSettled(abandoned);
 }
 
+/** Ends once each of the jobs has ended or waits for another. A slow one does not hold it up for long. */
+export function headStartOf(jobs: readonly Job[]): Promise<unknown> {
+  const overdue = sleep(OVERDUE_MS, undefined, { ref: false });
+  return Promise.race([Promise.all(jobs.map(({ paused }) => paused)), overdue]);
+}
+
 export class Job {
   readonly done: Promise<void>;
+  /** Resolves when it first gives way: at its end, or to wait for another job. */
+  readonly paused: Promise<void>;
   isDone = false;
   isCancelled = false;
   isOverdue = false;
@@ -62,6 +71,7 @@ export class Job {
   #needsSlot = false;
   #hasSlot = false;
   #clock: NodeJS.Timeout | undefined;
+  #onPause: (() => void) | undefined;
   #interrupt: ((error: unknown) => void) | undefined;
 
   /** `source` is its name in messages. */
@@ -70,6 +80,7 @@ export class Job {
     private readonly slots: Slots,
     work: (job: Job) => Promise<void>,
   ) {
+    this.paused = new Promise((resolve) => (this.#onPause = resolve));
     this.done = work(this).finally(() => {
       this.isDone = true;
       clearInterval(this.#clock);
@@ -161,6 +172,7 @@ export class Job {
   #leaveSlot(): void {
     if (this.#hasSlot) this.slots.giveBack();
     this.#hasSlot = false;
+    this.#onPause?.();
   }
 
   /** The jobs by which this one waits for the other, both included. */

@@ -107,14 +107,48 @@ test('the first observed run makes again what was made without', async () => {
   expect([await again(), await again(), await again({ observe: false })]).toEqual([['+dist/a'], [], []]);
 });
 
+/** In the first run `src/a` fills the cache. In later ones it is slow, so `src/b` would be the one. */
+function sharingCache(beforeRead = async (_) => {}) {
+  let cache: string;
+  let slow = 'src/b';
+  const made = observing(['src/a', 'src/b', 'p/x'], async ({ read, from, build }) => {
+    await sleep(from === slow ? 50 : 0);
+    await beforeRead({ from, build });
+    return (cache ??= read('p/x'));
+  });
+  const edit = () => {
+    made.write({ 'p/x': 'new' });
+    [cache, slow] = [undefined, 'src/a'];
+  };
+  return { ...made, edit };
+}
+
+test('the output that has filled a cache fills it again, so none is taken for cached', async () => {
+  const { again, edit, codes, outputs } = sharingCache();
+  await again();
+  edit();
+  expect([await again(), await again(), codes()]).toEqual([['+dist/a', '+dist/b'], [], []]);
+  expect(outputs()).toEqual({ a: 'new', b: 'new' });
+});
+
+test('the output that fills a cache may ask for one that waits for it', async () => {
+  let asks = false;
+  const { again, edit, outputs } = sharingCache(async ({ from, build }) => {
+    if (asks && from === 'src/a') await build.outputOf('src/b');
+  });
+  await again();
+  edit();
+  asks = true;
+  await again();
+  expect(outputs()).toEqual({ a: 'new', b: 'new' });
+});
+
 test('a watch of a library call warns of a cache, comes to rest, and leaves the outputs to the next run', async () => {
   let cache: string;
   const { watch, write, config, warnings, again, outputs } = observing(
     ['src/a', 'src/b', 'p/x'],
     ({ read }) => (cache ??= read('p/x')),
   );
-  // One at a time, so that the same output fills the cache in each run. Otherwise the other is made once more.
-  Object.assign(config, { concurrency: 1 });
   const { stop, updates } = await watch(config);
   write({ 'p/x': 'new' });
   await until(() => expect(warnings).toMatchObject([{ code: 'WARN_STATE', message: expect.stringContaining('p/x') }]));
