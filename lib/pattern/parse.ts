@@ -137,7 +137,8 @@ function parseAlternative(
 
   let segments: ParsedSegment[] = [];
   let hasCancelled = false;
-  for (let index = inRoot; index < all.length; index++) {
+  const endOfPath = template?.isUrl ? lengthOfUrlPath(all) : all.length;
+  for (let index = inRoot; index < endOfPath; index++) {
     const one = texts[index] as SegmentText;
     const segment = all[index] as ParsedSegment;
     const literal = literalOf(segment);
@@ -153,6 +154,9 @@ function parseAlternative(
       throw new PatternError(cause, source, one.start, 'Write the path without the two segments.');
     }
   }
+  // The last segment is empty after a closing slash, which `folder` stands for.
+  for (const segment of all.slice(endOfPath, path.endsWith('/') ? -1 : undefined))
+    segments.push(segment.parts.length > 0 ? segment : { ...segment, parts: [{ kind: 'text', text: '' }] });
   const hasLostSome = root.length > 1 || hasCancelled;
   const unresolved = hasLostSome ? all.filter(({ parts }) => parts.length > 0) : undefined;
   if (matchBase && texts.length === 1 && segments[0] && segments[0].takes !== 'path') {
@@ -166,10 +170,20 @@ function parseAlternative(
     segments,
     unresolved,
     dotSlash: path.startsWith('./'),
-    folder: (path.endsWith('/') || path.endsWith('/.')) && segments.length > 0,
+    folder: (path.endsWith('/') || (path.endsWith('/.') && endOfPath === all.length)) && segments.length > 0,
     firstSlashes: (!root && /^[^/]+:(\/+)/.exec(path)?.[1]) || '/',
     choices,
   };
+}
+
+/**
+ * How many segments the URL's own path has. What follows stays as it is written, with any `//` or `..`: a query, a fragment,
+ * or a second URL, as in `https://archive.test/web/https://a.test`.
+ */
+function lengthOfUrlPath(segments: readonly ParsedSegment[]): number {
+  const endsPath = ({ parts }: ParsedSegment, index: number): boolean =>
+    parts.some((part) => part.kind === 'text' && (/[?#]/.test(part.text) || (index > 0 && part.text.endsWith(':'))));
+  return segments.findIndex(endsPath) + 1 || segments.length;
 }
 
 function noteMagic(written: WrittenSegment[], alternatives: Alternative[]): void {

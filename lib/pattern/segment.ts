@@ -207,7 +207,7 @@ function build(lexemes: string[], context: Context, inGroup: boolean): Part[][] 
       choices.push((parts = []));
     } else if (lexeme === '*') {
       if (last !== STAR) parts.push(STAR);
-    } else if (lexeme === '?' && !context.settings.noclass) {
+    } else if (lexeme === '?' && !context.settings.noclass && !context.settings.template?.isUrl) {
       parts.push(ANY_CHAR);
     } else if (lexeme.startsWith('[') && lexeme.length > 1) {
       parts.push({ kind: 'char', source: lexeme });

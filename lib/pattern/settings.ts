@@ -97,6 +97,8 @@ export interface Settings {
   /** The pattern is filled and not matched: by `insertValues`, or as the `to` of a mapping. */
   template?: {
     kind: 'insert' | 'to';
+    /** It gives a URL, in which `?` is text. */
+    isUrl?: boolean;
     /** It is handed in, so that a bundle which only matches goes without it. */
     readFiltered(source: string, start: number, head: string, settings: Settings): Variable | undefined;
   };

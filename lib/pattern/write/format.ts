@@ -108,7 +108,7 @@ export class Formatter {
     for (const segment of segments) {
       const text = typeof segment === 'string' ? segment : this.#fillSegment(segment, params, widths);
       if (first === '') first = text;
-      else if (text !== '') rest += (rest === '' ? firstSlashes : '/') + text;
+      else if (text !== '' || segment === '') rest += (rest === '' ? firstSlashes : '/') + text;
     }
     if (first === '') return root;
     if (this.settings.windows && !root && /^[a-z]:/i.test(first) && segments[0] !== first)

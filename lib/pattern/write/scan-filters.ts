@@ -14,6 +14,7 @@ const ARGUMENT = /,((?:\\[^]|[^\\,])*)/g;
 
 /** The setting `template`: for the `to` of a mapping, and for the pattern of `insertValues`. */
 export const TO: Settings['template'] = { kind: 'to', readFiltered };
+export const TO_URL: Settings['template'] = { kind: 'to', readFiltered, isUrl: true };
 export const INSERT: Settings['template'] = { kind: 'insert', readFiltered };
 
 /** The `:{name|filter|filter(a,b)}` or `:{@n}` that starts with this head. */

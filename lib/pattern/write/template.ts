@@ -16,7 +16,7 @@ import { warnOfPlaceholders, warnOfSyntax } from '../warnings.js';
 import { readFilters, whyReplaceMisses } from './filters.js';
 import type { ApplyFilters, FilterOptions } from './filters.js';
 import { Formatter } from './format.js';
-import { TO } from './scan-filters.js';
+import { TO, TO_URL } from './scan-filters.js';
 
 /** Where a path goes: a template that is filled as by `format`, or a function that returns the new path. */
 export type Target<P extends Patterns = string> = string | ((params: Params<P>, path: string) => string);
@@ -61,7 +61,8 @@ export function createMapping(from: Patterns, to: Target, settings: Settings, op
   checkPattern(to, 'to');
   const variables = flatMap(sources, (source) => (source.excludes ? [] : variablesOf(source)));
   const modified = new Set(variables.filter(({ modifier }) => modifier === '+' || modifier === '?').map(keyOf));
-  const parsed = parse(to, { ...settings, matchBase: false, noteChoices, modified, template: TO });
+  const kind = options.encodes ? TO_URL : TO;
+  const parsed = parse(to, { ...settings, matchBase: false, noteChoices, modified, template: kind });
   const kinds = new Set(wildcardKinds(parsed.alternatives));
   const list = new PatternList(
     sources.map((source) => nameWildcards(source, kinds)),
