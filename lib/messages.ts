@@ -28,10 +28,16 @@ export function describe(value: unknown): string {
 // What a message needs to give a fix: an option as its reader writes it, and the word that was probably meant.
 
 let asFlags = false;
+let neverAsFlags: readonly string[] = [];
 
 /** The command calls this once, so that every message names flags in place of options. */
 export function nameOptionsAsFlags(): void {
   asFlags = true;
+}
+
+/** From now on, a fix gives these as options all the same, to be written into a config. */
+export function nameAsOptions(options: readonly string[]): void {
+  neverAsFlags = options;
 }
 
 export function namesFlags(): boolean {
@@ -44,9 +50,10 @@ export function flagOf(option: string): string {
 
 /** An option with its value, ready to be typed: `--exclude 'a b'` or `exclude: 'a b'`. */
 export function setting(option: string, value: string | string[] | boolean = true): string {
-  if (typeof value === 'boolean') return asFlags ? `--${value ? '' : 'no-'}${flagOf(option)}` : `${option}: ${value}`;
+  const isFlag = asFlags && !neverAsFlags.includes(option);
+  if (typeof value === 'boolean') return isFlag ? `--${value ? '' : 'no-'}${flagOf(option)}` : `${option}: ${value}`;
   const text = printable(String(value));
-  if (asFlags) return `--${flagOf(option)} ${/^[\w./=-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`}`;
+  if (isFlag) return `--${flagOf(option)} ${/^[\w./=-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`}`;
   const literal = `'${text.replace(/['\\]/g, '\\$&')}'`;
   return `${option}: ${Array.isArray(value) ? `[${literal}]` : literal}`;
 }

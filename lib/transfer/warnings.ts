@@ -70,17 +70,17 @@ export function warnOfSharedDestination(pairs: readonly Pair[], warn: Warn): voi
 function warnOfBarred({ options }: Sources, [first, second]: readonly PathMatch[]): void {
   if (!first || options.follow !== undefined) return;
   const which = second ? `${quote(first.path)} and others are` : `${quote(first.path)} is`;
-  const message = `${which} left behind, since ** has gone through a link on the way there. To go through links, add ${setting('follow')}`;
+  const message = `${which} left behind, since the pattern does not search the folders behind a link. To go through links, add ${setting('follow')}`;
   options.onWarning?.({ code: 'WARN_LINK', message });
 }
 
 /** WARN_NO_MATCH, for a search that found something of which nothing goes. */
 function warnOfNothingToSend({ options, cwd }: Sources, match: PathMatch): void {
   const { path, pattern } = match;
-  let message = `${quote(path)} is behind a link, which a globstar enters only with ${setting('follow')}`;
+  let message = `${quote(path)} is behind a link, which the pattern enters only with ${setting('follow')}`;
   if (statOf(inFull(cwd, path), true)?.kind === 'folder' && !goesWhole(match)) {
     const fix = endsInGlobstar(match.alternative) ? '' : ` To take folders whole, write ${printable(pattern.source)}/`;
-    message = `Only folders matched, such as ${quote(path)}, and under a globstar files go one by one.${fix}`;
+    message = `Only folders matched, such as ${quote(path)}, and this pattern takes each file by itself.${fix}`;
   }
   options.onWarning?.({ code: 'WARN_NO_MATCH', message });
 }
@@ -109,8 +109,8 @@ function warnOfLeftBehind(
   const empty = emptyFolders.size > 0 && found.find(isEmpty);
   if (!empty) return;
   const message =
-    `The empty folder ${quote(empty.path)} is left behind, since under a globstar files go one by one. ` +
-    `Drop the globstar to send its folder whole, or add ${setting('dot')} or ${setting('dot', false)} to go on so.`;
+    `The empty folder ${quote(empty.path)} is left behind, since this pattern takes each file by itself. ` +
+    `To keep it, put a file into it, or match the whole folder. To hear no more of this, add ${setting('dot', false)}`;
   options.onWarning?.({ code: 'WARN_LEFT_OUT', message });
 }
 

@@ -19,6 +19,18 @@ test('a mirror that drops the live entries of another from a manifest names the 
 });
 
 test.each([
+  ['a dot file', 'src/.htaccess'],
+  ['an empty folder', 'src/img/'],
+])('the fix for %s is an option under a config, and a flag without', (_, path) => {
+  const config = "export default { rules: [{ from: 'src/**', to: 'dist/' }] };";
+  const { run, write } = configured({ ...SOURCE, [CONFIG]: config, [path]: '' });
+  expect(run(['src/**', 'out/']).stderr).toContain('--no-dot');
+  expect(run().stderr).toContain('dot: false');
+  write({ [CONFIG]: config.replace('rules', 'dot: false, rules') });
+  expect(run()).toMatchObject({ status: 0, stderr: '' });
+});
+
+test.each([
   ['**/*.part', { 'dist/x.part': '' }, true],
   ['**/*.part', { 'dist/x.part': '', 'y.part': '' }, false],
   ['dist/*.part', { 'dist/x.part': '' }, false],

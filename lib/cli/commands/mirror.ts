@@ -1,6 +1,6 @@
 import { codeOf, NamedGlobError, TransferError } from '../../errors.js';
 import type { Pair } from '../../errors.js';
-import { printable, quote } from '../../messages.js';
+import { nameAsOptions, printable, quote } from '../../messages.js';
 import type { ConfigFile, MirrorConfig, MirrorOptions, MirrorResult } from '../../mirror/config.js';
 import { abandonedWork } from '../../mirror/make/job.js';
 import { runConfig, runMirror } from '../../mirror/mirror.js';
@@ -65,6 +65,8 @@ export async function runMirrorCommand(invocation: Invocation): Promise<number> 
 
 async function loadAndRun(invocation: Invocation, load: Load | undefined): Promise<number> {
   const { config, path, reads, written } = await loadConfig(invocation);
+  // As flags, these would build only a part of the config.
+  nameAsOptions(['dot', 'exclude', 'ignore']);
   if (config.watch) exitAtEnd(abandonedWork);
   const isReloaded = !!load?.isReload;
   const file = {
