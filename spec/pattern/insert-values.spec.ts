@@ -53,6 +53,7 @@ test.each([
 test.each([
   ['app/\\[:p\\]/x', { p: 'id' }, 'app/[id]/x', 'app/\\[id\\]/x'],
   ['a/[[]id]/:p', { p: '[slug]' }, 'a/[id]/[slug]', 'a/[[]id]/\\[slug\\]'],
+  [':p/a[.]js', { p: 'x' }, 'x/a.js', 'x/a[.]js'],
   ['(group)/:p', { p: 'Talk:b' }, '(group)/Talk:b', '(group)/Talk\\:b'],
   ['a/**/*', { '**': '(x)/y', '*': '*' }, 'a/(x)/y/*', 'a/\\(x\\)/y/\\*'],
   ['a/:rest*', { rest: '' }, 'a/', 'a'],

@@ -131,6 +131,8 @@ const CASES: Record<string, [string, string, object | null, object?][]> = {
   ],
   options: [
     ['IMG/:n.JPG', 'img/Cat.jpg', { n: 'Cat' }, { nocase: true }],
+    ['/:x?/:rest*', '/a/b', { x: '', rest: 'a/b' }, SHORTEST],
+    ['{/:x,}/:rest*', '/a/b', { x: 'a', rest: 'b' }, SHORTEST],
     [':n.js', 'a/b/c.js', { n: 'c' }, { matchBase: true }],
     ['{a,b}/:n', '{a,b}/c', { n: 'c' }, { nobrace: true }],
     ['@(a)/:n', '@(a)/c', { n: 'c' }, { noext: true }],

@@ -14,6 +14,8 @@ test.each([
   ['in/:path+', 'out/:path+.html', 'in/a/b', 'out/a/b.html'],
   ['in/:path+', 'out/x-:{path|upper}+{.html}', 'in/a/b', 'out/x-A/B{.html}'],
   [':lang?/:n.md', ':n-:lang?.html', 'a.md', 'a-.html'],
+  ['/blog/:post*{/,}', '/news/:post*{/,}', '/blog/2024/a/', '/news/2024/a/'],
+  ['/blog/:post*{/,}', '/news/:post*{/,}', '/blog/2024/a', '/news/2024/a'],
   ['in/:a', 'out/:a+.html', 'in/x', 'out/x+.html'],
   ['nm/:pkg(@*/*|[!@]*)/x', 'out/:pkg.js', 'nm/@s/ui/x', 'out/@s/ui.js'],
   ['*/:n-*.txt', ':n/*-*', 'a/b-c.txt', 'b/a-c'],
