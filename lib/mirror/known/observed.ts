@@ -1,8 +1,10 @@
 // The observed reads of one call, from the log of this process and those in the records: which have changed, and for whom.
 
 import { folderOf, isAtOrInside } from '../../disk/paths.js';
+import type { Scope } from '../../disk/paths.js';
 import { realPathOf } from '../../disk/stat.js';
 import { cwdOf } from '../../search/options.js';
+import type { Events } from '../../watch/events.js';
 import { InputFilter, NAMES_IN, pathOfInput, VARIABLE } from '../recipe/input.js';
 import { moved, RETRACTED } from '../record/entry.js';
 import type { Observed, Read } from '../record/entry.js';
@@ -17,6 +19,8 @@ export class ObservedReads {
   readonly filter: InputFilter;
   /** For each log, the reads whose input has changed. It holds for one pass. */
   readonly #changed = new Map<object, [place: number, read: Read][]>();
+  /** Under a watch: the reads that are watched and unchanged. They need no look until an event or a sweep reaches them. */
+  #quiet: ReadonlySet<Read> = new Set();
   /** One output of each audience that this call has made, with its record. */
   readonly #audiences = new Map<string, [MirrorRecord, Observed]>();
 
@@ -35,17 +39,11 @@ export class ObservedReads {
     }
   }
 
-  /** Call it in each pass, before the judge is asked. A watch hears of changes near the project, and sweeps find the rest. */
-  refresh(): void {
-    const { events, rules } = this.call;
-    for (const { input, stamp } of events ? this.#all() : []) {
-      const path = pathOfInput(input);
-      const isNear = rules.some(({ cwd }) => isAtOrInside(path, cwd)) || (stamp !== '' && stamp !== 'folder');
-      if (!isNear || input.startsWith(VARIABLE)) continue;
-      events?.enter(input.endsWith(NAMES_IN) ? path : folderOf(path));
-    }
+  /** Call it in each pass, before the judge is asked. */
+  refresh(scope: Scope | undefined): void {
+    if (this.call.events) this.#quiet = this.#watch(this.call.events, scope);
     this.#changed.clear();
-    this.log.refresh(this.stamps);
+    this.log.refresh(this.stamps, this.#quiet);
   }
 
   /** The input of a read that an output may have used, and that has changed since. */
@@ -59,6 +57,7 @@ export class ObservedReads {
       const isChanged = (read: Read): boolean =>
         read.until !== RETRACTED &&
         !isSettled(read) &&
+        !this.#quiet.has(read) &&
         (!!read.isSuspect || hasChanged(read, this.stamps.of(read.input)));
       this.#changed.set(
         reads,
@@ -96,6 +95,24 @@ export class ObservedReads {
   /** All that transforms have read. */
   get inputs(): Set<string> {
     return new Set(this.#all().map(({ input }) => input));
+  }
+
+  /** Has the watch hear of changes near the project, and leaves the rest to sweeps. It gives the reads that are quiet. */
+  #watch(events: Events, scope: Scope | undefined): Set<Read> {
+    const quiet = new Set<Read>();
+    for (const read of this.#all()) {
+      const { input, stamp } = read;
+      const path = pathOfInput(input);
+      if (scope && this.#quiet.has(read) && !scope.touches(path)) {
+        quiet.add(read);
+        continue;
+      }
+      const isNear = this.call.rules.some(({ cwd }) => isAtOrInside(path, cwd)) || (stamp !== '' && stamp !== 'folder');
+      if (!isNear || input.startsWith(VARIABLE)) continue;
+      events.enter(input.endsWith(NAMES_IN) ? path : folderOf(path));
+      if (!read.isSuspect && !hasChanged(read, this.stamps.of(input))) quiet.add(read);
+    }
+    return quiet;
   }
 
   #all(): Read[] {

@@ -158,9 +158,9 @@ export class Outputs {
     this.call.isBookkeeping(path) || !!this.wanted.at(path) || !!this.records.get(path);
 
   /** Call it once a pass knows what is wanted. */
-  refresh(): void {
+  refresh(scope: Scope | undefined): void {
     this.#foldersOfOutputs = undefined;
-    this.observed?.refresh();
+    this.observed?.refresh(scope);
   }
 
   /** Whether it is the folder of a `to`, or one inside that, and outputs are to lie below it. */

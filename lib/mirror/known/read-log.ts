@@ -92,10 +92,11 @@ export class ReadLog {
     this.#suspects.delete(live);
   }
 
-  /** Makes a suspect of each read whose input has changed. */
-  refresh(stamps: InputStamps): void {
+  /** Makes a suspect of each read whose input has changed. The `quiet` ones are known not to have. */
+  refresh(stamps: InputStamps, quiet: ReadonlySet<Read>): void {
     for (const live of this.liveReads()) {
       const { read, suspicion } = live;
+      if (quiet.has(read)) continue;
       const now = stamps.of(read.input);
       if (suspicion ? suspicion.stamp === now : !read.isSuspect && !hasChanged(read, now)) continue;
       this.#replace(live, read.stamp, { stamp: now, isUsed: false });

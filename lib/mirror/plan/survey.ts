@@ -70,7 +70,7 @@ export class Survey {
       const scans = await search();
       const { wanted, outputs } = this.build;
       for (const key of outputs.dependentsIn(scope)) this.touched.add(key);
-      outputs.refresh();
+      outputs.refresh(scope);
       for (const want of outputs.observed ? wanted.byKey.values() : []) {
         const inputs = outputs.stateOf(want.key)?.inputs;
         if (inputs && outputs.changedRead(want, inputs)?.input) this.touched.add(want.key);

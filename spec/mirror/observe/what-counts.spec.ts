@@ -107,6 +107,26 @@ test('the first observed run makes again what was made without', async () => {
   expect([await again(), await again(), await again({ observe: false })]).toEqual([['+dist/a'], [], []]);
 });
 
+test('under a watch, an edit costs no look at the inputs that it does not touch', async () => {
+  const stat = jest.spyOn(fs, 'statSync');
+  const { watch, write, config, outputs } = observing(['src/a', 'src/b', 'a/part', 'b/part'], ({ read, from }) =>
+    read(`${from.at(-1)}/part`),
+  );
+  const { stop } = await watch({ ...config, sweep: false });
+  const edit = async (text: string) => {
+    write({ 'src/c': text, 'c/part': text });
+    await until(() => expect(outputs().c).toBe(text));
+  };
+  await edit('first');
+  await sleep(300);
+  stat.mockClear();
+  await edit('second');
+  await stop();
+  const looked = stat.mock.calls.map(([path]) => String(path).slice(-6));
+  stat.mockRestore();
+  expect(new Set(looked.filter((path) => path.endsWith('/part')))).toEqual(new Set(['c/part']));
+});
+
 /** In the first run `src/a` fills the cache. In later ones it is slow, so `src/b` would be the one. */
 function sharingCache(beforeRead = async (_) => {}) {
   let cache: string;
