@@ -18,4 +18,9 @@ assert.deepEqual(
   (await find(':top/shop/:file', { cwd })).map(({ params }) => `${params.top} ${params.file}`),
   ['copied LogoBig.svg', 'm LogoBig.svg', 'mirrored logo-big.svg'],
 );
+
+const codes = [];
+const observing = { observe: true, transform: String, onWarning: ({ code }) => codes.push(code) };
+const { done } = await mirror('m/**', 'made/', { cwd, stateDir: `${cwd}.state`, ...observing });
+assert.deepEqual([done.length, codes], [1, ['WARN_STATE']]);
 console.log(`${cwd}: passed`);

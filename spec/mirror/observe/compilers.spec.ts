@@ -85,6 +85,24 @@ const CASES = {
     configOf('', "(await import(['./da', 'ta/site.mjs'].join(''))).default"),
     { ...pages('.txt', ''), 'data/site.mjs': "export default '1111';" },
   ],
+  'graceful-fs, loaded by the config': [
+    configOf("const graceful = load('graceful-fs');", "graceful.readFileSync(source.replace(/page-.*/, 'part'))"),
+    { ...pages('.txt', ''), 'src/part': '1111' },
+  ],
+  'graceful-fs, with a callback': [
+    configOf(
+      '',
+      "new Promise((done) => load('graceful-fs').readFile(source.replace(/page-.*/, 'part'), (_, text) => done(text)))",
+    ),
+    { ...pages('.txt', ''), 'src/part': '1111' },
+  ],
+  'a service that the config has started, as the plugins of esbuild have': [
+    configOf(
+      'let asked, answer; setInterval(() => (answer = asked && fs.readFileSync(asked)), 5).unref();',
+      "((asked = source.replace(/page-.*/, 'part')), new Promise((done) => setTimeout(() => done(answer), 50)))",
+    ),
+    { ...pages('.txt', ''), 'src/part': '1111' },
+  ],
   'a dual package of the workspace': [
     configOf("import helper from 'helper';", 'helper'),
     {
@@ -156,4 +174,15 @@ test('a build comes to rest where a transform reads what the config writes each 
   const setup = "const made = ['ma', 'de'].join(''); fs.writeFileSync(made, 'x');";
   const cwd = makeTree({ [CONFIG]: configOf(setup, 'fs.readFileSync(made)'), ...pages('.txt', '') });
   expect([1, 2].map(() => command(['mirror'], { cwd }).stdout !== '')).toEqual([true, false]);
+});
+
+test('a variable counts where a module that a transform loads has its name', () => {
+  const cwd = makeTree({
+    [CONFIG]: configOf('', "(await import(['./da', 'ta.mjs'].join(''))).default"),
+    ...pages('.txt', ''),
+    'data.mjs': 'export default process.env.SITE_TITLE;',
+  });
+  const run = (SITE_TITLE: string) => command(['mirror'], { cwd, env: { ...process.env, SITE_TITLE } }).stdout !== '';
+  expect(['a', 'a', 'b'].map(run)).toEqual([true, false, true]);
+  expect(Object.values(readTree(`${cwd}/dist`))).toEqual(['b', 'b']);
 });
