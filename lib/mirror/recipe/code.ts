@@ -150,11 +150,8 @@ export class CodeScanner {
 
   /** The real paths of those that are not installed. The lockfile speaks for the rest. */
   #ofProject(paths: readonly string[]): string[] {
-    return paths.map(realPathOf).filter((path) => {
-      // The project itself may lie in a `node_modules`, as when a package builds itself on its install.
-      const top = this.folders.find((folder) => isInside(path, folder)) ?? '';
-      return !path.includes('/node_modules/', top.length) && !/^\/(?:proc|sys)\//.test(path) && !isOfThisPackage(path);
-    });
+    const topOf = (path: string): string | undefined => this.folders.find((folder) => isInside(path, folder));
+    return paths.map(realPathOf).filter((path) => isOfProject(path, topOf(path)));
   }
 }
 
@@ -230,8 +227,17 @@ function entriesOf(manifest: string, name: string, module: string): string[] {
   }
 }
 
+/**
+ * Whether it is neither installed nor the system's. `top` is the project's folder that holds it, if one does. That may itself
+ * lie in a `node_modules`, as when a package builds itself on its install.
+ */
+export function isOfProject(path: string, top = ''): boolean {
+  if (`${path}/`.includes('/node_modules/', top.length)) return false;
+  return !/^\/(?:proc|sys|dev(?!\/shm\/))(?:\/|$)/.test(path) && !isOfThisPackage(path);
+}
+
 /** A link to this package, or an import by its path, must not bring in all the variables that it reads. */
-export function isOfThisPackage(path: string): boolean {
+function isOfThisPackage(path: string): boolean {
   const top = /^.*(?=\/dist\/)/.exec(path)?.[0];
   return top !== undefined && nameOfPackage(`${top}/package.json`) === 'named-glob';
 }

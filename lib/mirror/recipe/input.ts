@@ -6,7 +6,7 @@ import { mayList, mayStat, realPathOf, stampOf } from '../../disk/stat.js';
 import type { Access } from '../../observe/wrappers.js';
 import { checksumOf } from '../../state/files.js';
 import { hashOf } from '../../state/saved.js';
-import { isOfThisPackage, YARN_FOLDER } from './code.js';
+import { isOfProject, YARN_FOLDER } from './code.js';
 
 /** An input is the absolute path of a file, or a path with one of these after it. */
 export const NAMES_IN = '/.';
@@ -67,10 +67,8 @@ export class InputFilter {
   pathOf(given: string): string | undefined {
     const path = this.#behindLink(withSlashes(given));
     const top = this.#tops.find((one) => isAtOrInside(path, one));
-    if (`${path}/`.includes('/node_modules/', top?.length) || /^\/(?:proc|sys|dev)(?:\/|$)/.test(path))
-      return undefined;
     if (top === undefined && this.#temporary.some((folder) => isAtOrInside(path, folder))) return undefined;
-    return isOfThisPackage(path) ? undefined : path;
+    return isOfProject(path, top) ? path : undefined;
   }
 
   #behindLink(path: string): string {

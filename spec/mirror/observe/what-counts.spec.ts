@@ -7,7 +7,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { node } from '../../support/command';
 import { project } from '../../support/mirror';
-import { makeTree } from '../../support/tree';
+import { needs, SECOND_DEVICE } from '../../support/system';
+import { makeTree, writeTree } from '../../support/tree';
 import { until } from '../../support/wait';
 
 /** A project whose `again` runs one rule, and whose `read` is that of a compiler. */
@@ -60,6 +61,14 @@ test('nor does the temporary folder outside the project', async () => {
   await again();
   fs.rmdirSync(outside);
   expect(await again()).toEqual([]);
+});
+
+needs('a second device')('a file in /dev/shm counts, since projects lie there too', async () => {
+  const far = makeTree({ x: 'old' }, SECOND_DEVICE);
+  const { again } = observing(['src/a'], () => fs.readFileSync(`${far}/x`));
+  await again();
+  writeTree(far, { x: 'new' });
+  expect(await again()).toEqual(['+dist/a']);
 });
 
 test('a file that is given to depend counts for that output alone, though others run meanwhile', async () => {
