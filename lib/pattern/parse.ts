@@ -62,8 +62,11 @@ export function parse(source: string, settings: Settings, excludes = false): Par
   };
   const alternatives: Alternative[] = [];
   for (const [index, own] of texts.entries()) {
-    if (own.length > 1 || own[0]?.text)
-      alternatives.push(parseAlternative(own, own.map(readSegment), chosen?.[index]?.choices, context));
+    if (own.length === 1 && !own[0]?.text) continue;
+    const [path, tail = []] = settings.template?.isUrl ? splitOffTail(own) : [own];
+    const alternative = parseAlternative(path, path.map(readSegment), chosen?.[index]?.choices, context);
+    for (const one of tail) alternative.segments.push({ ...readSegment(one), isTail: true });
+    alternatives.push(alternative);
   }
   noteMagic(written, alternatives);
   const names = new Set<string>();
@@ -81,6 +84,23 @@ function splitAtSlashes(alternative: string, first: number): SegmentText[] {
     from = alternative.indexOf('\0', slash + 2) + 1;
     start = Number(alternative.slice(slash + 2, from - 1));
   }
+}
+
+/** A `#`, or a `?` that is neither the modifier in `/:x?/` nor part of a class or an extglob. */
+const QUERY_OR_FRAGMENT = /(?:\\[?#]|#|(?<!\0)\?|\?(?!$))(?![\](]|[^(]*\))/;
+
+/** The path of a URL, and its tail: a query, a fragment, or a second URL from its colon on, as in `/web/https://a.test`. */
+function splitOffTail(texts: SegmentText[]): [path: SegmentText[], tail?: SegmentText[]] {
+  for (const [index, one] of texts.entries()) {
+    const isSecondScheme = index > 0 && one.text.endsWith(':') && texts[index + 1]?.text === '';
+    const at = QUERY_OR_FRAGMENT.exec(one.text)?.index ?? (isSecondScheme ? one.text.search(/\\?:$/) : -1);
+    if (at < 0) continue;
+    return [
+      [...texts.slice(0, index), { ...one, text: one.text.slice(0, at) }],
+      [{ ...one, text: one.text.slice(at) }, ...texts.slice(index + 1)],
+    ];
+  }
+  return [texts];
 }
 
 /** A slash is outside every brace set exactly if all alternatives have it. This also gives each text its `writtenAt`. */
@@ -137,8 +157,7 @@ function parseAlternative(
 
   let segments: ParsedSegment[] = [];
   let hasCancelled = false;
-  const endOfPath = template?.isUrl ? lengthOfUrlPath(all) : all.length;
-  for (let index = inRoot; index < endOfPath; index++) {
+  for (let index = inRoot; index < all.length; index++) {
     const one = texts[index] as SegmentText;
     const segment = all[index] as ParsedSegment;
     const literal = literalOf(segment);
@@ -154,9 +173,6 @@ function parseAlternative(
       throw new PatternError(cause, source, one.start, 'Write the path without the two segments.');
     }
   }
-  // The last segment is empty after a closing slash, which `folder` stands for.
-  for (const segment of all.slice(endOfPath, path.endsWith('/') ? -1 : undefined))
-    segments.push(segment.parts.length > 0 ? segment : { ...segment, parts: [{ kind: 'text', text: '' }] });
   const hasLostSome = root.length > 1 || hasCancelled;
   const unresolved = hasLostSome ? all.filter(({ parts }) => parts.length > 0) : undefined;
   if (matchBase && texts.length === 1 && segments[0] && segments[0].takes !== 'path') {
@@ -170,20 +186,10 @@ function parseAlternative(
     segments,
     unresolved,
     dotSlash: path.startsWith('./'),
-    folder: (path.endsWith('/') || (path.endsWith('/.') && endOfPath === all.length)) && segments.length > 0,
+    folder: (path.endsWith('/') || path.endsWith('/.')) && segments.length > 0,
     firstSlashes: (!root && /^[^/]+:(\/+)/.exec(path)?.[1]) || '/',
     choices,
   };
-}
-
-/**
- * How many segments the URL's own path has. What follows stays as it is written, with any `//` or `..`: a query, a fragment,
- * or a second URL, as in `https://archive.test/web/https://a.test`.
- */
-function lengthOfUrlPath(segments: readonly ParsedSegment[]): number {
-  const endsPath = ({ parts }: ParsedSegment, index: number): boolean =>
-    parts.some((part) => part.kind === 'text' && (/[?#]/.test(part.text) || (index > 0 && part.text.endsWith(':'))));
-  return segments.findIndex(endsPath) + 1 || segments.length;
 }
 
 function noteMagic(written: WrittenSegment[], alternatives: Alternative[]): void {

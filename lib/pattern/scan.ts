@@ -28,6 +28,7 @@ interface Scanned {
 }
 
 const PLAIN_TEXT = /[\w.-]+/y;
+const START_OF_QUERY = /\?[\w.-]+=/y;
 const NUMBERED = /(?<![^/]):\d+(?![^/])/y;
 const BRACE_SET = /:\{(?=[^]*\})[^{},.]*(?:[{,]|\.[^}]*[.,])/y;
 
@@ -52,7 +53,9 @@ export function scan(source: string, text: string, start: number, settings: Sett
       marked += `\0${index}\0`;
       if (settings.modified?.has(`:${variable.name}${text[variable.end]}`))
         variable.modifier = text[variable.end] as '+' | '?';
-      index = variable.end + variable.modifier.length;
+      // In `/:lang?page=1`, the one `?` also starts the query.
+      const startsQuery = settings.template?.isUrl && readAt(START_OF_QUERY, text, variable.end);
+      index = variable.end + (startsQuery ? 0 : variable.modifier.length);
       continue;
     }
     const lexeme = readAt(PLAIN_TEXT, text, index) ?? lexemeAt(text, index, settings);

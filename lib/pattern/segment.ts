@@ -152,7 +152,8 @@ function takeModifier(lexemes: string[], context: Context): Takes {
     }
     if (!variable || next !== context.source[variable.end]) continue;
     const star = next === '*' && variable.constraint === undefined;
-    if (star && index > 0) {
+    // In a URL it may stand anywhere, as in `?q=:path*`.
+    if (star && index > 0 && !context.settings.template?.isUrl) {
       const { source } = context;
       const first = /:\{?first\b/.test(source) ? `${variable.name}First` : 'first';
       // A variable before it can be the first itself.
@@ -169,8 +170,8 @@ function takeModifier(lexemes: string[], context: Context): Takes {
     const alone = lexemes.length === 2 && context.source[variable.end + 1] !== '{';
     if (star || ((next === '+' || next === '?') && alone)) {
       variable.modifier = next;
-      lexemes.splice(1, 1);
-      takes = lexemes.length > 1 ? 'prefix' : TAKES[next];
+      lexemes.splice(index + 1, 1);
+      if (index === 0) takes = lexemes.length > 1 ? 'prefix' : TAKES[next];
     }
   }
   return takes !== 'optional' && context.settings.noglobstar ? 'one' : takes;
@@ -207,7 +208,7 @@ function build(lexemes: string[], context: Context, inGroup: boolean): Part[][] 
       choices.push((parts = []));
     } else if (lexeme === '*') {
       if (last !== STAR) parts.push(STAR);
-    } else if (lexeme === '?' && !context.settings.noclass && !context.settings.template?.isUrl) {
+    } else if (lexeme === '?' && !context.settings.noclass && (inGroup || !context.settings.template?.isUrl)) {
       parts.push(ANY_CHAR);
     } else if (lexeme.startsWith('[') && lexeme.length > 1) {
       parts.push({ kind: 'char', source: lexeme });

@@ -97,6 +97,8 @@ export interface ParsedSegment {
   takes: Takes;
   /** The index of the written segment that it came from, or -1 if it was added, as by matchBase. */
   writtenAt: number;
+  /** In the `to` of a URL: it follows the path, as the query does. The first of these has no slash before it. */
+  isTail?: true;
 }
 
 /** One alternative of a pattern after brace expansion, with `.`, `..` and repeated slashes resolved. */

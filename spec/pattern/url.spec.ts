@@ -25,6 +25,24 @@ test.each([
   ['/:a', '/in?next=//b.test/../:a/.', '/x', '/in?next=//b.test/../x/.'],
   ['/:a', '/:a#/b//', '/x', '/x#/b//'],
   ['/:a', 'https://b.test/web/https://a.test/:a', '/x', 'https://b.test/web/https://a.test/x'],
+  ['/docs/:p*', '/manual/:p*?ref=old', '/docs', '/manual?ref=old'],
+  ['/docs/:p*', '/manual/:p*#top', '/docs/a/b', '/manual/a/b#top'],
+  ['/docs/:p*', '/:p*#top', '/docs', '/#top'],
+  ['/docs/:p*', '/manual/:p*/?v=1', '/docs/a', '/manual/a/?v=1'],
+  ['/go/:p*', '/in?next=https://b.test/:p*&x=1', '/go', '/in?next=https://b.test/&x=1'],
+  ['/s/:t*', '/search?q=:t*', '/s/a/b%26', '/search?q=a/b%26'],
+  ['/s/:t*', '/search?q=:t*', '/s', '/search?q='],
+  ['/s/:t*', '/t-:t*', '/s/a/b', '/t-a/b'],
+  ['/d/:s*', '/app#/:s*', '/d', '/app#/'],
+  ['/d/**', '/app#/**', '/d/a/b', '/app#/a/b'],
+  ['/docs/:l?', '/m/:l?x=1', '/docs/en', '/m/en?x=1'],
+  ['/docs/:l?', '/m/:l?x=1', '/docs', '/m?x=1'],
+  ['/docs/:l?', '/m/:l??x=1', '/docs/en', '/m/en?x=1'],
+  ['/docs/:l?', '/m/:l?/a', '/docs', '/m/a'],
+  ['/@(v?|beta)/:a', '/new/@(v?|beta)/:a', '/v1/x', '/new/v1/x'],
+  ['/:a{.html,}', '/:a{.html,}?v=1', '/x.html', '/x.html?v=1'],
+  ['/:a', '/search?q=:a', '/x?', '/search?q=x'],
+  ['/:a-:b', '/web/https://a.test/:b', '/x-..', null],
   ['/:a', '/new//:a', '/x', '/new/x'],
   ['/:a', '/all#:a', '/x?v=1#top', '/all?v=1#x'],
   ['/old/**', '/new/**', '/old/a%20b/c/', '/new/a%20b/c/'],
@@ -100,6 +118,11 @@ describe('map --stdin --url', () => {
     const { status, stdout, stderr } = map('a.test/old/a\n/old/%\n/old/b\n', '--url');
     expect([status, stdout]).toEqual([0, '/old/b\t/new/b\n']);
     expect(stderr).toMatch(/^.*a\.test\/old\/a.* is left out.*\n$/);
+  });
+
+  test('names a URL whose values cannot fill TO, and no other cause', () => {
+    const { status, stderr } = command(['map', '/:a-:b', '/:a/:b', '--stdin', '--url'], { input: '/x-..\n' });
+    expect([status, stderr]).toEqual([1, expect.stringMatching(/^.*WARN_LEFT_OUT.*cannot fill.*\n$/)]);
   });
 
   test('looks for the cause of no match in the path of a URL', () => {

@@ -56,10 +56,9 @@ export async function* matchInput<T>(
       const match = filter.matchPath(path);
       if (!match) continue;
       review?.(match);
-      const result = make(match, line);
-      if (result === undefined) continue;
       found.push(match);
-      results.push(result);
+      const result = make(match, line);
+      if (result !== undefined) results.push(result);
     }
     matched.push(...found.slice(0, SAMPLE - matched.length));
     yield results;

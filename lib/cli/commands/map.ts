@@ -17,6 +17,10 @@ import type { Invocation } from '../arguments.js';
 import { PAIRS, writeResults } from '../output.js';
 import { matchInput } from './input.js';
 
+const NO_URL =
+  'A URL starts with / or as https:// does, is validly encoded, and has no . or .. segment, backslash or encoded slash.';
+const NO_VALUES = 'It matches, but its values cannot fill TO. Without --url, the error says why.';
+
 export async function runMap(invocation: Invocation): Promise<number> {
   const { patterns, rest, options, stdin } = invocation;
   const batches = stdin ? mapInput(invocation) : [pairsOfSync(patterns, rest[0] as string, options)];
@@ -35,19 +39,21 @@ function mapUrls(mapping: Mapping, invocation: Invocation): AsyncGenerator<Pair[
   const { list } = mapping;
   const withDots = list.with({ dot: true });
   const review = dotWarning(invocation.options, (path) => !list.matchPath(path) && !!withDots.matchPath(path));
-  let warned = false;
+  const reasons = new Set<string>();
+  const leaveOut = (line: string, reason: string): void => {
+    const message = `${quote(line)} is left out, as is any line like it. ${reason}`;
+    if (!reasons.has(reason)) list.settings.warn?.({ code: 'WARN_LEFT_OUT', message });
+    reasons.add(reason);
+  };
   const pathOf = (line: string): string | undefined => {
     const url = readUrl(line);
-    if (!url && !warned) {
-      warned = true;
-      const message = `${quote(line)} is left out, as is any line like it. A URL starts with / or as https:// does, is validly encoded, and has no . or .. segment, backslash or encoded slash.`;
-      mapping.list.settings.warn?.({ code: 'WARN_LEFT_OUT', message });
-    }
     if (url) review?.(url.path);
+    else leaveOut(line, NO_URL);
     return url?.path;
   };
   const pairOf = (match: PathMatch, from: string): Pair | undefined => {
     const mapped = urlFor(mapping, match, readUrl(from) as Url);
+    if (!mapped) leaveOut(from, NO_VALUES);
     return mapped ? { from, ...mapped } : undefined;
   };
   return matchInput(mapping.list, invocation, pairOf, pathOf);

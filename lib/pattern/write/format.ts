@@ -28,6 +28,8 @@ interface Fillable extends Pick<Alternative, 'root' | 'folder' | 'firstSlashes'>
   start: string;
   /** Each segment: its text, if it has nothing else. */
   segments: (ParsedSegment | string)[];
+  /** What follows the path of a URL. It is written as it stands, with its empty segments. */
+  tail: ParsedSegment[] | undefined;
   names: string[];
   needed: string[];
   widths: Map<string, number> | undefined;
@@ -59,7 +61,7 @@ export class Formatter {
       if (failure && names.length < failure.names) break;
       if (needed.some(isMissing)) continue;
       try {
-        const path = this.#fillAlternative(form, params);
+        const path = this.#fillAlternative(form, params) + this.#fillTail(form, params);
         const end = stopsAtGlobstar ? segments.findIndex((one) => typeof one !== 'string' && isGlobstar(one)) : -1;
         if (end >= 0) return this.#fillAlternative({ ...form, segments: segments.slice(0, end) }, params);
         this.filling.onPath?.(path, new Map(names.map((name) => [name, textOf(own(params, name), name, form.widths)])));
@@ -108,7 +110,7 @@ export class Formatter {
     for (const segment of segments) {
       const text = typeof segment === 'string' ? segment : this.#fillSegment(segment, params, widths);
       if (first === '') first = text;
-      else if (text !== '' || segment === '') rest += (rest === '' ? firstSlashes : '/') + text;
+      else if (text !== '') rest += (rest === '' ? firstSlashes : '/') + text;
     }
     if (first === '') return root;
     if (this.settings.windows && !root && /^[a-z]:/i.test(first) && segments[0] !== first)
@@ -116,15 +118,16 @@ export class Formatter {
     return start + first + rest + (folder ? '/' : '');
   }
 
+  #fillTail({ tail, widths }: Fillable, params: Record<string, unknown>): string {
+    return tail?.map((segment) => literalOf(segment) ?? this.#fillSegment(segment, params, widths)).join('/') ?? '';
+  }
+
   #fillSegment(segment: ParsedSegment, params: Record<string, unknown>, widths: Fillable['widths']): string {
     let text = '';
     for (const part of segment.parts) {
-      text +=
-        part.kind === 'text'
-          ? part.text
-          : this.#fill(part, part === segment.parts[0] ? segment.takes : 'one', params, widths);
+      text += part.kind === 'text' ? part.text : this.#fill(part, takesOf(part, segment), params, widths);
     }
-    if (text === '' && isSkippable(segment)) return text;
+    if (text === '' && (isSkippable(segment) || segment.isTail)) return text;
     if (/(?:^|\/)\.{0,2}(?:\/|$)/.test(text)) {
       const labels = segment.parts.flatMap((part) => nameOf(part) ?? []).map(label);
       throw new ValueError(
@@ -174,6 +177,12 @@ export class Formatter {
   }
 }
 
+function takesOf(part: Part, { parts, takes, isTail }: ParsedSegment): Takes {
+  const isStar = part.kind === 'variable' && part.variable.modifier === '*';
+  if (part === parts[0]) return isStar && isTail ? 'any' : takes;
+  return isStar ? 'any' : 'one';
+}
+
 /** There is none unless text and values are all that the alternative needs. */
 function toFillable({ root, dotSlash, folder, firstSlashes, segments: all }: Alternative): Fillable[] {
   // The globstar that matchBase adds stays empty.
@@ -187,9 +196,12 @@ function toFillable({ root, dotSlash, folder, firstSlashes, segments: all }: Alt
   const [names, needed] = [parts, parts.filter((part) => !hasDefault(part))]
     .map(namesIn)
     .map((all) => shared(['names', ...all].join('/'), all)) as [string[], string[]];
-  const segments = own.map((segment) => literalOf(segment) ?? shared(plainKeyOf(segment), segment));
+  const segments = own
+    .filter(({ isTail }) => !isTail)
+    .map((segment) => literalOf(segment) ?? shared(plainKeyOf(segment), segment));
+  const tail = own.length > segments.length ? own.slice(segments.length) : undefined;
   const widths = variables.some(({ width }) => width) ? widthsOf(variables) : undefined;
-  return [{ root, start: dotSlash ? './' : root, segments, firstSlashes, folder, names, needed, widths }];
+  return [{ root, start: dotSlash ? './' : root, segments, tail, firstSlashes, folder, names, needed, widths }];
 }
 
 /** The same for all segments that are a variable of one name, with nothing more to it. */

@@ -99,7 +99,7 @@ function joinUrl(own: Parts, given: Url): string {
   const { path } = own;
   // `//host/path` has an origin too, though with no scheme.
   const origin = own.origin || (path.startsWith('//') ? '' : given.origin);
-  const query = own.query && given.query ? `${own.query}&${given.query.slice(1)}` : own.query || given.query;
+  const query = own.query && given.query.length > 1 ? `${own.query}&${given.query.slice(1)}` : own.query || given.query;
   return origin + (origin && /^[^/]/.test(path) ? '/' : '') + path + query + (own.fragment || given.fragment);
 }
 
