@@ -42,7 +42,7 @@ export const FLAG_ROWS: Record<string, Row> = {
   references: { help: 'correct URLs in style sheets and source map comments' },
   noReferences: { commands: ['mirror'], help: 'leave them, and do not warn of that' },
   concurrency: { value: 'N', help: 'outputs at once; with --exec, one for each core' },
-  key: { value: 'TEXT', help: 'make all outputs again when this changes' },
+  key: { value: 'TEXT', help: 'make outputs again when this changes, in place of code and partials' },
   initial: { help: 'start with an add for each match' },
   poll: { help: 'for mounts with no events; --poll=MS sets the pause' },
   sweep: { value: 'MS', help: 'the least pause between two looks at everything' },

@@ -70,7 +70,7 @@ export function warnOfSharedDestination(pairs: readonly Pair[], warn: Warn): voi
 function warnOfBarred({ options }: Sources, [first, second]: readonly PathMatch[]): void {
   if (!first || options.follow !== undefined) return;
   const which = second ? `${quote(first.path)} and others are` : `${quote(first.path)} is`;
-  const message = `${which} left behind, since the pattern does not search the folders behind a link. To go through links, add ${setting('follow')}`;
+  const message = `${which} left behind, since the pattern has gone through a link on the way there. To go through links, add ${setting('follow')}`;
   options.onWarning?.({ code: 'WARN_LINK', message });
 }
 
