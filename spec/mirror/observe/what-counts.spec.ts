@@ -137,12 +137,12 @@ test('under a watch, an edit costs no look at the inputs that it does not touch'
 });
 
 /** In the first run `src/a` fills the cache. In later ones it is slow, so `src/b` would be the one. */
-function sharingCache(beforeRead = async (_) => {}) {
+function sharingCache(beforeRead?) {
   let cache: string;
   let slow = 'src/b';
   const made = observing(['src/a', 'src/b', 'p/x'], async ({ read, from, build }) => {
     await sleep(from === slow ? 50 : 0);
-    await beforeRead({ from, build });
+    await beforeRead?.({ from, build });
     return (cache ??= read('p/x'));
   });
   const edit = () => {
