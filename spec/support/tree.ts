@@ -24,8 +24,8 @@ export function afterThisTest(cleanUp: () => unknown) {
 /** In an array, each file holds its own path. The root has forward slashes on every system. */
 export function makeTree(tree: Tree | readonly string[] = {}, parent = tmpdir()) {
   const root = fs.realpathSync(fs.mkdtempSync(join(parent, 'named-glob-'))).replaceAll(sep, '/');
-  const remove = () => fs.rmSync(root, { recursive: true, force: true });
-  afterThisTest(process.platform === 'win32' ? () => until(remove) : remove);
+  // A process that was just killed, or its child, may write here for a moment longer.
+  afterThisTest(() => until(() => fs.rmSync(root, { recursive: true, force: true })));
   writeTree(root, tree);
   return root;
 }
