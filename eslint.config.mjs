@@ -67,7 +67,7 @@ export default defineConfig(
       '@typescript-eslint/no-namespace': ['error', { allowDeclarations: true }],
     },
   },
-  layerRules(['lib/{checks,errors,messages,option-checks,options}.ts'], LAYERS, true),
+  layerRules(['lib/{checks,errors,groups,messages,option-checks,options}.ts'], LAYERS, true),
   layerRules(['lib/portable.ts'], LAYERS.slice(1), true, []),
   LAYERS.map((layer, index) => layerRules([`lib/${layer}/**`], LAYERS.slice(index + 1), layer === 'pattern')),
   mirrorRules('lib/mirror/config.ts', MIRROR_LAYERS),

@@ -2,9 +2,9 @@
 
 import { isInside } from '../../disk/paths.js';
 import { mayStat } from '../../disk/stat.js';
+import { groupBy } from '../../groups.js';
 import { quote } from '../../messages.js';
 import { PathFilter } from '../../search/filter.js';
-import { groupBy } from '../record/record.js';
 import { Reach } from '../rules/reach.js';
 import type { Rule } from '../rules/rule.js';
 import type { BuildState } from './outputs.js';

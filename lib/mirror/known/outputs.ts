@@ -5,9 +5,9 @@ import { folderOf, foldersAbove, isAtOrInside, isInside, noteFolders, PathMap } 
 import type { Scope } from '../../disk/paths.js';
 import { mayStat } from '../../disk/stat.js';
 import type { Pair } from '../../errors.js';
+import { addTo, deleteFrom } from '../../groups.js';
 import { ALL_IN, NAMES_IN, pathOfInput } from '../recipe/input.js';
 import type { Author, Entry, Inputs, OutputDependency } from '../record/entry.js';
-import { addTo, deleteFrom } from '../record/record.js';
 import type { Call } from '../rules/call.js';
 import { InputStamps } from './inputs.js';
 import { Manifest } from './manifest.js';

@@ -11,11 +11,11 @@ import { randomUUID } from 'node:crypto';
 import { runAtOnce } from '../../disk/pace.js';
 import { folderOf } from '../../disk/paths.js';
 import { isFresh, mayStat, stampOf } from '../../disk/stat.js';
+import { addTo } from '../../groups.js';
 import { hashOfFile } from '../../state/saved.js';
 import { NAMES_IN, pathOfInput, stampOfInput } from '../recipe/input.js';
 import { RETRACTED } from '../record/entry.js';
 import type { Observed, Read } from '../record/entry.js';
-import { addTo } from '../record/record.js';
 import type { InputStamps } from './inputs.js';
 
 type Audience = Pick<Read, 'rule' | 'ending' | 'word' | 'output'>;

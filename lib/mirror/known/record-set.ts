@@ -3,11 +3,12 @@
 import { runAtOnce, runInSlices } from '../../disk/pace.js';
 import { append, isInside } from '../../disk/paths.js';
 import { mayList } from '../../disk/stat.js';
+import { addTo } from '../../groups.js';
 import { folderNamedIn } from '../../state/files.js';
 import { statePath } from '../../state/folder.js';
 import { moved } from '../record/entry.js';
 import type { Author, Entry } from '../record/entry.js';
-import { addTo, MirrorRecord } from '../record/record.js';
+import { MirrorRecord } from '../record/record.js';
 import type { Call } from '../rules/call.js';
 import type { Rule } from '../rules/rule.js';
 import { ConfigHistory } from './history.js';

@@ -7,6 +7,7 @@ import { folderOf, inFull, PathMap } from '../../disk/paths.js';
 import type { Scope } from '../../disk/paths.js';
 import { mayStat, stampOf, statOf } from '../../disk/stat.js';
 import { codeOf } from '../../errors.js';
+import { addTo, deleteFrom } from '../../groups.js';
 import { printable, quote } from '../../messages.js';
 import { readLines, StoredFile } from '../../state/files.js';
 import { warnOfState } from '../../state/folder.js';
@@ -346,20 +347,4 @@ function lengthOf({ files, reads }: Line): number {
   if (reads) return 1 + reads[1].length / 10;
   // An entry of a large group is as long as many others.
   return (files ?? []).reduce((length, stored) => length + 1 + (stored[6]?.gathered?.length ?? 0) / 10, 1);
-}
-
-export function addTo<T>(sets: Map<string, Set<T>>, key: string, item: T): void {
-  sets.set(key, (sets.get(key) ?? new Set<T>()).add(item));
-}
-
-export function deleteFrom<T>(sets: Map<string, Set<T>>, key: string, item: T): void {
-  const set = sets.get(key);
-  set?.delete(item);
-  if (set?.size === 0) sets.delete(key);
-}
-
-export function groupBy<Key, T>(items: Iterable<T>, keyOf: (item: T) => Key): Map<Key, T[]> {
-  const groups = new Map<Key, T[]>();
-  for (const item of items) if (!groups.get(keyOf(item))?.push(item)) groups.set(keyOf(item), [item]);
-  return groups;
 }

@@ -1,11 +1,11 @@
 // Leftovers: outputs that the rules no longer make, and that are not stale. Those of an edit of the config or of a new
 // exclusion go under `prune`. Those of another build of one config, to the same `to`, get a warning.
 
+import { addTo } from '../../groups.js';
 import { quote, setting } from '../../messages.js';
 import type { BuildState } from '../known/outputs.js';
 import { hasSameFrom } from '../record/entry.js';
 import type { Entry } from '../record/entry.js';
-import { addTo } from '../record/record.js';
 import { emptyRuleOf, isNeeded, isStale, removalsOf, rulesWithRecordOf } from './removals.js';
 import type { Removal } from './removals.js';
 

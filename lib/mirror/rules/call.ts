@@ -3,6 +3,7 @@
 import { absolutePath, append, foldersAbove, isAtOrInside, lastName } from '../../disk/paths.js';
 import { ignoresCase, mayStat, realPathOf } from '../../disk/stat.js';
 import { OptionError } from '../../errors.js';
+import { addTo } from '../../groups.js';
 import { quote, setting } from '../../messages.js';
 import { startObserving } from '../../observe/wrappers.js';
 import { foldCase } from '../../pattern/index.js';
@@ -13,7 +14,6 @@ import { withRacyMarked } from '../recipe/project.js';
 import type { Project } from '../recipe/project.js';
 import type { Author } from '../record/entry.js';
 import { Names } from '../record/names.js';
-import { addTo } from '../record/record.js';
 import type { StateFolder } from '../record/state-folder.js';
 import type { Rule } from './rule.js';
 
