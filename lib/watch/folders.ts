@@ -8,6 +8,7 @@ import { append, folderOf, foldersAbove, isAtOrInside, isInside, lastName } from
 import { birthOf, mayStat, realPathOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
 import { codeOf, systemError } from '../errors.js';
+import { addTo, deleteFrom } from '../groups.js';
 import { setting } from '../messages.js';
 
 // Rebuilds that are closer together than this are made up for by one search.
@@ -58,6 +59,8 @@ class SharedWatches implements FolderWatches {
   readonly #roots = new Map<string, Root>();
   /** By real path. Links can give one folder several. */
   readonly #listeners = new Map<string, Set<Listener>>();
+  /** The same, under their folder and each above it. Where a folder goes, no event comes for those in it. */
+  readonly #within = new Map<string, Set<Listener>>();
   readonly #busy = busyFolders();
   #catchingUp: NodeJS.Timeout | undefined;
 
@@ -66,12 +69,12 @@ class SharedWatches implements FolderWatches {
   open(folder: string, stat: Stat, listener: Listener): { close(): void } | undefined {
     if (!this.#isServed(folder, stat)) this.#addRoot(folder, stat);
     if (!this.#isServed(folder, stat)) return undefined;
-    const listeners = this.#listeners.get(folder) ?? new Set();
-    this.#listeners.set(folder, listeners.add(listener));
+    addTo(this.#listeners, folder, listener);
+    for (const path of [folder, ...foldersAbove(folder)]) addTo(this.#within, path, listener);
     return {
       close: (): void => {
-        listeners.delete(listener);
-        if (listeners.size === 0) this.#listeners.delete(folder);
+        deleteFrom(this.#listeners, folder, listener);
+        for (const path of [folder, ...foldersAbove(folder)]) deleteFrom(this.#within, path, listener);
       },
     };
   }
@@ -118,37 +121,33 @@ class SharedWatches implements FolderWatches {
 
   /** The oldest first. */
   #idleRoots(): string[] {
-    const unheard = [...this.#roots.keys()].filter((path) => !this.#listeners.has(path));
-    return unheard.filter((path) => this.#foldersIn(path).length === 0);
-  }
-
-  #foldersIn(root: string): string[] {
-    return [...this.#listeners.keys()].filter((folder) => isAtOrInside(folder, root));
+    return [...this.#roots.keys()].filter((path) => !this.#within.has(path));
   }
 
   /** An event from a folder that was not entered ends here, at the cost of two look-ups in a map. */
   #route(root: string, type: string, name: string | null): void {
-    if (!name) return this.#tell(root, 'rename', null);
+    if (!name) return this.#tellOfLoss(root);
     const path = append(root, name);
-    this.#tell(folderOf(path), type, lastName(path));
-    if (type === 'rename') this.#tell(path, type, null);
+    for (const listener of this.#listeners.get(folderOf(path)) ?? []) listener(type, lastName(path));
+    if (type === 'rename') this.#tellOfLoss(path);
     // What happens to the root comes under its own name, and even its removal may be called a change.
-    if (name === lastName(root) && this.#isReplaced(root)) this.#tell(root, 'rename', null);
+    if (name === lastName(root) && this.#isReplaced(root)) this.#tellOfLoss(root);
   }
 
   #isReplaced(root: string): boolean {
     return identityOfFolder(mayStat(root)) !== identityOfFolder(this.#roots.get(root)?.stat);
   }
 
-  #tell(folder: string, type: string, name: string | null): void {
-    for (const listener of this.#listeners.get(folder) ?? []) listener(type, name);
+  /** This folder may be gone, and so may each in it. */
+  #tellOfLoss(folder: string): void {
+    for (const listener of this.#within.get(folder) ?? []) listener('rename', null);
   }
 
   /** After an error, each folder that the watch served has to be entered again. */
   #lose(root: string): void {
     this.#closeRoot(root);
     this.#catchUpSoon();
-    for (const folder of this.#foldersIn(root)) this.#tell(folder, 'rename', null);
+    this.#tellOfLoss(root);
   }
 
   #closeRoot(path: string): void {

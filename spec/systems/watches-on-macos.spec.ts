@@ -124,6 +124,21 @@ test('after a folder above cwd was swapped, the new root is watched', async () =
   expect(recursiveIn(cwd)).toContain('up/app');
 });
 
+test.each([
+  ['removed', (cwd: string) => fs.rmSync(`${cwd}/x`, { recursive: true })],
+  ['renamed', (cwd: string) => fs.renameSync(`${cwd}/x`, `${cwd}/old`)],
+])('a folder behind a link is followed after one above it was %s', async (_, takeAway) => {
+  const { cwd, watch, write, has } = project({ src: '-> x/y/real', 'x/y/real/a': '1' });
+  await watch({ rules });
+  await caughtUp();
+  // Once this has arrived, no search of everything is still to come.
+  write({ 'x/y/real/a': '2' });
+  await has({ a: '2' });
+  takeAway(cwd);
+  write({ 'x/y/real/b': '3' });
+  await has({ b: '3' });
+});
+
 test('a watch that breaks is opened again', async () => {
   const cwd = makeTree(['d/a']);
   const { sees } = await watched('**', { cwd });
