@@ -160,9 +160,15 @@ needs('esbuild, which Wine cannot run', 'POSIX signals')(
       'modules/shop/_later.scss': '$link: pink;',
     };
     await edit(later, 'pink,three,plain logo,new,2', ['index.ts', 'main.scss']);
+    const expectNoOldFile = () =>
+      expect(Object.keys(readTree(`${cwd}/dist`)).sort()).toEqual(
+        [...Object.values(manifest()), 'manifest.json'].sort(),
+      );
+    // An output may be made a second time, and its old file stays until then.
+    await until(expectNoOldFile);
     child.kill('SIGINT');
     expect([(await ended).status, missing]).toEqual([0, []]);
-    expect(Object.keys(readTree(`${cwd}/dist`)).sort()).toEqual([...Object.values(manifest()), 'manifest.json'].sort());
+    expectNoOldFile();
   },
 );
 
