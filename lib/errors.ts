@@ -1,5 +1,6 @@
 // The errors and warnings of the package, with the data that they carry.
 
+import { groupBy } from './groups.js';
 import { printable } from './messages.js';
 
 /** A source, its destination, and the values that led from one to the other. */
@@ -173,12 +174,8 @@ export function onceEach(warn: Warn | undefined): Warn | undefined {
 }
 
 function listConflicts(conflicts: Conflict[]): string[] {
-  const kinds = new Map<string, Conflict[]>();
-  for (const conflict of conflicts) {
-    // Reasons of one kind differ only in the paths that they quote.
-    const kind = conflict.reason.replace(/"[^]*"|'[^]*'/, '');
-    if (!kinds.get(kind)?.push(conflict)) kinds.set(kind, [conflict]);
-  }
+  // Reasons of one kind differ only in the paths that they quote.
+  const kinds = groupBy(conflicts, ({ reason }) => reason.replace(/"[^]*"|'[^]*'/, ''));
   return [...kinds.values()].flatMap((same) => [
     ...same.slice(0, SHOWN).map(({ from, to, reason }) => printable(`  ${from} -> ${to || '.'}: ${reason}`)),
     ...(same.length > SHOWN ? [`  … and ${same.length - SHOWN} more of this kind`] : []),

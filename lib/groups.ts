@@ -1,10 +1,10 @@
 // Maps with several items under one key. No group in them is empty.
 
-export function addTo<T>(sets: Map<string, Set<T>>, key: string, item: T): void {
+export function addTo<Key, T>(sets: Map<Key, Set<T>>, key: Key, item: T): void {
   sets.set(key, (sets.get(key) ?? new Set<T>()).add(item));
 }
 
-export function deleteFrom<T>(sets: Map<string, Set<T>>, key: string, item: T): void {
+export function deleteFrom<Key, T>(sets: Map<Key, Set<T>>, key: Key, item: T): void {
   const set = sets.get(key);
   set?.delete(item);
   if (set?.size === 0) sets.delete(key);

@@ -1,6 +1,7 @@
 // An exclusion that starts with a globstar is relative, so by itself it never meets a path outside the cwd.
 // So it is copied below the folders outside that the other patterns start in.
 
+import { groupBy } from '../groups.js';
 import { baseOf, literalOf, literalSegment } from './tree.js';
 import type { Alternative, ParsedPattern } from './tree.js';
 
@@ -14,11 +15,8 @@ export function outsideFoldersOf(patterns: readonly ParsedPattern[]): Anchor[] {
 }
 
 function outsideFolders(alternatives: readonly Alternative[]): Anchor[] {
-  const groups = new Map<string, Alternative[]>();
-  for (const alternative of alternatives) {
-    const start = startOf(alternative);
-    if (start !== '' && !groups.get(start)?.push(alternative)) groups.set(start, [alternative]);
-  }
+  const groups = groupBy(alternatives, startOf);
+  groups.delete('');
   return [...groups.values()].map((group) => anchorAt(group[0]?.root ?? '', baseOf(group)));
 }
 

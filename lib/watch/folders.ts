@@ -69,12 +69,13 @@ class SharedWatches implements FolderWatches {
   open(folder: string, stat: Stat, listener: Listener): { close(): void } | undefined {
     if (!this.#isServed(folder, stat)) this.#addRoot(folder, stat);
     if (!this.#isServed(folder, stat)) return undefined;
+    const atOrAbove = [folder, ...foldersAbove(folder)];
     addTo(this.#listeners, folder, listener);
-    for (const path of [folder, ...foldersAbove(folder)]) addTo(this.#within, path, listener);
+    for (const path of atOrAbove) addTo(this.#within, path, listener);
     return {
       close: (): void => {
         deleteFrom(this.#listeners, folder, listener);
-        for (const path of [folder, ...foldersAbove(folder)]) deleteFrom(this.#within, path, listener);
+        for (const path of atOrAbove) deleteFrom(this.#within, path, listener);
       },
     };
   }

@@ -3,6 +3,7 @@
 import { own } from '../../checks.js';
 import { inFull, isInside, parentOf } from '../../disk/paths.js';
 import { mayStat } from '../../disk/stat.js';
+import { addTo } from '../../groups.js';
 import {
   alternativesFor,
   leadingLiterals,
@@ -96,7 +97,7 @@ function sentBy({ searcher, options: { root }, cwd }: Sources): Sent {
   const sent: Sent = new Map();
   for (const { alternative, path } of matchSearcher(list, { cwd, root, nosort: true }).iterateSync()) {
     const kind = mayStat(inFull(cwd, path))?.kind === 'folder' ? 'folder' : 'file';
-    sent.set(alternative, (sent.get(alternative) ?? new Set<typeof kind>()).add(kind));
+    addTo(sent, alternative, kind);
   }
   return sent;
 }
