@@ -147,7 +147,10 @@ function model(configs: string[]) {
   const actions = {
     write: (change) => writeSource(change, newContent(change.pick)),
     spoil: (change) => writeSource(change, `bad ${newContent(change.pick)}`),
-    remove: ({ side, name }) => fs.rmSync(`${cwd}/${side}/${name}`, { force: true }),
+    remove({ side, name }) {
+      fs.rmSync(`${cwd}/${side}/${name}`, { force: true });
+      expect(exists(`${side}/${name}`)).toBe(false);
+    },
     rename({ side, otherSide, name }) {
       if (!exists(`${side}/${name}`)) return;
       fs.mkdirSync(dirname(`${cwd}/${otherSide}/${name}`), { recursive: true });
@@ -181,11 +184,14 @@ function model(configs: string[]) {
 
   return {
     ...made,
-    change: (changes) => changes.forEach((change) => actions[change.action](change)),
-    mend() {
+    /** While a watch reads a source, Windows refuses to replace it, and may keep it after its removal. So each change waits. */
+    async change(changes) {
+      for (const change of changes) await until(() => actions[change.action](change));
+    },
+    async mend() {
       for (const side of SIDES) {
         const bad = Object.entries(outputs(side)).filter(([, content]) => content.startsWith('bad'));
-        for (const [name] of bad) write({ [`${side}/${name}`]: newContent() });
+        for (const [name] of bad) await until(() => write({ [`${side}/${name}`]: newContent() }));
       }
     },
     /** The arguments with which the command runs this config. */
@@ -217,13 +223,13 @@ async function checkRunByRun(configs: string[], rounds, { failures, kills }) {
   const made = model(configs);
   await runAll(made, configs);
   for (const { mends, early, killAt, late, isReversed } of rounds) {
-    if (mends) made.mend();
-    made.change(early);
+    if (mends) await made.mend();
+    await made.change(early);
     if (kills && killAt) {
       const line = made.lineFor(configs[killAt % configs.length]);
       kills.add(killedAt(killAt, line, { cwd: made.cwd }).status === null);
     }
-    made.change(late);
+    await made.change(late);
     const fails = await runAll(made, isReversed ? configs.toReversed() : configs);
     const expected = await made.buildFromNothing();
     expect(fails).toBe(expected.fails);
@@ -242,15 +248,15 @@ async function checkUnderWatch(configs: string[], rounds, { failures, kills }) {
   for (const { mends, early, killAt, pause, late } of rounds) {
     const isKilled = kills && killAt;
     if (isKilled) await watching.stop();
-    if (mends) made.mend();
-    made.change(early);
+    if (mends) await made.mend();
+    await made.change(early);
     if (isKilled) {
       kills.add(await watchUntilKilled(made, made.lineFor(configs[0]), killAt, late));
       watching = await watch();
     } else {
       // This lets a pass start, so that the late changes can fall into it.
       await new Promise((resolve) => setTimeout(resolve, pause));
-      made.change(late);
+      await made.change(late);
     }
     const expected = await made.buildFromNothing();
     await until(() => made.expectOutputsOf(expected));
@@ -265,7 +271,7 @@ async function watchUntilKilled(made, line: string[], killAt: number, changes) {
   const options = { cwd: made.cwd, env: { ...process.env, KILL_AT: killAt } };
   const { child, ended } = start(['-r', `${PROJECT}/spec/support/kill.cjs`, COMMAND, ...line, '--watch'], options);
   for (const next of [[], changes]) {
-    made.change(next);
+    await made.change(next);
     const expected = await made.buildFromNothing();
     await until(() => child.signalCode ?? made.expectOutputsOf(expected));
   }

@@ -57,9 +57,12 @@ test('after each burst of changes the outputs are those of a fresh run', async (
             // This lets a pass start, so that the next change can fall into it.
             if (pause) await new Promise((resolve) => setTimeout(resolve, count % 40));
           }
-          const fresh = makeTree();
-          await mirror('apps/:app/:file+', ({ app, file }) => `${fresh}/${app}/${file}`, { cwd });
-          await until(() => expect(readTree(`${cwd}/out`)).toEqual({ ...readTree(fresh), ...OTHERS }));
+          // The fresh run is repeated too, since Windows may keep a removed source until the watch has copied it.
+          await until(async () => {
+            const fresh = makeTree();
+            await mirror('apps/:app/:file+', ({ app, file }) => `${fresh}/${app}/${file}`, { cwd });
+            expect(readTree(`${cwd}/out`)).toEqual({ ...readTree(fresh), ...OTHERS });
+          });
         }
       });
     }),
