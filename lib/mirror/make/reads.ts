@@ -30,7 +30,9 @@ export class Reads {
     this.#lastStamps = new Map(last?.files);
   }
 
+  /** For the end of the try. A file that was named while missing may have come before it was read, and may go again. */
   get inputs(): Pick<Inputs, 'files' | 'questions'> {
+    for (const [input, stamp] of this.#files) if (stamp === '' && mayStat(input, true)) this.#files.set(input, RACY);
     return {
       files: this.#files.size > 0 ? [...this.#files] : undefined,
       questions: this.#questions.size > 0 ? [...this.#questions.values()] : undefined,

@@ -241,3 +241,29 @@ describe('a file that is edited between its read and depend', () => {
     expect(await again()).toEqual([]);
   });
 });
+
+test.each([
+  ['in the first try', []],
+  ['though the try before has missed it too', ['earlier']],
+])('a file that comes between depend and its read, and then goes, makes the output again %s', async (_, earlier) => {
+  const { run, write, outputs } = project({ 'src/a': '', 'parts/': '' });
+  let comes = false;
+  const transform = (_, __, build) => {
+    build.depend('parts/p');
+    if (comes) write({ 'parts/p': 'the part' });
+    comes = false;
+    return outputs('parts').p ?? 'no part';
+  };
+  // The file goes as soon as the output is written, so no pass ever sees it.
+  const onProgress = () => outputs().a === 'the part' && outputs('parts').p && write({ 'parts/p': null });
+  const again = () => run('src/*', 'dist/', { transform, onProgress, key: 'k' });
+  for (const content of [...earlier, 'latest']) {
+    write({ 'src/a': content });
+    // So that the folder has not just changed when the try begins.
+    await sleep(50);
+    comes = content === 'latest';
+    await again();
+  }
+  await again();
+  expect([outputs('parts'), outputs()]).toEqual([{}, { a: 'no part' }]);
+});
