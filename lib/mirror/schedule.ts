@@ -12,6 +12,7 @@ import type { Pair } from '../errors.js';
 import { addTo, groupBy } from '../groups.js';
 import { entryOf } from './commit.js';
 import type { Commit, Made } from './commit.js';
+import { judge } from './judge/judge.js';
 import type { Reason } from './judge/judge.js';
 import { isThere, writtenOf } from './judge/ownership.js';
 import type { BuildState, Failed, State } from './known/outputs.js';
@@ -249,8 +250,19 @@ export class Schedule implements Surroundings {
     else if (products) await this.commit.publish([this.#madeOf(task, inputs, products)]);
     else if (failure) this.#fail(task, inputs, failure.error, failure.endedAt);
     else this.#restore(task);
+    if (products) this.#hintAtDependents(want);
     // What it has read was not watched at that time.
     if (inputs.files || inputs.questions || inputs.observed) this.build.call.events?.hint(want.step.origin);
+  }
+
+  /** Most have waited for this output. One that was busy when this job began may have been found right without it. */
+  #hintAtDependents({ key }: WantedOutput): void {
+    const { call, outputs } = this.build;
+    if (!call.events) return;
+    for (const dependent of outputs.dependentsOfOutput(key)) {
+      const state = outputs.stateOf(dependent);
+      if (state && state.kind !== 'running') call.events.hint(state.origin);
+    }
   }
 
   #madeOf(task: Task, inputs: Inputs, products: Product[]): Made {
@@ -273,9 +285,12 @@ export class Schedule implements Surroundings {
 
   /** For a task that has turned out not to be dirty. */
   #restore({ want, before }: Task): void {
+    const { call, outputs, records } = this.build;
     this.#setState(want.key, before);
     this.report.drop(want);
     if (before?.kind === 'current') this.report.skip(want, this.#pairOf(want));
+    // A pass may have had its turn since it was judged, and passes leave a running output alone.
+    if (call.events && judge(want, before, outputs, records).reason) call.events.hint(want.step.origin);
   }
 
   #fail(task: Task, inputs: Inputs, error: unknown, endedAt?: number): void {

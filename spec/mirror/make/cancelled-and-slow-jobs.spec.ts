@@ -206,3 +206,30 @@ test('the old output of a failure keeps the file that it refers to, until it is 
   await run({ rules });
   expect(Object.values(outputs())).not.toContain('1');
 });
+
+test('under watch, a page that waits for one output follows another that is edited meanwhile and ends later', async () => {
+  const { watch, write, has } = project({ 'src/logo': 'old', 'src/font': 'font', page: '' });
+  const finish = {};
+  async function transform(content, { from }) {
+    if (String(content).endsWith('!')) await new Promise((resolve) => (finish[from] = resolve));
+    return String(content).replace('!', '');
+  }
+  const askBoth = async (_, __, build) => [await build.outputOf('src/logo'), await build.outputOf('src/font')].join();
+  const { updates } = await watch({
+    rules: [
+      { from: 'src/:name', to: 'dist/:name.:{@hash}', transform },
+      { from: 'page', to: 'dist/page', transform: askBoth },
+    ],
+  });
+  // The font comes out as before, so it gives the page no reason to be made again.
+  for (const [path, content] of Object.entries({ 'src/font': 'font!', 'src/logo': 'new!' })) {
+    write({ [path]: content });
+    await until(() => expect(finish[path]).toBeDefined());
+  }
+  const before = updates.length;
+  finish['src/font']();
+  await until(() => expect(updates.length).toBeGreaterThan(before));
+  finish['src/logo']();
+  const [logo, font] = [`logo.${hashOf('new')}`, `font.${hashOf('font')}`];
+  await has({ [logo]: 'new', [font]: 'font', page: `dist/${logo},dist/${font}` });
+});
