@@ -106,17 +106,23 @@ export class Schedule implements Surroundings {
   }
 
   /**
-   * A folder of sources has become a file. The folder of their outputs is then in the way of its output for as long as
-   * a cancelled job has a file there. That is no conflict: the task is tried again once those jobs have ended.
+   * A folder of sources has become a file, or the reverse. The file of a cancelled job is then in the way, below or
+   * above the new output. That is no conflict: the task is tried again once those jobs have ended.
    */
   withoutPostponed(tasks: Task[]): Task[] {
-    const ending = new Map<string, Set<Promise<void>>>();
-    for (const { job, task } of this.running.values())
-      if (job.isCancelled) for (const folder of foldersAbove(task.step.destination)) addTo(ending, folder, job.done);
+    const endingAt = new Map<string, Set<Promise<void>>>();
+    const endingBelow = new Map<string, Set<Promise<void>>>();
+    for (const { job, task } of this.running.values()) {
+      if (!job.isCancelled) continue;
+      addTo(endingAt, task.step.destination, job.done);
+      for (const folder of foldersAbove(task.step.destination)) addTo(endingBelow, folder, job.done);
+    }
     this.tempFiles.tidyIn(new Set(tasks.map(({ step }) => step.destination)));
     return tasks.filter((task) => {
-      const jobs = ending.get(task.step.destination);
-      if (!jobs) return true;
+      const { destination } = task.step;
+      const above = [...foldersAbove(destination)].flatMap((folder) => [...(endingAt.get(folder) ?? [])]);
+      const jobs = [...above, ...(endingBelow.get(destination) ?? [])];
+      if (jobs.length === 0) return true;
       this.holdBack(task, 'postponed');
       void Promise.allSettled(jobs).then(() => this.exclusively(() => this.retry([task.want.key])));
       return false;

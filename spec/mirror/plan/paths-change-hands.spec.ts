@@ -222,3 +222,21 @@ needs('a watched folder to go, which Wine keeps')(
     expect(errors).toEqual([]);
   },
 );
+
+needs('POSIX tools').each([
+  ['is new', ['src/other']],
+  ['was there before', ['src/other', 'src/a']],
+])(
+  'under watch, a file that becomes a folder while a program writes its output, which %s, gives no conflict',
+  async (_, tree) => {
+    const { watch, write, has, outputs } = project(tree);
+    const script = `trap 'sleep 0.2; exit 1' TERM; cp "$0" "$1"; grep -q hang "$0" || exit 0; sleep 100 & wait`;
+    const exec = ['sh', '-c', script, '{from}', '{to}'];
+    const { errors } = await watch({ rules: [{ from: 'src/**', to: 'dist/', nodir: true, exec }] });
+    write({ 'src/a': 'hang' });
+    await until(() => expect(outputs().a).toBe('hang'));
+    write({ 'src/a': null, 'src/a/inside': 'inside' });
+    await has({ other: 'src/other', 'a/inside': 'inside' });
+    expect(errors).toEqual([]);
+  },
+);
