@@ -118,6 +118,7 @@ export class Schedule implements Surroundings {
       for (const folder of foldersAbove(task.step.destination)) addTo(endingBelow, folder, job.done);
     }
     this.tempFiles.tidyIn(new Set(tasks.map(({ step }) => step.destination)));
+    if (endingAt.size === 0) return tasks;
     return tasks.filter((task) => {
       const { destination } = task.step;
       const above = [...foldersAbove(destination)].flatMap((folder) => [...(endingAt.get(folder) ?? [])]);
