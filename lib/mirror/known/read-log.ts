@@ -35,8 +35,18 @@ export interface LiveRead {
 /** What one output knows of a read that it has made itself. */
 interface Seen {
   stamp: string;
-  /** Set once another output has read a newer content than this one. It counts for this output alone. */
+  /** Set once it was made without reading a newer content. It counts for this output alone. */
   ownSuspect?: LiveRead;
+}
+
+/** One try at an output that has ended. */
+interface Try {
+  output: string;
+  rule: string;
+  /** How long the log was when it began. */
+  since: number;
+  reads: ReadonlySet<LiveRead>;
+  hasSucceeded: boolean;
 }
 
 /** Caches outlive a call, and so do these. There is one for each folder that calls work in. */
@@ -110,10 +120,11 @@ export class ReadLog {
   }
 
   /**
-   * A cache may hold a whole page with its partials. That another page has read one of those anew then proves nothing. So
-   * an output that once read a file, and has not read its new content, gets a suspect of its own. It says whether it has any.
+   * A cache may hold a whole page with its partials. That another page reads one of those anew, earlier or later, then
+   * proves nothing. So an output that once read a file, and has not read its new content, gets a suspect of its own.
+   * It says whether it has any.
    */
-  noteTry(output: string, rule: string, reads: ReadonlySet<LiveRead>, hasSucceeded: boolean): boolean {
+  noteTry({ output, rule, since, reads, hasSucceeded }: Try): boolean {
     const seen = this.#seenBy.get(rule + output) ?? new Map<LiveRead, Seen>();
     for (const live of reads) {
       if (live.read.word !== undefined || live.isModule) continue;
@@ -121,8 +132,9 @@ export class ReadLog {
       if (ownSuspect?.read.isSuspect) this.#replace(ownSuspect, live.read.stamp, undefined);
       seen.set(live, { stamp: live.read.stamp, ownSuspect });
     }
-    for (const [{ read }, then] of hasSucceeded ? seen : []) {
-      if (then.ownSuspect || !isNewer(read, then)) continue;
+    for (const [live, then] of hasSucceeded ? seen : []) {
+      if (then.ownSuspect || !isNewer(live, then, since)) continue;
+      const { read } = live;
       const suspect = this.note(read.input, { rule, ending: read.ending, word: '', output }, false);
       if (suspect) this.#replace(suspect, then.stamp, { stamp: withoutHash(suspect.read.stamp), isUsed: true });
       then.ownSuspect = suspect;
@@ -188,9 +200,10 @@ function isAboutItsFile(input: string, isModule: boolean): boolean {
   return !isModule && !input.endsWith(NAMES_IN);
 }
 
-/** Whether the input is still there, and was read with another content than an output has seen. */
-function isNewer(read: Read, seen: Seen): boolean {
-  return read.until !== RETRACTED && read.stamp !== '' && withoutHash(read.stamp) !== withoutHash(seen.stamp);
+/** Whether the input is still there, with another content than an output has seen. A try cannot know of a later suspicion. */
+function isNewer({ read, place, suspicion }: LiveRead, seen: Seen, since: number): boolean {
+  const stamp = suspicion && place < since ? suspicion.stamp : read.stamp;
+  return read.until !== RETRACTED && stamp !== '' && withoutHash(stamp) !== withoutHash(seen.stamp);
 }
 
 function withoutHash(stamp: string): string {

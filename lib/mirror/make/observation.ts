@@ -104,7 +104,13 @@ export class Observation implements Listener {
     }
     if (hasSucceeded && this.#hasStartedProcess && !this.#hasDeclared) warnOfProcess(this.want.rule);
     const { destination } = this.want.step;
-    const hasSuspects = log.noteTry(destination, this.#audience.rule, this.#claimed, hasSucceeded);
+    const hasSuspects = log.noteTry({
+      output: destination,
+      rule: this.#audience.rule,
+      since: this.#since,
+      reads: this.#claimed,
+      hasSucceeded,
+    });
     const result = {
       log: log.id,
       since: this.#since,

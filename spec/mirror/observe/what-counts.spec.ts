@@ -248,18 +248,25 @@ test('the names in a folder count, though the transform makes sure that it is th
   expect(await again()).toEqual(['+dist/a']);
 });
 
-test('a page that comes whole from a cache is not taken as fresh, though another has read its partial anew', async () => {
-  const pages = new Map();
-  const { again, write, codes, outputs } = observing(['src/a', 'src/b', 'p/x'], ({ read, from }) => {
-    if (!pages.has(from)) pages.set(from, read('p/x'));
-    return pages.get(from);
-  });
-  await again();
-  write({ 'p/x': 'new' });
-  pages.delete('src/a');
-  await again();
-  expect([outputs(), codes()]).toEqual([{ a: 'new', b: 'p/x' }, ['WARN_STATE']]);
-  pages.clear();
-  await again();
-  expect([outputs(), await again(), codes()]).toEqual([{ a: 'new', b: 'new' }, [], []]);
-});
+test.each([
+  ['before', 'src/b'],
+  ['after', 'src/a'],
+])(
+  'a page that comes whole from a cache is not taken as fresh, if another reads its partial anew %s',
+  async (_, last) => {
+    const pages = new Map();
+    const { again, write, codes, outputs } = observing(['src/a', 'src/b', 'p/x'], async ({ read, from }) => {
+      if (from === last) await sleep(100);
+      if (!pages.has(from)) pages.set(from, read('p/x'));
+      return pages.get(from);
+    });
+    await again();
+    write({ 'p/x': 'new' });
+    pages.delete('src/a');
+    await again();
+    expect([outputs(), codes()]).toEqual([{ a: 'new', b: 'p/x' }, ['WARN_STATE']]);
+    pages.clear();
+    await again();
+    expect([outputs(), await again(), codes()]).toEqual([{ a: 'new', b: 'new' }, [], []]);
+  },
+);
