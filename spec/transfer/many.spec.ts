@@ -11,6 +11,12 @@ import { listTree, makeTree, readTree } from '../support/tree';
 const NAMES = Array.from({ length: 70 }, (_, index) => `in/d${index % 3}/${index}`);
 const test = needs('POSIX modes');
 
+/** A busy machine would pass for a slow disk, where no call blocks. With this, no call takes any time. */
+function stopTheClock() {
+  const now = performance.now();
+  jest.spyOn(performance, 'now').mockReturnValue(now);
+}
+
 test.each([
   ['in', 'out'],
   ['in/**', 'out/'],
@@ -32,6 +38,7 @@ test.each([
         const { mode, mtimeNs } = fs.lstatSync(`${cwd}/${top}/${name}`, { bigint: true });
         return `${name} ${mode} ${mtimeNs / 1000n}`;
       });
+  stopTheClock();
   const spy = jest.spyOn(fs, 'linkSync');
   await copy(from, to, { cwd });
   expect(spy).toHaveBeenCalled();
@@ -45,6 +52,7 @@ describe.each([copy, mirror])('%p', (transfer) => {
       const cwd = makeTree(NAMES);
       const real = fs[call];
       let count = 0;
+      stopTheClock();
       jest.spyOn(fs, call).mockImplementation((...args) => {
         if (++count === 2 && call !== 'writeSync') throw systemError('EIO');
         if (call === 'writeSync' && String(args[1]).startsWith(NAMES[0])) throw systemError('ENOSPC');
