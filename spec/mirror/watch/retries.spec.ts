@@ -5,6 +5,11 @@ import { project } from '../../support/mirror';
 import { systemError } from '../../support/outcome';
 import { until } from '../../support/wait';
 
+// These tests count sweeps, and the pause after one grows with the processor time that it took. So here it takes none.
+beforeEach(() => {
+  jest.spyOn(process, 'cpuUsage').mockReturnValue({ user: 0, system: 0 });
+});
+
 /** A watch whose one transform names no inputs, and fails for as long as `compile` throws. */
 async function failing(tree, compile: (cwd: string) => string, options = {}) {
   const site = project({ 'app/main.scss': '', 'tick/now': '0', ...tree });
