@@ -6,13 +6,19 @@ import typescript from 'typescript-eslint';
 import noCircles from './scripts/no-circles.mjs';
 
 // Imports point back along this line and never forward.
-const LAYERS = ['pattern', 'disk', 'search', 'serve', 'state', 'transfer', 'watch', 'observe', 'mirror', 'cli'];
+const IN_MEMORY = ['pattern', 'template', 'regexp', 'rewrite'];
+// prettier-ignore
+const LAYERS = [...IN_MEMORY, 'disk', 'search', 'vars', 'serve', 'state', 'transfer', 'watch', 'exec', 'observe', 'mirror', 'cli'];
+// The public fronts stand above all that they join.
+const FRONTS = '(api|calls|compile|find|function|portable|rewrite)\\.js';
 // So they do inside mirror/. Its config.ts comes before these, and its other files come after them.
 const MIRROR_LAYERS = ['record', 'recipe', 'rules', 'known', 'judge', 'remove', 'plan', 'make'];
 
 const NO_NODE = 'named-glob/pattern runs in browsers, so it cannot use Node or glob.';
 const nodeImports = { regex: `^(node:.*|glob|${builtinModules.join('|')})$`, message: NO_NODE };
 const nodeGlobals = ['process', 'Buffer', 'require', '__dirname'].map((name) => ({ name, message: NO_NODE }));
+
+const diskImports = { regex: '/(disk|search|serve|state|transfer|watch|exec|observe|mirror|cli)/', message: NO_NODE };
 
 const pastIndex = { regex: '/pattern/(?!index\\.js$)', message: 'Import it from pattern/index.js.' };
 
@@ -27,7 +33,7 @@ function mirrorRules(files, later) {
 
 function layerRules(files, later, portable, more = [pastIndex]) {
   const forward = {
-    regex: `^\\.\\.?/(\\.\\./)*(${[...later.map((layer) => `${layer}/`), '(api|calls|function|portable)\\.js'].join('|')})`,
+    regex: `^\\.\\.?/(\\.\\./)*(${[...later.map((layer) => `${layer}/`), ...(later.length > 0 ? [FRONTS] : ['api\\.js'])].join('|')})`,
     message: `Imports run one way: ${LAYERS.join(' < ')}.`,
   };
   return {
@@ -67,9 +73,20 @@ export default defineConfig(
       '@typescript-eslint/no-namespace': ['error', { allowDeclarations: true }],
     },
   },
-  layerRules(['lib/{checks,errors,groups,messages,option-checks,options}.ts'], LAYERS, true),
-  layerRules(['lib/portable.ts'], LAYERS.slice(1), true, []),
-  LAYERS.map((layer, index) => layerRules([`lib/${layer}/**`], LAYERS.slice(index + 1), layer === 'pattern')),
+  layerRules(['lib/{checks,errors,groups,many,messages,option-checks,options}.ts'], LAYERS, true),
+  LAYERS.map((layer, index) => {
+    const isPortable = IN_MEMORY.includes(layer);
+    const seesInside = isPortable || layer === 'diagnose' || layer === 'vars';
+    return layerRules([`lib/${layer}/**`], LAYERS.slice(index + 1), isPortable, seesInside ? [] : [pastIndex]);
+  }),
+  {
+    // These run in browsers too, though their neighbours need a disk.
+    files: ['lib/{compile,portable,rewrite}.ts', 'lib/vars/!(extract-values).ts'],
+    rules: {
+      'no-restricted-imports': ['error', { patterns: [nodeImports, diskImports] }],
+      'no-restricted-globals': ['error', ...nodeGlobals],
+    },
+  },
   mirrorRules('lib/mirror/config.ts', MIRROR_LAYERS),
   MIRROR_LAYERS.map((layer, index) => mirrorRules(`lib/mirror/${layer}/**`, MIRROR_LAYERS.slice(index + 1))),
   { files: ['**/*.cts', '**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },

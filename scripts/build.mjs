@@ -10,14 +10,23 @@ const require = createRequire(import.meta.url);
 const { dependencies } = require('../package.json');
 
 /** Each folder of lib/ is one file for Node, which loads at its first use. These share one, as do all in mirror/. */
-const SHARED = { '.': 'pattern', disk: 'search' };
+const SHARED = { '.': 'pattern', disk: 'search', exec: 'watch' };
+/** These files go with what is used along with them, so that a plain search loads two chunks and little else. */
+const PLACED = {
+  'find.js': 'search',
+  'vars/extract-values.js': 'search',
+  'vars/extract-vars.js': 'pattern',
+  'search/gitignore.js': 'search-options',
+  'search/glob-package.js': 'search-options',
+  'disk/hash.js': 'state',
+};
 const ENTRIES = { index: 'function.js', pattern: 'portable.js', 'cli/main': 'cli/main.js' };
 
 function chunkOf(id) {
   const path = id.replaceAll('\\', '/').split('/dist/esm/').at(-1);
   if ([...Object.values(ENTRIES), 'api.js', 'calls.js'].includes(path)) return undefined;
   const folder = dirname(path).replace(/^mirror\/.*/, 'mirror');
-  return SHARED[folder] ?? folder.replaceAll('/', '-');
+  return PLACED[path] ?? SHARED[folder] ?? folder.replaceAll('/', '-');
 }
 
 function tsc(...args) {
@@ -69,7 +78,7 @@ function typesForRequire() {
   const names = [...(read('api') + read('portable')).matchAll(/\{([^}]*)\}/g)].flatMap(([, list]) =>
     list.match(/\w+/g),
   );
-  const overloads = read('search/glob-var').match(/\/\*\*(?:(?!\*\/)[^])*\*\/\nexport declare function glob\b.*/g);
+  const overloads = read('vars/extract-values').match(/\/\*\*(?:(?!\*\/)[^])*\*\/\nexport declare function glob\b.*/g);
   return `import { ${names.join(', ')} } from './types/api.js';
 ${overloads.join('\n').replaceAll('export declare function glob', 'declare function namedGlob')}
 declare namespace namedGlob {

@@ -108,7 +108,7 @@ test.each([
   const loaded = node(['-e', script]).stdout;
   expect([...new Set(loaded.match(/(?<=node_modules.)[\w-]+/g))]).toEqual(packages);
   expect(loaded).toMatch(/chunks.search/);
-  expect(loaded).not.toMatch(/chunks.(transfer|watch|mirror|serve|state|pattern-write)/);
+  expect(loaded).not.toMatch(/chunks.(transfer|watch|mirror|serve|state|template|rewrite|regexp|diagnose)/);
 });
 
 test('the types in spec/types hold', () => {

@@ -1,9 +1,9 @@
 import { own } from '../checks.js';
-import { compileList } from '../pattern/index.js';
+import { compileList } from '../diagnose/patterns.js';
+import { warnOfSearch } from '../diagnose/search.js';
 import type { Match, PathMatch } from '../pattern/index.js';
 import { readFindSettings } from '../search/options.js';
 import { Searcher } from '../search/searcher.js';
-import { warnOfSearch } from '../search/warnings.js';
 import type { Invocation } from './arguments.js';
 import { matchInput } from './commands/input.js';
 import { writeResults } from './output.js';

@@ -6,9 +6,11 @@ import type { Pair } from '../errors.js';
 import type { Access } from '../observe/wrappers.js';
 import { checkOptions, refuseUnknown } from '../option-checks.js';
 import { optionsOf } from '../options.js';
-import { checkNames, createMapping, parseList, readSettings } from '../pattern/index.js';
-import type { Params, Patterns, Target } from '../pattern/index.js';
+import { checkNames, parseList, readSettings } from '../pattern/index.js';
+import type { Params, Patterns } from '../pattern/index.js';
 import { cwdOf } from '../search/options.js';
+import { createMapping } from '../template/mapping.js';
+import type { Target } from '../template/mapping.js';
 import type { MapOptions, TransferOptions, TransferResult } from '../transfer/options.js';
 import type { EventOptions } from '../watch/events.js';
 

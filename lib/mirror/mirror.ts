@@ -3,9 +3,10 @@
 import { folderOf } from '../disk/paths.js';
 import { inRule, onceEach } from '../errors.js';
 import { checkWritingOptions } from '../option-checks.js';
-import type { Patterns, Target } from '../pattern/index.js';
+import type { Patterns } from '../pattern/index.js';
 import { cwdOf } from '../search/options.js';
 import { dropOldState } from '../state/expiry.js';
+import type { Target } from '../template/mapping.js';
 import type { Events } from '../watch/events.js';
 import { checkConfig, optionsOfRule } from './config.js';
 import type { FromCommand, MirrorConfig, MirrorOptions, MirrorResult } from './config.js';

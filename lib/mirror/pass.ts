@@ -1,6 +1,7 @@
 // The two halves of a pass. The first searches, judges, checks and starts the work. The second replaces the manifest,
 // and then removes what is stale.
 
+import { hashOfFile } from '../disk/hash.js';
 import { runInSlices } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
 import { Scope } from '../disk/paths.js';
@@ -9,7 +10,6 @@ import { ConflictError } from '../errors.js';
 import type { Conflict } from '../errors.js';
 import { groupBy } from '../groups.js';
 import type { Run } from '../search/selector.js';
-import { hashOfFile } from '../state/saved.js';
 import { HASH_DIGITS } from '../transfer/sources.js';
 import { Commit } from './commit.js';
 import { reportPlan } from './dry-run.js';

@@ -1,10 +1,10 @@
 // A list of patterns, compiled, and the match that it gives.
 
+import { flatMap } from '../many.js';
 import { copiesBelow, outsideFoldersOf } from './anchors.js';
 import { shortcutFor } from './fast.js';
 import type { Shortcut } from './fast.js';
 import { GlobTests } from './glob-tests.js';
-import { flatMap } from './many.js';
 import { leadsBelow, otherSplitOf, splitPath } from './match.js';
 import type { Texts } from './match.js';
 import { checkNames, compileAlternative, NO_WHERE, readWhere } from './matcher.js';

@@ -2,10 +2,10 @@
 
 import { checkOption } from '../checks.js';
 import { OptionError } from '../errors.js';
+import { flatMap } from '../many.js';
 import { optionName, quote } from '../messages.js';
 import { spell } from './glob-tests.js';
 import type { GlobTest, GlobTests } from './glob-tests.js';
-import { flatMap } from './many.js';
 import type { Settings } from './settings.js';
 import { foldCase, hasAccents } from './text.js';
 import { groupOf, isSkippable, literalOf, nameOf, spellsDot } from './tree.js';

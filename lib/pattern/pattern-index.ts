@@ -10,7 +10,7 @@
 //   ^v-     it starts so. With ~ it has the text anywhere
 //   /       on to the next segment
 
-import { flatMap } from './many.js';
+import { flatMap } from '../many.js';
 import type { Settings } from './settings.js';
 import { foldCase, isAscii, segmentEnd } from './text.js';
 import type { NormalPath } from './text.js';

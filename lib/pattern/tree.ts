@@ -1,6 +1,6 @@
 // What the parser makes of a pattern. Matching, formatting, RegExps and the walk all read this one tree.
 
-import { flatMap } from './many.js';
+import { flatMap } from '../many.js';
 import { hasAccents, writeSpellings } from './text.js';
 
 /** One `|name(args)` of a variable in a template. */

@@ -11,6 +11,12 @@ export type Patterns = string | readonly string[];
 export type Params<P extends Patterns = string> =
   IsOpen<P> extends true ? WithAnyOther<Shared<Positive<Each<P>>>> : Fields<Names<P>, Shared<Positive<Each<P>>>>;
 
+/** A path that matched, and the values of its variables. */
+export interface Match<P extends Patterns = string> {
+  path: string;
+  params: Params<P>;
+}
+
 /** The values of one path in a search object: by variable (`':name'`) and by segment (`'*.css'`). */
 export type Values<P extends string = string> = P extends unknown
   ? IsOpen<P> extends true

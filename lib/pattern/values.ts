@@ -1,6 +1,6 @@
 // Reads the values of a match from the texts that its parts took.
 
-import { shared } from './many.js';
+import { shared } from '../many.js';
 import type { Texts } from './match.js';
 import type { CompiledPart, Matcher } from './matcher.js';
 import { isMagic, keyOf, literalOf, numberedKeys } from './tree.js';

@@ -19,7 +19,7 @@ import {
   toNormalPath,
 } from '../pattern/index.js';
 import type { Alternative, Anchor, NormalPath, PathMatch, Settings } from '../pattern/index.js';
-import { ExcludeRules, GitignoreFiles } from './lazy/gitignore.js';
+import { ExcludeRules, GitignoreFiles } from './gitignore.js';
 import { fixedFoldersOf, literalStartOf, locate } from './options.js';
 import type { FindOptions } from './options.js';
 

@@ -9,7 +9,7 @@ import { asLimitError } from '../pattern/index.js';
 import type { PathMatch, PatternList } from '../pattern/index.js';
 import { PathFilter } from './filter.js';
 import type { Reserved } from './filter.js';
-import { GlobWalk } from './lazy/glob-package.js';
+import { GlobWalk } from './glob-package.js';
 import { cwdOf, fixedFoldersOf } from './options.js';
 import type { FindOptions } from './options.js';
 import { routesOf } from './route.js';

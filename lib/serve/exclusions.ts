@@ -1,12 +1,13 @@
 // The files that a resolver does not serve: by `exclude`, by `ignore`, and by a `!` among the templates of a route.
 
+import { bracketWarning } from '../diagnose/patterns.js';
+import { exclusionsIn } from '../diagnose/search.js';
 import { append, isInside, lastName } from '../disk/paths.js';
 import { ignoresCase, realPathOf } from '../disk/stat.js';
-import { bracketWarning, PatternList } from '../pattern/index.js';
+import { PatternList } from '../pattern/index.js';
 import type { ParsedPattern, Settings } from '../pattern/index.js';
 import { PathFilter } from '../search/filter.js';
 import type { FindOptions } from '../search/options.js';
-import { exclusionsIn } from '../search/warnings.js';
 
 // What is remembered of files and folders is dropped after so many new ones, since a client can spell each in many ways.
 const MOST_USES = 10_000;

@@ -1,7 +1,7 @@
 // A resolver as a middleware of Express 4 and 5. It needs only these few members of their objects.
 
 import { checkOption, isRecord } from '../checks.js';
-import { readUrl, withSlash } from '../pattern/index.js';
+import { readUrl, withSlash } from '../rewrite/read-url.js';
 
 /** What `app.use` of Express 4 and 5 takes. */
 export type Middleware = (

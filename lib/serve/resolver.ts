@@ -19,8 +19,6 @@ import { quote } from '../messages.js';
 import { checkOptions, warnOfResolverOptions } from '../option-checks.js';
 import {
   checkNames,
-  checkRoute,
-  createMappings,
   foldCase,
   isExclusion,
   isMagic,
@@ -29,13 +27,15 @@ import {
   parseList,
   PatternIndex,
   readSettings,
-  readUrl,
   settingsFor,
-  withSlash,
 } from '../pattern/index.js';
-import type { FilterOptions, MatchOptions, Params, ParsedPattern, Patterns, Settings, Url } from '../pattern/index.js';
+import type { MatchOptions, Params, ParsedPattern, Patterns, Settings } from '../pattern/index.js';
+import { checkRoute, readUrl, withSlash } from '../rewrite/read-url.js';
+import type { Url } from '../rewrite/read-url.js';
 import { cwdOf } from '../search/options.js';
 import type { FindOptions } from '../search/options.js';
+import type { FilterOptions } from '../template/filters.js';
+import { createMappings } from '../template/mapping.js';
 import { Exclusions } from './exclusions.js';
 import { createMiddleware } from './middleware.js';
 import type { Middleware, SendOptions } from './middleware.js';

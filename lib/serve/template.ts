@@ -1,33 +1,25 @@
 // One template of a route: the path that it gives for a URL, and the way back.
 
+import { valueWarnings, warnOfOtherSyntax } from '../diagnose/patterns.js';
 import { append, inFull, lastName } from '../disk/paths.js';
 import { mayStat } from '../disk/stat.js';
 import { LimitError, ValueError } from '../errors.js';
 import { printable, quote } from '../messages.js';
-import {
-  alternativesFor,
-  encodeValue,
-  Formatter,
-  isGlobstar,
-  isMagic,
-  listOf,
-  refuseCounters,
-  valueWarnings,
-  variablesOf,
-  warnOfOtherSyntax,
-  withConstraintsOf,
-} from '../pattern/index.js';
+import { isGlobstar, isMagic, listOf, variablesOf } from '../pattern/index.js';
 import type {
   Alternative,
-  Mapping,
   ParsedPattern,
   ParsedSegment,
   PathMatch,
   PatternList,
   Settings,
-  Url,
   WrittenSegment,
 } from '../pattern/index.js';
+import type { Url } from '../rewrite/read-url.js';
+import { encodeValue } from '../template/encode.js';
+import { Formatter } from '../template/format.js';
+import { alternativesFor, refuseCounters, withConstraintsOf } from '../template/mapping.js';
+import type { Mapping } from '../template/mapping.js';
 import type { Exclusions } from './exclusions.js';
 
 /** A template, filled for one request. */

@@ -1,11 +1,9 @@
 // Copies of files that were somebody's work and had to make way. They are named after their content.
 
-import { createHash } from 'node:crypto';
 import fs from 'node:fs';
+import { contentHashOf, hashOf } from '../disk/hash.js';
 import { runInSlices } from '../disk/pace.js';
-import type { Pausable } from '../disk/pace.js';
 import { append, lastName, withSlashes } from '../disk/paths.js';
-import { Disk } from '../disk/reading.js';
 import { statOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
 import { codeOf } from '../errors.js';
@@ -117,23 +115,4 @@ export function warnOfSaving(shown: string, why: string, warn: Warn | undefined)
     code: 'WARN_REPLACED',
     message: `${quote(shown)} ${why}. If it differs from what is to be written, a copy of it would be saved.`,
   });
-}
-
-/** The SHA-256 of a file, in hex. It is read in pieces, so its size makes no difference to the memory. */
-export function* hashOfFile(path: string, disk = new Disk()): Pausable<string> {
-  const hash = createHash('sha256');
-  for (const piece of disk.readPieces(path)) {
-    hash.update(piece);
-    yield;
-  }
-  return hash.digest('hex');
-}
-
-/** Of a link, it is that of its text. */
-export function* contentHashOf(path: string, kind: Stat['kind']): Pausable<string> {
-  return kind === 'link' ? hashOf(fs.readlinkSync(path)) : yield* hashOfFile(path);
-}
-
-export function hashOf(content: string | Uint8Array): string {
-  return createHash('sha256').update(content).digest('hex');
 }

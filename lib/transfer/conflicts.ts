@@ -16,8 +16,9 @@ import {
 import { findBadName, statOf } from '../disk/stat.js';
 import { codeOf } from '../errors.js';
 import { printable, quote, setting } from '../messages.js';
-import { isGlobstar, ON_WINDOWS, shortenWindowsRoot, UNKNOWN_HASH } from '../pattern/index.js';
+import { isGlobstar, ON_WINDOWS, shortenWindowsRoot } from '../pattern/index.js';
 import type { ParsedPattern } from '../pattern/index.js';
+import { UNKNOWN_HASH } from '../template/mapping.js';
 import { comparableIn } from './places.js';
 import type { Folder, Place } from './places.js';
 import type { Batch } from './select.js';

@@ -2,8 +2,9 @@
 
 import type { Pair } from '../errors.js';
 import type { IF_EXISTS } from '../option-checks.js';
-import type { FilterOptions, Params, Patterns } from '../pattern/index.js';
+import type { Params, Patterns } from '../pattern/index.js';
 import type { FindOptions } from '../search/options.js';
+import type { FilterOptions } from '../template/filters.js';
 
 export type Operation = 'copy' | 'move' | 'link';
 

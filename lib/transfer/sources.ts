@@ -1,6 +1,7 @@
 // The search for `from`, and the way from each match to `to`.
 
 import { own } from '../checks.js';
+import { hashOfFile } from '../disk/hash.js';
 import type { Pausable } from '../disk/pace.js';
 import { inFull, isInside, lastName } from '../disk/paths.js';
 import { Disk } from '../disk/reading.js';
@@ -8,31 +9,15 @@ import { isRealDisk } from '../disk/stat.js';
 import { OptionError, ValueError } from '../errors.js';
 import type { Pair } from '../errors.js';
 import { quote } from '../messages.js';
-import {
-  baseOf,
-  createMapping,
-  foldCase,
-  isGlobstar,
-  literalOf,
-  namesBySegment,
-  namesOf,
-  UNKNOWN_HASH,
-} from '../pattern/index.js';
-import type {
-  Alternative,
-  Mapping,
-  ParsedPattern,
-  ParsedSegment,
-  PathMatch,
-  Patterns,
-  Target,
-} from '../pattern/index.js';
+import { baseOf, foldCase, isGlobstar, literalOf, namesBySegment, namesOf } from '../pattern/index.js';
+import type { Alternative, ParsedPattern, ParsedSegment, PathMatch, Patterns } from '../pattern/index.js';
 import type { Reserved } from '../search/filter.js';
 import { cwdOf, locate, readFindSettings } from '../search/options.js';
 import { matchSearcher } from '../search/searcher.js';
 import type { Searcher } from '../search/searcher.js';
 import { sortNaturally } from '../search/sort.js';
-import { hashOfFile } from '../state/saved.js';
+import { createMapping, UNKNOWN_HASH } from '../template/mapping.js';
+import type { Mapping, Target } from '../template/mapping.js';
 import type { TransferOptions } from './options.js';
 import type { Counters, Step } from './task.js';
 

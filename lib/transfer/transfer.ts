@@ -1,5 +1,6 @@
 // `copy`, `move`, `link` and `mapPaths`, from their options to their result.
 
+import { warnOfName } from '../diagnose/names.js';
 import { runAtOnce, runInSlices } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
 import { foldersAbove, inFull, isAtOrInside, isInside } from '../disk/paths.js';
@@ -7,9 +8,10 @@ import { realPathOf, statOf } from '../disk/stat.js';
 import { onceEach } from '../errors.js';
 import type { Pair } from '../errors.js';
 import { checkWritingOptions } from '../option-checks.js';
-import { baseOf, warnOfName } from '../pattern/index.js';
-import type { ParsedPattern, PathMatch, Patterns, Target } from '../pattern/index.js';
+import { baseOf } from '../pattern/index.js';
+import type { ParsedPattern, PathMatch, Patterns } from '../pattern/index.js';
 import { locate } from '../search/options.js';
+import type { Target } from '../template/mapping.js';
 import { apply } from './apply.js';
 import { removeEmptyFolders } from './files.js';
 import type { MoveHistory } from './history.js';

@@ -2,16 +2,18 @@
 
 import fs from 'node:fs';
 import type { Dirent } from 'node:fs';
+import { warnOfName } from '../diagnose/names.js';
+import { warnOfNoMatch } from '../diagnose/no-match.js';
+import { bracketWarning } from '../diagnose/patterns.js';
+import { exclusionsIn, warnOfIgnore, warnOfSearch } from '../diagnose/search.js';
 import { eachWithPauses } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
 import { absolutePath, append, folderOf, foldersAbove, inFull, lastName, Scope } from '../disk/paths.js';
 import { leadsToFolder, statOf } from '../disk/stat.js';
 import type { Pair, Warn } from '../errors.js';
 import { printable, quote, setting } from '../messages.js';
-import { bracketWarning, isMagic, toNormalPath, warnOfName } from '../pattern/index.js';
+import { isMagic, toNormalPath } from '../pattern/index.js';
 import type { Alternative, PathMatch } from '../pattern/index.js';
-import { warnOfNoMatch } from '../search/lazy/no-match.js';
-import { exclusionsIn, warnOfIgnore, warnOfSearch } from '../search/warnings.js';
 import { warnOfSaving } from '../state/saved.js';
 import { replacesNewer } from './apply.js';
 import type { Operation } from './options.js';

@@ -1,5 +1,7 @@
 // `watch`: the matches of a search, and how each later search differs.
 
+import { compileList } from '../diagnose/patterns.js';
+import { warnOfSearch } from '../diagnose/search.js';
 import { eachWithPauses, runInSlices } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
 import { append, inFull, isInside, PathMap } from '../disk/paths.js';
@@ -9,14 +11,13 @@ import { onceEach } from '../errors.js';
 import type { Warn } from '../errors.js';
 import { printable, quote } from '../messages.js';
 import { checkOptions } from '../option-checks.js';
-import { compileList, isMagic } from '../pattern/index.js';
+import { isMagic } from '../pattern/index.js';
 import type { Match, PathMatch, Patterns } from '../pattern/index.js';
 import { readFindSettings } from '../search/options.js';
 import type { FindOptions } from '../search/options.js';
 import { matchSearcher } from '../search/searcher.js';
 import type { Searcher } from '../search/searcher.js';
 import type { Run } from '../search/selector.js';
-import { warnOfSearch } from '../search/warnings.js';
 import { Events } from './events.js';
 import type { EventOptions } from './events.js';
 

@@ -1,4 +1,4 @@
-import { compileList } from '../../lib/pattern/compile';
+import { compileList } from '../../lib/diagnose/patterns';
 import { shortcutOf } from '../../lib/pattern/list';
 import { readSettings } from '../../lib/pattern/settings';
 import { compile } from '../../lib/portable';

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { Socket } from 'node:net';
-import { Program } from '../../lib/watch/program';
+import { Program } from '../../lib/exec/program';
 import { COMMAND, node, start } from '../support/command';
 import { needs } from '../support/system';
 import { afterThisTest, makeTree, PROJECT, readTree, writeTree } from '../support/tree';

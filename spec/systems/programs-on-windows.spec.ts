@@ -1,7 +1,7 @@
 // A script whose `stat` is refused stands in for an alias of the Microsoft Store.
 
 import fs from 'node:fs';
-import { findProgram, Program } from '../../lib/watch/program';
+import { findProgram, Program } from '../../lib/exec/program';
 import { systemError } from '../support/outcome';
 import { needs } from '../support/system';
 import { makeTree, readTree } from '../support/tree';

@@ -1,10 +1,12 @@
 import fs from 'node:fs';
+import { describeSegments } from '../../diagnose/describe.js';
+import { tryPattern } from '../../diagnose/no-match.js';
+import { compileList, valueWarnings, warnOfOtherSyntax } from '../../diagnose/patterns.js';
 import { inFull } from '../../disk/paths.js';
 import { printable, quote } from '../../messages.js';
-import { compileList, describeSegments, toNormalPath, valueWarnings, warnOfOtherSyntax } from '../../pattern/index.js';
+import { toNormalPath } from '../../pattern/index.js';
 import type { ParsedPattern, PatternList } from '../../pattern/index.js';
 import { PathFilter } from '../../search/filter.js';
-import { tryPattern } from '../../search/lazy/no-match.js';
 import { cwdOf, readFindSettings } from '../../search/options.js';
 import type { FindOptions } from '../../search/options.js';
 import type { Invocation } from '../arguments.js';

@@ -1,14 +1,14 @@
 // Matches paths that are given, with no search.
 
 import { isUtf8 } from 'node:buffer';
+import { findCause } from '../../diagnose/no-match.js';
+import { valueWarnings, warnOfWhere } from '../../diagnose/patterns.js';
+import { warnOfIgnore } from '../../diagnose/search.js';
 import { quote } from '../../messages.js';
-import { valueWarnings, warnOfWhere } from '../../pattern/index.js';
 import type { PathMatch, PatternList } from '../../pattern/index.js';
 import { PathFilter } from '../../search/filter.js';
-import { findCause } from '../../search/lazy/no-match.js';
 import { cwdOf } from '../../search/options.js';
 import type { FindOptions } from '../../search/options.js';
-import { warnOfIgnore } from '../../search/warnings.js';
 import type { Invocation } from '../arguments.js';
 import { printMessage } from '../output.js';
 import { UsageError } from '../words.js';

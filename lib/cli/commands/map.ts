@@ -1,17 +1,13 @@
+import { warnOfName } from '../../diagnose/names.js';
 import type { Pair } from '../../errors.js';
 import { quote } from '../../messages.js';
-import {
-  checkUrlPatterns,
-  createMapping,
-  dotWarning,
-  queryWarning,
-  readUrl,
-  refuseCounters,
-  urlFor,
-  warnOfName,
-} from '../../pattern/index.js';
-import type { Mapping, PathMatch, Url } from '../../pattern/index.js';
+import type { PathMatch } from '../../pattern/index.js';
+import { checkUrlPatterns, dotWarning, queryWarning, urlFor } from '../../rewrite/new-url.js';
+import { readUrl } from '../../rewrite/read-url.js';
+import type { Url } from '../../rewrite/read-url.js';
 import { readFindSettings } from '../../search/options.js';
+import { createMapping, refuseCounters } from '../../template/mapping.js';
+import type { Mapping } from '../../template/mapping.js';
 import { pairsOfSync } from '../../transfer/transfer.js';
 import type { Invocation } from '../arguments.js';
 import { PAIRS, writeResults } from '../output.js';

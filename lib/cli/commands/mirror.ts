@@ -1,12 +1,12 @@
 import { codeOf, NamedGlobError, TransferError } from '../../errors.js';
 import type { Pair } from '../../errors.js';
+import { killPrograms } from '../../exec/program.js';
 import { nameAsOptions, printable, quote } from '../../messages.js';
 import type { ConfigFile, MirrorConfig, MirrorOptions, MirrorResult } from '../../mirror/config.js';
 import { abandonedWork } from '../../mirror/make/job.js';
 import { runConfig, runMirror } from '../../mirror/mirror.js';
 import { Reload } from '../../mirror/plan/follow.js';
 import { Project } from '../../mirror/recipe/project.js';
-import { killPrograms } from '../../watch/program.js';
 import type { Invocation } from '../arguments.js';
 import {
   announceWatch,

@@ -7,9 +7,9 @@ import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import util from 'node:util';
 import { mayRead } from '../../disk/stat.js';
+import { killPrograms } from '../../exec/program.js';
 import { changesBetween, envFiles, isRacy } from '../../mirror/recipe/project.js';
 import type { Checksums, Project } from '../../mirror/recipe/project.js';
-import { killPrograms } from '../../watch/program.js';
 import { hasWarned, noteWarning } from '../output.js';
 import { interruptibly, SIGNALS } from './interrupt.js';
 

@@ -1,12 +1,12 @@
 // `watch`: a line for each event, or with --exec a program for each.
 
 import { setTimeout as sleep } from 'node:timers/promises';
+import { compile } from '../../compile.js';
 import { inFull } from '../../disk/paths.js';
 import { mayStat, TICK_MS } from '../../disk/stat.js';
+import { asArgument, findProgram, isExecutable, killPrograms, Program } from '../../exec/program.js';
 import { printable } from '../../messages.js';
-import { compile } from '../../pattern/index.js';
 import { cwdOf } from '../../search/options.js';
-import { asArgument, findProgram, isExecutable, killPrograms, Program } from '../../watch/program.js';
 import { startWatcher } from '../../watch/watch.js';
 import type { WatchEvent } from '../../watch/watch.js';
 import type { Invocation } from '../arguments.js';

@@ -1,10 +1,10 @@
 // Whose a file is, and so what must be done before it is replaced. A mirror destroys only what it made.
 
+import { contentHashOf } from '../../disk/hash.js';
 import { runAtOnce } from '../../disk/pace.js';
 import { hasInode, hasSameInode, isOneFile, realPathOf, statOf, TICK_MS } from '../../disk/stat.js';
 import type { Stat } from '../../disk/stat.js';
 import { quote, setting } from '../../messages.js';
-import { contentHashOf } from '../../state/saved.js';
 import { isNewer } from '../../transfer/plan.js';
 import type { Step } from '../../transfer/task.js';
 import type { Manifest } from '../known/manifest.js';

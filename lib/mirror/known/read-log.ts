@@ -8,11 +8,11 @@
 // clears it. If an output is made and the suspect is still there, the compiler has used its cache.
 
 import { randomUUID } from 'node:crypto';
+import { hashOfFile } from '../../disk/hash.js';
 import { runAtOnce } from '../../disk/pace.js';
 import { folderOf } from '../../disk/paths.js';
 import { isFresh, mayStat, stampOf } from '../../disk/stat.js';
 import { addTo } from '../../groups.js';
-import { hashOfFile } from '../../state/saved.js';
 import { NAMES_IN, pathOfInput, stampOfInput } from '../recipe/input.js';
 import { RETRACTED } from '../record/entry.js';
 import type { Observed, Read } from '../record/entry.js';

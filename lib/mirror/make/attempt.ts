@@ -2,8 +2,8 @@
 // It changes no state and publishes nothing.
 
 import { mayStat } from '../../disk/stat.js';
+import { ProgramError } from '../../exec/program.js';
 import { quote } from '../../messages.js';
-import { ProgramError } from '../../watch/program.js';
 import { isSameFile, judge } from '../judge/judge.js';
 import { tellWhy } from '../judge/why.js';
 import type { BuildState } from '../known/outputs.js';

@@ -2,22 +2,22 @@
 
 import fs from 'node:fs';
 import { promisify } from 'node:util';
+import { contentHashOf, hashOf } from '../../disk/hash.js';
 import { inPool, runInSlices } from '../../disk/pace.js';
 import { absolutePath, append, folderOf, inFull } from '../../disk/paths.js';
 import { patiently } from '../../disk/refusals.js';
 import { mayStat, statOf, TICK_MS } from '../../disk/stat.js';
 import type { Stat } from '../../disk/stat.js';
 import { systemError } from '../../errors.js';
+import { asArgument } from '../../exec/program.js';
+import type { Program } from '../../exec/program.js';
 import { printable, quote } from '../../messages.js';
-import { UNKNOWN_HASH } from '../../pattern/index.js';
 import { startOfProcess } from '../../state/processes.js';
-import { contentHashOf, hashOf } from '../../state/saved.js';
+import { UNKNOWN_HASH } from '../../template/mapping.js';
 import { isSmall, removeTree, setTimes, statNow } from '../../transfer/files.js';
 import { HASH_DIGITS } from '../../transfer/sources.js';
 import { rename } from '../../transfer/system.js';
 import type { Step } from '../../transfer/task.js';
-import { asArgument } from '../../watch/program.js';
-import type { Program } from '../../watch/program.js';
 import { MOST_HASHED_BYTES, writtenOf } from '../judge/ownership.js';
 import { sourcesOf } from '../known/wanted.js';
 import type { WantedOutput } from '../known/wanted.js';

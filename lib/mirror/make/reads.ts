@@ -1,11 +1,11 @@
 // What one try of a transform says that it has read: files, and other outputs.
 
+import { hashOfFile } from '../../disk/hash.js';
 import { runAtOnce } from '../../disk/pace.js';
 import { absolutePath, foldersAbove } from '../../disk/paths.js';
 import { mayStat, stampOf, TICK_MS } from '../../disk/stat.js';
 import type { Stat } from '../../disk/stat.js';
 import { checksumOf } from '../../state/files.js';
-import { hashOfFile } from '../../state/saved.js';
 import type { Tree } from '../known/inputs.js';
 import type { BuildState } from '../known/outputs.js';
 import type { WantedOutput } from '../known/wanted.js';

@@ -1,11 +1,11 @@
 // What can be an input: a file, something about a path, or a variable. Each is one text, and has a stamp.
 
 import { tmpdir } from 'node:os';
+import { hashOf } from '../../disk/hash.js';
 import { folderOf, foldersAbove, isAtOrInside, withSlashes } from '../../disk/paths.js';
 import { mayList, mayStat, realPathOf, stampOf } from '../../disk/stat.js';
 import type { Access } from '../../observe/wrappers.js';
 import { checksumOf } from '../../state/files.js';
-import { hashOf } from '../../state/saved.js';
 import { isOfProject, YARN_FOLDER } from './code.js';
 
 /** An input is the absolute path of a file, or a path with one of these after it. */

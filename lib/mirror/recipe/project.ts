@@ -1,10 +1,10 @@
 // The code and the project that a mirror runs in, as checksums of their files. Nothing is read until it is asked for.
 
 import { fileURLToPath } from 'node:url';
+import { hashOfFile } from '../../disk/hash.js';
 import { runAtOnce } from '../../disk/pace.js';
 import { absolutePath, append, folderOf, foldersAbove, withSlashes } from '../../disk/paths.js';
 import { mayList, mayStat, realPathOf, stampOf } from '../../disk/stat.js';
-import { hashOfFile } from '../../state/saved.js';
 import type { ConfigFile } from '../config.js';
 import { CodeScanner, isFile } from './code.js';
 import type { Code, Given } from './code.js';

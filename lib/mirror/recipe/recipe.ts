@@ -2,8 +2,8 @@
 
 import { absolutePath, append, isInside, lastName } from '../../disk/paths.js';
 import { realPathOf } from '../../disk/stat.js';
+import { findProgram } from '../../exec/program.js';
 import { checksumOf } from '../../state/files.js';
-import { findProgram } from '../../watch/program.js';
 import type { MirrorOptions } from '../config.js';
 import { NO_RECIPE } from '../record/entry.js';
 import type { RecipeStamp } from '../record/entry.js';

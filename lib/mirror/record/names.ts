@@ -1,7 +1,8 @@
 // When two paths are one, and when two destinations are one output.
 
 import { folderOf } from '../../disk/paths.js';
-import { foldCase, UNKNOWN_HASH } from '../../pattern/index.js';
+import { foldCase } from '../../pattern/index.js';
+import { UNKNOWN_HASH } from '../../template/mapping.js';
 import { plainNameOf } from '../../transfer/sources.js';
 import type { Entry } from './entry.js';
 

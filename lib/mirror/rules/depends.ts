@@ -2,19 +2,20 @@
 
 import fs from 'node:fs';
 import type { Dirent } from 'node:fs';
+import { compileList } from '../../diagnose/patterns.js';
+import { warnOfSearch } from '../../diagnose/search.js';
 import { runInSlices } from '../../disk/pace.js';
 import type { Pausable } from '../../disk/pace.js';
 import { append, inFull } from '../../disk/paths.js';
 import { Disk } from '../../disk/reading.js';
 import { leadsNowhere, mayStat, TICK_MS } from '../../disk/stat.js';
 import { optionName, quote } from '../../messages.js';
-import { compileList, literalOf } from '../../pattern/index.js';
+import { literalOf } from '../../pattern/index.js';
 import type { PathMatch, Patterns } from '../../pattern/index.js';
 import { literalStartOf } from '../../search/options.js';
 import { matchSearcher } from '../../search/searcher.js';
 import type { Searcher } from '../../search/searcher.js';
 import type { Run } from '../../search/selector.js';
-import { warnOfSearch } from '../../search/warnings.js';
 import { checksumOf } from '../../state/files.js';
 import type { Sources } from '../../transfer/sources.js';
 import { endsInGlobstar } from '../../transfer/warnings.js';

@@ -4,20 +4,12 @@ import { own } from '../../checks.js';
 import { inFull, isInside, parentOf } from '../../disk/paths.js';
 import { mayStat } from '../../disk/stat.js';
 import { addTo } from '../../groups.js';
-import {
-  alternativesFor,
-  leadingLiterals,
-  listOf,
-  nameOf,
-  namesBySegment,
-  parse,
-  toNormalPath,
-  withConstraintsOf,
-} from '../../pattern/index.js';
+import { leadingLiterals, listOf, nameOf, namesBySegment, parse, toNormalPath } from '../../pattern/index.js';
 import type { Alternative, ParsedPattern, ParsedSegment, Part, PathMatch, Settings } from '../../pattern/index.js';
 import { PathFilter } from '../../search/filter.js';
 import { literalStartOf, locate } from '../../search/options.js';
 import { matchSearcher } from '../../search/searcher.js';
+import { alternativesFor, withConstraintsOf } from '../../template/mapping.js';
 import type { Selection } from '../../transfer/check.js';
 import { endsInEmptyGlobstar, goesWhole } from '../../transfer/select.js';
 import { HASH_DIGITS } from '../../transfer/sources.js';

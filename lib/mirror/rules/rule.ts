@@ -4,15 +4,16 @@ import { folderOf, foldersAbove, inFull, isAtOrInside, parentOf } from '../../di
 import { mayStat, realPathOf, stampOf } from '../../disk/stat.js';
 import type { Stat } from '../../disk/stat.js';
 import { OptionError } from '../../errors.js';
+import { Program } from '../../exec/program.js';
 import { leadingLiterals, literalOf, PatternList, printParts, toNormalPath, variablesOf } from '../../pattern/index.js';
-import type { Mapping, ParsedPattern, Part, Patterns, Target } from '../../pattern/index.js';
+import type { ParsedPattern, Part, Patterns } from '../../pattern/index.js';
 import { PathFilter } from '../../search/filter.js';
 import { fixedFoldersOf, literalStartOf } from '../../search/options.js';
 import { checksumOf } from '../../state/files.js';
+import type { Mapping, Target } from '../../template/mapping.js';
 import { goesWhole } from '../../transfer/select.js';
 import { Sources } from '../../transfer/sources.js';
 import type { Step } from '../../transfer/task.js';
-import { Program } from '../../watch/program.js';
 import type { MirrorOptions } from '../config.js';
 import type { Project } from '../recipe/project.js';
 import { Recipe } from '../recipe/recipe.js';

@@ -1,0 +1,81 @@
+// Says in plain words how each segment of a pattern is read.
+
+import { printable, quote } from '../messages.js';
+import type { Settings } from '../pattern/settings.js';
+import { printParts, spellsDot } from '../pattern/tree.js';
+import type { ParsedPattern, ParsedSegment, Part, Takes } from '../pattern/tree.js';
+
+const SHOWN_ALTERNATIVES = 4;
+
+const TAKES: Record<Exclude<Takes, 'one'>, string> = {
+  optional: 'one segment or none',
+  any: 'any number of segments, or none',
+  some: 'one segment or more',
+  prefix: 'any folders and the start of a name',
+  path: 'a path',
+};
+
+const GROUPS: Record<string, string> = {
+  '@': 'one of',
+  '?': 'nothing or one of',
+  '*': 'any number of',
+  '+': 'one or more of',
+  '!': 'anything but',
+};
+
+export function describeSegments(
+  { written, alternatives }: ParsedPattern,
+  { dot }: Settings,
+): { text: string; meaning: string }[] {
+  return written.flatMap(({ text }, index) => {
+    if (text === '') {
+      if (index === 0) return { text: '/', meaning: 'the root of the disk' };
+      return index === written.length - 1 ? { text: '/', meaning: 'only folders match' } : [];
+    }
+    const readings = alternatives.map(({ segments }) =>
+      segments
+        .filter(({ writtenAt }) => writtenAt === index)
+        .map((segment) => describeSegment(segment, dot))
+        .join('; below that, '),
+    );
+    const ways = [...new Set(readings)].map(
+      (way) => way || { '.': 'the same folder', '..': 'the folder above' }[text] || 'nothing',
+    );
+    const more =
+      ways.length > SHOWN_ALTERNATIVES ? [`one of ${ways.length - SHOWN_ALTERNATIVES} more alternatives`] : [];
+    return { text, meaning: [...ways.slice(0, SHOWN_ALTERNATIVES), ...more].join('; or ') };
+  });
+}
+
+function describeSegment({ parts, takes }: ParsedSegment, dot: boolean): string {
+  const [first] = parts;
+  if (parts.length === 1 && first?.kind === 'text')
+    return first.text === '..' ? 'the folder above' : `the name ${quote(first.text)}`;
+  const words = parts.map((part, index) =>
+    describePart(part, index === 0 && takes !== 'one' ? TAKES[takes] : parts.length === 1 ? 'any name' : 'any text'),
+  );
+  return words.join(', then ') + (dot || first?.kind === 'text' || spellsDot(parts) ? '' : ' (no leading dot)');
+}
+
+function describePart(part: Part, any: string): string {
+  switch (part.kind) {
+    case 'text':
+      return quote(part.text);
+    case 'char':
+      return part.source === '?' ? 'any one character' : `one character of ${printable(part.source)}`;
+    case 'star':
+      return any;
+    case 'count':
+      return `${part.least === part.most ? part.most : part.most < Infinity ? `${part.least} to ${part.most}` : `${part.least} or more`} of ${part.source === '?' ? 'any character' : printable(part.source)}`;
+    case 'variable': {
+      const { constraint, counted } = part.variable;
+      const words = (counted && part.constraint?.choices) || [];
+      const spelled = words
+        .map((parts) => parts.map((one) => describePart(one, any)).join(', ') || 'nothing')
+        .join('; or ');
+      return `${any}${constraint === undefined ? '' : ` that matches ${printable(constraint)}`}${spelled && ` (${spelled})`}, as :${part.name}`;
+    }
+    case 'group':
+      return `${GROUPS[part.type]} ${printable(part.choices.map(printParts).join(' | '))}`;
+  }
+}
