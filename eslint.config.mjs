@@ -8,7 +8,7 @@ import noCircles from './scripts/no-circles.mjs';
 // Imports point back along this line and never forward.
 const IN_MEMORY = ['pattern', 'template', 'regexp', 'rewrite'];
 // prettier-ignore
-const LAYERS = [...IN_MEMORY, 'disk', 'search', 'vars', 'serve', 'state', 'transfer', 'watch', 'exec', 'observe', 'mirror', 'cli'];
+const LAYERS = [...IN_MEMORY, 'disk', 'search', 'diagnose', 'vars', 'serve', 'state', 'transfer', 'watch', 'exec', 'observe', 'mirror', 'cli'];
 // The public fronts stand above all that they join.
 const FRONTS = '(api|calls|compile|find|function|portable|rewrite)\\.js';
 // So they do inside mirror/. Its config.ts comes before these, and its other files come after them.
@@ -81,7 +81,11 @@ export default defineConfig(
   }),
   {
     // These run in browsers too, though their neighbours need a disk.
-    files: ['lib/{compile,portable,rewrite}.ts', 'lib/vars/!(extract-values).ts'],
+    files: [
+      'lib/{compile,portable,rewrite}.ts',
+      'lib/vars/!(extract-values).ts',
+      'lib/diagnose/{doubt,split,values}.ts',
+    ],
     rules: {
       'no-restricted-imports': ['error', { patterns: [nodeImports, diskImports] }],
       'no-restricted-globals': ['error', ...nodeGlobals],

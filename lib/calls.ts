@@ -6,6 +6,7 @@ import type { MirrorConfig, MirrorOptions, MirrorResult } from './mirror/config.
 import { runConfig, runMirror } from './mirror/mirror.js';
 import type { OptionName } from './options.js';
 import type { Params, Patterns } from './pattern/index.js';
+import type { RegExpOptions } from './regexp/to-regexp.js';
 import type { RewriteOptions } from './rewrite/rule.js';
 import { createResolver } from './serve/resolver.js';
 import type { Resolver, ResolverOptions } from './serve/resolver.js';
@@ -14,6 +15,7 @@ import type { MapOptions, TransferOptions, TransferResult } from './transfer/opt
 import { pairsOf, pairsOfSync, transfer } from './transfer/transfer.js';
 import { undoJournal } from './transfer/undo.js';
 import type { UndoOptions } from './transfer/undo.js';
+import type { InsertOptions } from './vars/insert-values.js';
 import { startWatcher } from './watch/watch.js';
 import type { Watcher, WatchOptions } from './watch/watch.js';
 
@@ -173,6 +175,8 @@ true satisfies keyof (TransferOptions &
   MirrorOptions &
   WatchOptions &
   ResolverOptions &
+  RegExpOptions &
+  InsertOptions &
   RewriteOptions) extends OptionName
   ? true
   : false;

@@ -45,23 +45,3 @@ export function toText(value: unknown, variable: string, width = 0): string {
     return String(value).replace(/^\d+$/, (digits) => digits.padStart(width, '0'));
   throw new ValueError(`The value for ${printable(variable)} must be a string or a number, not ${describe(value)}.`);
 }
-
-/** What the value of an option must be, and how the command reads it from text. */
-export interface Check {
-  expected: string;
-  fits(value: unknown): boolean;
-  reads?: 'path' | 'pattern' | 'count' | readonly string[];
-}
-
-export function oneOf(words: readonly string[]): Check {
-  return { expected: `one of ${words.join(', ')}`, fits: (value) => words.includes(value as string), reads: words };
-}
-
-/** Throws ERR_OPTION for a value of the wrong type. */
-export function checkEach(checks: readonly (readonly [name: string, check: Check])[], options: unknown): void {
-  checkOption('options', options, isRecord(options), 'an object');
-  for (const [name, { fits, expected }] of checks) {
-    const value = (options as Record<string, unknown>)[name];
-    if (value !== undefined) checkOption(name, value, fits(value), expected);
-  }
-}

@@ -1,23 +1,18 @@
 // `compile`: patterns at work in memory.
 
 import { checkString } from './checks.js';
-import {
-  compileList,
-  formatWarning,
-  matchWarnings,
-  warnOfBraceSet,
-  warnOfOtherSyntax,
-  warnOfWhere,
-} from './diagnose/patterns.js';
+import { noticesOfValues } from './diagnose/values.js';
 import { ValueError } from './errors.js';
-import { describe } from './messages.js';
-import { warnOfOptions } from './options.js';
-import { shortcutOf } from './pattern/list.js';
+import { describe, quote } from './messages.js';
+import { checkOptions } from './option-checks.js';
+import { compileList, shortcutOf } from './pattern/list.js';
 import type { PathMatch, PatternList } from './pattern/list.js';
+import { takeNothing } from './pattern/matcher.js';
 import { readSettings } from './pattern/settings.js';
 import type { MatchOptions } from './pattern/settings.js';
 import { toNormalPath } from './pattern/text.js';
 import { baseOf } from './pattern/tree.js';
+import type { Alternative } from './pattern/tree.js';
 import type { ByName, Match, Names, Params, Patterns } from './pattern/types.js';
 import { paramsReader } from './pattern/values.js';
 import { Formatter } from './template/format.js';
@@ -78,7 +73,7 @@ export interface Pattern<P extends Patterns = string> {
    */
   format(params: ByName<P, Value>): string;
   /**
-   * The path for every combination of the values, with the last name changing fastest.
+   * The path for every combination of the values and of the brace sets. Paths that are excluded are left out.
    *
    * @example
    * compile(':lang/a.md').expand({ lang: ['en', 'fr'] }); // => ['en/a.md', 'fr/a.md']
@@ -93,21 +88,19 @@ export interface Pattern<P extends Patterns = string> {
  * compile('img/:name-:size.png').match('img/logo-16.png'); // => { name: 'logo', size: '16' }
  */
 export function compile<const P extends Patterns>(patterns: P, options?: MatchOptions<NoInfer<P>>): Pattern<P> {
+  checkOptions('compile', options);
   const list = compileList(patterns, readSettings(options));
-  warnOfOptions('compile', options);
-  warnOfOtherSyntax(list);
   const quietly = matchFunction(list);
-  const review = matchWarnings(list);
+  const review = noticesOfValues(list);
   const withWarnings = (path: string): Record<string, string> | null => {
     const params = quietly(path);
     if (params) review?.(list.matchPath(path) as PathMatch);
     return params;
   };
   const match = (review ? withWarnings : quietly) as Pattern<P>['match'];
-  let hasExpanded = false;
   let formatter: Formatter | undefined;
   const getFormatter = (): Formatter =>
-    (formatter ??= new Formatter(list.alternatives, list.settings, list.where, { onPath: formatWarning(list) }));
+    (formatter ??= new Formatter(list.alternatives, list.settings, list.where, { whyNot: whyNotIn(list) }));
 
   return {
     names: [...list.names] as Names<P>[],
@@ -128,11 +121,6 @@ export function compile<const P extends Patterns>(patterns: P, options?: MatchOp
         const params = match(path);
         if (params) matches.push({ path, params });
       }
-      if (list.settings.warn)
-        warnOfWhere(
-          list,
-          matches.map(({ path }) => list.matchPath(path) as PathMatch),
-        );
       return matches;
     },
     couldContain(folder) {
@@ -140,11 +128,19 @@ export function compile<const P extends Patterns>(patterns: P, options?: MatchOp
       return list.couldContain(toNormalPath(folder, list.settings.windows));
     },
     format: (params) => getFormatter().format(params),
-    expand(values) {
-      if (!hasExpanded) warnOfBraceSet(list);
-      hasExpanded = true;
-      return getFormatter().expand(values, list.names);
-    },
+    expand: (values) => getFormatter().expand(values, list),
+  };
+}
+
+/** Gives the reason for which a path that was built is none of the list's, if there can be one. */
+function whyNotIn(list: PatternList): ((path: string, alternative: Alternative) => string | undefined) | undefined {
+  const lacks = new Map(list.matchers.flatMap(({ alternative, lacks }) => (lacks ? [[alternative, lacks]] : [])));
+  if (!list.hasExclusions && lacks.size === 0) return undefined;
+  return (path, alternative) => {
+    if (!takeNothing(lacks.get(alternative) ?? [])) return 'that lacks a variable which the where option asks for';
+    const target = toNormalPath(path, list.settings.windows);
+    const deciding = list.everyMatch(target)[0]?.pattern;
+    return deciding?.excludes && !list.match(target) ? `${quote(deciding.source)} leaves that out` : undefined;
   };
 }
 

@@ -17,21 +17,9 @@ export interface Conflict {
   reason: string;
 }
 
-/** A result that is allowed, and is probably not what was meant. */
+/** A notice about a result, such as that nothing matched or that a file was saved. */
 export interface Warning {
-  code:
-    | 'WARN_IGNORE'
-    | 'WARN_LEFT_OUT'
-    | 'WARN_LINK'
-    | 'WARN_NAME'
-    | 'WARN_NO_MATCH'
-    | 'WARN_OPTION'
-    | 'WARN_REPLACED'
-    | 'WARN_SPLIT'
-    | 'WARN_STALE'
-    | 'WARN_STATE'
-    | 'WARN_SYNTAX'
-    | 'WARN_WHERE';
+  code: 'WARN_IGNORE' | 'WARN_LINK' | 'WARN_NO_MATCH' | 'WARN_REPLACED' | 'WARN_SPLIT' | 'WARN_STATE' | 'WARN_SYNTAX';
   message: string;
 }
 

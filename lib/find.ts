@@ -3,9 +3,10 @@
 import { Readable } from 'node:stream';
 import type { Path } from 'glob';
 import { checkOption, isRecord } from './checks.js';
-import { compileList } from './diagnose/patterns.js';
 import { warnOfSearch } from './diagnose/search.js';
 import type { FolderCache } from './disk/reading.js';
+import { checkOptions } from './option-checks.js';
+import { compileList } from './pattern/index.js';
 import type { Match, Params, Patterns } from './pattern/index.js';
 import { readFindSettings } from './search/options.js';
 import type { FindOptions } from './search/options.js';
@@ -47,6 +48,7 @@ function createSearcher<P extends Patterns, Typed>(
   options: FindOptions = {},
   cache?: FolderCache,
 ): Searcher<Found<P, Typed>> {
+  checkOptions('find', options);
   return new Searcher({
     list: compileList(patterns, readFindSettings(options)),
     options,

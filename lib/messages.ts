@@ -76,6 +76,10 @@ export function nearest(word: string, candidates: readonly string[]): string | u
   return best ?? candidates.find((candidate) => typed.length > 2 && candidate.toLowerCase().startsWith(typed));
 }
 
+export function isOneEditApart(a: string, b: string): boolean {
+  return Math.abs(a.length - b.length) <= 1 && slipsBetween(a, b) === 1;
+}
+
 /** The fewest letters to add, drop, change or swap with a neighbour. */
 function slipsBetween(a: string, b: string): number {
   const table = new Uint16Array((a.length + 1) * (b.length + 1));

@@ -1,107 +1,131 @@
-// Every option, with the calls that take it. What its value must be is in option-checks.ts, and its flag in cli/flag-table.ts.
-// They are apart so that a bundle which only matches stays small.
+// Every option: the calls that take it, and what its value must be. Its flag is in cli/flag-table.ts.
 
-import { isCount, isRecord, isStrings, oneOf } from './checks.js';
-import type { Check } from './checks.js';
-import type { Warn, Warning } from './errors.js';
-import { quote } from './messages.js';
+import { isCount, isRecord, isStrings } from './checks.js';
 
 export const COMMANDS = ['find', 'explain', 'map', 'copy', 'move', 'link', 'undo', 'mirror', 'watch'] as const;
 export type Command = (typeof COMMANDS)[number];
-/** A command, or the function of its name. `compile` stands for all that matches with no disk. */
-export type Call = Command | 'compile' | 'rewrite' | 'resolver' | 'insertValues';
+/** A command, or the function of its name. */
+export type Call = Command | 'compile' | 'toRegExp' | 'rewrite' | 'resolver' | 'insertValues' | 'escape';
 
 const TRANSFERS = ['copy', 'move', 'link'] as const;
 export const WRITING = [...TRANSFERS, 'undo', 'mirror'] as const;
 export const WATCHING = ['mirror', 'watch'] as const;
 export const SEARCHING = COMMANDS.filter((command) => command !== 'undo');
-const MATCHING = [...SEARCHING, 'compile', 'resolver'] as const;
-const PARSING = [...MATCHING, 'insertValues'] as const;
+const MATCHING = [...SEARCHING, 'compile', 'toRegExp', 'rewrite', 'resolver'] as const;
 
-// prettier-ignore
-const OPTIONS = [
-  [WRITING, ['dryRun', 'stateDir', 'onProgress']],
-  [[...TRANSFERS, 'undo'], ['ifExists']],
-  [['mirror'], ['force', 'watch', 'clean', 'manifest', 'depends', 'exec', 'gather', 'references', 'transform', 'concurrency', 'key', 'observe', 'onUpdate', 'onError']],
-  [[...TRANSFERS, 'mirror'], ['into']],
-  [['copy', 'mirror'], ['overlay', 'dereference']],
-  [['move', 'mirror'], ['prune']],
-  [['move'], ['journal']],
-  [['map', ...TRANSFERS, 'mirror', 'rewrite', 'resolver'], ['filters']],
-  [['watch'], ['initial']],
-  [WATCHING, ['poll', 'sweep', 'settle']],
-  [['rewrite'], ['url', 'query']],
-  [['insertValues'], ['partial']],
-  [['resolver'], ['index']],
-  [[...COMMANDS, 'resolver'], ['cwd']],
-  [MATCHING, ['where', 'has', 'split', 'dot', 'nocase', 'normalize', 'allowWindowsEscape', 'matchBase', 'nonegate', 'platform']],
-  [[...SEARCHING, 'resolver'], ['exclude', 'ignore', 'follow']],
-  [SEARCHING, ['gitignore', 'nodir', 'sort', 'allowEmpty', 'root', 'maxDepth', 'absolute', 'dotRelative', 'fs', 'includeChildMatches', 'magicalBraces', 'mark', 'nosort', 'posix', 'realpath', 'scurry', 'stat', 'strict', 'withFileTypes']],
-  [[...MATCHING, 'undo'], ['onWarning']],
-  [COMMANDS, ['signal']],
-  [PARSING, ['braceExpandMax', 'nobrace', 'noext', 'noglobstar', 'windowsPathsNoEscape']],
-] as const satisfies [readonly Call[], string[]][];
+export const SORTS = ['path', 'natural', 'patterns'] as const;
+export const IF_EXISTS = ['error', 'skip', 'overwrite', 'update'] as const;
 
-export type OptionName = (typeof OPTIONS)[number][1][number];
+/** What the value of an option must be, and how the command reads it from text. */
+export interface Check {
+  expected: string;
+  fits(value: unknown): boolean;
+  reads?: 'path' | 'pattern' | 'count' | readonly string[];
+}
 
-const CALLS = new Map<string, readonly Call[]>(
-  OPTIONS.flatMap(([calls, names]) => names.map((name) => [name, calls] as const)),
+const must = (expected: string, fits: Check['fits'], reads?: Check['reads']): Check => ({ expected, fits, reads });
+const oneOf = (words: readonly string[]): Check =>
+  must(`one of ${words.join(', ')}`, (value) => words.includes(value as string), words);
+/** As for callers of glob, null counts as left out. */
+const orNull = (check: Check): Check => ({ ...check, fits: (value) => value === null || check.fits(value) });
+
+const isBoolean = (value: unknown): boolean => typeof value === 'boolean';
+const isFunction = (value: unknown): boolean => typeof value === 'function';
+const isString = (value: unknown): value is string => typeof value === 'string';
+const isPath = (value: unknown): value is string => isString(value) && !value.includes('\0');
+const isFileName = (value: unknown): boolean => isPath(value) && !/^\.{0,2}$|[\\/]/.test(value);
+const isDuration = (value: unknown): boolean => Number.isFinite(value) && Number(value) >= 0;
+
+const BOOLEAN = must('true or false', isBoolean);
+const FLAG = orNull(BOOLEAN);
+/** One of glob's own, for which the calls of glob-var take any truthy value. */
+export const SWITCH = orNull(BOOLEAN);
+const FUNCTION = must('a function', isFunction);
+const FILE = must('the path of a file', (value) => isPath(value) && value !== '', 'path');
+const PAUSE = must(
+  'true, false or a number of milliseconds',
+  (value) => isBoolean(value) || (isDuration(value) && value !== 0),
+  'count',
 );
 
-export const FUNCTION: Check = { expected: 'a function', fits: (value) => typeof value === 'function' };
-export const COUNT: Check = { expected: 'a whole number above 0', fits: isCount, reads: 'count' };
-
-/** The checks that every call which matches needs. */
 // prettier-ignore
-export const MATCH_CHECKS: [OptionName, Check][] = [
-  ['where', { expected: 'an object with a condition for each name', fits: isRecord }],
-  ['has', { expected: 'an array of names of variables, each a string', fits: isStrings }],
-  ['split', oneOf(['longest', 'shortest'])],
-  ['onWarning', FUNCTION],
-  ['normalize', { expected: 'a boolean or a form like "NFC"', fits: (value) => /^(true|false|NFK?[CD])$/.test(String(value)) }],
-  ['braceExpandMax', COUNT],
-];
+const TABLE = [
+  [[...MATCHING, 'escape'], {
+    nobrace: SWITCH, noext: SWITCH, noglobstar: SWITCH, nonegate: SWITCH,
+    windowsPathsNoEscape: SWITCH, allowWindowsEscape: SWITCH,
+    braceExpandMax: must('a whole number above 0', isCount),
+    platform: orNull(must("a platform such as 'linux' or 'win32'", (value) => isString(value) && !/^win(?!32$)/i.test(value))),
+  }],
+  [MATCHING, {
+    dot: SWITCH, nocase: SWITCH, matchBase: SWITCH,
+    where: must('an object with a condition for each name', isRecord),
+    has: must('an array of names of variables, each a string', isStrings),
+    split: oneOf(['longest', 'shortest']),
+    normalize: must('a boolean or a form like "NFC"', (value) => isBoolean(value) || /^NFK?[CD]$/.test(String(value))),
+  }],
+  [[...MATCHING, 'undo'], { onWarning: FUNCTION }],
+  [[...SEARCHING, 'resolver'], {
+    follow: SWITCH,
+    exclude: orNull(must('a rule or an array of rules', isStrings)),
+    ignore: must('a glob or an array of globs', (value) => !value || isStrings(value) || isRecord(value), 'pattern'),
+  }],
+  [[...COMMANDS, 'resolver'], {
+    cwd: orNull(must('a path or a file URL', (value) => isPath(value) || (isRecord(value) && value.protocol === 'file:'), 'path')),
+  }],
+  [COMMANDS, { signal: orNull(must('an AbortSignal', (value) => isRecord(value) && 'throwIfAborted' in value)) }],
+  [SEARCHING, {
+    absolute: SWITCH, dotRelative: SWITCH, includeChildMatches: SWITCH, magicalBraces: SWITCH, mark: SWITCH,
+    nodir: SWITCH, nosort: SWITCH, posix: SWITCH, stat: SWITCH, strict: SWITCH, withFileTypes: SWITCH,
+    gitignore: FLAG, allowEmpty: BOOLEAN,
+    sort: orNull(oneOf(SORTS)),
+    root: orNull(must('a path', isPath)),
+    maxDepth: orNull(must('a number', (value) => typeof value === 'number' && !Number.isNaN(value))),
+    fs: orNull(must('an object with functions of node:fs', isRecord)),
+    scurry: orNull(must('a PathScurry', isRecord)),
+  }],
+  // A link would stand for what it leads to, and a call that writes would then move that.
+  [['find', 'explain', 'map', 'watch'], { realpath: SWITCH }],
+  [['map', ...TRANSFERS, 'mirror', 'rewrite', 'resolver', 'insertValues'], {
+    filters: must('an object with a function for each name', (value) => isRecord(value) && Object.values(value).every(isFunction)),
+  }],
+  [WRITING, { dryRun: FLAG, onProgress: FUNCTION, stateDir: { ...FILE, expected: 'the path of a folder' } }],
+  [[...TRANSFERS, 'undo'], { ifExists: oneOf(IF_EXISTS) }],
+  [[...TRANSFERS, 'mirror'], { into: BOOLEAN }],
+  [['copy', 'mirror'], { overlay: BOOLEAN, dereference: BOOLEAN }],
+  [['move', 'mirror'], { prune: BOOLEAN }],
+  [['move'], { journal: FILE }],
+  [['mirror'], {
+    force: FLAG, watch: BOOLEAN, clean: BOOLEAN, references: BOOLEAN, observe: BOOLEAN,
+    transform: FUNCTION, onUpdate: FUNCTION, onError: FUNCTION,
+    manifest: FILE,
+    key: must('a string', isString),
+    depends: must('a pattern or an array of patterns', isStrings, 'pattern'),
+    exec: must("a program and its arguments, such as ['sass', '{from}']", (value) => Array.isArray(value) && isStrings(value) && !!value[0]),
+    gather: must('true, false or a function', (value) => isBoolean(value) || isFunction(value)),
+    concurrency: must('a whole number above 0', (value) => isCount(value) || value === Infinity, 'count'),
+  }],
+  [WATCHING, { poll: PAUSE, sweep: PAUSE, settle: must('a number of milliseconds', isDuration, 'count') }],
+  [['watch'], { initial: BOOLEAN }],
+  [['rewrite'], { url: BOOLEAN, query: must("an object with a pattern for each key, such as { id: ':id' }", isRecord) }],
+  [['resolver'], { index: must("a file's name, an array of names, or false", (value) => value === false || [value].flat().every(isFileName)) }],
+  [['insertValues'], { partial: FLAG }],
+  [['toRegExp'], {
+    globstar: FLAG, extended: FLAG,
+    flags: must('some of the letters dgimsuy', (value) => isString(value) && /^[dgimsuy]*$/.test(value)),
+  }],
+] as const satisfies [readonly Call[], Record<string, Check>][];
+
+type KeysOfEach<T> = T extends unknown ? keyof T : never;
+export type OptionName = KeysOfEach<(typeof TABLE)[number][1]>;
+
+export const OPTIONS = new Map<string, { calls: readonly Call[]; check: Check }>();
+for (const [calls, checks] of TABLE)
+  for (const [name, check] of Object.entries<Check>(checks)) OPTIONS.set(name, { calls, check });
 
 export function callsOf(option: string): readonly Call[] {
-  return CALLS.get(option) ?? [];
+  return OPTIONS.get(option)?.calls ?? [];
 }
 
 export function optionsOf(call: Call): string[] {
-  return [...CALLS.keys()].filter((name) => callsOf(name).includes(call));
-}
-
-/** WARN_OPTION, for each option of this package that a call which matches in memory does not take. */
-export function warnOfOptions(
-  call: 'compile' | 'toRegExp' | 'toSegmentRegExps' | 'rewrite' | 'resolver',
-  options: { onWarning?: Warn } | undefined,
-): void {
-  const instead =
-    call === 'resolver'
-      ? 'Here, give the rules to exclude.'
-      : `To leave paths out, give ${call === 'rewrite' ? call : 'compile'} a list with a ! pattern.`;
-  warnOfEach(call, options, (name) => {
-    const calls = callsOf(name);
-    if (calls.length === 0 || calls.some((one) => one === call || one === 'compile')) return undefined;
-    if (!calls.includes('find'))
-      return `It is for ${calls.map((one) => (one === 'map' ? 'mapPaths' : one)).join(', ')}.`;
-    const search = 'It is for a search on disk, such as find or mapPaths.';
-    return ['exclude', 'ignore', 'gitignore'].includes(name) ? `${search} ${instead}` : search;
-  });
-}
-
-/** WARN_OPTION, for each option that is set and that `fixFor` has an answer for. */
-export function warnOfEach(
-  call: string,
-  options: { onWarning?: Warn } | undefined,
-  fixFor: (name: string, value: unknown) => string | undefined,
-): void {
-  if (typeof options?.onWarning !== 'function') return;
-  for (const [name, value] of Object.entries<unknown>(options)) {
-    const fix = value === undefined || value === null ? undefined : fixFor(name, value);
-    if (fix) options.onWarning(ignored(call, name, fix));
-  }
-}
-
-export function ignored(call: string, name: string, fix: string): Warning {
-  return { code: 'WARN_OPTION', message: `${call} has no option ${quote(name)}, and ignores it. ${fix}` };
+  return [...OPTIONS.keys()].filter((name) => callsOf(name).includes(call));
 }

@@ -1,6 +1,7 @@
 // The typed front of `rewrite`. Its work is in rewrite/table.ts, which is loaded at the first call.
 
 import { isRecord } from './checks.js';
+import { noticesOfValues } from './diagnose/values.js';
 import type { Patterns } from './pattern/types.js';
 import type { RewriteOptions, Rewriter, RewriteRule } from './rewrite/rule.js';
 import { createRewriter, rulesOf } from './rewrite/table.js';
@@ -44,6 +45,11 @@ export function rewrite(first: unknown, second?: unknown, third?: unknown): unkn
   const hasTo = typeof second === 'string' || typeof second === 'function';
   const isTable = !hasTo && (isRecord(first) || (Array.isArray(first) && typeof first[0] !== 'string'));
   return isTable
-    ? createRewriter(rulesOf(first), second as RewriteOptions | undefined, true)
-    : createRewriter([{ from: first, to: second } as RewriteRule], third as RewriteOptions | undefined, false);
+    ? createRewriter(rulesOf(first), second as RewriteOptions | undefined, true, noticesOfValues)
+    : createRewriter(
+        [{ from: first, to: second } as RewriteRule],
+        third as RewriteOptions | undefined,
+        false,
+        noticesOfValues,
+      );
 }

@@ -15,9 +15,15 @@ const SHARED = { '.': 'pattern', disk: 'search', exec: 'watch' };
 const PLACED = {
   'find.js': 'search',
   'vars/extract-values.js': 'search',
+  'diagnose/search.js': 'search',
   'vars/extract-vars.js': 'pattern',
+  'vars/insert-values.js': 'pattern',
+  'regexp/to-regexp.js': 'pattern',
+  'diagnose/values.js': 'pattern',
   'search/gitignore.js': 'search-options',
   'search/glob-package.js': 'search-options',
+  'search/ignore.js': 'search-options',
+  'pattern/misreadings.js': 'misreadings',
   'disk/hash.js': 'state',
 };
 const ENTRIES = { index: 'function.js', pattern: 'portable.js', 'cli/main': 'cli/main.js' };

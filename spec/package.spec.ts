@@ -88,9 +88,9 @@ needs('esbuild, which Wine cannot run').each([
 );
 
 needs('esbuild, which Wine cannot run').each([
-  ['escape', /minimatch|pattern\/(match|fast|list|write)/],
+  ['escape', /minimatch|pattern\/(match|fast|list)|template/],
   ['insertValues', /pattern\/(match|fast|list)|regexp/],
-  ['compile', /regexp|template/],
+  ['compile', /regexp|mapping|filters/],
 ])('a bundle of %s leaves out what that does not use', (name, unused) => {
   const stdin = { contents: `export { ${name} } from 'named-glob/pattern';`, resolveDir: PROJECT };
   const { metafile } = buildSync({ stdin, bundle: true, format: 'esm', write: false, metafile: true });

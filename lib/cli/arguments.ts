@@ -42,7 +42,7 @@ const ALIASES: Record<string, Command> = {
 };
 
 /** Each has a second flag, with `no-` before it. */
-const NEGATABLE = ['dot', 'sweep', 'prune', 'references', 'observe'] as const;
+const NEGATABLE = ['dot', 'follow', 'dereference', 'sweep', 'prune', 'references', 'observe'] as const;
 
 export function readArguments(args: string[]): Invocation | { help: Command | undefined } | 'version' {
   const { given, words: all, program } = parseFlags(ON_WINDOWS ? withoutSingleQuotes(args) : args);
@@ -75,8 +75,7 @@ export function readArguments(args: string[]): Invocation | { help: Command | un
   }
   if (has('cwd')) checkFolder(options.cwd as string);
   for (const name of NEGATABLE) if (has(`no-${name}`)) options[name] = false;
-  if (!has('no-warnings')) options.onWarning = printWarning;
-  else if (has('fail-on-warning')) options.onWarning = noteWarning;
+  options.onWarning = has('no-warnings') ? noteWarning : printWarning;
   if (program) options.exec = program;
   const dashes = program ? -1 : args.indexOf('--');
   return {

@@ -1,6 +1,6 @@
 import { own } from '../checks.js';
-import { compileList } from '../diagnose/patterns.js';
 import { warnOfSearch } from '../diagnose/search.js';
+import { compileList } from '../pattern/index.js';
 import type { Match, PathMatch } from '../pattern/index.js';
 import { readFindSettings } from '../search/options.js';
 import { Searcher } from '../search/searcher.js';

@@ -2,8 +2,7 @@
 
 import { parseArgs } from 'node:util';
 import { flagOf, nearest, quote } from '../messages.js';
-import { checkOf } from '../option-checks.js';
-import { callsOf, COMMANDS } from '../options.js';
+import { callsOf, COMMANDS, OPTIONS } from '../options.js';
 import { FLAG_ROWS } from './flag-table.js';
 import { readPath, readPattern, UsageError, withSeparators } from './words.js';
 
@@ -29,7 +28,7 @@ export const FLAGS: Flag[] = Object.entries(FLAG_ROWS).map(([option, { value = '
     short,
     value: value.replace('…', ''),
     repeats: value.endsWith('…'),
-    reads: reads ?? checkOf(option)?.reads,
+    reads: reads ?? OPTIONS.get(option)?.check.reads,
     isOwn: calls.length === 0,
     commands: commands ?? COMMANDS.filter((command) => calls.includes(command)),
     help,

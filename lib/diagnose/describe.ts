@@ -1,8 +1,9 @@
 // Says in plain words how each segment of a pattern is read.
 
 import { printable, quote } from '../messages.js';
+import { endsInName } from '../pattern/exclusions.js';
 import type { Settings } from '../pattern/settings.js';
-import { printParts, spellsDot } from '../pattern/tree.js';
+import { inMatchOrder, printParts, spellsDot } from '../pattern/tree.js';
 import type { ParsedPattern, ParsedSegment, Part, Takes } from '../pattern/tree.js';
 
 const SHOWN_ALTERNATIVES = 4;
@@ -24,15 +25,18 @@ const GROUPS: Record<string, string> = {
 };
 
 export function describeSegments(
-  { written, alternatives }: ParsedPattern,
-  { dot }: Settings,
+  { written, alternatives, excludes }: ParsedPattern,
+  settings: Settings,
 ): { text: string; meaning: string }[] {
+  const dot = settings.dot || excludes;
+  const hasContents = excludes && alternatives.every(endsInName);
+  const last = written.findLastIndex(({ text }) => text !== '');
   return written.flatMap(({ text }, index) => {
     if (text === '') {
       if (index === 0) return { text: '/', meaning: 'the root of the disk' };
       return index === written.length - 1 ? { text: '/', meaning: 'only folders match' } : [];
     }
-    const readings = alternatives.map(({ segments }) =>
+    const readings = inMatchOrder(alternatives).map(({ segments }) =>
       segments
         .filter(({ writtenAt }) => writtenAt === index)
         .map((segment) => describeSegment(segment, dot))
@@ -43,7 +47,8 @@ export function describeSegments(
     );
     const more =
       ways.length > SHOWN_ALTERNATIVES ? [`one of ${ways.length - SHOWN_ALTERNATIVES} more alternatives`] : [];
-    return { text, meaning: [...ways.slice(0, SHOWN_ALTERNATIVES), ...more].join('; or ') };
+    const meaning = [...ways.slice(0, SHOWN_ALTERNATIVES), ...more].join('; or ');
+    return { text, meaning: hasContents && index === last ? `${meaning}, with all that is in it` : meaning };
   });
 }
 
@@ -62,7 +67,8 @@ function describePart(part: Part, any: string): string {
     case 'text':
       return quote(part.text);
     case 'char':
-      return part.source === '?' ? 'any one character' : `one character of ${printable(part.source)}`;
+      if (part.source === '?') return 'any one character';
+      return `one character of ${printable(part.source)}${part.mayBeText ? ' or that very text' : ''}`;
     case 'star':
       return any;
     case 'count':

@@ -1,4 +1,4 @@
-// What a search did not find: WARN_NO_MATCH with the cause that can be found at small cost, and scoped packages.
+// Why a search found nothing, as far as that can be told at small cost.
 
 import { lastName } from '../disk/paths.js';
 import { Disk } from '../disk/reading.js';
@@ -8,10 +8,9 @@ import { PatternList } from '../pattern/list.js';
 import type { PathMatch } from '../pattern/list.js';
 import { parse } from '../pattern/parse.js';
 import { settingsFor } from '../pattern/settings.js';
-import type { ParsedPattern, Variable } from '../pattern/tree.js';
+import type { ParsedPattern } from '../pattern/tree.js';
 import type { FindOptions } from '../search/options.js';
 import type { Searcher } from '../search/searcher.js';
-import { withBracketsAsText } from './brackets.js';
 import { translate } from './other-syntax.js';
 
 // The most folders that one attempt lists, and the most segments that are tried one by one.
@@ -23,43 +22,13 @@ type AnySearcher = Searcher<{ path: string }>;
 /** `patterns` are the searcher's own, or some of them. */
 export function warnOfNoMatch(searcher: AnySearcher, patterns: readonly ParsedPattern[]): void {
   if (searcher.options.allowEmpty) return;
+  searcher.list.settings.warn?.({ code: 'WARN_NO_MATCH', message: whyNoMatch(searcher, patterns) });
+}
+
+export function whyNoMatch(searcher: AnySearcher, patterns: readonly ParsedPattern[]): string {
   const list = listWith(patterns, searcher.list);
   const sources = list.positive.map(({ source }) => ` ${quote(source)}`).join(',');
-  const message = `Nothing matched${sources}. ${causeOf(searcher, list) ?? ''}`.trim();
-  list.settings.warn?.({ code: 'WARN_NO_MATCH', message });
-}
-
-/** WARN_LEFT_OUT, where this variable, directly inside `node_modules`, passes over packages such as `@acme/ui`. */
-export function warnOfScopedPackages(searcher: AnySearcher, pattern: ParsedPattern, { name, end }: Variable): void {
-  const { list, options } = searcher;
-  const constrained = (glob: string): string => `${pattern.source.slice(0, end)}(${glob})${pattern.source.slice(end)}`;
-  const scoped = parse(constrained('@*/*'), list.settings);
-  const others = list.patterns.filter(({ excludes }) => excludes);
-  const found = tryOnDisk(searcher)(listWith([scoped, ...others], list), options, MOST_LISTINGS);
-  const missed = found?.find(({ normal }) => !list.matchPath(`${normal}/`));
-  if (!missed) return;
-  const message = `${quote(missed.path)} is left out, since :${name} takes one segment and the name of a scoped package has two. Write ${printable(constrained('@*/*|[!@]*'))}`;
-  list.settings.warn?.({ code: 'WARN_LEFT_OUT', message });
-}
-
-/** WARN_SYNTAX, for a class such as the `[shop]` of `pages/[shop]/*`, where a file or folder has just that name. */
-export function warnOfBracketsInName(searcher: AnySearcher): void {
-  const { list, options } = searcher;
-  const search = (start: string): PathMatch | undefined =>
-    tryPattern(start, list, (one) => tryOnDisk(searcher)(one, { ...options, nodir: false }, 1))?.[0];
-  for (const { source, written } of list.positive) {
-    const fixed: string[] = [];
-    let example: PathMatch | undefined;
-    for (const [index, { text }] of written.entries()) {
-      const escaped = index < MOST_SEGMENTS ? withBracketsAsText(text, list.settings) : text;
-      const found = escaped === text ? undefined : search([...fixed, escaped].join('/'));
-      fixed.push(found ? escaped : text);
-      example ??= found;
-    }
-    if (!example) continue;
-    const message = `${quote(source)} passes over ${quote(example.path)}, since brackets make a class. If they are text, write ${printable(fixed.join('/'))}`;
-    list.settings.warn?.({ code: 'WARN_SYNTAX', message });
-  }
+  return `Nothing matched${sources}. ${causeOf(searcher, list) ?? ''}`.trim();
 }
 
 /** Other patterns under the settings of a list. Its conditions hold for the names that they have. */
@@ -161,7 +130,7 @@ export function findCause(list: PatternList, options: FindOptions, trySearch: Tr
     return `${path} has a name that starts with a dot. Write the dot, or add ${setting('dot')}`;
   }
   for (const { source } of list.positive) {
-    const advice = translate(source, settings, (fixed) => !!tryPattern(fixed, list, (other) => example(other)));
+    const advice = translate(source, (fixed) => tryPattern(fixed, list, (other) => !!example(other)));
     if (advice) return advice;
   }
   return undefined;

@@ -1,9 +1,6 @@
 // The syntax of routers and other tools, and its spelling here.
 
-import { printable, quote } from '../messages.js';
-import type { Settings } from '../pattern/settings.js';
-import type { ParsedPattern } from '../pattern/tree.js';
-import { tryParse } from './syntax.js';
+import { printable } from '../messages.js';
 
 /** The reason, and each form with what to write for it. */
 type Syntax = [because: string, ...forms: [is: RegExp, write: string][]];
@@ -23,38 +20,29 @@ const SURE: Syntax[] = [
     [/(?<![:\\$])\{((?=[^{},]{0,99}(?::|\/\*)[A-Za-z_])[^{},]{1,99})\}/g, '{$1,}']],
   ['A * is a wildcard inside one segment, and the name after it is text',
     [/(?<=^|(?<!\*\*)\/)\*([A-Za-z_]\w*)(?=$|\/|,\})/g, ':$1+']],
-  ['Before more text, + is text', [/(?<=^|\/)(:\w+|:\{\w+\})\+(?=[^/(,}])/g, '$1*']],
+  ['Before more text, + is text', [/(?<=^|\/)(:\w+|:\{\w+\})\+(?=[^/(,}.])/g, '$1*']],
   ['After other text in its segment, a variable takes no +',
     [/(?<=[^/\\{,])(?<!\/,?\})(:[A-Za-z_]\w*|:\{\w+\})\+$/g, '$1/:more*']],
   ['A pattern is a glob, and no regular expression',
     [/(?<=^|\/)\(\.[*+]\)(?=$|\/)/g, '**'],
-    [/(?<=(?:^|\/):\w{1,99})\(\.\*\)[*?]?/g, '*'],
-    [/(?<=:\w{1,99})\(\.\*\)/g, ''],
     [/(?<![\\?*+@!])\(\.[*+]\)/g, '*']],
 ];
 
 /** These are offered only where they find something. */
 const POSSIBLE: Syntax[] = [
-  ['Brackets make a class, unless they are escaped', [/(?<!\\)[[\]]/g, '\\$&']],
   [COLON, [/(?<!\\)\[([A-Za-z_]\w+)\]/g, ':{$1}']],
   [COLON, [/(?<!\\)\$\{?([A-Za-z_]\w*)\}?/g, ':{$1}']],
   [COLON_AND_NAME, [/(?<!\\)%(?![\dA-F]{2})/g, ':{stem}']],
   ['A backslash is an escape, and / the separator', [/\\(?![[\](){}]|d[^A-Za-z.])/g, '/']],
 ];
 
-/** The pattern as it was probably meant, with the reason. It is one that `works`, or else one that is sure. */
-export function translate(source: string, settings: Settings, works: (fixed: string) => boolean): string | undefined {
-  return firstFix(source, [...SURE, ...POSSIBLE], works) ?? sureFix(source, settings);
-}
-
-/** For what is probably the syntax of a router. */
-export function whyOtherSyntax({ source }: ParsedPattern, settings: Settings): string | undefined {
-  const advice = sureFix(source, settings);
-  return advice && `${quote(source)} looks like the syntax of another tool. ${advice}`;
-}
-
-function sureFix(source: string, settings: Settings): string | undefined {
-  return firstFix(source, SURE, (fixed) => !!tryParse(fixed, settings));
+/**
+ * The pattern as it was probably meant, with the reason. `finds` says whether a pattern finds something, and gives
+ * undefined for one that is refused.
+ */
+export function translate(source: string, finds: (fixed: string) => boolean | undefined): string | undefined {
+  const valid = (fixed: string): boolean => finds(fixed) !== undefined;
+  return firstFix(source, [...SURE, ...POSSIBLE], (fixed) => !!finds(fixed)) ?? firstFix(source, SURE, valid);
 }
 
 /** Each fix also has all that is sure corrected. */

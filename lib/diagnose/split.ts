@@ -1,182 +1,193 @@
-// The text of WARN_SPLIT. Each fix is tried on the path before it is offered, so what is said of it is true.
+// Finds the other ways to split a path that are as likely to be meant as the one that the matcher gives.
 
 import { own } from '../checks.js';
-import { printable, quote, setting } from '../messages.js';
-import type { PathMatch, PatternList } from '../pattern/list.js';
+import { flatMap } from '../many.js';
+import { matchBy, PathMatch, PatternList } from '../pattern/list.js';
+import type { ListedMatcher } from '../pattern/list.js';
 import type { Texts } from '../pattern/match.js';
 import type { CompiledPart } from '../pattern/matcher.js';
-import type { Settings } from '../pattern/settings.js';
-import type { ParsedPattern } from '../pattern/tree.js';
-import {
-  alternativesTest,
-  differInDotsAlone,
-  guessFinder,
-  listFor,
-  movedParts,
-  otherTextsOf,
-  targetOf,
-  unlessTooHard,
-} from './readings.js';
-import { lexemesOf, tryParse } from './syntax.js';
+import { settingsFor, unlessTooHard } from '../pattern/settings.js';
+import { toNormalPath } from '../pattern/text.js';
+import type { NormalPath } from '../pattern/text.js';
+import { digitsOf, literalOf, nameOf } from '../pattern/tree.js';
+import type { Alternative, ParsedSegment, Part } from '../pattern/tree.js';
 
-type Values = Record<string, string>;
+/** Gives another match of the same path, if it finds one. */
+type Look = (match: PathMatch) => PathMatch | undefined;
 
-/** Another pattern, a `split`, or both. */
-interface Change {
-  source?: string;
-  split?: Settings['split'];
-}
+// Each match is tried on the later alternatives of its pattern, so a pattern with more than this is not looked at.
+const MOST_ALTERNATIVES = 64;
 
-/** A change, and the values that it gives. */
-interface Fix extends Change {
-  values: Values;
-}
-
-export function whyAGuess(list: PatternList, match: PathMatch): string {
-  const cause = isShadowing(list, match)
-    ? 'matches several alternatives, and the first one counts, so a longer one must come first'
-    : 'can be split in more than one way';
-  return `${quote(match.path)} ${cause}. ${howToChoose(list, match, [])}`;
-}
-
-/** For a path of `format` that matches back to other values than it was given. */
-export function whyNotBack(list: PatternList, path: string, values: Map<string, string>): string | undefined {
-  const match = list.matchPath(path);
-  if (!match) return undefined;
-  const [given, read] = [Object.fromEntries(values), match.params()];
-  const names = [...values.keys()].filter((name) => own(read, name) !== values.get(name));
-  const textsIn = (params: Values): string[] => names.map((name) => own(params, name) ?? '');
-  if (differInDotsAlone(textsIn(given), textsIn(read))) return undefined;
-  return (
-    `${quote(path)} was built from ${reading(names, given)}, but matches back to other values, ` +
-    `since no constraint keeps them apart. ${howToChoose(list, match, names)}`
-  );
-}
-
-/** Each reading with the fixes that give it, the present one first. It shows the `named` values and all that differ. */
-function howToChoose(list: PatternList, match: PathMatch, named: string[]): string {
-  const fixes = fixesFor(list, match);
-  const present = match.params();
-  const names = match.pattern.names.filter(
-    (name) => named.includes(name) || fixes.some(({ values }) => own(values, name) !== own(present, name)),
-  );
-  const byReading = new Map<string, string[]>();
-  for (const fix of fixes) {
-    const text = reading(names.length > 0 ? names : match.pattern.names, fix.values);
-    byReading.set(text, [...(byReading.get(text) ?? []), wordsFor(fix)]);
+/** Gives a function that finds the other splits of a match, unless no match of the list can have one. */
+export function splitFinder(list: PatternList): ((match: PathMatch) => PathMatch[]) | undefined {
+  if (list.settings.split) return undefined;
+  const looks = new Map<Alternative, Look[]>();
+  for (const [rank, matcher] of list.matchers.entries()) {
+    if (matcher.excludes) continue;
+    const all = [lookInSegments(matcher), lookAcrossSegments(list, matcher), lookAtAlternatives(list, rank)];
+    const needed = all.filter((look) => look !== undefined);
+    if (needed.length > 0) looks.set(matcher.alternative, needed);
   }
-  return [...byReading]
-    .map(([text, ways], index) => `${index === 0 ? 'To keep' : 'and for'} ${text}, ${ways.join(' or ')}`)
-    .join(' ');
+  if (looks.size === 0) return undefined;
+  return (match) =>
+    flatMap(looks.get(match.alternative) ?? [], (look) => {
+      const other = unlessTooHard(() => look(match));
+      if (other) other.path = match.path;
+      return other ? [other] : [];
+    });
 }
 
-function reading(names: string[], values: Values): string {
-  return names
-    .map((name) => {
-      const value = own(values, name);
-      return value === undefined ? `no :${name}` : `:${name} ${quote(value)}`;
-    })
-    .join(' ');
+/** The path of a match, to be matched again. */
+function targetOf({ normal, alternative, matcher }: PathMatch): NormalPath {
+  return { ...toNormalPath(normal || '/', matcher.settings.windows), folder: alternative.folder };
 }
 
-function wordsFor({ source, split }: Change): string {
-  const option = split && setting('split', split);
-  if (!source) return `add ${option}`;
-  return option ? `write ${printable(source)} with ${option}` : `write ${printable(source)}`;
-}
+// Inside one segment: `:name-:size` on `app-logo-16`.
 
-function fixesFor(list: PatternList, match: PathMatch): Fix[] {
-  const present = match.params();
-  const differs = ({ values }: Fix): boolean =>
-    match.pattern.names.some((name) => own(values, name) !== own(present, name));
-  const tried = (changes: Change[]): Fix[] =>
-    changes.flatMap((change) => unlessTooHard(() => tryChange(change, list, match)) ?? []);
-
-  const other = unlessTooHard(() => otherTextsOf(match)) ?? match.texts;
-  const moved = movedParts(match, other);
-  const constrained = [withConstraints(match, match.texts, moved, -1), withConstraints(match, other, moved, 1)];
-  const orders = isShadowing(list, match) ? withLongerFirst(match.pattern, list.settings) : [];
-  // The longer alternative may have several splits of its own.
-  const reordered = tried(
-    [undefined, 'longest' as const].flatMap((split) => orders.map((source) => ({ source, split }))),
+function lookInSegments({ alternative, parts, settings }: ListedMatcher): Look | undefined {
+  const contested = alternative.segments.flatMap((segment, index) =>
+    isContested(segment) ? [parts.filter((part) => part.segment === index)] : [],
   );
-  return [
-    { split: 'longest', values: present },
-    ...reordered.filter(differs).slice(0, 1),
-    ...tried([{ split: 'shortest' }]).filter(differs),
-    ...tried(constrained.flatMap((source) => (source ? { source } : []))),
-  ];
+  if (contested.length === 0) return undefined;
+  const pins = settings.nocase ? undefined : contested.map(pinTestOf);
+  return (match) => (pins?.every((isPinned) => isPinned(match.texts)) ? undefined : splitOtherwise(match));
 }
 
-/** The change as a fix, if the path then still matches, and its values are no guess. */
-function tryChange(change: Change, list: PatternList, match: PathMatch): Fix | undefined {
-  const pattern = change.source ? tryParse(change.source, list.settings) : match.pattern;
-  if (!pattern) return undefined;
-  const changed = listFor(pattern, list, change.split);
-  const again = changed.match(targetOf(match));
-  return again && !guessFinder(changed)?.(again) ? { ...change, values: again.params() } : undefined;
+/**
+ * A quick test that a segment has no other split worth a look. That is so where there is text between all its loose
+ * parts, and either each such text is a dot, or no value has a character that one of them starts with.
+ */
+function pinTestOf(parts: CompiledPart[]): (texts: Texts) => boolean {
+  if (parts.some(({ shape }, index) => shape !== 'text' && index > 0 && parts[index - 1]?.shape !== 'text'))
+    return () => false;
+  const between = parts.slice(1, -1).flatMap(({ text }) => text || []);
+  if (between.every((text) => text === '.')) return () => true;
+  const marks = [...new Set(between.map((text) => text.charAt(0)))];
+  const slots = parts.flatMap(({ slot }) => slot || []);
+  return (texts) => slots.every((slot) => marks.every((mark) => !texts[slot]?.includes(mark)));
 }
 
-function isShadowing(list: PatternList, match: PathMatch): boolean {
-  return !!unlessTooHard(() =>
-    alternativesTest(
-      list,
-      list.matchers.findIndex(({ alternative }) => alternative === match.alternative),
-    )?.(match),
-  );
+/** Whether two parts of a segment can each take more or less, and one of its parts has a name. */
+function isContested({ parts }: ParsedSegment): boolean {
+  const isLoose = (part: Part): boolean =>
+    part.kind !== 'text' && part.kind !== 'char' && (digitsOf(part)?.least ?? 0) !== (digitsOf(part)?.most ?? 1);
+  return parts.filter(isLoose).length > 1 && parts.some(({ kind }) => kind === 'variable');
 }
 
-/** The pattern with constraints that keep each variable to its text, by ruling out the separator before (-1) or after it. */
-function withConstraints(
-  { pattern, matcher: { parts } }: PathMatch,
-  texts: Texts,
-  moved: CompiledPart[],
-  side: -1 | 1,
-): string | undefined {
-  let fixed = pattern.source;
-  for (const [index, part] of [...moved.entries()].reverse()) {
-    const { source, slot, segment } = part;
-    if (source.kind !== 'variable' || moved[index + side]?.segment !== segment) continue;
-    const { end, constraint, modifier } = source.variable;
-    const value = texts[slot] ?? '';
-    const separator = parts[parts.indexOf(part) + side]?.text.at(side < 0 ? -1 : 0) ?? '';
-    if (constraint !== undefined || modifier || !/^[\w.+@=#~ -]$/.test(separator) || value.includes(separator))
-      return undefined;
-    const isNumber = /^\d+$/.test(value) && !/\d/.test(separator);
-    fixed = `${fixed.slice(0, end)}(${isNumber ? '[0-9]+' : `+([!${separator}])`})${fixed.slice(end)}`;
+function splitOtherwise(match: PathMatch): PathMatch | undefined {
+  const other = otherTextsOf(match);
+  const isDots = ({ segment }: CompiledPart): boolean => {
+    const slots = match.matcher.parts
+      .filter((part) => part.slot > 0 && part.segment === segment)
+      .map(({ slot }) => slot);
+    const textsIn = (texts: Texts): string[] => slots.map((slot) => texts[slot] ?? '');
+    return differInDotsAlone(textsIn(match.texts), textsIn(other));
+  };
+  const counts = (part: CompiledPart): boolean => part.source.kind === 'variable' && part.repeats < 0 && !isDots(part);
+  return movedParts(match, other).some(counts) ? new PathMatch(match.matcher, match.normal, other) : undefined;
+}
+
+/** The split in which earlier parts of each segment take the least, though a number gives no digits to a wildcard. */
+function otherTextsOf(match: PathMatch): Texts {
+  const texts = [...match.otherSplit().texts];
+  const { parts } = match.matcher;
+  for (const [index, { source, slot, closes }] of parts.entries()) {
+    const next = parts[index + 1];
+    if (source.kind !== 'variable' || closes || !next || ['variable', 'text'].includes(next.source.kind)) continue;
+    const [whole, least] = [match.texts[slot] ?? '', texts[slot] ?? ''];
+    const lost = whole.slice(least.length);
+    if (!whole.startsWith(least) || !/^\d+$/.test(lost) || /\D$/.test(least)) continue;
+    texts[slot] = whole;
+    texts[next.slot] = texts[next.slot]?.slice(lost.length);
   }
-  return fixed === pattern.source ? undefined : fixed;
+  return texts;
 }
 
-/** The pattern with the longer alternatives first: in each brace set by itself, and then in all. */
-function withLongerFirst(pattern: ParsedPattern, settings: Settings): string[] {
-  const lexemes = lexemesOf(pattern, settings);
-  const ends = [...lexemes.keys()].filter((index) => lexemes[index] === '}');
-  const sources = [...ends.map((end) => [end]), ends].map((some) => sortSets(lexemes, some));
-  return [...new Set(sources)].filter((source) => source !== pattern.source);
+/** The parts that take other text in the other split. */
+function movedParts({ matcher, texts }: PathMatch, other: Texts): CompiledPart[] {
+  return matcher.parts.filter(({ slot }) => slot > 0 && (texts[slot] ?? '') !== (other[slot] ?? ''));
 }
 
-/** Joins the lexemes, with the longer alternatives first in each set that closes at one of `ends`. */
-function sortSets(lexemes: string[], ends: number[]): string {
-  /** For each open set: the text before it, and its finished alternatives. */
-  const open: { before: string; choices: string[] }[] = [];
-  let text = '';
-  for (const [index, lexeme] of lexemes.entries()) {
-    const set = open.at(-1);
-    if (lexeme === '{') {
-      open.push({ before: text, choices: [] });
-      text = '';
-    } else if (set && lexeme === ',') {
-      set.choices.push(text);
-      text = '';
-    } else if (set && lexeme === '}') {
-      const choices = [...set.choices, text];
-      if (ends.includes(index)) choices.sort((a, b) => b.length - a.length);
-      text = `${set.before}{${choices.join()}}`;
-      open.pop();
-    } else {
-      text += lexeme;
-    }
+function differInDotsAlone(a: string[], b: string[]): boolean {
+  return a.join('.') === b.join('.') || (a.join('') === b.join('') && startsAtDots(a) && startsAtDots(b));
+}
+
+function startsAtDots(texts: string[]): boolean {
+  return texts.slice(1).every((text) => text.startsWith('.'));
+}
+
+// Between segments: a globstar takes the name that `:lang?` after it could have had, or `:scope?` takes the `react`
+// of `react/umd/x.js` from `:pkg/:file*`.
+
+function lookAcrossSegments(list: PatternList, { pattern, alternative }: ListedMatcher): Look | undefined {
+  const { segments } = alternative;
+  const losers = segments
+    .filter((segment, index) => canLoseItsStart(segment, segments[index - 1]))
+    .flatMap(({ parts }) => parts.flatMap((part) => nameOf(part) ?? []));
+  const takers = takersIn(segments).filter((name) => !list.where.has(name));
+  if (losers.length + takers.length === 0) return undefined;
+  let shortest: PatternList | undefined;
+  return (match) => {
+    shortest ??= new PatternList([pattern], { ...settingsFor(pattern.names, list.settings), split: 'shortest' });
+    const found = shortest.match(targetOf(match));
+    const [params, other] = [match.params(), found?.params() ?? {}];
+    const hasLost = (name: string): boolean => {
+      const [value = '', whole = ''] = [own(params, name), own(other, name)];
+      return value === '' ? whole !== '' : whole.endsWith(`/${value}`);
+    };
+    const hasTaken = (name: string): boolean => own(params, name) !== (own(other, name) ?? own(params, name));
+    return losers.some(hasLost) || takers.some(hasTaken) ? found : undefined;
+  };
+}
+
+/** The variables that can take whole segments from a later one: no constraint holds them, and no text segment is between. */
+function takersIn(segments: readonly ParsedSegment[]): string[] {
+  const takers: string[] = [];
+  let open: string | undefined;
+  for (const [index, segment] of segments.entries()) {
+    const [first] = segment.parts;
+    if (literalOf(segment) !== undefined) open = undefined;
+    if (segment.takes === 'one' || first?.kind !== 'variable') continue;
+    // Nobody expects `:month?/:day?` to be filled from the right.
+    const isInRow = segment.takes === 'optional' && segments[index - 1]?.takes === 'optional';
+    if (open !== undefined && segment.takes !== 'path' && !isInRow) takers.push(open);
+    if (first.variable.constraint === undefined) open = segment.takes === 'prefix' ? undefined : first.name;
   }
-  return open.length === 0 ? text : lexemes.join('');
+  return takers;
+}
+
+function canLoseItsStart({ takes }: ParsedSegment, before: ParsedSegment | undefined): boolean {
+  if (before?.takes === 'optional') return takes === 'path';
+  return (before?.takes === 'any' || before?.takes === 'some') && (takes === 'path' || takes === 'optional');
+}
+
+// Between alternatives: the first of `:name{.js,.min.js}` matches all that the second does, and `:name` takes the rest.
+
+function lookAtAlternatives(list: PatternList, rank: number): Look | undefined {
+  const { pattern, alternative } = list.matchers[rank] as ListedMatcher;
+  const { names, alternatives } = pattern;
+  if (names.length === 0 || alternatives.length === 1 || alternatives.length > MOST_ALTERNATIVES) return undefined;
+  const later = list.matchers.slice(rank + 1, rank + alternatives.length).filter((one) => one.pattern === pattern);
+  const longer = later.filter((matcher) => lengthOf(matcher.alternative) > lengthOf(alternative));
+  if (longer.length === 0) return undefined;
+  return (match) => {
+    const target = targetOf(match);
+    return longer.map((matcher) => matchBy(matcher, target)).find((other) => other && takesLess(other, match));
+  };
+}
+
+/** How much an alternative asks for: the characters of its text, and one for each other part and each slash. */
+function lengthOf({ segments }: Alternative): number {
+  const parts = segments.flatMap((segment) => segment.parts);
+  return parts.reduce((sum, part) => sum + (part.kind === 'text' ? part.text.length : 1), segments.length);
+}
+
+/** Whether, of the variables that both have, one has a shorter value and none a longer one. */
+function takesLess(match: PathMatch, than: PathMatch): boolean {
+  const [params, others] = [match.params(), than.params()];
+  const differences = match.pattern.names.flatMap((name) => {
+    const [value, other] = [own(params, name), own(others, name)];
+    return value === undefined || other === undefined ? [] : value.length - other.length;
+  });
+  return differences.some((difference) => difference < 0) && differences.every((difference) => difference <= 0);
 }

@@ -1,6 +1,6 @@
 // Paths as text. Outside the calls into `node:path`, this package writes every path with forward slashes.
 
-import { resolve, sep } from 'node:path';
+import { isAbsolute, relative, resolve, sep } from 'node:path';
 import { quote } from '../messages.js';
 
 export function withSlashes(path: string): string {
@@ -15,6 +15,13 @@ export function absolutePath(...paths: string[]): string {
 /** The absolute path of one that may be relative to `cwd`. It saves the cost of `resolve` where that has nothing to do. */
 export function inFull(cwd: string, path: string): string {
   return /^$|(?:^|\/)\.{0,2}(?:\/|$)|[\\:]/.test(path) ? absolutePath(cwd, path) : append(cwd, path);
+}
+
+/** The other way: the path from `cwd`. */
+export function fromCwd(cwd: string, path: string): string {
+  if (!path.startsWith('..') && !isAbsolute(path)) return path;
+  const full = inFull(cwd, path);
+  return isInside(full, cwd) ? full.slice(append(cwd, '').length) : withSlashes(relative(cwd, full));
 }
 
 export function append(folder: string, name: string): string {

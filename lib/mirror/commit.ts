@@ -8,10 +8,10 @@ import { mayRead, mayStat, statOf } from '../disk/stat.js';
 import { codeOf, ConflictError } from '../errors.js';
 import { killTree } from '../exec/processes.js';
 import { groupBy } from '../groups.js';
-import { printable, quote } from '../messages.js';
+import { printable } from '../messages.js';
 import { checksumOf } from '../state/files.js';
 import { startOfProcess } from '../state/processes.js';
-import { SavedFiles } from '../state/saved.js';
+import { SavedFiles, warnOfReplaced } from '../state/saved.js';
 import type { Verdict } from '../transfer/check.js';
 import { rename, unlink } from '../transfer/system.js';
 import { replacementOf, replacementOfManifest } from './judge/ownership.js';
@@ -154,7 +154,7 @@ export class Commit {
     if (text !== old) {
       // A file that cannot be read has no text, but a size.
       if (old !== this.#manifestText && statOf(path)?.size)
-        await this.#save(path, path, replacementOfManifest(manifest, old, this.build), records.all[0] as MirrorRecord);
+        await this.#save(path, path, replacementOfManifest(manifest, old, this.build));
       this.tempFiles.willWriteIn(records.all[0] as MirrorRecord, [folderOf(path)]);
       const part = this.tempFiles.nameIn(folderOf(path));
       try {
@@ -178,7 +178,7 @@ export class Commit {
         // Where the old file has not stepped aside, no program has started.
         if (aside === '' || statOf(aside)) {
           // It is half written, unless somebody has put it there since.
-          await this.saved.keep(path, path, undefined).catch(() => {});
+          await this.saved.keep(path, path, undefined);
           if (statOf(path)?.kind !== 'folder')
             await (aside ? rename(aside, path) : fs.promises.rm(path, { force: true }));
           else if (aside)
@@ -202,7 +202,7 @@ export class Commit {
       const { part, file, step } = product;
       const replaces = !!verdicts[index]?.there;
       const entry = entryOf(product, inputs, time);
-      if (replaces) entry.earlier = await this.#saveUnlessOwn(product, record);
+      if (replaces) entry.earlier = await this.#saveUnlessOwn(product);
       if (index === 0 && products.length > 1) entry.emits = products.slice(1).map((one) => one.step.destination);
       const path = step.destination;
       if (folderOf(path) !== folderOf(part)) {
@@ -233,32 +233,18 @@ export class Commit {
   }
 
   /** Saves the file that is to be replaced, where that is somebody's work. Where it is the mirror's own, it gives that. */
-  async #saveUnlessOwn({ want, step, part }: Product, record: MirrorRecord): Promise<Written | undefined> {
+  async #saveUnlessOwn({ want, step, part }: Product): Promise<Written | undefined> {
     const there = statOf(step.destination);
     if (!there) return undefined;
     const replacement = replacementOf(want.rule, step, there, this.build);
-    await this.#save(step.destination, step.pair.to, replacement, record, part);
+    await this.#save(step.destination, step.pair.to, replacement, part);
     return replacement.earlier;
   }
 
   /** It throws if the file must be saved and cannot be. `coming` is the file that is to take its place. */
-  async #save(
-    path: string,
-    shown: string,
-    { why, isOlder, warning }: Replacement,
-    record: MirrorRecord,
-    coming?: string,
-  ): Promise<void> {
-    const { onWarning } = this.build.call.options;
-    if (warning) onWarning?.({ code: 'WARN_REPLACED', message: warning });
-    try {
-      if (why) await this.saved.keep(path, shown, why, coming, isOlder);
-    } catch (error) {
-      // A machine with no place for state can still deploy over the files of last time. A full disk is a passing fault.
-      if (!isOlder || !record.hasNoPlace) throw error;
-      const message = `${quote(shown)} ${why}, and is replaced with no saved copy, since no state can be kept.`;
-      onWarning?.({ code: 'WARN_REPLACED', message });
-    }
+  async #save(path: string, shown: string, { why, isOlder, warning }: Replacement, coming?: string): Promise<void> {
+    if (warning) warnOfReplaced(warning, this.build.call.options.onWarning);
+    if (why) await this.saved.keep(path, shown, why, coming, isOlder);
   }
 
   #place(placings: readonly Placing[], onEach: (placing: Placing, error: unknown) => void): Promise<void> {

@@ -4,8 +4,8 @@ import { isRecord, isStrings } from '../checks.js';
 import { inRule, OptionError } from '../errors.js';
 import type { Pair } from '../errors.js';
 import type { Access } from '../observe/wrappers.js';
-import { checkOptions, refuseUnknown } from '../option-checks.js';
-import { optionsOf } from '../options.js';
+import { checkOptions } from '../option-checks.js';
+import { callsOf, optionsOf } from '../options.js';
 import { checkNames, parseList, readSettings } from '../pattern/index.js';
 import type { Params, Patterns } from '../pattern/index.js';
 import { cwdOf } from '../search/options.js';
@@ -137,8 +137,7 @@ const OF_A_RULE = [
 const EXAMPLE = "{ from: 'src/**', to: 'dist/' }";
 
 export function checkConfig(config: MirrorConfig): void {
-  checkOptions('mirror', config);
-  refuseUnknown(config, ['rules', ...optionsOf('mirror')]);
+  checkOptions('mirror', config, ['rules']);
   if (!Array.isArray(config.rules) || config.rules.length === 0) {
     throw new OptionError(`rules must be an array with at least one rule, as in rules: [${EXAMPLE}]`);
   }
@@ -148,10 +147,10 @@ export function checkConfig(config: MirrorConfig): void {
         throw new OptionError(`It must be an object with from and to, such as ${EXAMPLE}`);
       }
       const build = [...OF_A_RULE, ...optionsOf('map')];
-      const misplaced = Object.keys(rule).find((name) => !build.includes(name) && optionsOf('mirror').includes(name));
+      const given = Object.entries(rule).flatMap(([name, value]) => (value === undefined ? [] : name));
+      const misplaced = given.find((name) => !build.includes(name) && callsOf(name).includes('mirror'));
       if (misplaced) throw new OptionError(`${misplaced} is for the whole batch. Put it beside rules.`);
-      refuseUnknown(rule, build);
-      checkOptions('mirror', rule);
+      checkOptions('mirror', rule, ['from', 'to']);
       return variablesIn(rule, config);
     }),
   );

@@ -2,7 +2,7 @@
 
 import { folderOf } from '../disk/paths.js';
 import { inRule, onceEach } from '../errors.js';
-import { checkWritingOptions } from '../option-checks.js';
+import { checkOptions } from '../option-checks.js';
 import type { Patterns } from '../pattern/index.js';
 import { cwdOf } from '../search/options.js';
 import { dropOldState } from '../state/expiry.js';
@@ -28,7 +28,7 @@ export async function runMirror(
   given: MirrorOptions = {},
   command: FromCommand = {},
 ): Promise<MirrorResult> {
-  checkWritingOptions('mirror', given);
+  checkOptions('mirror', given);
   const options = { ...given, onWarning: onceEach(given.onWarning) };
   const project = Project.ofScript([cwdOf(options)], givenIn([{ ...options, from, to }]));
   const state = new StateFolder(options);

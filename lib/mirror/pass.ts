@@ -10,7 +10,7 @@ import { ConflictError } from '../errors.js';
 import type { Conflict } from '../errors.js';
 import { groupBy } from '../groups.js';
 import type { Run } from '../search/selector.js';
-import { HASH_DIGITS } from '../transfer/sources.js';
+import { HASH_DIGITS, shownPath } from '../transfer/sources.js';
 import { Commit } from './commit.js';
 import { reportPlan } from './dry-run.js';
 import type { Reason } from './judge/judge.js';
@@ -27,7 +27,6 @@ import { check } from './plan/conflicts.js';
 import { findDirty } from './plan/dirty.js';
 import type { Dirty, Task } from './plan/dirty.js';
 import { Survey } from './plan/survey.js';
-import { shownPath } from './record/names.js';
 import { Candidates } from './remove/candidates.js';
 import type { Removal } from './remove/removals.js';
 import { Report } from './report.js';
@@ -184,7 +183,7 @@ export class Passes {
     const { call, schedule } = this;
     const { records } = this.#build;
     const sure = going.filter(({ reason }) => reason);
-    if (call.options.onWarning) await runInSlices(warnOfTasks(sure, this.#build), call.signal);
+    if (call.options.onWarning) warnOfTasks(sure, this.#build);
     for (const { want, reason } of call.onWhy ? sure : []) tellWhy(want, reason as Reason, this.#build);
     if (call.options.dryRun) {
       reportPlan(going, inTheWay, this.#candidates.take(schedule.isIdle), this.report, this.#build);

@@ -3,9 +3,9 @@
 import { ConflictError, linesOfError, TransferError } from '../errors.js';
 import type { Conflict, Pair } from '../errors.js';
 import { printable } from '../messages.js';
+import { shownPath } from '../transfer/sources.js';
 import type { MirrorResult } from './config.js';
 import type { WantedOutput } from './known/wanted.js';
-import { shownPath } from './record/names.js';
 import type { Call } from './rules/call.js';
 
 const FAILURES_SHOWN = 10;

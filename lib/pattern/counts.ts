@@ -7,7 +7,7 @@ import { DIGIT } from './tree.js';
 import type { Count, Part } from './tree.js';
 
 const COUNT = /([+*?])|\{(\d+)(,\d*)?\}/.source;
-const CLASS = /\[[!^]?(?:\]|\[:\w+:\]|\\[^]|[^\]\\])(?:\[:\w+:\]|\\[^]|[^\]\\])*\]/.source;
+export const CLASS = /\[[!^]?(?:\]|\[:\w+:\]|\\[^]|[^\]\\])(?:\[:\w+:\]|\\[^]|[^\]\\])*\]/.source;
 /** A class or a shorthand with any count, or one character of text. */
 const ITEM = new RegExp(
   String.raw`(${CLASS}|\\[dw])(?:${COUNT})?|\\([^\w/]|_)|(\.(?![+*?{])|[^\\.+*?{}()[^$|/:]|:(?![A-Za-z_]))`,
@@ -15,6 +15,16 @@ const ITEM = new RegExp(
 );
 /** What `\d` and `\w` stand for in a class. */
 export const SHORTHANDS: Record<string, string> = { '\\d': '0-9', '\\w': '0-9A-Z_a-z' };
+
+/** One alternative of a constraint, or one segment of that. */
+export const CHOICE = new RegExp(String.raw`(?:${CLASS}|\\[^/]|\([^()]*\)|[^|/])+`, 'g');
+const EACH_CLASS = new RegExp(CLASS, 'g');
+
+/** Whether a choice is like `[a-z][0-9]*`, which is both a glob and a RegExp. `[!_]*` is a glob alone. */
+export function endsInClassWithSign(choice: string): boolean {
+  const shape = choice.replace(EACH_CLASS, '\0');
+  return /^(?:\0[*?]?)*\0[*?]$/.test(shape) && !(shape === '\0*' && choice.startsWith('[!'));
+}
 
 /** Adds up the counts of a run such as `\d{2}\d+`. */
 export function countDigits(run: string, source: string, index: number): Count {

@@ -1,9 +1,21 @@
 // `escape` and `unescape`. They import little, so that a bundle of them alone stays small.
 
-import { checkOption, checkString, isRecord } from '../checks.js';
+import { checkString } from '../checks.js';
+import { checkOptions } from '../option-checks.js';
 
 /** The class that holds only `!`. As `[!]` would not close, an empty range comes first. */
-export const BANG_CLASS = '[b-a!]';
+const BANG_CLASS = '[b-a!]';
+
+/** The punctuation mark that is all that a class has. Such a class is a way to write that mark. */
+export function markOfClass(source: string): string | undefined {
+  if (source === BANG_CLASS) return '!';
+  return /^\[(?:\\|(?![!^]))([!-/:-@[-`{-~])\]$/.exec(source)?.[1];
+}
+
+/** One character as text, in the way that works under these settings. */
+export function escapeMark(mark: string, noEscape: boolean): string {
+  return noEscape ? `[${mark}]` : `\\${mark}`;
+}
 
 /**
  * Makes a pattern that matches exactly this text. Slashes stay separators.
@@ -13,13 +25,14 @@ export const BANG_CLASS = '[b-a!]';
  */
 export function escape(text: string, options?: { windowsPathsNoEscape?: boolean }): string {
   checkString(text, 'text');
+  checkOptions('escape', options);
   return escapeText(text, hasNoEscapes(options));
 }
 
 export function escapeText(text: string, noEscape: boolean): string {
-  if (!noEscape) return text.replace(/[\\*?[\](){},:|]|^!/g, '\\$&');
-  // A class of one character is text too. The colon of a drive starts no variable.
-  return text.replace(/[*?[\](){}]|:(?![\\/])/g, '[$&]').replace(/^!/, BANG_CLASS);
+  if (!noEscape) return text.replace(/[\\*?[\](){},:|]|^!|\$(?=\d)/g, '\\$&');
+  // A class of one punctuation mark is text too. The colon of a drive starts no variable.
+  return text.replace(/[*?[\](){}]|:(?![\\/])|\$(?=\d)/g, '[$&]').replace(/^!/, BANG_CLASS);
 }
 
 /**
@@ -30,12 +43,12 @@ export function escapeText(text: string, noEscape: boolean): string {
  */
 export function unescape(pattern: string, options?: { windowsPathsNoEscape?: boolean }): string {
   checkString(pattern, 'pattern');
-  if (hasNoEscapes(options)) return pattern.replace(/^(?:\[b-a!\]|@\(!\))/, '!').replace(/\[([^\\/])\]/gu, '$1');
-  return pattern.replace(/\\([^/])|\[([^\\/!^])\]/gu, '$1$2');
+  checkOptions('escape', options);
+  if (hasNoEscapes(options)) return pattern.replace(/^(?:\[b-a!\]|@\(!\))/, '!').replace(/\[([^\\/\da-z])\]/giu, '$1');
+  return pattern.replace(/\\([^/])|\[([^\\/!^\da-z])\]/giu, '$1$2');
 }
 
 /** Whether a backslash is a separator under these options. */
 export function hasNoEscapes(options: { windowsPathsNoEscape?: boolean; allowWindowsEscape?: boolean } = {}): boolean {
-  checkOption('options', options, isRecord(options), 'an object');
   return !!options.windowsPathsNoEscape || options.allowWindowsEscape === false;
 }

@@ -4,8 +4,8 @@ import { Minimatch } from 'minimatch';
 import { checkLimit, withinLimits } from './settings.js';
 import type { Settings } from './settings.js';
 import { splitsPair, textToRegExp } from './text.js';
-import { DIGIT, digitsOf, groupOf, printParts } from './tree.js';
-import type { Count, Part } from './tree.js';
+import { DIGIT, digitsOf, groupOf, printParts, printWithOwnTexts, spellsDot } from './tree.js';
+import type { Count, Group, Part, VariablePart } from './tree.js';
 
 /** Tests a stretch of one segment. `hidden` says that the stretch starts a name that has a leading dot. */
 export interface GlobTest {
@@ -43,6 +43,22 @@ export class GlobTests {
     return test;
   }
 
+  /** Whether the constraint of a variable allows a value that is to be put in its place. Dot files are allowed. */
+  allows(part: VariablePart, value: string): boolean {
+    const names = value.split('/');
+    if (part.paths)
+      return part.paths.some((path) => path.length === names.length && this.startsPath(path, names, true));
+    return !part.constraint || names.every((name) => this.of(part)(name, false));
+  }
+
+  /** Whether these names are the first of one alternative of a constraint with slashes. */
+  startsPath(path: Group[], names: string[], dot: boolean): boolean {
+    return names.every((name, index) => {
+      const [group, hidden] = [path[index] as Group, !dot && name.startsWith('.')];
+      return (!hidden || spellsDot([group])) && this.of(group)(name, hidden);
+    });
+  }
+
   /** The length of the longest start of a name that the constraint accepts, or 0. */
   longestStart(part: Part, name: string): number {
     const { counted, glob } = this.#choicesOf(part);
@@ -78,7 +94,7 @@ export class GlobTests {
     const counted = all.filter(hasCount).map((parts) => parts.map((one) => this.#stepOf(one)));
     const choices = all.filter((parts) => !hasCount(parts));
     const rest: Part = counted.length > 0 ? { kind: 'group', type: '@', choices } : part;
-    const glob = counted.length > 0 && choices.length === 0 ? undefined : this.#ofGlob(printParts([rest]));
+    const glob = counted.length > 0 && choices.length === 0 ? undefined : this.#ofParts([rest]);
     (this.#choices ??= new Map()).set(part, { counted, glob });
     return { counted, glob };
   }
@@ -96,6 +112,14 @@ export class GlobTests {
       return code < 0x800 ? (known[code] = answer) : answer;
     };
     return (starts, text, hidden) => endsOfCount(part, accepts, starts, text, hidden);
+  }
+
+  /** Only a text with a bracket can be that of a class, and so only that needs the slower glob. */
+  #ofParts(parts: Part[]): GlobTest {
+    const [glob, wider] = [printParts(parts), printWithOwnTexts(parts)];
+    const test = this.#ofGlob(glob);
+    if (wider === glob) return test;
+    return (text, hidden) => (text.includes('[') ? this.#ofGlob(wider) : test)(text, hidden);
   }
 
   #ofGlob(glob: string): GlobTest {

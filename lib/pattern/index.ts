@@ -1,12 +1,25 @@
 // All that the folders which use a disk may take from here. ESLint holds them to this file.
 // What users get is in portable.ts.
 
-export { anchorAt, below, copiesBelow, outsideFoldersOf, startOf } from './anchors.js';
-export type { Anchor } from './anchors.js';
-export { escape } from './escape.js';
-export { listOf, listOfSegment, PathMatch, PatternList } from './list.js';
+export { escape, markOfClass } from './escape.js';
+export {
+  anchorAt,
+  below,
+  contentsOf,
+  copiesBelow,
+  endsInName,
+  folderOfGlobstar,
+  isOnlyForTop,
+  outsideFoldersOf,
+  spellingsOfDepth,
+  startOf,
+} from './exclusions.js';
+export type { Anchor } from './exclusions.js';
+export { compileList, listOf, listOfSegment, PathMatch, PatternList } from './list.js';
 export { checkNames } from './matcher.js';
 export type { Where } from './matcher.js';
+export { twoReadings } from './misreadings.js';
+export type { Reading } from './misreadings.js';
 export { isExclusion, parse, parseList } from './parse.js';
 export { PatternIndex } from './pattern-index.js';
 export { expandBraces } from './scan.js';
@@ -25,6 +38,7 @@ export {
   nameOf,
   namesOf,
   printParts,
+  printWithOwnTexts,
   variablesOf,
 } from './tree.js';
 export type { Alternative, ParsedPattern, ParsedSegment, Part, WrittenSegment } from './tree.js';

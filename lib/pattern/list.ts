@@ -1,21 +1,30 @@
 // A list of patterns, compiled, and the match that it gives.
 
 import { flatMap } from '../many.js';
-import { copiesBelow, outsideFoldersOf } from './anchors.js';
+import {
+  contentsOf,
+  copiesBelow,
+  endsInName,
+  folderOfGlobstar,
+  keepsContents,
+  outsideFoldersOf,
+} from './exclusions.js';
 import { shortcutFor } from './fast.js';
 import type { Shortcut } from './fast.js';
 import { GlobTests } from './glob-tests.js';
 import { leadsBelow, otherSplitOf, splitPath } from './match.js';
 import type { Texts } from './match.js';
-import { checkNames, compileAlternative, NO_WHERE, readWhere } from './matcher.js';
-import type { CompiledPart, Matcher, Where } from './matcher.js';
+import { checkNames, compileAlternative, lackedBy, NO_WHERE, readWhere, takeNothing } from './matcher.js';
+import type { CompiledPart, Condition, Matcher, Where } from './matcher.js';
+import { parseList } from './parse.js';
 import { PatternIndex } from './pattern-index.js';
 import { settingsFor } from './settings.js';
 import type { Settings } from './settings.js';
 import { isAscii, toNormalPath } from './text.js';
 import type { NormalPath } from './text.js';
-import { namesOf, printParts, spellsDot } from './tree.js';
+import { inMatchOrder, namesOf, printParts } from './tree.js';
 import type { Alternative, ParsedPattern, Part } from './tree.js';
+import type { Patterns } from './types.js';
 import { paramsReader } from './values.js';
 import type { ValuesReader } from './values.js';
 
@@ -28,6 +37,8 @@ export interface ListedMatcher extends Matcher {
   /** That of its pattern in the list. */
   place: number;
   excludes: boolean;
+  /** The conditions on the variables that only other alternatives of its pattern have. */
+  lacks: Condition[] | undefined;
   shortcut: Shortcut | undefined | null;
   readParams: ValuesReader | null;
 }
@@ -66,6 +77,11 @@ export class PathMatch {
     return new PathMatch(matcher, normal, otherSplitOf(matcher, toNormalPath(normal || '/', matcher.settings.windows)));
   }
 
+  /** See `keepsContents`. */
+  staysInside(isExcluded: (folder: string) => boolean): boolean {
+    return keepsContents(this.alternative, this.normal, this.texts.at(-1) ?? '', isExcluded);
+  }
+
   /** The same match, standing for a path inside the folder that matched. */
   inside(name: string): PathMatch {
     const match = new PathMatch(this.matcher, `${this.normal}/${name}`, this.texts);
@@ -91,6 +107,7 @@ export class PatternList {
   #positiveIndex: PatternIndex | undefined;
   /** Where there are few matchers: the ranks of all. */
   readonly #few: number[] | undefined;
+  #sparing: Set<Alternative> | undefined;
 
   constructor(
     readonly patterns: readonly ParsedPattern[],
@@ -102,35 +119,26 @@ export class PatternList {
     this.where = readWhere(settings, this.names);
     checkNames('has', settings.has, this.names);
 
-    const globTests = new GlobTests(settings);
-    const outside = this.hasExclusions ? outsideFoldersOf(this.positive) : [];
-    this.matchers = flatMap(patterns.toReversed(), (pattern, fromEnd) => {
-      const { excludes, alternatives } = pattern;
-      // To narrow an exclusion would widen the result.
-      const where = excludes ? NO_WHERE : this.where;
-      return (excludes ? [...alternatives, ...copiesBelow(outside, alternatives)] : alternatives).map((alternative) => {
-        const { rigid, root, folder, parts, linear } = compileAlternative(alternative, settings, where, globTests);
-        const place = patterns.length - 1 - fromEnd;
-        // Not by a spread, which would take several times as long.
-        return {
-          rigid,
-          root,
-          folder,
-          excludes,
-          settings,
-          readParams: null,
-          shortcut: null,
-          alternative,
-          parts,
-          linear,
-          pattern,
-          place,
-        };
-      });
-    });
+    this.matchers = this.#compileAll();
     if (settings.normalize && this.matchers.every(({ parts }) => parts.every(({ source }) => isAsciiPart(source))))
       this.#forAscii = this.with({ normalize: undefined });
     this.#few = FEW_RANKS[this.matchers.length];
+  }
+
+  #compileAll(): ListedMatcher[] {
+    const { patterns, settings, where } = this;
+    const ofPatterns = { settings, where, globTests: new GlobTests(settings) };
+    // An exclusion sees dot files, and no condition narrows it, since either would let more through.
+    const withDots = this.hasExclusions ? { ...settings, dot: true } : settings;
+    const ofExclusions = { settings: withDots, where: NO_WHERE, globTests: new GlobTests(withDots) };
+    const outside = this.hasExclusions ? outsideFoldersOf(this.positive) : [];
+    return flatMap(patterns.toReversed(), (pattern, fromEnd) => {
+      const place = patterns.length - 1 - fromEnd;
+      if (!pattern.excludes)
+        return inMatchOrder(pattern.alternatives).map((one) => listMatcher(one, pattern, place, ofPatterns));
+      const own = [...pattern.alternatives, ...copiesBelow(outside, pattern.alternatives)];
+      return [...own, ...contentsOf(own)].map((one) => listMatcher(one, pattern, place, ofExclusions));
+    });
   }
 
   /** The same patterns under other settings, which must not change how they are parsed. */
@@ -162,7 +170,8 @@ export class PatternList {
   /** The last pattern that matches decides. */
   match(target: NormalPath): PathMatch | undefined {
     if (this.#forAscii && isAscii(target.path)) return this.#forAscii.match(target);
-    const match = this.#decidingMatch(target);
+    let match = this.#decidingMatch(target);
+    if (match?.matcher.excludes && match.alternative.isContents) match = this.#matchThatStays(target);
     const { has } = this.settings;
     return match && !match.matcher.excludes && (has.length === 0 || hasValues(match.params(), has)) ? match : undefined;
   }
@@ -177,6 +186,28 @@ export class PatternList {
     return match;
   }
 
+  /** For a path in a folder that an exclusion names. */
+  #matchThatStays(target: NormalPath): PathMatch | undefined {
+    if (this.#sparingAlternatives().size === 0) return undefined;
+    for (const match of this.everyMatch(target)) {
+      if (match.alternative.isContents) continue;
+      const isLaterName = ({ matcher, alternative }: PathMatch): boolean =>
+        matcher.excludes && matcher.place > match.matcher.place && endsInName(alternative);
+      const isExcluded = (folder: string): boolean =>
+        this.everyMatch(toNormalPath(`${folder}/`, this.settings.windows)).some(isLaterName);
+      if (match.matcher.excludes || match.staysInside(isExcluded)) return match;
+    }
+    return undefined;
+  }
+
+  /** Those for the contents of a folder that may not leave out all of it, since a closing globstar starts there. */
+  #sparingAlternatives(): Set<Alternative> {
+    if (this.#sparing) return this.#sparing;
+    const folders = this.alternatives.flatMap((alternative) => folderOfGlobstar(alternative) || []);
+    const matches = folders.flatMap((folder) => this.everyMatch(toNormalPath(`${folder}/x`, this.settings.windows)));
+    return (this.#sparing = new Set(matches.map(({ alternative }) => alternative).filter((one) => one.isContents)));
+  }
+
   /** The match by each alternative that has one, exclusions included, in the order in which they decide. */
   everyMatch(target: NormalPath): PathMatch[] {
     return this.#ranksFor(target).flatMap((rank) => matchBy(this.matchers[rank] as ListedMatcher, target) ?? []);
@@ -188,9 +219,7 @@ export class PatternList {
     const excludedFrom = this.hasExclusions ? this.#firstToCover(folder) : Infinity;
     for (const rank of this.#few ?? (this.#positiveIndex ??= this.#indexOf(false)).below(folder)) {
       const matcher = matchers[rank] as ListedMatcher;
-      if (matcher.excludes || !leadsInto(matcher, folder)) continue;
-      // Without `dot`, an exclusion passes over dot files, and a pattern that spells out the dot still finds them.
-      if (rank < excludedFrom || (!this.settings.dot && spellsDotBelow(matcher.alternative, folder))) return true;
+      if (rank < excludedFrom && !matcher.excludes && leadsInto(matcher, folder)) return true;
     }
     return false;
   }
@@ -199,7 +228,8 @@ export class PatternList {
   #firstToCover(folder: NormalPath): number {
     const covers = (rank: number): boolean => {
       const matcher = this.matchers[rank] as ListedMatcher;
-      return matcher.excludes && coversAllBelow(matcher, folder);
+      if (!matcher.excludes || !coversAllBelow(matcher, folder)) return false;
+      return !matcher.alternative.isContents || !this.#sparingAlternatives().has(matcher.alternative);
     };
     return Math.min(...[folder, anyNameIn(folder)].map((target) => this.#ranksFor(target).find(covers) ?? Infinity));
   }
@@ -215,10 +245,42 @@ export class PatternList {
 
   #indexOf(withExclusions: boolean): PatternIndex {
     const index = new PatternIndex(this.settings);
-    for (const [rank, { pattern, alternative }] of this.matchers.entries())
-      if (withExclusions || !pattern.excludes) index.add(rank, alternative);
+    for (const [rank, { excludes, alternative }] of this.matchers.entries())
+      if (withExclusions || !excludes) index.add(rank, alternative);
     return index;
   }
+}
+
+function listMatcher(
+  alternative: Alternative,
+  pattern: ParsedPattern,
+  place: number,
+  { settings, where, globTests }: { settings: Settings; where: Where; globTests: GlobTests },
+): ListedMatcher {
+  const { rigid, root, folder, parts, linear, readsBrackets } = compileAlternative(
+    alternative,
+    settings,
+    where,
+    globTests,
+  );
+  const lacks = lackedBy(alternative, pattern, where);
+  // Not by a spread, which would take several times as long.
+  return {
+    rigid,
+    root,
+    folder,
+    excludes: pattern.excludes,
+    lacks: lacks.length > 0 ? lacks : undefined,
+    settings,
+    readParams: null,
+    shortcut: null,
+    alternative,
+    parts,
+    linear,
+    readsBrackets,
+    pattern,
+    place,
+  };
 }
 
 export function shortcutOf(matcher: ListedMatcher): Shortcut | undefined {
@@ -237,7 +299,12 @@ function textsOf(matcher: ListedMatcher, target: NormalPath): Texts | undefined 
 
 export function matchBy(matcher: ListedMatcher, target: NormalPath): PathMatch | undefined {
   const texts = matcher.folder && !target.folder ? undefined : textsOf(matcher, target);
-  return texts && new PathMatch(matcher, target.path, texts);
+  if (!texts || (matcher.lacks && !takeNothing(matcher.lacks))) return undefined;
+  return new PathMatch(matcher, target.path, texts);
+}
+
+export function compileList(patterns: Patterns, settings: Settings): PatternList {
+  return new PatternList(parseList(patterns, settings), settings);
 }
 
 /** A list of one segment, to test a name with. */
@@ -267,7 +334,7 @@ function isAsciiPart(part: Part): boolean {
   return isAscii(printParts(part.kind === 'variable' && part.paths ? part.paths.flat() : [part]));
 }
 
-/** True only if it matches every path below the folder, dot files aside. It must end in `**`, or in `**` and `*`. */
+/** True only if it matches every path below the folder. It must end in `**`, or in `**` and `*`. */
 function coversAllBelow(matcher: ListedMatcher, folder: NormalPath): boolean {
   const [before, last] = [matcher.parts.at(-2), matcher.parts.at(-1)];
   if (matcher.folder || !last || last.checked) return false;
@@ -286,10 +353,4 @@ function leadsInto(matcher: ListedMatcher, folder: NormalPath): boolean {
   const { root } = matcher.alternative;
   const aboveShare = folder.root === '//' && root.toLowerCase().startsWith(`${folder.path.toLowerCase()}/`);
   return (aboveShare && matcher.parts.length > 0) || leadsBelow(matcher, folder);
-}
-
-function spellsDotBelow({ segments, root }: Alternative, folder: NormalPath): boolean {
-  const depth = folder.path.slice(root.length).split('/').filter(Boolean).length;
-  const loose = segments.findIndex((segment) => segment.takes !== 'one');
-  return segments.slice(loose < 0 ? depth : Math.min(depth, loose)).some(({ parts }) => spellsDot(parts));
 }

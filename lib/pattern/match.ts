@@ -83,7 +83,8 @@ class Matching {
 
   /** With `segmentsAt`, the `starts` of another split, each segment ends where it did there. */
   constructor(matcher: Matcher, target: NormalPath, goal: Goal, segmentsAt?: number[]) {
-    const { parts, alternative, linear } = matcher;
+    const { parts, alternative } = matcher;
+    const linear = matcher.linear && !(matcher.readsBrackets && target.path.includes('['));
     this.starts = new Array<number>(parts.length + 1);
     this.starts[0] = alternative.root.length;
     this.#matcher = matcher;
@@ -211,7 +212,21 @@ class Matching {
           : globTest(value, isHidden(this.#path, start));
       if (!fits) return false;
     }
-    return condition?.accepts(value) ?? true;
+    if (!condition) return true;
+    return condition.accepts(value) && !(this.#goal === 'most' && this.#canClaimMore(index, end));
+  }
+
+  /** Whether the part can have the same end, and start with names that the globstar before it has now. */
+  #canClaimMore(index: number, end: number): boolean {
+    const { claims, condition } = this.#part(index);
+    if (claims === 0) return false;
+    const lowest = this.#startOf(index - 1) + Math.max(0, this.#part(index - 1).least);
+    let start = this.#startOf(index);
+    for (let names = 1; names < claims && start > lowest; names++) {
+      start = this.#path.lastIndexOf('/', start - 2) + 1;
+      if (start >= lowest && condition?.accepts(this.#path.slice(start, end))) return true;
+    }
+    return false;
   }
 
   #spend(work: number): void {
@@ -254,6 +269,7 @@ const NONE = -2;
 
 const SLASH = 47;
 const DOT = 46;
+const BRACKET = 91;
 
 /** The furthest end for the part that is below `limit`. */
 function longest(part: CompiledPart, path: string, start: number, limit: number): number {
@@ -270,11 +286,12 @@ function longest(part: CompiledPart, path: string, start: number, limit: number)
     else for (end = start; end < limit - 1 && path.charCodeAt(end) !== SLASH;) end++;
     if (end < start + part.least) return NONE;
     if (splitsPair(path, end)) return part.closes ? NONE : shorter(part, path, start, end, undefined);
-  } else if (part.spelled) {
-    part.spelled.lastIndex = start;
-    if (!part.spelled.test(path)) return NONE;
-    end = part.spelled.lastIndex;
+  } else if (shape === 'spelled') {
+    end = endOfSpelled(part, path, start);
+    if (end === NONE) return NONE;
   } else if (shape === 'char') {
+    end = path.charCodeAt(start) === BRACKET ? endOfSpelled(part, path, start) : NONE;
+    if (end !== NONE && end < limit && (!part.closes || endsSegment(path, end))) return end;
     if (start >= path.length || path.charCodeAt(start) === SLASH) return NONE;
     end = splitsPair(path, start + 1) ? start + 2 : start + 1;
   } else {
@@ -285,6 +302,12 @@ function longest(part: CompiledPart, path: string, start: number, limit: number)
   return end < limit && (!part.closes || end < start || endsSegment(path, end)) ? end : NONE;
 }
 
+function endOfSpelled({ spelled }: CompiledPart, path: string, start: number): number {
+  if (!spelled) return NONE;
+  spelled.lastIndex = start;
+  return spelled.test(path) ? spelled.lastIndex : NONE;
+}
+
 /** The next end for the part below `end`. */
 function shorter(part: CompiledPart, path: string, start: number, end: number, next: CompiledPart | undefined): number {
   const least = start + part.least;
@@ -293,6 +316,8 @@ function shorter(part: CompiledPart, path: string, start: number, end: number, n
     while (--end >= start && path.charCodeAt(end) !== SLASH);
     return end >= least ? end : NONE;
   }
+  // After its own text, a class tries the bracket alone.
+  if (shape === 'char' && !part.closes && end > least && path.charCodeAt(start) === BRACKET) return least;
   if (part.closes || (shape !== 'run' && shape !== 'prefix')) return NONE;
   const wanted = next?.shape === 'text' ? next.text.charCodeAt(0) : -1;
   while (--end >= least) {

@@ -8,8 +8,8 @@ import { spell } from './glob-tests.js';
 import type { GlobTest, GlobTests } from './glob-tests.js';
 import type { Settings } from './settings.js';
 import { foldCase, hasAccents } from './text.js';
-import { groupOf, isSkippable, literalOf, nameOf, spellsDot } from './tree.js';
-import type { Alternative, Group, ParsedSegment, Part, Takes } from './tree.js';
+import { groupOf, isSkippable, literalOf, nameOf, namesOf, partsOf, spellsDot } from './tree.js';
+import type { Alternative, Group, ParsedPattern, ParsedSegment, Part, Takes } from './tree.js';
 
 /** What a part takes: exact text, text in any spelling or case, a character, a run inside a segment, or segments. */
 type Shape = 'text' | 'spelled' | 'char' | 'run' | Exclude<Takes, 'one' | 'path'>;
@@ -28,6 +28,7 @@ export interface CompiledPart {
   source: Part;
   shape: Shape;
   text: string;
+  /** Finds its text in any spelling. For a class, that is its own text. */
   spelled: RegExp | undefined;
   /** The fewest characters it takes. It is -1 for one that may take no segment, which gives up its slash too. */
   least: number;
@@ -43,6 +44,8 @@ export interface CompiledPart {
   checked: boolean;
   globTest: GlobTest | undefined;
   condition: Condition | undefined;
+  /** See `namesToClaim`. */
+  claims: number;
   name: string | undefined;
   /** The index of the first part with the same name, or -1. */
   repeats: number;
@@ -61,6 +64,8 @@ export interface Matcher {
   settings: Settings;
   /** No part can reach further by starting earlier, so none ever has to try the same end twice. */
   linear: boolean;
+  /** It has a class that may be its own text. Such a class does reach further, in a path that has a bracket. */
+  readsBrackets: boolean;
   /** Where each segment is plain text, or a plain variable or star: the text of each, or else `''`. */
   rigid: string[] | undefined;
   /** Those of the alternative. With many patterns, each further object that a match must read costs time. */
@@ -78,6 +83,7 @@ export function compileAlternative(
     compileSegment(segment, index, settings, where, globTests),
   );
   linkRepeats(parts);
+  for (const part of parts) if (part.condition) part.claims = namesToClaim(alternative, part.segment, where);
   parts.reduceRight((after, part) => (part.reserve = after + (part.closes ? 1 : 0)) + part.least, -1);
   let slots = 0;
   for (const part of parts) if (part.shape !== 'text') part.slot = ++slots;
@@ -97,7 +103,23 @@ export function compileAlternative(
     alternative,
     parts,
     linear,
+    readsBrackets: parts.some(({ shape, spelled }) => shape === 'char' && spelled),
   };
+}
+
+/**
+ * A constraint with slashes takes what it can from the globstar before it, so that `:pkg(@*\/*|[!@]*)` is `@acme/ui`
+ * and not `ui`. This gives the most names that it may so have, or 0 where a condition on the globstar forbids that.
+ */
+export function namesToClaim(alternative: Alternative, index: number, where: Where): number {
+  const [before, segment] = [alternative.segments[index - 1], alternative.segments[index]];
+  const [giver, taker] = [before?.parts[0], segment?.parts[0]];
+  if (taker?.kind !== 'variable' || !taker.paths || !giver || groupOf(giver)) return 0;
+  if (before?.takes !== 'any' && before?.takes !== 'some' && before?.takes !== 'optional') return 0;
+  const name = nameOf(giver);
+  const uses = partsOf(alternative).filter((part) => nameOf(part) === taker.name || (name && nameOf(part) === name));
+  if (uses.length > (name ? 2 : 1) || name === taker.name || where.has(name ?? '')) return 0;
+  return Math.max(...taker.paths.map(({ length }) => length));
 }
 
 function compileSegment(
@@ -131,7 +153,7 @@ function compileSegment(
       source: part,
       shape,
       text,
-      spelled,
+      spelled: shape === 'char' && part.kind === 'char' && part.mayBeText ? spell(part.source, anyCase) : spelled,
       least: isSkippable({ takes }) ? -1 : leastOf(part, shape, tested),
       reserve: 0,
       opens: index === 0 && magic && takes === 'one',
@@ -140,6 +162,7 @@ function compileSegment(
       checked: !!(globTest ?? condition),
       globTest,
       condition,
+      claims: 0,
       name,
       repeats: -1,
       dependsOn: -1,
@@ -194,7 +217,7 @@ function linkRepeats(parts: CompiledPart[]): void {
 }
 
 /** One entry of the `where` option. */
-interface Condition {
+export interface Condition {
   accepts(value: string): boolean;
   /** False only if no accepted value lies below this folder. */
   continues(folder: string): boolean;
@@ -205,17 +228,11 @@ interface Condition {
 export type Where = ReadonlyMap<string, Condition>;
 
 /** What a constraint with slashes asks of a value, on top of what `where` does. */
-export function pathCondition(paths: Group[][], globTests: GlobTests, dot: boolean, also?: Condition): Condition {
-  const starts = (path: Group[], names: string[]): boolean =>
-    names.every((name, index) => {
-      const [group, hidden] = [path[index] as Group, !dot && name.startsWith('.')];
-      return (!hidden || spellsDot([group])) && globTests.of(group)(name, hidden);
-    });
+function pathCondition(paths: Group[][], globTests: GlobTests, dot: boolean, also?: Condition): Condition {
   const fits = (value: string, isWhole: boolean): boolean => {
     const names = value.split('/');
-    return paths.some(
-      (path) => (isWhole ? path.length === names.length : path.length > names.length) && starts(path, names),
-    );
+    const hasRoom = (path: Group[]): boolean => (isWhole ? path.length === names.length : path.length > names.length);
+    return paths.some((path) => hasRoom(path) && globTests.startsPath(path, names, dot));
   };
   return {
     accepts: (value) => fits(value, true) && (also?.accepts(value) ?? true),
@@ -230,6 +247,18 @@ export function readWhere(settings: Settings, names: readonly string[]): Where {
   checkNames('where', Object.keys(settings.where), names);
   const given = Object.entries(settings.where).filter(([, allowed]) => allowed !== undefined);
   return new Map(given.map(([name, allowed]) => [name, toCondition(name, allowed, settings)]));
+}
+
+/** The conditions on the variables that a pattern has and this alternative of it lacks. */
+export function lackedBy(alternative: Alternative, { names }: ParsedPattern, where: Where): Condition[] {
+  if (where.size === 0) return [];
+  const own = namesOf(alternative);
+  return names.flatMap((name) => (own.includes(name) ? [] : (where.get(name) ?? [])));
+}
+
+/** A variable that is absent counts as empty. */
+export function takeNothing(conditions: readonly Condition[]): boolean {
+  return conditions.every((condition) => condition.accepts(''));
 }
 
 export function checkNames(option: string, given: readonly string[], names: readonly string[]): void {

@@ -2,6 +2,7 @@
 
 import { checkPattern } from '../checks.js';
 import { PatternError } from '../errors.js';
+import { refuseMisreadings } from './misreadings.js';
 import { expandBraces, scan } from './scan.js';
 import { parseSegment, parseVariable } from './segment.js';
 import type { Context } from './segment.js';
@@ -39,8 +40,8 @@ export function parse(source: string, settings: Settings, excludes = false): Par
   if (source.length === start) {
     throw new PatternError('The pattern is empty.', source, 0, 'Give a path with variables, such as src/:name.js');
   }
-  const text = settings.noEscape ? source.replaceAll('\\', '/') : source;
-  const { marked, variables, constraints, sets } = scan(source, text, start, settings);
+  const text = withSeparators(source, settings);
+  const { marked, emptyLast, variables, constraints, sets } = scan(source, text, start, settings);
   const context: Context = { source, settings, variables: new Map() };
   for (const [position, variable] of variables) {
     context.variables.set(position, parseVariable(variable, constraints.get(position), context));
@@ -60,18 +61,38 @@ export function parse(source: string, settings: Settings, excludes = false): Par
     if (!own.wild) own.parts = segment.parts;
     return segment;
   };
+  // So that `:name` does not take all of `app.min` in `:name{,.min}`, an empty alternative is matched last.
+  const ranks = emptyLast && !settings.template ? ranksOf(expandBraces(emptyLast, settings)) : undefined;
   const alternatives: Alternative[] = [];
   for (const [index, own] of texts.entries()) {
     if (own.length === 1 && !own[0]?.text) continue;
     const [path, tail = []] = settings.template?.isUrl ? splitOffTail(own) : [own];
     const alternative = parseAlternative(path, path.map(readSegment), chosen?.[index]?.choices, context);
     for (const one of tail) alternative.segments.push({ ...readSegment(one), isTail: true });
+    if (ranks) alternative.rank = ranks.get(expanded[index] as string) ?? index;
     alternatives.push(alternative);
   }
   noteMagic(written, alternatives);
   const names = new Set<string>();
   for (const { name } of variables.values()) names.add(name);
-  return { source, excludes, written, alternatives, names: [...names] };
+  const pattern = { source, excludes, written, alternatives, names: [...names] };
+  if (/[?([]/.test(source)) refuseMisreadings(pattern, settings);
+  return pattern;
+}
+
+/** Whether a template starts as an absolute path of Windows does: `C:\` or `\\host\`. */
+export function hasWindowsRoot(source: string): boolean {
+  return /^(?:[a-z]:|\\\\[^\\/]+)\\/i.test(source);
+}
+
+/** With a slash for each backslash that is a separator. In a template those are the ones of `path.join(…) + '/:name'`. */
+function withSeparators(source: string, { noEscape, template }: Settings): string {
+  if (noEscape) return source.replaceAll('\\', '/');
+  return template && hasWindowsRoot(source) ? source.replace(/^[^/]+/, (start) => start.replaceAll('\\', '/')) : source;
+}
+
+function ranksOf(expanded: string[]): Map<string, number> {
+  return new Map(expanded.map((text, rank) => [text, rank]));
 }
 
 /** A mark with the position of the segment follows each slash. */

@@ -3,7 +3,7 @@
 import { braceExpand } from 'minimatch';
 import { PatternError } from '../errors.js';
 import { printable } from '../messages.js';
-import { countDigits, notClosed, readCounted } from './counts.js';
+import { CHOICE, CLASS, countDigits, endsInClassWithSign, notClosed, readCounted, SHORTHANDS } from './counts.js';
 import { checkLimit, withinLimits } from './settings.js';
 import type { Settings } from './settings.js';
 import { printParts, printWithBraces } from './tree.js';
@@ -19,6 +19,8 @@ interface Scanned {
    * the braces. Under `noteChoices`, `\0<12\0` and `\0>\0` stand around each outermost brace set.
    */
   marked: string;
+  /** The same with each empty alternative at the end of its set, if that is another text. */
+  emptyLast: string | undefined;
   /** By position. */
   variables: Map<number, Variable>;
   /** The constraint of each variable that has one. */
@@ -41,6 +43,8 @@ export function scan(source: string, text: string, start: number, settings: Sett
   const sets = new Map<number, string>();
   const constraints = new Map<number, Marked>();
   const closers: string[] = [];
+  const empties = new EmptyAlternatives();
+  let previous = '';
   let openSet = 0;
   let marked = '';
   for (let index = start; index < text.length;) {
@@ -50,8 +54,9 @@ export function scan(source: string, text: string, start: number, settings: Sett
         : undefined;
     if (variable) {
       variables.set(index, variable);
+      previous = ':';
       marked += `\0${index}\0`;
-      if (settings.modified?.has(`:${variable.name}${text[variable.end]}`))
+      if (settings.ofSource?.has(`:${variable.name}${text[variable.end]}`))
         variable.modifier = text[variable.end] as '+' | '?';
       // In `/:lang?page=1`, the one `?` also starts the query.
       const startsQuery = settings.template?.isUrl && readAt(START_OF_QUERY, text, variable.end);
@@ -60,6 +65,8 @@ export function scan(source: string, text: string, start: number, settings: Sett
     }
     const lexeme = readAt(PLAIN_TEXT, text, index) ?? lexemeAt(text, index, settings);
     const wasInSet = closers.includes('}');
+    if (closers.at(-1) === '}') empties.note(previous, lexeme, marked.length, closers.length);
+    previous = lexeme;
     if (lexeme === closers.at(-1)) closers.pop();
     else if (opensGroup(lexeme)) closers.push(')');
     else if (lexeme === '{' && !settings.nobrace) closers.push('}');
@@ -75,7 +82,30 @@ export function scan(source: string, text: string, start: number, settings: Sett
       marked += '\0>\0';
     }
   }
-  return { marked, variables, constraints, sets };
+  return { marked, emptyLast: empties.movedLast(marked), variables, constraints, sets };
+}
+
+/** Finds the empty alternatives that have others after them, to make `{,.min}` into `{.min,}`. */
+class EmptyAlternatives {
+  /** By the depth of each open set: where the commas are that end an empty alternative. */
+  readonly #open: number[][] = [];
+  /** By position in the marked text: what takes the place of that character. */
+  #changes: Map<number, string> | undefined;
+
+  /** `lexeme` stands straight inside a set, at this position in the marked text. */
+  note(previous: string, lexeme: string, position: number, depth: number): void {
+    if (lexeme === ',' && (previous === '{' || previous === ',')) (this.#open[depth] ??= []).push(position);
+    const commas = lexeme === '}' ? this.#open[depth]?.splice(0) : undefined;
+    if (!commas?.length) return;
+    this.#changes ??= new Map();
+    for (const comma of commas) this.#changes.set(comma, '');
+    this.#changes.set(position, ',}');
+  }
+
+  movedLast(marked: string): string | undefined {
+    const changes = this.#changes;
+    return changes && marked.replace(/[,}]/g, (char, index: number) => changes.get(index) ?? char);
+  }
 }
 
 function readVariable(
@@ -116,8 +146,10 @@ function readVariable(
 
 const VARIABLE_HEAD = /:(?:[A-Za-z_]\w*|\{[A-Za-z_]\w*\})/y;
 
-// A shorthand such as \d, a repeat after a class or a dot, a plain group, or an anchor. With one, a constraint is no glob.
-const REGEXP_SYNTAX = /\\[dws]|(?:\[[^\]]{1,99}\]|\.)\+(?!\()|\[[^\]]{1,99}\]\{\d+,?\d*\}|\(|(?<=\()(?:\^|\?:)|\$\)/iy;
+// A shorthand such as \d, a repeated dot, a plain group, or an anchor. With one, a constraint is no glob.
+const REGEXP_SYNTAX = /\\[dws]|\.\+(?!\()|\(|(?<=\()(?:\^|\?:)|\$\)/iy;
+// Nor is it with a class that has a count after it, or a shorthand in it.
+const CLASS_AND_COUNT = new RegExp(String.raw`(${CLASS})(\+(?!\()|\{\d+,?\d*\})?`, 'y');
 
 export const DIGITS = /(?:(?:\\d|\[0-9\])(?:[+*]|\{\d+(?:,\d*)?\})?)+(?=[|)/])/y;
 
@@ -126,29 +158,51 @@ function variableHeadAt(text: string, index: number): string | undefined {
   return readAt(VARIABLE_HEAD, text, index);
 }
 
-/** What stands between the parenthesis at `open` and the one that closes it: as written, with marks, and as a glob. */
-function readConstraint(
+/** What stands between the parentheses of a constraint: as written, with marks, and as a glob. */
+interface Constraint {
+  constraint: string;
+  marked: Marked;
+  glob: string;
+}
+
+/** Reads the constraint of `head` that opens there. It is a glob, unless it has the syntax of counts. */
+function readConstraint(source: string, text: string, open: number, head: string, settings: Settings): Constraint {
+  const withCounts = (): Constraint => {
+    const { constraint, choices } = readCounted(source, open, head);
+    return { constraint, marked: choices, glob: choices.map(printWithBraces).join('|') };
+  };
+  const asGlob = readAsGlob(source, text, open, head, settings);
+  if (!asGlob) return withCounts();
+  // Beside the digits of `\d+|[a-z]*`, the star is a count too.
+  const hasCount = asGlob.glob !== asGlob.constraint;
+  const choices = hasCount ? (asGlob.constraint.match(CHOICE) ?? []) : [];
+  const isDigits = (choice: string): boolean => !!readAt(DIGITS, `${choice})`, 0);
+  const mayCount = (choice: string): boolean =>
+    endsInClassWithSign(choice) || isDigits(choice) || /^[\w-]+$/.test(choice);
+  const counts = choices.some(endsInClassWithSign) && choices.every(mayCount) && !asGlob.constraint.includes('/');
+  return counts ? withCounts() : asGlob;
+}
+
+/** Undefined for one with counts, apart from those of a name that is digits alone. */
+function readAsGlob(
   source: string,
   text: string,
   open: number,
   head: string,
   settings: Settings,
-): { constraint: string; marked: Marked; glob: string } {
+): Constraint | undefined {
   let [constraint, marked, glob] = ['', '', ''];
   let depth = 1;
   let startsName = true;
   for (let index = open + 1; index < text.length; index = open + 1 + constraint.length) {
     // From the source, where a backslash is still one under windowsPathsNoEscape.
-    const run = startsName ? readAt(DIGITS, source, index) : undefined;
-    const isGlob = !/[\\+{]/.test(run ?? '');
-    const isAtStart = startsName;
-    startsName = false;
-    // In a run that is a valid glob, a star is a wildcard.
-    if (run && !(isGlob && (run.includes('*') || settings.noclass))) {
+    const run = startsName ? digitsAt(source, index, settings) : undefined;
+    if (run) {
       const digits = countDigits(run, source, index);
       constraint += run;
       marked += `\0${digits.least}-${digits.most}\0`;
-      glob += isGlob ? run : printParts([digits]);
+      glob += /[\\+{]/.test(run) ? printParts([digits]) : run;
+      startsName = false;
       continue;
     }
     if (text[index] === '/' && !text.includes(')', index)) break;
@@ -160,10 +214,7 @@ function readConstraint(
       const fix = 'Move it out of the parentheses. If the colon is text, write \\:';
       throw new PatternError('A variable cannot stand inside a constraint.', source, index, fix);
     }
-    if (readAt(REGEXP_SYNTAX, isAtStart ? source : text, index)) {
-      const { constraint, choices } = readCounted(source, open, head);
-      return { constraint, marked: choices, glob: choices.map(printWithBraces).join('|') };
-    }
+    if (readAt(REGEXP_SYNTAX, startsName ? source : text, index) || isCountedClass(source, index)) return undefined;
     const lexeme = lexemeAt(text, index, { ...settings, noext: false });
     if (opensGroup(lexeme)) checkLimit('nesting', ++depth, index);
     if (lexeme === ')' && --depth === 0) return { constraint, marked, glob };
@@ -173,6 +224,19 @@ function readConstraint(
     glob += lexeme;
   }
   throw notClosed(source, open);
+}
+
+/** The run of digits that is a whole name of a constraint. In one that is a valid glob, a star is no count. */
+function digitsAt(source: string, index: number, { noclass }: Settings): string | undefined {
+  const run = readAt(DIGITS, source, index);
+  const isGlob = !!run && !/[\\+{]/.test(run);
+  return isGlob && (run.includes('*') || noclass) ? undefined : run;
+}
+
+function isCountedClass(source: string, index: number): boolean {
+  CLASS_AND_COUNT.lastIndex = index;
+  const [, members, count] = CLASS_AND_COUNT.exec(source) ?? [];
+  return !!count || !!members?.match(/\\[^]/g)?.some((escaped) => escaped in SHORTHANDS);
 }
 
 const FILTERED_HEAD = /:\{(?:@n\([^()]*\)|@\w*(?=[|}])|[A-Za-z_]\w*(?=\|))/y;

@@ -2,8 +2,8 @@
 
 import { PatternError } from '../errors.js';
 import { printable } from '../messages.js';
-import { BANG_CLASS } from './escape.js';
-import { expandBraces, lexemeAt, opensGroup } from './scan.js';
+import { markOfClass } from './escape.js';
+import { expandBraces, lexemeAt, opensGroup, readAt } from './scan.js';
 import type { Marked } from './scan.js';
 import { checkLimit } from './settings.js';
 import type { Settings } from './settings.js';
@@ -16,20 +16,23 @@ export interface Context {
   settings: Settings;
   /** The part for each variable, by position. All alternatives share it. */
   variables: Map<number, VariablePart>;
+  inConstraint?: boolean;
 }
 
 const STAR: Part = { kind: 'star' };
 const ANY_CHAR: Part = { kind: 'char', source: '?' };
+const LONGEST_NAME = 255;
 const TAKES = { '*': 'any', '+': 'some', '?': 'optional' } as const;
 
 /** `marked` is its constraint, as scan.ts gives it. */
-export function parseVariable(variable: Variable, marked: Marked | undefined, context: Context): VariablePart {
+export function parseVariable(variable: Variable, marked: Marked | undefined, outer: Context): VariablePart {
   const part: VariablePart = { kind: 'variable', name: variable.name, variable, constraint: undefined };
   if (marked === undefined) return part;
   if (typeof marked !== 'string') {
     const numbers = marked.filter((parts) => parts.every(mayBeDigits));
     return withChoices(part, marked, numbers);
   }
+  const context = { ...outer, inConstraint: true };
   const texts = expandBraces(marked, context.settings).map((text) => lex(text, context.settings));
   if (marked.includes('/')) return withPaths(part, texts, context);
   const choices = texts.flatMap((lexemes) => build(lexemes, context, true));
@@ -91,26 +94,21 @@ export function parseSegment(text: string, writtenAt: number, context: Context):
     return { parts: text ? [{ kind: 'text', text }] : [], takes: 'one', writtenAt };
 
   const lexemes = lex(text, settings);
-  const takes = takeModifier(lexemes, context);
+  const takes = takeModifiers(lexemes, context);
   const parts = asPlainText(lexemes, context) ?? (build(lexemes, context, false)[0] as Part[]);
   if (settings.template?.kind !== 'to') refuseTouching(parts, context.source);
   return { parts, takes, writtenAt };
 }
 
 /**
- * A class of one character is the escape that works under windowsPathsNoEscape. It makes the segment plain text,
+ * A class of one punctuation mark is the escape that works under windowsPathsNoEscape. It makes the segment plain text,
  * unless there is other magic: then it stays a class, which cannot match a leading dot.
  */
 function asPlainText(lexemes: string[], context: Context): Part[] | undefined {
   if (!lexemes.some((lexeme) => lexeme.startsWith('['))) return undefined;
-  const unwrap = (lexeme: string): string => (onlyMemberOf(lexeme) ? `\\${onlyMemberOf(lexeme)}` : lexeme);
+  const unwrap = (lexeme: string): string => (markOfClass(lexeme) ? `\\${markOfClass(lexeme)}` : lexeme);
   const [parts = []] = build(lexemes.map(unwrap), context, false);
   return parts.length === 1 && parts[0]?.kind === 'text' ? parts : undefined;
-}
-
-/** The character of a class that has just one. */
-export function onlyMemberOf(source: string): string | undefined {
-  return source === BANG_CLASS ? '!' : /^\[(?:\\([^])|([^!^\\]))\]$/u.exec(source)?.slice(1).join('');
 }
 
 function lex(text: string, settings: Settings): string[] {
@@ -128,53 +126,65 @@ function variableOf(lexeme: string | undefined, context: Context): VariablePart 
   return lexeme?.startsWith('\0') ? context.variables.get(Number(lexeme.slice(1, -1))) : undefined;
 }
 
-/** Removes the modifier of a leading variable from `lexemes`, and returns the takes that it gives. */
-function takeModifier(lexemes: string[], context: Context): Takes {
+/** Removes each modifier from `lexemes`, and returns the takes that the first variable gives its segment. */
+function takeModifiers(lexemes: string[], context: Context): Takes {
   let takes: Takes = 'one';
   for (let index = 0; index < lexemes.length; index++) {
     const { variable, paths } = variableOf(lexemes[index], context) ?? {};
-    const next = lexemes[index + 1];
-    if (variable && paths) {
-      if (lexemes.length === 1) return 'path';
-      const fix = 'Put nothing else in its segment. To make it optional, use braces: {:name(a/b)/,}';
-      throw new PatternError(
-        'A constraint can hold a slash only if its variable is a whole segment.',
-        context.source,
-        variable.start,
-        fix,
-      );
-    }
-    // The scan has taken this modifier already.
-    if (variable?.modifier && context.settings.modified?.has(keyOf(variable))) {
-      if (lexemes.length === 1) takes = TAKES[variable.modifier];
-      else if (index === 0 && variable.modifier === '+') takes = 'prefix';
-      continue;
-    }
-    if (!variable || next !== context.source[variable.end]) continue;
-    const star = next === '*' && variable.constraint === undefined;
-    // In a URL it may stand anywhere, as in `?q=:path*`.
-    if (star && index > 0 && !context.settings.template?.isUrl) {
-      const { source } = context;
-      const first = /:\{?first\b/.test(source) ? `${variable.name}First` : 'first';
-      // A variable before it can be the first itself.
-      const own = variableOf(lexemes[index - 1], context) ? '' : `:${first}`;
-      const apart = `${source.slice(0, variable.start)}${own}/${source.slice(variable.start)}`;
-      const fix = `For text inside one segment, leave out the *. For that and any folders below, write ${printable(apart)}`;
-      throw new PatternError(
-        `:${variable.name}* takes whole folders, so it must start its segment.`,
-        context.source,
-        variable.start,
-        fix,
-      );
-    }
-    const alone = lexemes.length === 2 && context.source[variable.end + 1] !== '{';
-    if (star || ((next === '+' || next === '?') && alone)) {
-      variable.modifier = next;
-      lexemes.splice(index + 1, 1);
-      if (index === 0) takes = lexemes.length > 1 ? 'prefix' : TAKES[next];
-    }
+    if (!variable) continue;
+    if (paths && lexemes.length === 1) return 'path';
+    if (paths) throw notAlone(variable, context.source);
+    // In `to`, the scan has taken those that `from` has too.
+    const isTaken = !!variable.modifier && !!context.settings.ofSource?.has(keyOf(variable));
+    const modifier = isTaken ? variable.modifier : modifierAfter(variable, lexemes, index, context);
+    if (!modifier) continue;
+    variable.modifier = modifier;
+    if (!isTaken) lexemes.splice(index + 1, 1);
+    if (lexemes.length === 1) takes = TAKES[modifier];
+    else if (index === 0 && modifier !== '?') takes = 'prefix';
   }
   return takes !== 'optional' && context.settings.noglobstar ? 'one' : takes;
+}
+
+/** A set such as `{,.html}`, after which a name ends or goes on with a dot whichever alternative is taken. */
+const SET_OF_ENDINGS = /\{(?:\.[^{},]*)?(?:,(?:\.[^{},]*)?)+\}(?![^./])/y;
+
+/** The sign after the variable at `index`, if that is its modifier and not text or a wildcard. */
+function modifierAfter(variable: Variable, lexemes: string[], index: number, context: Context): Variable['modifier'] {
+  const { source, settings } = context;
+  const sign = lexemes[index + 1];
+  if (sign !== source[variable.end]) return '';
+  const isPlain = variable.constraint === undefined;
+  if (sign === '*' && isPlain) {
+    // In a URL it may stand anywhere, as in `?q=:path*`.
+    if (index > 0 && !settings.template?.isUrl) throw notAtStart(variable, lexemes[index - 1], context);
+    return sign;
+  }
+  if (index > 0 || (sign !== '+' && sign !== '?')) return '';
+  const next = lexemes[index + 2];
+  const isBeforeSet = source[variable.end + 1] === '{';
+  if (next === undefined && !isBeforeSet) return sign;
+  // In a URL, a `?` before more text starts the query.
+  if (sign === '?') return settings.template && !settings.template.isUrl ? sign : '';
+  const isBeforeEnding = isBeforeSet
+    ? readAt(SET_OF_ENDINGS, source, variable.end + 1)
+    : next === '.' || next === '\\.';
+  return isPlain && isBeforeEnding ? sign : '';
+}
+
+function notAlone({ start }: Variable, source: string): PatternError {
+  const fix = 'Put nothing else in its segment. To make it optional, use braces: {:name(a/b)/,}';
+  return new PatternError('A constraint can hold a slash only if its variable is a whole segment.', source, start, fix);
+}
+
+function notAtStart({ name, start }: Variable, before: string | undefined, context: Context): PatternError {
+  const { source } = context;
+  const first = /:\{?first\b/.test(source) ? `${name}First` : 'first';
+  // A variable before it can be the first itself.
+  const own = variableOf(before, context) ? '' : `:${first}`;
+  const apart = `${source.slice(0, start)}${own}/${source.slice(start)}`;
+  const fix = `For text inside one segment, leave out the *. For that and any folders below, write ${printable(apart)}`;
+  return new PatternError(`:${name}* takes whole folders, so it must start its segment.`, source, start, fix);
 }
 
 /** Builds the parts. Only inside a group does `|` separate choices. */
@@ -210,15 +220,22 @@ function build(lexemes: string[], context: Context, inGroup: boolean): Part[][] 
       if (last !== STAR) parts.push(STAR);
     } else if (lexeme === '?' && !context.settings.noclass && (inGroup || !context.settings.template?.isUrl)) {
       parts.push(ANY_CHAR);
-    } else if (lexeme.startsWith('[') && lexeme.length > 1) {
-      parts.push({ kind: 'char', source: lexeme });
+    } else if (isClass(lexeme, context, inGroup)) {
+      const mayBeText = !context.inConstraint && !markOfClass(lexeme) && lexeme.length <= LONGEST_NAME;
+      parts.push({ kind: 'char', source: lexeme, mayBeText });
     } else {
-      const text = lexeme.startsWith('\\') && lexeme.length > 1 ? lexeme.slice(1) : lexeme;
+      const text = lexeme.startsWith('\\') && lexeme.length > 1 ? lexeme.slice(1) : (markOfClass(lexeme) ?? lexeme);
       if (last?.kind === 'text') last.text += text;
       else parts.push({ kind: 'text', text });
     }
   }
   return choices;
+}
+
+/** In `to`, a class that `from` does not fill is its own text. */
+function isClass(lexeme: string, { settings, inConstraint }: Context, inGroup: boolean): boolean {
+  if (!lexeme.startsWith('[') || lexeme.length === 1) return false;
+  return inGroup || !!inConstraint || (settings.ofSource?.has(lexeme) ?? true);
 }
 
 /** Maps each opener to its `)`. One that is never closed is text. */
@@ -238,8 +255,8 @@ function refuseTouching(parts: Part[], source: string): void {
     if (first?.kind !== 'variable' || second.kind !== 'variable' || first.constraint || second.constraint) return;
     // Only a template has filters, and there the braces say where the first ends.
     if (first.variable.filters.length > 0) return;
-    // So does a modifier that the values of `insertValues` have shown to be one.
-    if (first.variable.modifier === '+' || first.variable.modifier === '?') return;
+    // So does the `?` of `:a?:b`.
+    if (first.variable.modifier === '?') return;
     const separated = withNamesEnded(source, first.variable);
     const fix = separated
       ? `If the underscore is a separator, write ${separated}`

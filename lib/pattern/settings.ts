@@ -1,10 +1,8 @@
 // The options of matching, and the limits.
 
 import type { Form, Platform } from 'minimatch';
-import { checkEach, isCount, isRecord } from '../checks.js';
 import { LimitError, OptionError } from '../errors.js';
 import type { Warn } from '../errors.js';
-import { MATCH_CHECKS } from '../options.js';
 import { hasNoEscapes } from './escape.js';
 import type { Variable } from './tree.js';
 import type { Names, Patterns } from './types.js';
@@ -28,29 +26,8 @@ export interface SyntaxOptions {
   platform?: Platform;
   /** The most alternatives that braces may expand to. The default is 10,000. */
   braceExpandMax?: number;
-  /** Hears of what is allowed, but is probably not what was meant. With no handler, nothing is looked for. */
+  /** Hears of notices, such as that nothing matched. The result is the same with no handler. */
   onWarning?: Warn;
-}
-
-const KEPT = ['nobrace', 'noext', 'noglobstar', 'windowsPathsNoEscape', 'braceExpandMax'] as const;
-
-/** The options that a search object keeps, since its pattern cannot be read without them. */
-export type KeptOptions = Pick<SyntaxOptions, (typeof KEPT)[number]>;
-
-/** Those that are set and valid, in a form that JSON can hold. */
-export function keptOptionsOf(options: unknown): KeptOptions {
-  const kept: KeptOptions = {};
-  for (const name of isRecord(options) ? KEPT : []) {
-    const value = (options as KeptOptions)[name] ?? undefined;
-    if (value === undefined) continue;
-    if (name !== 'braceExpandMax') kept[name] = !!value;
-    else if (isCount(value)) kept[name] = value;
-  }
-  return kept;
-}
-
-export function haveSameKeptOptions(a: KeptOptions, b: KeptOptions): boolean {
-  return KEPT.every((name) => a[name] === b[name]);
 }
 
 /** The options that decide which paths match. */
@@ -73,7 +50,7 @@ export interface MatchOptions<P extends Patterns = string> extends SyntaxOptions
   has?: readonly Names<P>[];
 }
 
-/** Checked options, with their defaults. */
+/** Options with their defaults. The call that takes them has checked them. */
 export interface Settings {
   dot: boolean;
   nocase: boolean;
@@ -102,8 +79,8 @@ export interface Settings {
     /** It is handed in, so that a bundle which only matches goes without it. */
     readFiltered(source: string, start: number, head: string, settings: Settings): Variable | undefined;
   };
-  /** For `to`: the variables of `from` that have a `+` or a `?`, as `:path+`. That spelling is the variable wherever it stands. */
-  modified?: ReadonlySet<string>;
+  /** For `to`: what it means as `from` does, wherever it stands. That is each class, and each `:path+` or `:path?`. */
+  ofSource?: ReadonlySet<string>;
   /** Each alternative notes what it took from each brace set, so that `to` can take the same. */
   noteChoices?: boolean;
   /** A literal segment, and a value that `where` lists, match in any letter case, as they do on some disks. */
@@ -111,7 +88,6 @@ export interface Settings {
 }
 
 export function readSettings(options: MatchOptions & { allowWindowsEscape?: boolean } = {}): Settings {
-  checkEach(MATCH_CHECKS, options);
   const { where, has, onWarning, normalize, platform, braceExpandMax: most } = options;
   if (options.matchBase && options.noglobstar) {
     throw new OptionError('matchBase looks in every folder, which noglobstar rules out. Leave one of them out.');
@@ -128,15 +104,15 @@ export function readSettings(options: MatchOptions & { allowWindowsEscape?: bool
     windows: platform ? platform === 'win32' : ON_WINDOWS,
     normalize: normalize === true ? 'NFC' : normalize || undefined,
     maxAlternatives: most ?? limitOf('alternatives'),
-    split: options.split,
+    split: options.split ?? undefined,
     where: where ?? {},
     has: [has ?? []].flat(),
-    warn: onWarning,
+    warn: onWarning ?? undefined,
     // V8 copies an object many times faster if the copy gets no new key.
     noclass: false,
     novariables: false,
     template: undefined,
-    modified: undefined,
+    ofSource: undefined,
     noteChoices: false,
     foldLiterals: false,
   };
@@ -188,5 +164,15 @@ export function withinLimits<T>(call: () => T): T {
     return call();
   } catch (error) {
     throw asLimitError(error);
+  }
+}
+
+/** For a look that only serves a message, and must not fail the call. */
+export function unlessTooHard<T>(look: () => T): T | undefined {
+  try {
+    return look();
+  } catch (error) {
+    if (error instanceof LimitError) return undefined;
+    throw error;
   }
 }

@@ -67,14 +67,18 @@ export interface Count {
 
 export const DIGIT = '[0-9]';
 
-/** A part of one segment. A `char` is `?` or a class. A star or a group has a name where `to` takes its text. */
+/** `?`, or a class. */
+export interface Char {
+  kind: 'char';
+  source: string;
+  /** It also matches its own text, as `[id]` does in the name of a folder. */
+  mayBeText?: boolean;
+  name?: string;
+}
+
+/** A part of one segment. A star, a class or a group has a name where `to` takes its text. */
 export type Part =
-  | { kind: 'text'; text: string }
-  | { kind: 'char'; source: string }
-  | { kind: 'star'; name?: string }
-  | VariablePart
-  | Group
-  | Count;
+  { kind: 'text'; text: string } | Char | { kind: 'star'; name?: string } | VariablePart | Group | Count;
 
 /**
  * How many segments of a path a segment takes: exactly one, `:name?`, `:name*` or `**`, `:name+`,
@@ -114,6 +118,10 @@ export interface Alternative {
   folder: boolean;
   /** The slashes after the first segment, which are several in a URL. */
   firstSlashes: string;
+  /** Its place among those of its pattern when a path is matched, where that is not the place at which it is written. */
+  rank?: number;
+  /** It was not written, and stands for what is in the folder that an exclusion names. */
+  isContents?: boolean;
   /** Under `noteChoices`: the text of each outermost brace set, in order, and what this alternative took from it. */
   choices?: { set: string; choice: string }[];
 }
@@ -146,6 +154,12 @@ export function isMagic(segment: WrittenSegment): boolean {
 
 export function variablesOf({ written }: ParsedPattern): Variable[] {
   return flatMap(written, ({ variables }) => variables);
+}
+
+export function inMatchOrder(alternatives: readonly Alternative[]): readonly Alternative[] {
+  return alternatives[0]?.rank === undefined
+    ? alternatives
+    : alternatives.toSorted((a, b) => (a.rank ?? 0) - (b.rank ?? 0));
 }
 
 export function partsOf({ segments }: Pick<Alternative, 'segments'>): Part[] {
@@ -328,6 +342,16 @@ function printPart(part: Part): string {
       // The bar keeps an empty group from being read as text.
       return `${part.type}(${part.choices.map(printParts).join('|') || '|'})`;
   }
+}
+
+/** The same, with each class that may be text as a choice of both. */
+export function printWithOwnTexts(parts: readonly Part[]): string {
+  const widen = (part: Part): Part => {
+    if (part.kind === 'group') return { ...part, choices: part.choices.map((choice) => choice.map(widen)) };
+    if (part.kind !== 'char' || !part.mayBeText) return part;
+    return { kind: 'group', type: '@', choices: [[part], [{ kind: 'text', text: part.source }]] };
+  };
+  return printParts(parts.map(widen));
 }
 
 /** The same, to be read with braces on. */

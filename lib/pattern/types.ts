@@ -168,7 +168,9 @@ type ModifierOf<S> = S extends `*${infer Rest}`
   ? Rest extends `(${string}`
     ? ''
     : '*'
-  : Alone<S extends `(${infer Rest}` ? SkipConstraint<Rest, []> : S>;
+  : S extends `+.${string}` | `+{${',' | '.'}${string}`
+    ? '+'
+    : Alone<S extends `(${infer Rest}` ? SkipConstraint<Rest, []> : S>;
 
 type Alone<S> = S extends `${infer Char extends '+' | '?'}${infer Rest}`
   ? Rest extends '' | `${',' | '}'}${string}`

@@ -1,12 +1,13 @@
 // Writes a pattern as a RegExp.
 
 import { OptionError, PatternError } from '../errors.js';
+import { namesToClaim } from '../pattern/matcher.js';
 import type { Where } from '../pattern/matcher.js';
 import { memberAt } from '../pattern/scan.js';
 import type { Settings } from '../pattern/settings.js';
 import { escapeRegExp, textToRegExp } from '../pattern/text.js';
 import { DIGIT, digitsOf, groupOf, isSkippable, literalOf, namesOf, quantifierOf, spellsDot } from '../pattern/tree.js';
-import type { Alternative, Group, ParsedSegment, Part, Takes, VariablePart } from '../pattern/tree.js';
+import type { Alternative, Char, Group, ParsedSegment, Part, Takes, VariablePart } from '../pattern/tree.js';
 
 /** What a RegExp is written for. */
 interface Request {
@@ -104,13 +105,31 @@ function writeAlternative(out: RegExpSource, alternative: Alternative): string {
   const { slash, char } = out;
   out.groupOfName.clear();
   let source = writeMarker(out, alternative) + (bare ? '' : writeRoot(out, alternative.root));
+  /** The group that holds the path from the start of the globstar on, for a segment that claims names from that. */
+  let globstar = 0;
   alternative.segments.forEach((segment, index, all) => {
-    source += writeSegment(out, segment);
+    const isClaimed = !out.lazy && !bare && namesToClaim(alternative, index + 1, out.request.where) > 0;
+    if (isClaimed) [globstar, source] = [out.nextGroup(), `${source}(?=([^]*))`];
+    const claims = globstar && !isClaimed && all[index - 1];
+    source += claims ? writeClaiming(out, segment, claims, globstar) : writeSegment(out, segment);
+    if (!isClaimed) globstar = 0;
     if (bare || (index === all.length - 1 && !anchored)) return;
     // A segment that took nothing has no slash of its own.
     source += isSkippable(segment) ? `(?:${slash}+|$|(?<!${char}))` : `(?:${slash}+|$)`;
   });
   return alternative.folder && !bare ? source + (anchored ? `(?<=${slash})` : slash) : source;
+}
+
+/** A constraint with slashes, which fails where it could have the same end and start inside the globstar before it. */
+function writeClaiming(out: RegExpSource, segment: ParsedSegment, before: ParsedSegment, globstar: number): string {
+  const { name, paths = [] } = segment.parts[0] as VariablePart;
+  const start = out.nextGroup();
+  const taken = writeSegment(out, segment);
+  const end = out.nextGroup();
+  const kept = `(?:[^]*${out.slash})${isSkippable(before) ? '?' : ''}`;
+  const longer = narrowByWhere(out, name, () => writePaths(out, paths));
+  const lookBack = `(?<!(?=\\${globstar}$)${kept}(?=${longer}\\${end}$)[^]+?(?=\\${start}$)[^]*?)`;
+  return `(?=([^]*))${taken}(?=([^]*))${lookBack}`;
 }
 
 function writeMarker(out: RegExpSource, alternative: Alternative): string {
@@ -183,15 +202,14 @@ function writeParts(out: RegExpSource, parts: Part[], takes: Takes, first: boole
 }
 
 function writePart(out: RegExpSource, part: Part, takes: Takes, standing: Standing): string {
-  const { char, slash, lazy } = out;
+  const { char, lazy } = out;
   const { settings, looseStars } = out.request;
   const noDot = standing.first && !settings.dot ? `(?!(?<!${char})\\.)` : '';
   switch (part.kind) {
     case 'text':
       return settings.windows && part.text.includes('\\') ? '(?!)' : textToRegExp(part.text);
     case 'char':
-      // Not a positive lookahead: in a + loop, the V8 of Node 20 miscounts what that takes, and misses matches.
-      return noDot + (part.source === '?' ? char : `(?!${slash})${writeClass(out, part.source)}`);
+      return noDot + writeChar(out, part);
     case 'star':
       if (takes === 'any') return writeNames(out, takes, () => `${char}+`, settings.dot);
       return (looseStars ? '[^]*' : `${noDot}${char}*`) + lazy;
@@ -208,6 +226,14 @@ function writePart(out: RegExpSource, part: Part, takes: Takes, standing: Standi
       return writeVariable(out, part, () => (takes === 'one' ? name() : writeNames(out, takes, name, dot)));
     }
   }
+}
+
+function writeChar(out: RegExpSource, { source, mayBeText }: Char): string {
+  if (source === '?') return out.char;
+  // Not a positive lookahead: in a + loop, the V8 of Node 20 miscounts what that takes, and misses matches.
+  const one = `(?!${out.slash})${writeClass(out, source)}`;
+  if (!mayBeText) return one;
+  return out.lazy ? `(?:${one}|${textToRegExp(source)})` : `(?:${textToRegExp(source)}|${one})`;
 }
 
 /** As many names as `takes` allows, with the slashes between them. */

@@ -1,15 +1,13 @@
 // `toRegExp` and `toSegmentRegExps`: what they accept, and what they refuse.
 
-import { checkOption } from '../checks.js';
-import { warnOfSyntax } from '../diagnose/patterns.js';
 import { LimitError, OptionError, PatternError } from '../errors.js';
 import { quote } from '../messages.js';
-import { warnOfOptions } from '../options.js';
-import { readWhere } from '../pattern/matcher.js';
+import { checkOptions } from '../option-checks.js';
+import { lackedBy, readWhere, takeNothing } from '../pattern/matcher.js';
 import { isExclusion, parse } from '../pattern/parse.js';
 import { readSettings } from '../pattern/settings.js';
 import type { MatchOptions } from '../pattern/settings.js';
-import { literalSegment } from '../pattern/tree.js';
+import { inMatchOrder, literalSegment } from '../pattern/tree.js';
 import type { Alternative, ParsedPattern } from '../pattern/tree.js';
 import { writeRegExp } from './source.js';
 
@@ -32,7 +30,7 @@ export interface RegExpOptions<P extends string = string> extends MatchOptions<P
  */
 export function toRegExp<P extends string>(pattern: P, options?: RegExpOptions<NoInfer<P>>): RegExp {
   const { parsed, build } = prepare(pattern, options, false);
-  return build(parsed.alternatives);
+  return build(inMatchOrder(parsed.alternatives));
 }
 
 /**
@@ -72,7 +70,7 @@ export function toSegmentRegExps<P extends string>(pattern: P, options?: RegExpO
   const root = first.root.split('/').slice(0, -1);
   const rootAlternatives = root.map((text): Alternative[] => [{ ...first, segments: [literalSegment(text)] }]);
   const segmentAlternatives = first.segments.map((_, index) => {
-    const alternatives = parsed.alternatives.map((alternative): Alternative => ({
+    const alternatives = inMatchOrder(parsed.alternatives).map((alternative): Alternative => ({
       ...alternative,
       segments: alternative.segments.slice(index, index + 1),
     }));
@@ -91,11 +89,10 @@ function prepare(
   pattern: string,
   options: RegExpOptions = {},
   bare: boolean,
-): { parsed: ParsedPattern; build: (alternatives: Alternative[]) => RegExp } {
+): { parsed: ParsedPattern; build: (alternatives: readonly Alternative[]) => RegExp } {
+  checkOptions('toRegExp', options);
   const settings = readSettings(options);
-  warnOfOptions(bare ? 'toSegmentRegExps' : 'toRegExp', options);
   const { flags = '' } = options;
-  checkOption('flags', flags, typeof flags === 'string' && /^[dgimsuy]*$/.test(flags), 'some of the letters dgimsuy');
   if (settings.normalize)
     throw new OptionError(`A RegExp cannot normalize a path to ${quote(settings.normalize)}. Use compile.`);
   if (settings.has.length > 0) throw new OptionError('A RegExp cannot hold the has option. Use compile.');
@@ -110,13 +107,13 @@ function prepare(
       'Use compile with a list, or write \\! for text.',
     );
   }
-  warnOfSyntax(parsed, settings);
   const where = readWhere(settings, parsed.names);
   const style = { anchored: !flags.includes('g'), looseStars: options.globstar === false, bare };
   const allFlags = [...new Set(`${flags}u${settings.nocase ? 'i' : ''}`)].join('');
 
-  function build(alternatives: Alternative[]): RegExp {
-    const source = writeRegExp(alternatives, { source: pattern, settings, where, ...style });
+  function build(alternatives: readonly Alternative[]): RegExp {
+    const possible = bare ? alternatives : alternatives.filter((one) => takeNothing(lackedBy(one, parsed, where)));
+    const source = writeRegExp(possible, { source: pattern, settings, where, ...style });
     try {
       const regexp = new RegExp(source, allFlags);
       // V8 compiles at the first use, and only then finds a RegExp too large.

@@ -3,7 +3,7 @@
 import { ValueError } from '../errors.js';
 import { printable, quote, setting } from '../messages.js';
 import type { PathMatch, PatternList } from '../pattern/list.js';
-import type { MatchOptions, Settings } from '../pattern/settings.js';
+import type { Settings } from '../pattern/settings.js';
 import { variablesOf } from '../pattern/tree.js';
 import type { ParsedPattern, Variable } from '../pattern/tree.js';
 import { encodeValue } from '../template/encode.js';
@@ -119,20 +119,5 @@ export function queryWarning(from: readonly string[], settings: Settings): ((inp
     hasWarned = true;
     const message = `${quote(input)} looks like a URL, but its query is matched as part of the path. Add ${setting('url')} to keep it apart.`;
     settings.warn?.({ code: 'WARN_SYNTAX', message });
-  };
-}
-
-/** Gives a function to show the paths of URLs that missed. It warns of the first that `matchesWithDots`. */
-export function dotWarning(
-  { dot, onWarning }: MatchOptions,
-  matchesWithDots: (path: string) => boolean,
-): ((path: string) => void) | undefined {
-  if (!onWarning || dot !== undefined) return undefined;
-  let hasWarned = false;
-  return (path) => {
-    if (hasWarned || !path.includes('/.') || !matchesWithDots(path)) return;
-    hasWarned = true;
-    const message = `${quote(path)} does not match, since a name in it starts with a dot. Add ${setting('dot')} to take such URLs, or ${setting('dot', false)} to leave them out.`;
-    onWarning({ code: 'WARN_LEFT_OUT', message });
   };
 }

@@ -1,7 +1,6 @@
 // The `query` of a rule: the keys that a URL must have, and a pattern for the value of each.
 
 import { checkPattern } from '../checks.js';
-import { warnOfSyntax } from '../diagnose/patterns.js';
 import { OptionError, PatternError } from '../errors.js';
 import { quote } from '../messages.js';
 import { PatternList } from '../pattern/list.js';
@@ -53,7 +52,6 @@ export function parseQuery(
       const fix = 'Write a variable with no modifier, such as :id. For a key that may be missing, add a second rule.';
       throw new PatternError(cause, source, 0, fix);
     }
-    warnOfSyntax(pattern, settings);
     patterns.set(key, pattern);
   }
   return patterns;

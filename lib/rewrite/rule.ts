@@ -1,9 +1,7 @@
 // One rule of `rewrite`: what a user may write, and the new path that it gives.
 
-import { warnOfName } from '../diagnose/names.js';
-import { matchWarnings, warnOfOtherSyntax } from '../diagnose/patterns.js';
 import { flatMap } from '../many.js';
-import type { PathMatch } from '../pattern/list.js';
+import type { PathMatch, PatternList } from '../pattern/list.js';
 import { checkNames } from '../pattern/matcher.js';
 import { parseList } from '../pattern/parse.js';
 import { settingsFor } from '../pattern/settings.js';
@@ -11,8 +9,9 @@ import type { MatchOptions, Settings } from '../pattern/settings.js';
 import type { NormalPath } from '../pattern/text.js';
 import type { OneOf, Patterns, RuleParams } from '../pattern/types.js';
 import type { FilterOptions } from '../template/filters.js';
-import { createMapping, refuseCounters } from '../template/mapping.js';
+import { createMapping } from '../template/mapping.js';
 import type { Mapped, Mapping, Target } from '../template/mapping.js';
+import { refuseCounters } from '../template/to-checks.js';
 import { checkUrlPatterns, urlFor, warnOfLostSegments } from './new-url.js';
 import { parseQuery, Query } from './query.js';
 import type { QueryPairs } from './query.js';
@@ -57,6 +56,8 @@ export interface Rewriter<Rule = RewriteRule> {
 export interface Shared {
   options: RewriteOptions;
   settings: Settings;
+  /** Gives a function to show each match to, for the notices about its values. */
+  reviewOf(list: PatternList): ((match: PathMatch) => void) | undefined;
 }
 
 /** A rule, compiled. */
@@ -66,7 +67,6 @@ export class CompiledRule {
   /** Those of `from` and of the query. */
   readonly names: readonly string[];
   readonly #review: ((match: PathMatch) => void) | undefined;
-  #hasWarnedOfName = false;
 
   constructor(rule: RewriteRule, shared: Shared) {
     const { url, filters } = shared.options;
@@ -85,8 +85,7 @@ export class CompiledRule {
     if (template) refuseCounters(template);
     if (url) checkUrlPatterns(list);
     if (url) warnOfLostSegments(this.mapping);
-    warnOfOtherSyntax(list);
-    this.#review = matchWarnings(list);
+    this.#review = shared.reviewOf(list);
   }
 
   /** Its memory, roughly, with a part of a pattern as 1. */
@@ -104,10 +103,7 @@ export class CompiledRule {
     if (!match) return null;
     match.path = path;
     this.#review?.(match);
-    const mapped = this.mapping.map(match);
-    if (!this.#hasWarnedOfName)
-      this.#hasWarnedOfName = warnOfName(this.mapping, match, { from: path, to: mapped.to }, () => false);
-    return mapped;
+    return this.mapping.map(match);
   }
 
   mapUrl(url: Url, pairs: () => QueryPairs): Mapped | null {

@@ -1,21 +1,20 @@
 // A table of rules, in which the first that matches wins. `rewrite(from, to)` is a table of one.
 
-import { checkEach, checkString, isRecord } from '../checks.js';
-import { unlessTooHard } from '../diagnose/readings.js';
+import { checkString, isRecord } from '../checks.js';
 import { inRule, LimitError, onceEach, OptionError } from '../errors.js';
-import { describe, quote } from '../messages.js';
-import { checkOptions } from '../option-checks.js';
-import { MATCH_CHECKS, warnOfOptions } from '../options.js';
-import { below } from '../pattern/anchors.js';
+import { describe, isOneEditApart, quote } from '../messages.js';
+import { checkOptions, checkValue } from '../option-checks.js';
+import { callsOf } from '../options.js';
+import { below } from '../pattern/exclusions.js';
 import type { PatternList } from '../pattern/list.js';
 import { checkNames } from '../pattern/matcher.js';
 import { PatternIndex } from '../pattern/pattern-index.js';
-import { checkLimit, readSettings } from '../pattern/settings.js';
+import { checkLimit, readSettings, unlessTooHard } from '../pattern/settings.js';
 import { toNormalPath } from '../pattern/text.js';
 import { literalOf } from '../pattern/tree.js';
 import type { Alternative } from '../pattern/tree.js';
 import type { Mapped, Target } from '../template/mapping.js';
-import { dotWarning, mayFallThrough, queryWarning } from './new-url.js';
+import { mayFallThrough, queryWarning } from './new-url.js';
 import { readQuery } from './query.js';
 import type { QueryPairs } from './query.js';
 import { readUrl } from './read-url.js';
@@ -37,6 +36,15 @@ export function rulesOf(table: unknown): readonly RewriteRule[] {
     throw new OptionError(
       `A table is an array of rules, as in [${EXAMPLE}], or a plain object with a to for each from.`,
     );
+  const keys = Object.keys(short);
+  const number =
+    keys.length > 1 ? keys.find((key) => /^(?:0|[1-9]\d{0,9})$/.test(key) && +key < 2 ** 32 - 1) : undefined;
+  if (number !== undefined) {
+    const fix = `Write the table as an array of rules, as in [{ from: '${number}', to: … }]`;
+    throw new OptionError(
+      `JavaScript puts the key ${number} before the others, so the order of the rules is lost. ${fix}`,
+    );
+  }
   return Object.entries(short).map(([from, to]) => ({ from, to }));
 }
 
@@ -45,13 +53,14 @@ export function createRewriter(
   rules: readonly RewriteRule[],
   options: RewriteOptions = {},
   isTable: boolean,
+  reviewOf: Shared['reviewOf'],
 ): Rewriter {
+  checkOptions('rewrite', options);
   const settings = readSettings(options);
+  settings.dot = options.dot ?? !!options.url;
   // A rule that is compiled again gives its warnings again.
   settings.warn = onceEach(settings.warn);
-  checkOptions('rewrite', options);
-  warnOfOptions('rewrite', options);
-  const table = new Table(rules, { options, settings }, isTable);
+  const table = new Table(rules, { options, settings, reviewOf }, isTable);
   const match = options.url ? urlMatcher(table) : pathMatcher(table);
   return Object.assign((path: string) => match(path)?.to ?? null, { match });
 }
@@ -80,7 +89,6 @@ function pathMatcher(table: Table): Rewriter['match'] {
 }
 
 function urlMatcher(table: Table): Rewriter['match'] {
-  const reviewMiss = dotWarning(table.shared.options, (path) => table.wouldMatchWithDots(path));
   const match = (url: Url): Rewritten | null => {
     let read: QueryPairs | undefined;
     const pairs = (): QueryPairs => (read ??= readQuery(url.query));
@@ -88,7 +96,6 @@ function urlMatcher(table: Table): Rewriter['match'] {
       const mapped = table.compiled(place).mapUrl(url, pairs);
       if (mapped) return table.resultOf(mapped, place);
     }
-    reviewMiss?.(url.path);
     return null;
   };
   return (text) => {
@@ -164,14 +171,6 @@ class Table {
     return [...plain, ...withQuery].sort((a, b) => a - b);
   }
 
-  wouldMatchWithDots(path: string): boolean {
-    const target = toNormalPath(path, false);
-    return this.index.find(target).some((place) => {
-      const { list } = this.compiled(place).mapping;
-      return !list.match(target) && !!list.with({ dot: true }).match(target);
-    });
-  }
-
   /** Puts a rule into its index, which has `before` entries in all, and says how many it has added. */
   #enter(place: number, { mapping, query }: CompiledRule, before: number): number {
     const { alternatives } = mapping.list;
@@ -206,9 +205,21 @@ function readRule(rule: unknown, isTable: boolean): RewriteRule {
     throw new OptionError(`It must be an object with from and to, such as ${EXAMPLE}, but it ${given}.`);
   }
   const { from, to, where, has, query } = rule as unknown as RewriteRule;
-  if (where !== undefined || has !== undefined) checkEach(MATCH_CHECKS, { where, has });
-  if (query !== undefined) checkOptions('rewrite', { query });
+  for (const key in rule) if (key !== 'from' && key !== 'to' && rule[key] !== undefined) checkKey(key, rule[key]);
   return { from: Array.isArray(from) ? [...(from as string[])] : from, to, where, has, query };
+}
+
+/** A rule may have keys of the user's, but none that looks as if it changed what the rule matches. */
+function checkKey(key: string, value: unknown): void {
+  if (key === 'where' || key === 'has' || key === 'query') return checkValue(key, value);
+  const meant = ['where', 'query'].find((real) => key.toLowerCase() === real || isOneEditApart(key, real));
+  let fix: string | undefined;
+  if (meant) fix = `Write ${meant}, or if it is your own, give it another name.`;
+  else if (key === 'exclude' || key === 'ignore') fix = "Give from a list with a ! pattern: ['/a/**', '!/a/b/**']";
+  else if (key === 'host') fix = 'Use a table for each host, or if it is your own, give it another name.';
+  else if (callsOf(key).includes('rewrite'))
+    fix = 'It holds for all rules, so put it into the options beside the table.';
+  if (fix) throw new OptionError(`${quote(key)} has no effect in a rule. ${fix}`);
 }
 
 /** Gives a function to show each rule to, before it enters the index. It warns of one that can never win. */

@@ -1,25 +1,14 @@
 // The one answer to "is this path in?": for a walk, for what is inside a whole folder, and for a path that is only given.
 
-import { isAbsolute, relative } from 'node:path';
 import { Glob as PackageGlob } from 'glob';
 import type { IgnoreLike, Path } from 'glob';
 import { isRecord, isStrings } from '../checks.js';
-import { append, inFull, isAtOrInside, isInside, withSlashes } from '../disk/paths.js';
+import { fromCwd, inFull, isAtOrInside, isInside } from '../disk/paths.js';
 import { Disk } from '../disk/reading.js';
-import {
-  anchorAt,
-  below,
-  copiesBelow,
-  foldCase,
-  literalOf,
-  outsideFoldersOf,
-  parse,
-  PatternList,
-  rootOf,
-  toNormalPath,
-} from '../pattern/index.js';
-import type { Alternative, Anchor, NormalPath, PathMatch, Settings } from '../pattern/index.js';
+import { foldCase, literalOf, outsideFoldersOf, toNormalPath } from '../pattern/index.js';
+import type { Alternative, PathMatch, PatternList } from '../pattern/index.js';
 import { ExcludeRules, GitignoreFiles } from './gitignore.js';
+import { IgnoreGlobs } from './ignore.js';
 import { fixedFoldersOf, literalStartOf, locate } from './options.js';
 import type { FindOptions } from './options.js';
 
@@ -35,7 +24,7 @@ export interface Reserved {
 
 /** It remembers the rules that it has read, so each search makes its own. Paths are absolute, or relative to the cwd. */
 export class PathFilter {
-  readonly globs: IgnoreGlobs | undefined;
+  readonly #globs: IgnoreGlobs | undefined;
   /** Whether it leaves out anything that the patterns and `nodir` let through. */
   readonly narrows: boolean;
   readonly #rules: (ExcludeRules | GitignoreFiles)[] = [];
@@ -43,7 +32,6 @@ export class PathFilter {
   /** Each folder of outputs, with the alternatives that would come upon it. */
   readonly #outputs: { folder: string; above: Set<Alternative>; holdsNoSource: boolean }[] = [];
   #partly: Reserved['partly'];
-  #withDots: PatternList | undefined;
   #top: Path | undefined;
 
   constructor(
@@ -59,14 +47,19 @@ export class PathFilter {
       outsideFoldersOf(list.positive).map(({ root, segments }) =>
         locate(root + segments.map(literalOf).join('/'), options, cwd),
       );
-    if (globs.length > 0) this.globs = new IgnoreGlobs(globs, settings, locate('/', options, cwd), outside());
-    if (rules.length > 0) this.#rules.push(new ExcludeRules(rules, settings, cwd, outside()));
+    if (globs.length > 0) this.#globs = new IgnoreGlobs(globs, list, { options, cwd, outside: outside() });
+    if (rules.length > 0) {
+      const starts = list.alternatives.map((one) => literalStartOf(one, options, cwd));
+      this.#rules.push(
+        new ExcludeRules(rules, settings, cwd, outside(), [...fixedFoldersOf(list, options, cwd), ...starts]),
+      );
+    }
     if (options.gitignore) {
       const inside = fixedFoldersOf(list, options, cwd).filter((folder) => isInside(folder, cwd));
       this.#rules.push(new GitignoreFiles(settings, new Disk({ fs: options.fs }), cwd, [...outside(), ...inside]));
     }
     if (reserved) this.#reserve(reserved);
-    this.narrows = !!this.globs || !!this.#partly || this.#rules.length + this.#own.length + this.#outputs.length > 0;
+    this.narrows = !!this.#globs || !!this.#partly || this.#rules.length + this.#own.length + this.#outputs.length > 0;
   }
 
   /** Whether a path that the patterns matched is a result. */
@@ -76,7 +69,7 @@ export class PathFilter {
     const isOutput = this.#outputs.some(
       ({ folder, above }) => above.has(match.alternative) && this.#isIn(path, folder),
     );
-    return !isOutput && !this.leavesOut(path, isFolder);
+    return !isOutput && !this.#leavesOut(path, isFolder) && !this.#globs?.matchFolderOf(path, match);
   }
 
   /** The match of a path that is given as text. It counts as a folder if it ends in a slash. */
@@ -87,9 +80,9 @@ export class PathFilter {
       : undefined;
   }
 
-  /** Whether an option leaves the path out, whatever the patterns say. */
-  leavesOut(path: string, isFolder: boolean): boolean {
-    if (this.globs?.match(this.fromCwd(path), () => this.inFull(path)) || this.#isRuledOut(path, isFolder)) return true;
+  /** Whether an option leaves the path out, whatever the patterns say. The folders that `ignore` names are another matter. */
+  #leavesOut(path: string, isFolder: boolean): boolean {
+    if (this.#globs?.match(path) || this.#isRuledOut(path, isFolder)) return true;
     return !isFolder && this.mayHide(path) && !!this.#partly?.hides(this.inFull(path));
   }
 
@@ -101,7 +94,7 @@ export class PathFilter {
   leavesOutAllBelow(folder: string): boolean {
     return (
       this.#outputs.some((output) => output.holdsNoSource && this.#isIn(folder, output.folder)) ||
-      !!this.globs?.matchAllBelow(this.fromCwd(folder), () => this.inFull(folder)) ||
+      !!this.#globs?.matchAllBelow(folder) ||
       this.#isRuledOut(folder, true)
     );
   }
@@ -109,7 +102,7 @@ export class PathFilter {
   /** Whether anything can be kept from going along with a whole folder. */
   get narrowsFolders(): boolean {
     return (
-      !!this.globs ||
+      !!this.#globs ||
       !!this.#partly ||
       this.#rules.length + this.#own.length > 0 ||
       this.list.hasExclusions ||
@@ -117,15 +110,19 @@ export class PathFilter {
     );
   }
 
-  /** Whether something inside a whole folder stays behind. `normal` is its path as the patterns would see it. */
-  staysBehind(path: string, normal: string, isFolder: boolean): boolean {
+  /**
+   * Whether something inside a whole folder stays behind. `normal` is its path as the patterns would see it. The folders
+   * above it are taken to go, unless `asksAbove`.
+   */
+  staysBehind(path: string, normal: string, isFolder: boolean, asksAbove = false): boolean {
     const { list, options } = this;
-    if (this.narrows && this.leavesOut(path, isFolder)) return true;
+    if (this.narrows && this.#leavesOut(path, isFolder)) return true;
+    if (asksAbove && this.#globs?.matchFolderOf(path)) return true;
     if (list.hasExclusions) {
-      // A whole folder takes its dot files along, so its exclusions must see them.
       const target = { ...toNormalPath(normal, list.settings.windows), folder: isFolder };
-      if ((this.#withDots ??= list.with({ dot: true })).everyMatch(target).some(({ pattern }) => pattern.excludes))
-        return true;
+      const counts = ({ pattern, alternative }: PathMatch): boolean =>
+        pattern.excludes && (asksAbove || !alternative.isContents);
+      if (list.everyMatch(target).some(counts)) return true;
     }
     if (!isRecord(options.ignore)) return false;
     const custom = options.ignore as IgnoreLike;
@@ -135,9 +132,7 @@ export class PathFilter {
   }
 
   fromCwd(path: string): string {
-    if (!path.startsWith('..') && !isAbsolute(path)) return path;
-    const full = this.inFull(path);
-    return isInside(full, this.cwd) ? full.slice(append(this.cwd, '').length) : withSlashes(relative(this.cwd, full));
+    return fromCwd(this.cwd, path);
   }
 
   inFull(path: string): string {
@@ -170,52 +165,5 @@ export class PathFilter {
     return this.list.settings.foldLiterals
       ? isAtOrInside(foldCase(full), foldCase(folder))
       : isAtOrInside(full, folder);
-  }
-}
-
-/** The globs of the `ignore` option. As in `glob`, they match dot files, and one that ends in a slash matches files too. */
-class IgnoreGlobs {
-  readonly #relative: PatternList;
-  readonly #absolute: PatternList;
-
-  /** `root` is where a leading slash starts. A leading globstar also starts at each of the `outside` folders. */
-  constructor(globs: string[], given: Settings, root: string, outside: string[]) {
-    const settings = { ...given, dot: true, matchBase: false, novariables: true, where: {}, has: [] };
-    const patterns = globs.map((glob) => parse(glob, settings));
-    const listWith = (pick: (alternatives: Alternative[]) => Alternative[]): PatternList =>
-      new PatternList(
-        patterns.map((pattern) => ({ ...pattern, alternatives: pick(pattern.alternatives) })),
-        settings,
-      );
-    const anchor = (folder: string): Anchor => {
-      const share = settings.windows ? /^\/\/[^/]+\/[^/]+\/?/.exec(folder)?.[0] : undefined;
-      return anchorAt(share?.replace(/\/?$/, '/') ?? rootOf(folder, settings.windows), folder);
-    };
-    this.#relative = listWith((all) => all.filter((one) => one.root === ''));
-    this.#absolute = listWith((all) => [
-      ...all.filter((one) => one.root !== '').map((one) => (one.root === '/' ? below(anchor(root), one) : one)),
-      ...copiesBelow(outside.map(anchor), all),
-    ]);
-  }
-
-  match(fromCwd: string, inFull: () => string): PathMatch | undefined {
-    const absolute = this.#absolute;
-    const match = this.#relative.match(this.#normal(fromCwd));
-    return match ?? (absolute.alternatives.length > 0 ? absolute.match(this.#normal(inFull())) : undefined);
-  }
-
-  /** Whether a glob that ends in a globstar matches the folder. */
-  matchAllBelow(fromCwd: string, inFull: () => string): boolean {
-    const covers = (list: PatternList, path: () => string): boolean =>
-      list.alternatives.length > 0 &&
-      list.everyMatch(this.#normal(path())).some(({ alternative }) => alternative.segments.at(-1)?.takes === 'any');
-    // What is below a folder above the cwd need not start with `..`.
-    const aboveCwd = /^\.\.(?:\/\.\.)*$/.test(fromCwd);
-    return (!aboveCwd && covers(this.#relative, () => fromCwd)) || covers(this.#absolute, inFull);
-  }
-
-  #normal(path: string): NormalPath {
-    const root = rootOf(path, this.#relative.settings.windows);
-    return { path: path.endsWith('/') ? path.slice(0, -1) : path, root, folder: true, work: 0 };
   }
 }

@@ -7,7 +7,7 @@ import type { Disk } from '../disk/reading.js';
 import { leadsNowhere } from '../disk/stat.js';
 import { codeOf } from '../errors.js';
 import { quote } from '../messages.js';
-import { expandBraces, foldCase } from '../pattern/index.js';
+import { expandBraces, foldCase, markOfClass } from '../pattern/index.js';
 import type { Settings } from '../pattern/index.js';
 
 /** The rules of one file, which hold below one folder. */
@@ -91,15 +91,20 @@ abstract class RulesByFolder {
   }
 }
 
-/** The `exclude` option. Its rules start at the cwd, and those with no anchor also at each folder outside. */
+/**
+ * The `exclude` option. Its rules start at the cwd, and those with no anchor also at each folder outside. One like
+ * `private/**` also starts at each of the `sources`, which are the fixed folders of the patterns.
+ */
 export class ExcludeRules extends RulesByFolder {
   readonly #lines: string[];
+  readonly #sources: Set<string>;
 
   constructor(
     rules: string[],
     settings: Settings,
     private readonly cwd: string,
     private readonly outside: string[],
+    sources: string[],
   ) {
     super(settings);
     this.#lines = rules
@@ -107,20 +112,58 @@ export class ExcludeRules extends RulesByFolder {
       .flatMap((line) => expandBraces(line, settings))
       // People write ./dist for /dist, and a shell completes a full path. To git, either would match nothing.
       .map((line) => line.replace(/^(!?)\.\/+/, '$1/'))
-      .flatMap((line) => (isInside(line, cwd) && cwd.length > 1 ? [line, line.slice(cwd.length)] : line));
+      .flatMap((line) => (isInside(line, cwd) && cwd.length > 1 ? [line, line.slice(cwd.length)] : line))
+      .flatMap(withClassesAsOwnText);
+    this.#sources = new Set(this.#lines.some(startsAtSources) ? sources.map((folder) => this.#keyOf(folder)) : []);
   }
 
   protected enter(folder: string, above: Inside): Inside {
-    if (this.isSame(folder, this.cwd)) return [new Rules(this.#lines.join('\n'), folder, this.anyCase)];
-    if (isInside(folder, this.cwd) || !this.outside.some((one) => this.isSame(one, folder))) return above;
-    // Here an anchored rule has no meaning.
-    const floating = this.#lines.filter((line) => /^!?(?:\*\*\/|[^/]*\/?\s*$)/.test(line));
-    return [new Rules(floating.join('\n'), folder, this.anyCase)];
+    const isOutside = !isInside(folder, this.cwd) && this.outside.some((one) => this.isSame(one, folder));
+    if (isOutside || this.isSame(folder, this.cwd)) return [this.#rulesFrom(folder, folder)];
+    const top = above === true ? undefined : above[0]?.folder;
+    return top !== undefined && this.#sources.has(this.#keyOf(folder)) ? [this.#rulesFrom(top, folder)] : above;
+  }
+
+  /** The rules that start at `top`, as they hold inside `folder`. */
+  #rulesFrom(top: string, folder: string): Rules {
+    const isCwd = this.isSame(top, this.cwd);
+    const starts = [folder, ...foldersAbove(folder)]
+      .filter((one) => isAtOrInside(one, top) && this.#sources.has(this.#keyOf(one)))
+      .map((one) => append('/', one.slice(append(top, '').length).replace(/[\\*?[\]]/g, '\\$&')));
+    const lines = this.#lines.flatMap((line) => {
+      const copies = startsAtSources(line) ? starts.map((start) => append(start, line)) : [];
+      // Outside the cwd, an anchored rule has no meaning.
+      return isCwd || /^!?(?:\*\*\/|[^/]*\/?\s*$)/.test(line) ? [line, ...copies] : copies;
+    });
+    return new Rules(lines.join('\n'), top, this.anyCase);
+  }
+
+  #keyOf(folder: string): string {
+    return this.anyCase ? foldCase(folder) : folder;
   }
 
   protected isAlwaysOut(): boolean {
     return false;
   }
+}
+
+function startsAtSources(line: string): boolean {
+  return /^(?![!#/]|\*\*\/)[^/]*\/\s*\S/.test(line);
+}
+
+// Each of so many different classes in a rule doubles it.
+const MOST_CLASSES = 6;
+
+/** As in a pattern, a class also matches its own text. So `pages/[id]` gets a second rule, with escapes. */
+function withClassesAsOwnText(line: string): string[] {
+  const eachClass = /\\[^]|\[+[^[\]/\\]+\]+/g;
+  const classes = new Set(line.match(eachClass)?.filter((text) => text.startsWith('[') && !markOfClass(text)));
+  let lines = [line];
+  for (const text of [...classes].slice(0, MOST_CLASSES)) {
+    const asText = (found: string): string => (found === text ? found.replace(/[*?[\]]/g, '\\$&') : found);
+    lines = lines.flatMap((one) => [one, one.replace(eachClass, asText)]);
+  }
+  return lines;
 }
 
 /**

@@ -3,8 +3,7 @@ import type { GlobOptions } from 'glob';
 import { absolutePath } from '../disk/paths.js';
 import type { CustomFs } from '../disk/reading.js';
 import { OptionError } from '../errors.js';
-import { checkOptions } from '../option-checks.js';
-import type { SORTS } from '../option-checks.js';
+import type { SORTS } from '../options.js';
 import { baseOf, leadingLiterals, ON_WINDOWS, readSettings, shortenWindowsRoot } from '../pattern/index.js';
 import type { Alternative, MatchOptions, PatternList, Patterns, Settings } from '../pattern/index.js';
 
@@ -29,10 +28,9 @@ export interface FindOptions<P extends Patterns = string>
   allowEmpty?: boolean;
 }
 
-/** Checks the options, and returns those that matching needs. */
+/** Returns the options that matching needs, and refuses those that clash. */
 export function readFindSettings(options: FindOptions = {}): Settings {
   const settings = readSettings(options);
-  checkOptions('find', options);
   if (options.withFileTypes && options.absolute) {
     throw new OptionError('withFileTypes and absolute do not go together. Use entry.fullpath() for the absolute path.');
   }

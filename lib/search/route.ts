@@ -9,7 +9,7 @@ import {
   isAscii,
   listOfSegment,
   literalOf,
-  printParts,
+  printWithOwnTexts,
   startOf,
 } from '../pattern/index.js';
 import type { ParsedSegment, Part, PatternList, Settings, Where } from '../pattern/index.js';
@@ -87,7 +87,9 @@ function advance(route: Route, { parts, takes }: ParsedSegment, names: string[] 
 function after(route: Route, parts: Part[]): Route {
   const literal = literalOf({ parts });
   const [ways, key] =
-    literal === undefined || hasAccents(literal) ? [route.wildcards, printParts(parts)] : [route.literals, literal];
+    literal === undefined || hasAccents(literal)
+      ? [route.wildcards, printWithOwnTexts(parts)]
+      : [route.literals, literal];
   if (!ways.has(key)) ways.set(key, new Route(parts.map(withoutName)));
   return ways.get(key) as Route;
 }

@@ -1,12 +1,11 @@
 // The files that a resolver does not serve: by `exclude`, by `ignore`, and by a `!` among the templates of a route.
 
-import { bracketWarning } from '../diagnose/patterns.js';
-import { exclusionsIn } from '../diagnose/search.js';
 import { append, isInside, lastName } from '../disk/paths.js';
 import { ignoresCase, realPathOf } from '../disk/stat.js';
-import { PatternList } from '../pattern/index.js';
+import { isOnlyForTop, PatternList, spellingsOfDepth, twoReadings } from '../pattern/index.js';
 import type { ParsedPattern, Settings } from '../pattern/index.js';
 import { PathFilter } from '../search/filter.js';
+import { parseIgnore } from '../search/ignore.js';
 import type { FindOptions } from '../search/options.js';
 
 // What is remembered of files and folders is dropped after so many new ones, since a client can spell each in many ways.
@@ -34,7 +33,6 @@ export class Exclusions {
   readonly #options: FindOptions;
   readonly #realCwd: string;
   readonly #verdicts = new Map<string, Verdict>();
-  readonly #reviewBrackets: ((path: string) => void) | undefined;
   #filters: Filters | undefined;
   #uses = 0;
 
@@ -46,8 +44,9 @@ export class Exclusions {
     private readonly cwd: string,
   ) {
     this.#options = { exclude, ignore };
-    this.#reviewBrackets = bracketWarning({ patterns, settings }, exclusionsIn(this.#options));
     this.#realCwd = realPathOf(cwd);
+    for (const pattern of patterns) if (pattern.excludes) refuseOnlyForTop(pattern);
+    for (const pattern of parseIgnore(ignore, settings)) refuseOnlyForTop(pattern);
   }
 
   /** By the text of an absolute path alone. */
@@ -69,7 +68,6 @@ export class Exclusions {
     const { exact, loose } = this.#currentFilters();
     const names = this.#namesOf(file);
     if (names.some((name) => this.#isOut(exact, name))) return 'out';
-    this.#reviewBrackets?.(exact.fromCwd(file.path));
     const spellings = new Set([...names, ...names.map((name) => this.#folded(name))]);
     return [...spellings].some((name) => this.#isOut(loose, name)) ? 'near' : 'in';
   }
@@ -94,9 +92,9 @@ export class Exclusions {
   }
 
   #isOut(filter: PathFilter, path: string): boolean {
-    if (filter.staysBehind(path, filter.fromCwd(path), false)) return true;
+    if (filter.staysBehind(path, filter.fromCwd(path), false, true)) return true;
     const hasRoot = this.patterns.some(({ alternatives }) => alternatives[0]?.root);
-    return hasRoot && filter.staysBehind(path, path, false);
+    return hasRoot && filter.staysBehind(path, path, false, true);
   }
 
   #currentFilters(): Filters {
@@ -111,6 +109,17 @@ export class Exclusions {
     const list = new PatternList(this.patterns, { ...this.settings, nocase, where: {}, has: [] });
     return new PathFilter(list, this.#options, this.cwd);
   }
+}
+
+/** A search can see whether `!*.map` misses files further down. A server cannot, since files come and go. */
+function refuseOnlyForTop(pattern: ParsedPattern): void {
+  if (!pattern.alternatives.some(isOnlyForTop)) return;
+  const [top, anywhere] = spellingsOfDepth(pattern);
+  const cause = 'With no slash, a glob is for the top folder alone, but a line of .gitignore is for any depth.';
+  throw twoReadings(cause, pattern.source, 0, [
+    ['For any depth', anywhere],
+    ['For the top folder', top],
+  ]);
 }
 
 function pathBelow(folder: string, path: string): string {

@@ -1,6 +1,8 @@
 // A resolver as a middleware of Express 4 and 5. It needs only these few members of their objects.
 
-import { checkOption, isRecord } from '../checks.js';
+import { checkOption, isRecord, own } from '../checks.js';
+import { OptionError } from '../errors.js';
+import { nearest, quote } from '../messages.js';
 import { readUrl, withSlash } from '../rewrite/read-url.js';
 
 /** What `app.use` of Express 4 and 5 takes. */
@@ -32,13 +34,27 @@ export interface SendOptions {
   start?: number;
   /** The last byte of the file to send. */
   end?: number;
-  /** @deprecated It has no effect. Give `cwd` to the resolver. */
-  root?: string;
-  /** @deprecated It has no effect. Give `index` to the resolver. */
-  index?: boolean | string | string[];
-  /** @deprecated It has no effect. Put a brace set into the template, as in `:page*{,.html}`. */
-  extensions?: boolean | string | string[];
 }
+
+const TYPES: Record<keyof SendOptions, string[]> = {
+  maxAge: ['number', 'string'],
+  immutable: ['boolean'],
+  cacheControl: ['boolean'],
+  lastModified: ['boolean'],
+  etag: ['boolean'],
+  acceptRanges: ['boolean'],
+  headers: ['object'],
+  dotfiles: ['string'],
+  start: ['number'],
+  end: ['number'],
+};
+
+/** What to do in place of the options of other static servers. */
+const ELSEWHERE: Record<string, string> = {
+  root: 'Give cwd to the resolver.',
+  index: 'Give index to the resolver.',
+  extensions: 'Put a brace set into the template, as in :page*{,.html}',
+};
 
 type Request = Parameters<Middleware>[0];
 type Response = Parameters<Middleware>[1];
@@ -47,12 +63,7 @@ export function createMiddleware<Hit extends { path: string; redirect?: string }
   resolve: (url: string) => Promise<Hit | null>,
   options: SendOptions | ((hit: Hit) => SendOptions | undefined) = {},
 ): Middleware {
-  checkOption(
-    'The argument of middleware',
-    options,
-    isRecord(options) || typeof options === 'function',
-    'an object or a function',
-  );
+  if (typeof options !== 'function') checkSendOptions(options);
 
   /** Says whether it has answered. */
   async function answer({ url = '', originalUrl = url }: Request, response: Response): Promise<boolean> {
@@ -64,9 +75,10 @@ export function createMiddleware<Hit extends { path: string; redirect?: string }
       response.redirect(301, redirect);
       return true;
     }
-    const own = typeof options === 'function' ? options(hit) : options;
+    const sending = typeof options === 'function' ? options(hit) : options;
+    if (sending !== options) checkSendOptions(sending ?? {});
     // The resolver has judged dot files, and a folder above the project may have a dot.
-    response.sendFile(hit.path, { dotfiles: 'allow', ...own, root: undefined });
+    response.sendFile(hit.path, { dotfiles: 'allow', ...sending });
     return true;
   }
 
@@ -76,4 +88,20 @@ export function createMiddleware<Hit extends { path: string; redirect?: string }
       if (!hasAnswered) next();
     }, next);
   };
+}
+
+function checkSendOptions(options: SendOptions): void {
+  checkOption('The argument of middleware', options, isRecord(options), 'an object or a function');
+  for (const [name, value] of Object.entries<unknown>({ ...options })) {
+    if (value === undefined || value === null) continue;
+    const types = own(TYPES, name);
+    if (!types) {
+      const meant = nearest(name, Object.keys(TYPES));
+      const fix = own(ELSEWHERE, name) ?? (meant ? `Did you mean ${meant}?` : 'Leave it out.');
+      throw new OptionError(`${quote(name)} is not an option of middleware. ${fix}`);
+    }
+    checkOption(name, value, types.includes(typeof value), `of the type ${types.join(' or ')}`);
+  }
+  const { dotfiles } = options;
+  checkOption('dotfiles', dotfiles, /^(?:allow|deny|ignore)$/.test(dotfiles ?? 'allow'), 'one of allow, deny, ignore');
 }

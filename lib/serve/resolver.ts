@@ -16,7 +16,7 @@ import {
 } from '../disk/paths.js';
 import { codeOf, onceEach } from '../errors.js';
 import { quote } from '../messages.js';
-import { checkOptions, warnOfResolverOptions } from '../option-checks.js';
+import { checkOptions } from '../option-checks.js';
 import {
   checkNames,
   foldCase,
@@ -88,7 +88,6 @@ const EXAMPLE = "{ '/assets/:file*': 'public/:file*' }";
 
 export function createResolver(routes: Readonly<Record<string, Patterns>>, options: ResolverOptions = {}): Resolver {
   checkOptions('resolver', options);
-  warnOfResolverOptions(options);
   const settings = { ...readSettings(options), warn: onceEach(options.onWarning) };
   const templates = readRoutes(routes, settings, options);
   const index = new PatternIndex(settings);

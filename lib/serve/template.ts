@@ -1,6 +1,6 @@
 // One template of a route: the path that it gives for a URL, and the way back.
 
-import { valueWarnings, warnOfOtherSyntax } from '../diagnose/patterns.js';
+import { noticesOfValues } from '../diagnose/values.js';
 import { append, inFull, lastName } from '../disk/paths.js';
 import { mayStat } from '../disk/stat.js';
 import { LimitError, ValueError } from '../errors.js';
@@ -18,8 +18,9 @@ import type {
 import type { Url } from '../rewrite/read-url.js';
 import { encodeValue } from '../template/encode.js';
 import { Formatter } from '../template/format.js';
-import { alternativesFor, refuseCounters, withConstraintsOf } from '../template/mapping.js';
+import { alternativesFor, withConstraintsOf } from '../template/mapping.js';
 import type { Mapping } from '../template/mapping.js';
+import { refuseCounters } from '../template/to-checks.js';
 import type { Exclusions } from './exclusions.js';
 
 /** A template, filled for one request. */
@@ -49,8 +50,7 @@ export class Template {
     this.#mapping = mapping;
     this.#template = this.#mapping.template as ParsedPattern;
     refuseCounters(this.#template);
-    warnOfOtherSyntax(this.#mapping.list);
-    this.#review = valueWarnings(this.#mapping.list);
+    this.#review = noticesOfValues(this.#mapping.list);
   }
 
   /** Those of the route. */

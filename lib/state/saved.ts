@@ -30,6 +30,7 @@ export class SavedFiles {
   /** For how long a copy stays. */
   readonly #kept: string;
   #hasNew = false;
+  #parts = 0;
 
   constructor(
     private readonly options: { stateDir?: string; onWarning?: Warn },
@@ -42,19 +43,26 @@ export class SavedFiles {
   }
 
   /**
-   * Saves what is at `path`, unless `coming` has the same content. With `why`, `tell` says where it is. `isOlder` is for
-   * a file that is older than what replaces it, and so less likely to be missed.
+   * Saves what is at `path`, unless `coming` has the same content, and gives the path of the copy. With `why`, `tell` says
+   * where that is. `isOlder` is for a file that is older than what replaces it, and so less likely to be missed.
    */
-  async keep(path: string, shown: string, why: string | undefined, coming?: string, isOlder = false): Promise<void> {
+  async keep(
+    path: string,
+    shown: string,
+    why: string | undefined,
+    coming?: string,
+    isOlder = false,
+  ): Promise<string | undefined> {
     const stat = statOf(path);
-    if (stat?.kind !== 'file' && stat?.kind !== 'link') return;
+    if (stat?.kind !== 'file' && stat?.kind !== 'link') return undefined;
+    let copy;
     try {
       const hash = await runInSlices(contentHashOf(path, stat.kind), undefined);
       const other = coming === undefined ? undefined : statOf(coming);
       const mayBeSame = coming !== undefined && other?.size === stat.size;
-      if (mayBeSame && (await runInSlices(contentHashOf(coming, other.kind), undefined)) === hash) return;
+      if (mayBeSame && (await runInSlices(contentHashOf(coming, other.kind), undefined)) === hash) return undefined;
       const name = [...lastName(withSlashes(shown))].slice(-50).join('');
-      const copy = append(this.#folder, `${hash.slice(0, 16)}${isOlder ? OLDER : ''}-${name}`);
+      copy = append(this.#folder, `${hash.slice(0, 16)}${isOlder ? OLDER : ''}-${name}`);
       await this.#copy(path, stat, copy);
       if (why) this.#untold.push({ path, shown, why, copy });
     } catch (error) {
@@ -63,6 +71,7 @@ export class SavedFiles {
       throw Object.assign(new Error(message, { cause: error }), { code: codeOf(error) });
     }
     if (stat.size > MOST_SAVED_BYTES / 1000) dropOldCopies(this.#folder, this.#own);
+    return copy;
   }
 
   /** Warns of what has been saved since the last time. */
@@ -71,7 +80,7 @@ export class SavedFiles {
     this.#hasNew = false;
     const all = this.#untold.splice(0);
     const list = all.length > TOLD_ONE_BY_ONE ? this.#writeList(all) : undefined;
-    const warn = (message: string): void => this.options.onWarning?.({ code: 'WARN_REPLACED', message });
+    const warn = (message: string): void => warnOfReplaced(message, this.options.onWarning);
     for (const { shown, why, copy } of list ? [] : all)
       warn(`${quote(shown)} ${why}. A copy of it is ${this.#kept} at ${quote(copy)}`);
     if (!list) return;
@@ -84,14 +93,20 @@ export class SavedFiles {
 
   async #copy(path: string, { kind, inode }: Stat, copy: string): Promise<void> {
     this.#own.add(copy);
-    const part = `${copy}.${process.pid}-${this.#own.size}-${inode}.part`;
+    const part = `${copy}.${process.pid}-${this.#parts++}-${inode}.part`;
     await fs.promises.mkdir(this.#folder, { recursive: true, mode: 0o700 });
-    // Of a link, only its text is kept.
-    if (kind === 'link') await fs.promises.writeFile(part, fs.readlinkSync(path));
-    else await fs.promises.copyFile(path, part);
-    await fs.promises.chmod(part, 0o600);
-    await fs.promises.utimes(part, new Date(), new Date());
-    await fs.promises.rename(part, copy);
+    try {
+      // Of a link, only its text is kept.
+      if (kind === 'link') await fs.promises.writeFile(part, fs.readlinkSync(path, 'buffer'));
+      else await fs.promises.copyFile(path, part, fs.constants.COPYFILE_FICLONE);
+      await fs.promises.chmod(part, 0o600);
+      await fs.promises.utimes(part, new Date(), new Date());
+      await fs.promises.rename(part, copy);
+    } catch (error) {
+      // On a full disk, a part of a copy would keep smaller files from being saved.
+      await fs.promises.rm(part, { force: true }).catch(() => {});
+      throw error;
+    }
     this.#hasNew = true;
   }
 
@@ -109,10 +124,16 @@ export class SavedFiles {
   }
 }
 
+/** Somebody must hear that a file of theirs has made way, so with no handler Node prints it. */
+export function warnOfReplaced(message: string, warn: Warn | undefined): void {
+  if (warn) warn({ code: 'WARN_REPLACED', message });
+  else process.emitWarning(message, { code: 'WARN_REPLACED' });
+}
+
 /** For a dry run, which cannot tell whether the content differs. */
 export function warnOfSaving(shown: string, why: string, warn: Warn | undefined): void {
-  warn?.({
-    code: 'WARN_REPLACED',
-    message: `${quote(shown)} ${why}. If it differs from what is to be written, a copy of it would be saved.`,
-  });
+  warnOfReplaced(
+    `${quote(shown)} ${why}. If it differs from what is to be written, a copy of it would be saved.`,
+    warn,
+  );
 }

@@ -1,10 +1,12 @@
 // The filters that change a value on its way into a path.
 
-import { checkOption, isRecord, own } from '../checks.js';
+import { own } from '../checks.js';
 import { PatternError, ValueError } from '../errors.js';
 import { flatMap } from '../many.js';
 import { describe, nearest, quote } from '../messages.js';
 import { GlobTests } from '../pattern/glob-tests.js';
+import { twoReadings } from '../pattern/misreadings.js';
+import type { Reading } from '../pattern/misreadings.js';
 import { parse } from '../pattern/parse.js';
 import type { Settings } from '../pattern/settings.js';
 import { groupOf, variablesOf } from '../pattern/tree.js';
@@ -35,6 +37,9 @@ type BuiltIn =
       example: string;
     };
 
+/** In the first argument of `replace`, these are text after a backslash. */
+const ESCAPED_SIGN = /\\([.+*?^$[\]{}(|])/g;
+
 const BUILT_IN: Record<string, BuiltIn> = {
   lower: { run: (value) => value.toLowerCase() },
   upper: { run: (value) => value.toUpperCase() },
@@ -45,7 +50,10 @@ const BUILT_IN: Record<string, BuiltIn> = {
   slug: { run: (value) => slug(value) },
   pad: { run: (value, width) => value.padStart(Number(width), '0'), args: ['3', /^\s*\d{1,3}\s*$/] },
   add: { run: add, args: ['10', /^\s*[+-]?\d{1,99}\s*$/] },
-  replace: { run: (value, a = '', b = '') => value.split(a).join(b), args: ['a,b', /[^]/, /^/] },
+  replace: {
+    run: (value, a = '', b = '') => value.split(a.replace(ESCAPED_SIGN, '$1')).join(b),
+    args: ['a,b', /[^]/, /^/],
+  },
   default: { run: (value, fallback = '') => value || fallback, args: ['x', /^/] },
   url: { run: encodePath },
   strip: {
@@ -63,8 +71,6 @@ export function readFilters(
   { filters: custom }: FilterOptions,
   settings: Settings,
 ): ApplyFilters {
-  const valid = isRecord(custom) && Object.values(custom).every((filter) => typeof filter === 'function');
-  checkOption('filters', custom, valid, 'an object with a function for each name');
   const calls = flatMap(variablesOf(template), ({ filters }) => filters);
   if (calls.length === 0) return unfiltered;
   const runs = new Map(calls.map((call) => [call, lookUp(call, custom ?? {}, template.source, settings)]));
@@ -103,6 +109,7 @@ function lookUp(call: FilterCall, custom: Record<string, Filter>, source: string
     const fix = example ? `Write it like ${name}(${example}), with \\ before a , or ) that is text.` : `Write ${name}`;
     throw new PatternError(`These arguments do not fit the filter ${name}.`, source, start, fix);
   }
+  if (name === 'replace') refuseRegExp(call, source);
   return builtIn.run;
 }
 
@@ -121,7 +128,7 @@ function constraintOf(call: FilterCall, example: string, source: string, setting
     if (!(error instanceof PatternError)) throw error;
     const lines = error.message.replaceAll(':name(', `${name}(`).split('\n');
     const index = source.indexOf('(', start) + Math.max(0, error.index - ':name'.length);
-    throw new PatternError(lines[0] as string, source, index, lines.at(-1) as string);
+    throw new PatternError(lines[0] as string, source, index, lines.slice(3).join('\n'));
   }
   if (!part || !groupOf(part)) {
     const fix = `It works on each segment, so it takes a constraint with no slash, as in ${name}(${example})`;
@@ -131,13 +138,24 @@ function constraintOf(call: FilterCall, example: string, source: string, setting
   return constraints.get(call) as [Part, GlobTests];
 }
 
-/** For `replace(\d+-,)`, which looks for just that text. */
-export function whyReplaceMisses(template: ParsedPattern, { filters = {} }: FilterOptions): string | undefined {
-  const calls = Object.hasOwn(filters, 'replace') ? [] : variablesOf(template).flatMap((one) => one.filters);
-  const call = calls.find(({ name, args }) => name === 'replace' && /\\[dw]|\][+*{]|^\^./.test(args[0] ?? ''));
-  if (!call) return undefined;
-  const strip = `strip(${call.args[0]?.replace(/^\^/, '')})`;
-  return `replace(${call.text}) looks for that very text, and reads no pattern in it. To take it off the start of each segment, write ${strip}`;
+/** For `replace(\s,-)` and `replace([0-9]+,)`, which would look for just that text. */
+function refuseRegExp({ text, args, start }: FilterCall, source: string): void {
+  const sought = /^(?:\\[^]|[^\\,])*/.exec(text)?.[0] ?? '';
+  const asText = sought.replace(/\\[^]|[\].][+*{]|^\^(?=.)/g, (found) => {
+    if (found.startsWith('\\')) return /[dws]/i.test(found) ? `\\${found}` : found;
+    return found === '.{' ? found : `${found.slice(0, -1)}\\${found.at(-1)}`;
+  });
+  if (asText === sought) return;
+  const open = source.indexOf('(', start);
+  const withCall = (call: string): string => source.slice(0, start) + call + source.slice(open + text.length + 2);
+  const rest = text.slice(sought.length);
+  const readings: Reading[] = [['For that very text', withCall(`replace(${asText}${rest})`)]];
+  const counted = sought.replace(/^\^/, '');
+  if (/^\\s[+*]?$/.test(sought)) readings.unshift(['For each space', withCall(`replace( ${rest})`)]);
+  else if (args[1] === '' && /^(?:(?:\\[dw]|\[[^\]\\]+\])(?:\+|\{\d+,?\d*\})?|[\w -]|\\\.)+$/.test(counted))
+    readings.unshift(['To take it off the start of each segment', withCall(`strip(${counted})`)]);
+  const cause = 'replace looks for text, and reads no RegExp. One of those needs a function in the filters option.';
+  throw twoReadings(cause, source, open + 1, readings);
 }
 
 function add(value: string, amount = ''): string {

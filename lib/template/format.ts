@@ -1,9 +1,11 @@
 import { checkRecord, own, toText } from '../checks.js';
 import { ValueError } from '../errors.js';
+import { groupBy } from '../groups.js';
 import { flatMap, shared } from '../many.js';
 import { printable, quote } from '../messages.js';
+import { markOfClass } from '../pattern/escape.js';
 import { GlobTests } from '../pattern/glob-tests.js';
-import { pathCondition } from '../pattern/matcher.js';
+import type { PatternList } from '../pattern/list.js';
 import type { Where } from '../pattern/matcher.js';
 import { checkLimit } from '../pattern/settings.js';
 import type { Settings } from '../pattern/settings.js';
@@ -17,7 +19,7 @@ import {
   partsOf,
   widthsOf,
 } from '../pattern/tree.js';
-import type { Alternative, ParsedSegment, Part, Takes } from '../pattern/tree.js';
+import type { Alternative, Char, ParsedPattern, ParsedSegment, Part, Takes, VariablePart } from '../pattern/tree.js';
 import { encodeValue } from './encode.js';
 import type { ApplyFilters } from './filters.js';
 
@@ -27,12 +29,15 @@ interface Filling {
   spanning?: readonly string[];
   /** The path is a URL, so each value is encoded once it has been checked. */
   encodes?: boolean;
-  /** Hears of each path, with the text that each name was given. */
-  onPath?(path: string, values: Map<string, string>): void;
+  /** The values come from a match, so one that is empty may be so beside other text. */
+  areMatched?: boolean;
+  /** Why a path that the values give is not one of the pattern's all the same, if it is not. */
+  whyNot?(path: string, alternative: Alternative): string | undefined;
 }
 
 /** One alternative that values can fill. */
 interface Fillable extends Pick<Alternative, 'root' | 'folder' | 'firstSlashes'> {
+  alternative: Alternative;
   /** What the path starts with: its root, or `./`. */
   start: string;
   /** Each segment: its text, if it has nothing else. */
@@ -63,21 +68,28 @@ export class Formatter {
   /** With `stopsAtGlobstar`, it gives only the folder that the first of those starts in. */
   format(params: unknown, stopsAtGlobstar = false): string {
     checkRecord(params, 'params');
+    return this.#byFirstForm(params, (form) => {
+      const path = this.#fillAlternative(form, params) + this.#fillTail(form, params);
+      const problem = this.filling.whyNot?.(path, form.alternative);
+      if (problem) throw new ValueError(`The values give ${quote(path)}, but ${problem}.`);
+      if (!stopsAtGlobstar) return path;
+      const end = form.segments.findIndex((one) => typeof one !== 'string' && isGlobstar(one));
+      return end < 0 ? path : this.#fillAlternative({ ...form, segments: form.segments.slice(0, end) }, params);
+    });
+  }
+
+  /** Tries the fullest forms that have all their values. One with fewer names is not tried after a wrong value. */
+  #byFirstForm<T>(params: Record<string, unknown>, fill: (form: Fillable) => T): T {
     const isMissing = (name: string): boolean => (own(params, name) ?? undefined) === undefined;
     let failure: { error: ValueError; names: number } | undefined;
     for (const form of this.#forms) {
-      const { names, needed, segments } = form;
-      if (failure && names.length < failure.names) break;
-      if (needed.some(isMissing)) continue;
+      if (failure && form.names.length < failure.names) break;
+      if (form.needed.some(isMissing)) continue;
       try {
-        const path = this.#fillAlternative(form, params) + this.#fillTail(form, params);
-        const end = stopsAtGlobstar ? segments.findIndex((one) => typeof one !== 'string' && isGlobstar(one)) : -1;
-        if (end >= 0) return this.#fillAlternative({ ...form, segments: segments.slice(0, end) }, params);
-        this.filling.onPath?.(path, new Map(names.map((name) => [name, textOf(own(params, name), name, form.widths)])));
-        return path;
+        return fill(form);
       } catch (error) {
         if (!(error instanceof ValueError)) throw error;
-        failure ??= { error, names: names.length };
+        failure ??= { error, names: form.names.length };
       }
     }
     if (failure) throw failure.error;
@@ -88,8 +100,8 @@ export class Formatter {
     );
   }
 
-  /** Every combination of the values, with the last of `names` changing fastest. */
-  expand(lists: unknown, names: readonly string[]): string[] {
+  /** Every combination of the values, with the last name changing fastest, and of the brace sets that have no variable. */
+  expand(lists: unknown, { names, positive }: Pick<PatternList, 'names' | 'positive'>): string[] {
     checkRecord(lists, 'values');
     const columns = names.map((name) => {
       const given = own(lists, name);
@@ -97,17 +109,26 @@ export class Formatter {
     });
     if (columns.some(({ values }) => values.length === 0)) return [];
     const count = columns.reduce((product, { values }) => product * values.length, 1);
-    checkLimit('paths', count);
+    const variants = variantsOf(this.#forms, positive);
+    checkLimit('paths', count * Math.max(1, ...new Set([...variants.values()].map(({ length }) => length))));
 
     const params = Object.fromEntries(names.map((name): [string, unknown] => [name, undefined]));
     columns.reverse();
-    return Array.from({ length: count }, (_, rest) => {
+    const paths: string[] = [];
+    const fillEach = (form: Fillable): string[] =>
+      flatMap(variants.get(form) as Fillable[], (variant) => {
+        const path = this.#fillAlternative(variant, params);
+        return this.filling.whyNot?.(path, variant.alternative) ? [] : [path];
+      });
+    for (let index = 0; index < count; index++) {
+      let rest = index;
       for (const { name, values } of columns) {
         params[name] = values[rest % values.length];
         rest = Math.floor(rest / values.length);
       }
-      return this.format(params);
-    });
+      for (const path of this.#byFirstForm(params, fillEach)) paths.push(path);
+    }
+    return paths;
   }
 
   #fillAlternative(
@@ -155,35 +176,43 @@ export class Formatter {
     const value = typeof given === 'string' ? given : textOf(items ?? [given], name, widths);
     const problem = items?.some((item) => /^$|\//.test(String(item)))
       ? 'each item of an array must be one segment'
-      : this.#problemWith(value, part, takes);
+      : this.#problemWith(value, part, takes, raw === '' && !!this.filling.areMatched);
     if (problem) throw new ValueError(`${label(name)} cannot be ${quote(value)}: ${problem}.`);
     const isEncoded = part.kind === 'variable' && part.variable.filters.some((filter) => filter.name === 'url');
     return this.filling.encodes && !isEncoded ? encodeValue(value) : value;
   }
 
-  #problemWith(value: string, part: Part, takes: Takes): string | undefined {
+  #problemWith(value: string, part: Part, takes: Takes, mayBeEmpty: boolean): string | undefined {
     const name = nameOf(part) as string;
     if (value.includes('\0')) return 'no path can hold a NUL character';
     if (this.settings.windows && value.includes('\\')) return 'on Windows a backslash is a separator';
-    const modifier = part.kind === 'variable' ? part.variable.modifier : '';
     if (value.includes('/') && !isGlobstar({ takes }) && takes !== 'path' && !this.filling.spanning?.includes(name)) {
       const filtered = part.kind === 'variable' && part.variable.filters.length > 0;
       return `it is one segment. For a value with slashes, ${filtered ? 'put * after its }' : `write :${name}*`}`;
     }
-    if (part.kind === 'variable' && (value !== '' || !(isSkippable({ takes }) || modifier === '?'))) {
-      const { constraint, paths } = part;
-      const fits = constraint && this.#globTests.of(part);
-      if (
-        paths
-          ? !pathCondition(paths, this.#globTests, true).accepts(value)
-          : fits && !value.split('/').every((one) => fits(one, false))
-      ) {
-        return `it must match (${printable(part.variable.constraint ?? '')})`;
-      }
-      if (!fits && (value === '' || value.endsWith('/'))) return 'it must end in one or more characters of a name';
+    const isSkipped =
+      value === '' && (isSkippable({ takes }) || (part.kind === 'variable' && part.variable.modifier === '?'));
+    if (part.kind === 'variable' && !isSkipped) {
+      if (!this.#globTests.allows(part, value)) return mustMatch(part);
+      const endsInName = value === '' ? mayBeEmpty : !value.endsWith('/');
+      if (!part.constraint && !endsInName) return 'it must end in one or more characters of a name';
     }
     return this.where.get(name)?.accepts(value) === false ? 'the where option rules it out' : undefined;
   }
+}
+
+export function mustMatch({ variable }: VariablePart): string {
+  return `it must match (${printable(variable.constraint ?? '')})`;
+}
+
+/** For each form, all those that differ from it only in brace sets with no variable. */
+function variantsOf(forms: readonly Fillable[], patterns: readonly ParsedPattern[]): Map<Fillable, Fillable[]> {
+  const places = new Map(patterns.flatMap(({ alternatives }, place) => alternatives.map((one) => [one, place])));
+  const groups = groupBy(forms, ({ alternative }) => {
+    const starts = partsOf(alternative).flatMap((part) => (part.kind === 'variable' ? part.variable.start : []));
+    return [places.get(alternative), ...starts].join();
+  });
+  return new Map([...groups.values()].flatMap((group) => group.map((form) => [form, group])));
 }
 
 function takesOf(part: Part, { parts, takes, isTail }: ParsedSegment): Takes {
@@ -193,9 +222,10 @@ function takesOf(part: Part, { parts, takes, isTail }: ParsedSegment): Takes {
 }
 
 /** There is none unless text and values are all that the alternative needs. */
-function toFillable({ root, dotSlash, folder, firstSlashes, segments: all }: Alternative): Fillable[] {
+function toFillable(alternative: Alternative): Fillable[] {
+  const { root, dotSlash, folder, firstSlashes, segments: all } = alternative;
   // The globstar that matchBase adds stays empty.
-  const own = all.filter(({ writtenAt }) => writtenAt >= 0);
+  const own = all.filter(({ writtenAt }) => writtenAt >= 0).map(withClassesAsText);
   const parts = partsOf({ segments: own }).filter(({ kind }) => kind !== 'text');
   if (parts.some((part) => nameOf(part) === undefined)) return [];
   const variables = parts.filter((part) => part.kind === 'variable').map(({ variable }) => variable);
@@ -210,7 +240,17 @@ function toFillable({ root, dotSlash, folder, firstSlashes, segments: all }: Alt
     .map((segment) => literalOf(segment) ?? shared(plainKeyOf(segment), segment));
   const tail = own.length > segments.length ? own.slice(segments.length) : undefined;
   const widths = variables.some(({ width }) => width) ? widthsOf(variables) : undefined;
-  return [{ root, start: dotSlash ? './' : root, segments, tail, firstSlashes, folder, names, needed, widths }];
+  return [
+    { alternative, root, start: dotSlash ? './' : root, segments, tail, firstSlashes, folder, names, needed, widths },
+  ];
+}
+
+/** A class that nothing fills is its own text. */
+export function withClassesAsText(segment: ParsedSegment): ParsedSegment {
+  const isClass = (part: Part): part is Char => part.kind === 'char' && part.source !== '?' && !part.name;
+  if (!segment.parts.some(isClass)) return segment;
+  const asText = ({ source }: Char): Part => ({ kind: 'text', text: markOfClass(source) ?? source });
+  return { ...segment, parts: segment.parts.map((part) => (isClass(part) ? asText(part) : part)) };
 }
 
 /** The same for all segments that are a variable of one name, with nothing more to it. */

@@ -1,22 +1,22 @@
 // A `from` and a `to`, checked against each other, and the new path that they give for a match.
 
 import { checkPattern } from '../checks.js';
-import { warnOfPlaceholders, warnOfSyntax } from '../diagnose/patterns.js';
 import { PatternError, ValueError } from '../errors.js';
 import { flatMap } from '../many.js';
-import { describe, nearest, printable, quote } from '../messages.js';
+import { describe, quote } from '../messages.js';
 import { PatternList } from '../pattern/list.js';
 import type { PathMatch } from '../pattern/list.js';
 import { NO_WHERE } from '../pattern/matcher.js';
 import { parse, parseList } from '../pattern/parse.js';
 import { TO, TO_URL } from '../pattern/scan-filters.js';
 import type { Settings } from '../pattern/settings.js';
-import { isWildcardName, keyOf, nameOf, namesOf, printParts, variablesOf } from '../pattern/tree.js';
+import { isWildcardName, keyOf, nameOf, namesOf, partsOf, printParts, variablesOf } from '../pattern/tree.js';
 import type { Alternative, Numbering, ParsedPattern, ParsedSegment, Part } from '../pattern/tree.js';
 import type { Params, Patterns } from '../pattern/types.js';
-import { readFilters, whyReplaceMisses } from './filters.js';
+import { readFilters } from './filters.js';
 import type { ApplyFilters, FilterOptions } from './filters.js';
 import { Formatter } from './format.js';
+import { checkTemplate, refusePlaceholders } from './to-checks.js';
 
 /** Where a path goes: a template that is filled as by `format`, or a function that returns the new path. */
 export type Target<P extends Patterns = string> = string | ((params: Params<P>, path: string) => string);
@@ -55,22 +55,30 @@ interface MappingOptions extends FilterOptions {
 export function createMapping(from: Patterns, to: Target, settings: Settings, options: MappingOptions): Mapping {
   const noteChoices = typeof to === 'string' && /(?<!:)\{/.test(to);
   const sources = parseList(from, noteChoices ? { ...settings, noteChoices } : settings, 'from');
-  for (const source of sources) warnOfSyntax(source, settings);
   if (typeof to === 'function') return byFunction(new PatternList(sources, settings), to, options);
 
   checkPattern(to, 'to');
-  const variables = flatMap(sources, (source) => (source.excludes ? [] : variablesOf(source)));
-  const modified = new Set(variables.filter(({ modifier }) => modifier === '+' || modifier === '?').map(keyOf));
+  const ofSource = new Set(flatMap(sources, spellingsToCarry));
   const kind = options.encodes ? TO_URL : TO;
-  const parsed = parse(to, { ...settings, matchBase: false, noteChoices, modified, template: kind });
+  const parsed = parse(to, { ...settings, matchBase: false, noteChoices, ofSource, template: kind });
   const kinds = new Set(wildcardKinds(parsed.alternatives));
   const list = new PatternList(
     sources.map((source) => nameWildcards(source, kinds)),
     settings,
   );
   const template = nameWildcards(parsed, kinds);
+  refusePlaceholders(parsed, list, options.otherNames ?? [], ofSource);
   if (options.choose) template.alternatives = options.choose(template.alternatives, list.alternatives);
   return new ByTemplate(list, template, options, kinds.size > 0);
+}
+
+/** See the setting `ofSource`. */
+function spellingsToCarry(source: ParsedPattern): string[] {
+  if (source.excludes) return [];
+  const signed = variablesOf(source).filter(({ modifier }) => modifier === '+' || modifier === '?');
+  const parts = source.source.includes('[') ? flatMap(source.alternatives, partsOf) : [];
+  const classes = parts.flatMap((part) => (part.kind === 'char' && part.mayBeText ? part.source : []));
+  return [...signed.map(keyOf), ...classes];
 }
 
 /** Where nothing in `from` chooses among the alternatives of a brace set in `to`: one mapping for each, in their order. */
@@ -137,10 +145,6 @@ class ByTemplate implements Mapping {
     this.hashes = template.names.includes('@hash');
     for (const { name, numbering } of variablesOf(template))
       if (numbering && !this.numbers.some((one) => one.name === name)) this.numbers.push(numbering);
-    if (!list.settings.warn) return;
-    warnOfPlaceholders(template, list);
-    const message = whyReplaceMisses(template, options);
-    if (message) list.settings.warn({ code: 'WARN_SYNTAX', message: printable(message) });
   }
 
   map(match: PathMatch, more?: Record<string, string>): Mapped {
@@ -179,6 +183,7 @@ class ByTemplate implements Mapping {
     return new Formatter(alternatives, list.settings, NO_WHERE, {
       applyFilters,
       spanning,
+      areMatched: true,
       encodes: this.#encodes,
     });
   }
@@ -196,17 +201,12 @@ function chooseForEach(template: ParsedPattern, from: readonly Alternative[]): M
   );
 }
 
-// Checks that `from` can fill the template `to`, and gives names to the wildcards that pass from one to the other.
+// The wildcards that pass from one pattern to the other get names.
 
-/** Whether it is one of the values that only a search on disk can give. */
-function isCounter(part: Part): boolean {
-  return part.kind === 'variable' && (part.name === '@hash' || !!part.variable.numbering);
-}
-
-/** What a star or an extglob of `to` is looked up by: `*`, `**` or its text. */
+/** What a star, a class or an extglob of `to` is looked up by: `*`, `**` or its text. */
 function kindOf(part: Part, { takes }: ParsedSegment): string | undefined {
   if (part.kind === 'star') return takes === 'any' ? '**' : '*';
-  return part.kind === 'group' ? printParts([part]) : undefined;
+  return part.kind === 'group' || (part.kind === 'char' && part.mayBeText) ? printParts([part]) : undefined;
 }
 
 export function wildcardKinds(alternatives: readonly Alternative[]): string[] {
@@ -231,81 +231,6 @@ function nameWildcards(pattern: ParsedPattern, kinds: ReadonlySet<string>): Pars
     return { ...alternative, segments };
   });
   return { ...pattern, alternatives };
-}
-
-/** Where no disk is searched, nothing can be counted or hashed. */
-export function refuseCounters(template: ParsedPattern): void {
-  if (!template.source.includes('@')) return;
-  const counter = variablesOf(template).find(({ name }) => name.startsWith('@'));
-  if (!counter) return;
-  const fix = 'Use it where the disk is searched: in map, mapPaths, copy, move, link or mirror.';
-  throw new PatternError(`Only a search can give :{${counter.name}}.`, template.source, counter.start, fix);
-}
-
-/** As webpack and Rollup write it. */
-const HASH_OF_OTHERS = /^(?:content|chunk)?hash(?::\d+)?$/;
-const FOR_A_HASH = 'For the hash of the content, write :{@hash}';
-
-function checkTemplate(template: ParsedPattern, names: string[], from: readonly Alternative[]): void {
-  const { source, written, alternatives } = template;
-  for (const variable of variablesOf(template)) {
-    const { name, numbering, start } = variable;
-    const unknown = (numbering ? [...numbering.of, ...numbering.per] : [name]).find(
-      (one) => one !== '@hash' && !names.includes(one),
-    );
-    if (unknown)
-      throw new PatternError(`The source pattern has no :${unknown}.`, source, start, fixFor(unknown, names));
-  }
-  // Each variable has been found above, so only a wildcard, a class or an extglob can be left.
-  if (!written.some(({ wild }) => wild)) return;
-  const known = new Set([...names, ...from.flatMap(namesOf)]);
-  for (const { parts, writtenAt } of alternatives.flatMap(({ segments }) => segments)) {
-    const unfilled = parts.find((part) => part.kind !== 'text' && !isCounter(part) && !known.has(nameOf(part) ?? ''));
-    if (!unfilled) continue;
-    const start = written[writtenAt]?.start ?? 0;
-    const index = Math.max(start, source.indexOf(printParts([unfilled]), start));
-    const [cause, fix] = whyUnfilled(unfilled, names);
-    throw new PatternError(cause, source, index, fix);
-  }
-}
-
-function fixFor(name: string, names: string[]): string {
-  if (name.startsWith('@')) return 'The values that a search adds are :{@n} and :{@hash}';
-  const stem = names.filter((known) => name.startsWith(known)).sort((a, b) => b.length - a.length)[0];
-  if (stem && name[stem.length] === '_')
-    return `If the name ends after ${stem}, write :{${stem}}${name.slice(stem.length)}`;
-  const longer = names.find((known) => known.startsWith(`${name}_`));
-  if (longer) {
-    return `It has :${longer}, because _ is part of a name. There, write :{${name}}${longer.slice(name.length)}`;
-  }
-  if (HASH_OF_OTHERS.test(name)) return FOR_A_HASH;
-  const meant = nearest(name, names);
-  if (meant) return `Did you mean :${meant}?`;
-  if (stem) return `If the name ends after ${stem}, write :{${stem}}${name.slice(stem.length)}`;
-  return `${names.length > 0 ? `Use one of :${names.join(', :')}` : 'Add it to the source'}. If the colon is text, write \\:`;
-}
-
-function whyUnfilled(part: Part, names: string[]): [cause: string, fix: string] {
-  if (part.kind === 'char' && part.source !== '?') {
-    const inside = part.source.slice(1, -1);
-    const hash = HASH_OF_OTHERS.test(inside) ? `${FOR_A_HASH}. ` : '';
-    const variable = names.includes(inside) ? `For the value, write :${inside}. ` : hash;
-    return [
-      'Brackets make a class, which has no value here.',
-      `${variable}If they are text, write \\[${printable(inside)}\\]`,
-    ];
-  }
-  if (part.kind === 'char') {
-    return ['A ? has no value here.', 'Write :name(?) in the source and :name here. If it is text, write \\?'];
-  }
-  const rule =
-    part.kind === 'group'
-      ? 'An extglob takes what one with the same text in the source matched.'
-      : 'Each * or ** takes the next one of its kind in the source.';
-  return [
-    'Nothing in the source pattern fills this wildcard.',
-    `${rule} Write a variable in both, or escape it with \\`,
-  ];
 }
 
 /** The alternatives of `to` that took from each shared brace set what this alternative of `from` took. */

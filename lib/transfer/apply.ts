@@ -2,9 +2,11 @@
 
 import fs from 'node:fs';
 import { folderOf, lastName } from '../disk/paths.js';
+import { exactStatOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
 import { TransferError } from '../errors.js';
 import { SavedFiles } from '../state/saved.js';
+import { tagOfCopy } from './abandoned.js';
 import {
   asideOf,
   Files,
@@ -24,13 +26,22 @@ import type { Chain, FolderCopy, Plan } from './plan.js';
 import { respell } from './system.js';
 import type { Task } from './task.js';
 
-export async function apply(plan: Plan, options: TransferOptions, journal?: Journal): Promise<void> {
+/** What lets a move be taken back. */
+export interface Safety {
+  journal?: Journal;
+  /** What it overwrites is saved first. That is so with any journal. */
+  saves?: boolean;
+  /** More work, which must be done before the journal says that all is. */
+  afterwards?(files: Files): Promise<void>;
+}
+
+export async function apply(plan: Plan, options: TransferOptions, safety: Safety = {}): Promise<void> {
   let ended = false;
   try {
-    await new Applier(plan, options, journal).all();
+    await new Applier(plan, options, safety).all();
     ended = true;
   } finally {
-    journal?.close(ended);
+    safety.journal?.close(ended);
   }
 }
 
@@ -56,9 +67,10 @@ class Applier {
   constructor(
     private readonly plan: Plan,
     private readonly options: TransferOptions,
-    journal: Journal | undefined,
+    private readonly safety: Safety,
   ) {
-    this.#files = new Files(journal?.tag ?? newTag());
+    const { journal } = safety;
+    this.#files = new Files(journal?.tag ?? (plan.operation === 'copy' ? tagOfCopy() : newTag()));
     this.#mover = new Mover(this.#files, journal);
     this.#saved = new SavedFiles(options);
     this.#done = new Uint8Array(plan.steps.length);
@@ -72,6 +84,7 @@ class Applier {
       if (this.#unsaved) throw this.#unsaved;
       await this.#finishFolders(folders.reverse());
       for (const [from, to] of respelled) await respell(from, to, asideOf(from, this.#files.tag, 'case'));
+      await this.safety.afterwards?.(this.#files);
       for (const error of this.#files.troubles.values()) throw error;
     } catch (cause) {
       throw this.#failure(cause);
@@ -139,13 +152,24 @@ class Applier {
     for (const step of steps) {
       this.options.signal?.throwIfAborted();
       try {
-        if (replacesNewer(step, this.options))
-          await this.#saved.keep(step.target.path, step.pair.to, 'was newer than its source', step.source.path);
+        if (step.action === 'replace') await this.#saveTarget(step);
       } catch (error) {
         return void (this.#unsaved ??= error);
       }
       await this.#perform(step);
       this.#report(step);
+    }
+  }
+
+  async #saveTarget(step: Task): Promise<void> {
+    const { source, target, pair } = step;
+    const { journal, saves = !!journal } = this.safety;
+    if (saves) {
+      const stat = exactStatOf(target.path);
+      const copy = await this.#saved.keep(target.path, pair.to, 'was in the way of a move');
+      if (stat && copy) journal?.noteSaved(step.id, copy, stat);
+    } else if (replacesNewer(step, this.options)) {
+      await this.#saved.keep(target.path, pair.to, 'was newer than its source', source.path);
     }
   }
 

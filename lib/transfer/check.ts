@@ -2,12 +2,16 @@
 
 import { eachWithPauses, runInSlices } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
+import { foldersAbove, inFull } from '../disk/paths.js';
 import type { Stat } from '../disk/stat.js';
 import type { Conflict } from '../errors.js';
 import type { Alternative, PathMatch } from '../pattern/index.js';
 import type { PathFilter } from '../search/filter.js';
 import type { Run } from '../search/selector.js';
 import { checkCollisions, whyForbidden } from './conflicts.js';
+import { findDoubts } from './doubts.js';
+import type { DoubtOptions } from './doubts.js';
+import { warnOfSelection } from './notices.js';
 import { Places } from './places.js';
 import { settle } from './plan.js';
 import { GONE, select } from './select.js';
@@ -15,17 +19,16 @@ import type { Batch, FoundBatch } from './select.js';
 import type { Sources } from './sources.js';
 import { locate } from './task.js';
 import type { Step, Task } from './task.js';
-import { Listings, warnOfBrokenLink, warnOfIgnoredInside, warnOfNames, warnOfSelection } from './warnings.js';
 
 export interface Selection {
   /** Every file and link, with whole folders opened. */
   steps: Step[];
-  /** The sources that cannot go. One that has gone since the search is as good as never found. */
+  /** The sources that cannot go, or are in doubt. One that has gone since the search is as good as never found. */
   conflicts: Conflict[];
   filter: PathFilter;
   /** What each alternative has matched itself, before any folder was opened. A link counts as a file. */
   readonly sent: Map<Alternative, Set<'file' | 'folder'>>;
-  /** Gives the warnings about what was found and left out, if they were asked for. */
+  /** Gives the notices about what was not found. */
   warn(): void;
 }
 
@@ -37,20 +40,21 @@ export interface Verdict {
   conflict?: string;
 }
 
-export async function selectFiles(sources: Sources, run: Run, warns: boolean): Promise<Selection> {
-  const listings = warns ? new Listings() : undefined;
-  const batch = await select('copy', sources, { ...run, onListing: listings?.note });
-  const steps = await runInSlices(filesOf(batch), sources.options.signal);
+export async function selectFiles(sources: Sources, run: Run, doubting: DoubtOptions): Promise<Selection> {
+  const { signal } = sources.options;
+  const batch = await select('copy', sources, run);
+  const doubts = await runInSlices(findDoubts(batch, doubting), signal);
+  const all = await runInSlices(filesOf(batch), signal);
+  const doubted = new Set(doubts.flatMap(({ match }) => (match ? inFull(sources.cwd, match.path) : [])));
+  const isDoubted = ({ origin }: Step): boolean => [origin, ...foldersAbove(origin)].some((path) => doubted.has(path));
   return {
-    steps,
-    conflicts: batch.conflicts.filter(({ reason }) => reason !== GONE),
+    steps: doubted.size > 0 ? all.filter((step) => !isDoubted(step)) : all,
+    conflicts: [...batch.conflicts.filter(({ reason }) => reason !== GONE), ...doubts.map(({ conflict }) => conflict)],
     filter: batch.filter,
     get sent() {
       return kindsOf(batch.steps);
     },
-    warn() {
-      if (listings) warnOfSelection(batch, listings);
-    },
+    warn: () => warnOfSelection(batch),
   };
 }
 
@@ -77,18 +81,6 @@ export function* checkSteps(
   const tasks = located.filter((task) => typeof task !== 'string');
   yield* settle(yield* checkCollisions(tasks, batch), batch);
   return located.map((task) => (typeof task === 'string' ? { there: undefined, conflict: task } : verdictOf(task)));
-}
-
-/** The warnings about files and links that are about to be copied. */
-export function* warnOfSteps(steps: readonly Step[], sources: Sources): Pausable<void> {
-  if (!sources.options.onWarning) return;
-  yield* warnOfNames(sources, steps);
-  warnOfIgnoredInside(sources, steps);
-  if (!steps.some(({ stat }) => stat.kind === 'link')) return;
-  const places = new Places();
-  const tasks: Task[] = [];
-  yield* eachWithPauses(steps, (step) => tasks.push(locate(step, places)));
-  yield* warnOfBrokenLink(sources, 'copy', tasks);
 }
 
 function* filesOf({ steps, contents }: FoundBatch): Pausable<Step[]> {

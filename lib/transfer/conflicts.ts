@@ -23,6 +23,7 @@ import { comparableIn } from './places.js';
 import type { Folder, Place } from './places.js';
 import type { Batch } from './select.js';
 import { plainNameOf } from './sources.js';
+import type { Sources } from './sources.js';
 import type { Step, Task } from './task.js';
 
 export function refuse(step: Task, reason: string, { conflicts }: Pick<Batch, 'conflicts'>): void {
@@ -143,18 +144,23 @@ export function howToPutInside(
 
 /** A further fix, where the user may have meant a folder to merge with another. Only files can do that, one by one. */
 export function howToMerge(step: Step, { sources, options }: Pick<Batch, 'sources' | 'options'>): string {
-  const { match } = step;
-  if (!sources?.mapping.template || !match || !isFolder(step) || step.isInside || options.into) return '';
+  const fix = sources && isFolder(step) && !step.isInside && !options.into && fileByFile(step, sources);
+  return fix ? `; to merge the folders, ${fix}` : '';
+}
+
+/** The fix that sends each file of a folder by itself, to where it would go with the folder. */
+export function fileByFile({ match, pair }: Step, sources: Sources): string | undefined {
   const { template, numbers, list } = sources.mapping;
   // A counter would then count the files.
-  if (numbers.length > 0) return '';
+  if (!template || !match || numbers.length > 0) return undefined;
   let name = 'rest';
   while (list.names.includes(name)) name += '2';
   // A closing slash keeps the path from the first globstar on, so after another one the files need a name.
   const hasGlobstar = [match.alternative, ...template.alternatives].some(({ segments }) => segments.some(isGlobstar));
-  const [fromEnd, toEnd] = hasGlobstar ? [`:${name}+`, `:${name}+`] : ['**', ''];
+  const isPutInside = sources.isFolder(template.source) && !pair.to.endsWith('/') && pair.to !== '';
+  const [fromEnd, toEnd] = hasGlobstar && !isPutInside ? [`:${name}+`, `:${name}+`] : ['**', ''];
   const below = (source: string, end: string): string => `'${printable(source.replace(/\/$/, ''))}/${end}'`;
-  return `; to merge the folders, write ${below(match.pattern.source, fromEnd)} ${below(template.source, toEnd)}`;
+  return `write ${below(match.pattern.source, fromEnd)} ${below(template.source, toEnd)}`;
 }
 
 export function howToTellApart(step: Step, rival: Step, batch: Pick<Batch, 'sources' | 'options'>): string {

@@ -86,17 +86,23 @@ export class Files {
     return isPlaced;
   }
 
-  link(step: Task): Promise<void> {
-    const { source, target, stat, action } = step;
+  link({ source, target, stat, action, id }: Task): Promise<void> {
     const make = (path: string): Promise<void> =>
       symlink(relative(target.folder.path, source.path) || '.', path, leadsToFolder(source.path, stat));
-    return action === 'replace' ? this.build(step, 'link', make) : make(target.path);
+    return action === 'replace'
+      ? this.build({ path: target.path, id, replaces: true }, 'link', make)
+      : make(target.path);
   }
 
-  async build({ target, id, action }: Task, kind: Stat['kind'], write: (part: string) => Promise<void>): Promise<void> {
-    const part = partOf(target.path, this.tag, id);
+  /** Has `write` make a file under a temporary name, and then gives that its path. */
+  async build(
+    { path, id, replaces }: { path: string; id: number; replaces: boolean },
+    kind: Stat['kind'],
+    write: (part: string) => Promise<void>,
+  ): Promise<void> {
+    const part = partOf(path, this.tag, id);
     await this.#fill(part, write);
-    await this.#place({ part, path: target.path, kind, replaces: action === 'replace' });
+    await this.#place({ part, path, kind, replaces });
   }
 
   /** Gives what has a temporary name its final one. A name that is taken is EEXIST, unless it `replaces`. */
@@ -286,7 +292,9 @@ function writeSmall(source: string, target: string): Buffer | undefined {
   return buffer.subarray(0, Number(stats.size));
 }
 
-export async function keepAttributes(path: string, stat: Stat, keepsOwner: boolean): Promise<void> {
+export type Attributes = Pick<Stat, 'kind' | 'mode' | 'owner' | 'group' | 'accessed' | 'modified'>;
+
+export async function keepAttributes(path: string, stat: Attributes, keepsOwner: boolean): Promise<void> {
   const { kind, mode, owner, group } = stat;
   if (keepsOwner && !ON_WINDOWS && !(await mayChown(path, owner, group))) await mayChown(path, -1, group);
   await setTimes(path, stat);

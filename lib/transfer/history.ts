@@ -48,11 +48,11 @@ export class MoveHistory {
       journal = Journal.ofMove(path, plan, heading);
     } catch (error) {
       warnOfState(this.options.onWarning, 'No journal can be kept, so undo cannot take this move back', error);
-      return apply(plan, options);
+      return apply(plan, options, { saves: true });
     }
     let spare = earlier.slice(0, 1 - KEPT);
     try {
-      await apply(plan, options, journal);
+      await apply(plan, options, { journal });
     } catch (error) {
       const isHome = ({ source, stat }: Task): boolean => markOf(statOf(source.path)) === markOf(stat);
       if (error instanceof TransferError && error.done.length === 0 && plan.steps.every(isHome)) {

@@ -1,4 +1,5 @@
 // The journal of a move: its plan, written before it acts, and then a line for each thing that the plan cannot foretell.
+// Those are a copy to another device, and a file that was saved before it was overwritten. Version 1 has none of the latter.
 // Which files have gone is not written down. Their inodes show that, at no cost to the move.
 
 import fs from 'node:fs';
@@ -10,11 +11,12 @@ import type { Pair } from '../errors.js';
 import { optionName, quote } from '../messages.js';
 import { isStored, readLines, StoredFile } from '../state/files.js';
 import { newTag } from './files.js';
+import type { Attributes } from './files.js';
 import { Places } from './places.js';
 import type { Plan } from './plan.js';
 import type { Task } from './task.js';
 
-const FORMAT = { kind: 'journal', version: 1 };
+const FORMAT = { kind: 'journal', version: 2 };
 
 type Inode = Stat['inode'];
 
@@ -33,6 +35,17 @@ export interface Heading {
   respelled: Plan['respelled'];
   /** The folders that `prune` may remove, each with its mode. */
   pruned?: [folder: string, mode: number][];
+  /** For an undo: the files that the move had overwritten, and that are to come back. */
+  restores?: Overwritten[];
+}
+
+/** A file that a move has saved and overwritten. */
+export interface Overwritten {
+  path: string;
+  shown: string;
+  /** The saved copy, and what that does not keep. */
+  copy: string;
+  stat: Attributes;
 }
 
 /** A move as it is stored. A real path is `''` where it follows from the cwd, and a step with no file is null. */
@@ -48,6 +61,7 @@ export interface JournalledMove {
   /** Its own, and then that of each copy. Where a disk has no inodes, each is what `markOf` gives instead. */
   inodes: Inode[];
   replaced: Inode | undefined;
+  saved?: Overwritten;
 }
 
 export interface JournalContent extends Heading {
@@ -96,6 +110,10 @@ export class Journal {
     this.#file.append({ copied: id, inode: markOf(statOf(path)) });
   }
 
+  noteSaved(id: number, copy: string, { kind, mode, owner, group, accessed, modified }: Stat): void {
+    this.#file.append({ saved: id, copy, stat: { kind, mode, owner, group, accessed, modified } });
+  }
+
   close(ended: boolean): void {
     try {
       if (ended && !this.staysOpen) this.#file.append({ ended });
@@ -111,7 +129,7 @@ export function readJournal(path: string): JournalContent {
     throw new ValueError(`${quote(path)} is a folder. Give the file that the move wrote.`);
   const [first, ...events] = [...readLines(fs.readFileSync(path), path, FORMAT)] as [
     (Heading & { tag: string; moves: Stored[] })?,
-    ...{ copied?: number; inode?: Inode; ended?: true }[],
+    ...({ copied?: number; inode?: Inode; saved?: number; ended?: true } & Pick<Overwritten, 'copy' | 'stat'>)[],
   ];
   if (!first)
     throw new ValueError(`The journal ${quote(path)} is cut short, so nothing was moved. Use a whole copy of it.`);
@@ -122,5 +140,9 @@ export function readJournal(path: string): JournalContent {
     return { id, pair: { from, to, params }, ...real, inodes: [inode], replaced };
   });
   for (const { copied = -1, inode } of events) moves[copied]?.inodes.push(inode as Inode);
+  for (const { saved = -1, copy, stat } of events) {
+    const move = moves[saved];
+    if (move) move.saved = { path: move.target, shown: move.pair.to, copy, stat };
+  }
   return { ...first, moves: moves.filter((move) => move !== undefined), ended: events.some(({ ended }) => ended) };
 }

@@ -110,7 +110,7 @@ export class Mover {
       if (then?.inode !== now.inode || then.kind !== now.kind) return false;
       return now.kind === 'folder' || (looksTheSame(then, now) && then.mode === now.mode);
     };
-    await this.files.build(step, stat.kind, async (part) => {
+    await this.files.build({ path: target, id, replaces: step.action === 'replace' }, stat.kind, async (part) => {
       await this.#copyTree(this.aside.get(id) ?? source, part, '', copied);
       const original = (await trySetAside()) ?? source;
       if (!isUnchanged('', statNow(original))) throw systemError('EBUSY', 'it changed while it was copied', source);

@@ -1,7 +1,7 @@
 // What a transfer is given, and what it gives.
 
 import type { Pair } from '../errors.js';
-import type { IF_EXISTS } from '../option-checks.js';
+import type { IF_EXISTS } from '../options.js';
 import type { Params, Patterns } from '../pattern/index.js';
 import type { FindOptions } from '../search/options.js';
 import type { FilterOptions } from '../template/filters.js';

@@ -2,7 +2,8 @@
 
 import { runInSlices } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
-import { append, folderOf, foldersAbove, inFull, isAtOrInside } from '../disk/paths.js';
+import { absolutePath, append, folderOf, foldersAbove, inFull, isAtOrInside } from '../disk/paths.js';
+import type { Scope } from '../disk/paths.js';
 import { Disk } from '../disk/reading.js';
 import { findBadName, leadsNowhere, leadsToFolder, realPathOf, statOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
@@ -15,6 +16,7 @@ import type { Run } from '../search/selector.js';
 import { sortByPath } from '../search/sort.js';
 import type { Operation, TransferOptions } from './options.js';
 import { Places } from './places.js';
+import { takesAllBelow } from './sources.js';
 import type { Sources } from './sources.js';
 import type { Step } from './task.js';
 
@@ -38,7 +40,10 @@ export interface FoundBatch extends Required<Batch> {
   found: PathMatch[];
   /** The matches that stay behind a link that a globstar met, where that link does not go in their place. */
   barred: PathMatch[];
+  /** The absolute paths that the search has seen, and whose names start with a dot. See `dotNameNoter`. */
+  dotNames: string[];
   filter: PathFilter;
+  scope: Scope | undefined;
 }
 
 /** The matches that go, and in the same order where and what each of them is. */
@@ -58,7 +63,8 @@ export function goesWhole({ alternative }: Pick<PathMatch, 'alternative'>): bool
 /** Searches, and says which matches go where. */
 export async function select(operation: Operation, sources: Sources, given: Run): Promise<FoundBatch> {
   const { options, cwd, searcher } = sources;
-  const run = { ...given, filter: searcher.newFilter() };
+  const dotNames: string[] = [];
+  const run = { ...given, filter: searcher.newFilter(), onListing: dotNameNoter(sources, dotNames) };
   const found = await searcher.all(run, true);
   const conflicts: Conflict[] = [];
   const going = await runInSlices(choose(sources, found, run), options.signal);
@@ -75,7 +81,22 @@ export async function select(operation: Operation, sources: Sources, given: Run)
     contents,
     found,
     barred: going.barred,
+    dotNames,
     filter: run.filter,
+    scope: run.scope,
+  };
+}
+
+/** What Git, editors and systems put into folders, and what nobody publishes. It must not hide an `.htaccess`. */
+export const NOT_MISSED =
+  /^\.(?:git|env|named-glob|_|#|~lock\.|goutputstream-|fuse_hidden|nfs\w)|^\.(?:vscode|idea|DS_Store|localized|directory|keep)$|^\..*(?:\.sw[a-px]|\.kate-swp|~)$/;
+
+/** Notes the names with a dot that a search sees in its listings, where it would be a doubt to leave one behind. */
+function dotNameNoter({ options, searcher }: Sources, paths: string[]): Run['onListing'] {
+  if ((options.dot ?? undefined) !== undefined || !searcher.list.alternatives.some(takesAllBelow)) return undefined;
+  return (folder, entries) => {
+    for (const { name } of entries)
+      if (name[0] === '.' && !NOT_MISSED.test(name)) paths.push(append(absolutePath(folder), name));
   };
 }
 

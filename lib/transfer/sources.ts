@@ -5,14 +5,15 @@ import { hashOfFile } from '../disk/hash.js';
 import type { Pausable } from '../disk/pace.js';
 import { inFull, isInside, lastName } from '../disk/paths.js';
 import { Disk } from '../disk/reading.js';
-import { isRealDisk } from '../disk/stat.js';
+import { isRealDisk, mayStat, statOf } from '../disk/stat.js';
 import { OptionError, ValueError } from '../errors.js';
 import type { Pair } from '../errors.js';
-import { quote } from '../messages.js';
+import { optionName, quote } from '../messages.js';
 import { baseOf, foldCase, isGlobstar, literalOf, namesBySegment, namesOf } from '../pattern/index.js';
 import type { Alternative, ParsedPattern, ParsedSegment, PathMatch, Patterns } from '../pattern/index.js';
 import type { Reserved } from '../search/filter.js';
-import { cwdOf, locate, readFindSettings } from '../search/options.js';
+import { cwdOf, literalStartOf, locate, readFindSettings } from '../search/options.js';
+import type { FindOptions } from '../search/options.js';
 import { matchSearcher } from '../search/searcher.js';
 import type { Searcher } from '../search/searcher.js';
 import { sortNaturally } from '../search/sort.js';
@@ -53,6 +54,7 @@ export class Sources {
     this.cwd = cwdOf(options);
     this.disk = new Disk({ fs: options.fs });
     if (writes) refuseOtherDisk(options, this.cwd);
+    if (writes) refuseMissingCwd(this.cwd);
     this.fixed = template && locate(baseOf(template.alternatives, writes), options, this.cwd);
     if (this.fixed) this.reserved.outputs = [this.fixed];
     // Under dereference the search must see behind links. Which of those paths go is decided afterwards.
@@ -76,6 +78,20 @@ export class Sources {
   pairOf(match: PathMatch, counters: Counters | undefined): Pair {
     const { to, params } = this.mapping.map(match, counters);
     return { from: match.path, to: this.#underRoot(to), params };
+  }
+
+  /** Whether another split of the same path gives another new path. One that gives none does not count. */
+  goesElsewhere(match: PathMatch, other: PathMatch, counters: Counters | undefined): boolean {
+    const counted = this.mapping.numbers.flatMap(({ of, per }) => [...of, ...per]);
+    const outcomeOf = (one: PathMatch): string => {
+      const { to, params } = this.pairOf(one, counters);
+      return JSON.stringify([to, this.isFolder(to) && this.keptPath(one), counted.map((name) => own(params, name))]);
+    };
+    try {
+      return outcomeOf(other) !== outcomeOf(match);
+    } catch {
+      return false;
+    }
   }
 
   /** Where a file goes if it has this hash. */
@@ -182,6 +198,11 @@ export function plainNameOf(path: string): string {
   return path.replace(HASH_WITH_SEPARATOR, '');
 }
 
+function refuseMissingCwd(cwd: string): void {
+  if (mayStat(cwd, true)?.kind === 'folder') return;
+  throw new OptionError(`${optionName('cwd')} must be a folder that exists, and ${quote(cwd)} is not.`);
+}
+
 /** Files are always written on the real disk, so the search must not have found them on another. */
 function refuseOtherDisk({ fs, scurry }: TransferOptions, cwd: string): void {
   const lookUp = scurry ? (path: string) => scurry.cwd.resolve(path).lstatSync() : fs?.lstatSync;
@@ -196,4 +217,39 @@ function refuseOtherDisk({ fs, scurry }: TransferOptions, cwd: string): void {
 function asFolder(to: Target): Target {
   const withSlash = (path: string): string => (typeof path === 'string' && /[^/]$/.test(path) ? `${path}/` : path);
   return typeof to === 'function' ? (params, path) => withSlash(to(params, path)) : withSlash(to);
+}
+
+/** With `[hash]` for a hash that is not known yet. */
+export function shownPath(path: string): string {
+  return path.includes(UNKNOWN_HASH) ? path.replace(new RegExp(UNKNOWN_HASH, 'gu'), '[hash]') : path;
+}
+
+/** It ends in a globstar, or in one and then any name. */
+export function takesAllBelow(alternative: Alternative): boolean {
+  const { segments, folder } = alternative;
+  const [name, more] = segments.at(-1)?.parts ?? [];
+  const isAnyName =
+    !more && (name?.kind === 'star' || (name?.kind === 'variable' && name.variable.constraint === undefined));
+  return endsInGlobstar(alternative) || (!folder && isAnyName && segments.at(-2)?.takes === 'any');
+}
+
+export function endsInGlobstar(alternative: Alternative): boolean {
+  const takes = alternative.segments.at(-1)?.takes;
+  return !alternative.folder && (takes === 'any' || takes === 'some');
+}
+
+/**
+ * Where each alternative of a pattern starts, if none of those is there: the file that it names, or its fixed folder.
+ * Under `nocase`, only a search could tell.
+ */
+export function missingStartsOf({ alternatives }: ParsedPattern, options: FindOptions, cwd: string): string[] {
+  const starts = [...new Set(alternatives.map((one) => literalStartOf(one, options, cwd)))];
+  const isMissing = (path: string): boolean => {
+    try {
+      return !statOf(path);
+    } catch {
+      return false;
+    }
+  };
+  return !options.nocase && starts.every(isMissing) ? starts : [];
 }

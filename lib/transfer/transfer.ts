@@ -1,27 +1,34 @@
 // `copy`, `move`, `link` and `mapPaths`, from their options to their result.
 
-import { warnOfName } from '../diagnose/names.js';
+import { among, tellOf } from '../diagnose/doubt.js';
+import { detectorsOfNames } from '../diagnose/names.js';
+import { whyNoMatch } from '../diagnose/no-match.js';
+import { doubtsOfSearch } from '../diagnose/search.js';
 import { runAtOnce, runInSlices } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
 import { foldersAbove, inFull, isAtOrInside, isInside } from '../disk/paths.js';
 import { realPathOf, statOf } from '../disk/stat.js';
-import { onceEach } from '../errors.js';
+import { onceEach, systemError } from '../errors.js';
 import type { Pair } from '../errors.js';
-import { checkWritingOptions } from '../option-checks.js';
+import { setting } from '../messages.js';
+import { checkOptions } from '../option-checks.js';
 import { baseOf } from '../pattern/index.js';
 import type { ParsedPattern, PathMatch, Patterns } from '../pattern/index.js';
 import { locate } from '../search/options.js';
 import type { Target } from '../template/mapping.js';
+import { removeAbandonedParts } from './abandoned.js';
 import { apply } from './apply.js';
+import { findDoubts } from './doubts.js';
 import { removeEmptyFolders } from './files.js';
 import type { MoveHistory } from './history.js';
 import { Journal } from './journal.js';
+import { warnOfIdlePatterns, warnOfPlan, warnOfSelection, warnOfSharedDestination } from './notices.js';
 import type { MapOptions, Operation, TransferOptions, TransferResult } from './options.js';
 import { plan } from './plan.js';
 import type { Plan } from './plan.js';
 import { goesWhole, select } from './select.js';
-import { Sources } from './sources.js';
-import { Listings, warnOfMatches, warnOfPlan, warnOfSelection, warnOfSharedDestination } from './warnings.js';
+import type { FoundBatch } from './select.js';
+import { missingStartsOf, Sources } from './sources.js';
 
 /** The command gives a `history`, to keep the journal of a move in. */
 export async function transfer(
@@ -31,34 +38,49 @@ export async function transfer(
   given: TransferOptions = {},
   history?: MoveHistory,
 ): Promise<TransferResult> {
-  checkWritingOptions(operation, given);
-  const copies = operation === 'copy';
-  // Under realpath, a link would stand for what it leads to, and that would be moved.
-  const options = {
-    ...given,
-    realpath: false,
-    onWarning: onceEach(given.onWarning),
-    dereference: copies && given.dereference,
-    overlay: copies && given.overlay,
-  };
-  const { onWarning, signal, dryRun } = options;
+  checkOptions(operation, given);
+  const options = { ...given, onWarning: onceEach(given.onWarning) };
+  const { signal, dryRun } = options;
   const sources = new Sources(from, to, options, true);
   if (history) sources.reserved.own = [history.state];
-  const listings = onWarning && new Listings();
-  const batch = await select(operation, sources, { onListing: listings?.note });
-  if (listings) warnOfSelection(batch, listings);
+  const batch = await select(operation, sources, {});
+  refuseMissingSource(batch);
+  for (const { conflict } of await runInSlices(findDoubts(batch), signal)) batch.conflicts.push(conflict);
+  warnOfSelection(batch);
   const planned = await runInSlices(plan(batch), signal);
-  if (onWarning) await runInSlices(warnOfPlan(batch, planned), signal);
+  await runInSlices(warnOfPlan(batch, planned), signal);
+  if (!dryRun && operation === 'copy') await removeAbandonedParts(planned);
   if (!dryRun && operation !== 'move') await apply(planned, options);
   if (!dryRun && operation === 'move') {
     const pruned = options.prune ? foldersLeftBy(planned, sources) : [];
     const { newFolders, respelled } = planned;
     const heading = { cwd: sources.cwd, undoing: false, newFolders, respelled, pruned };
-    if (options.journal) await apply(planned, options, Journal.ofMove(options.journal, planned, heading));
+    if (options.journal) await apply(planned, options, { journal: Journal.ofMove(options.journal, planned, heading) });
     else await (history ? history.apply(planned, options, heading) : apply(planned, options));
     await removeEmptyFolders(pruned.map(([folder]) => folder));
   }
   return { done: planned.steps.map(({ pair }) => pair), skipped: planned.skipped.map(({ pair }) => pair) };
+}
+
+/** The error of a transfer that has nothing to start from. */
+export function isMissingSource(error: unknown): boolean {
+  return !!(error as { isSource?: boolean }).isSource;
+}
+
+function refuseMissingSource({ sources: { searcher, options, cwd }, found }: FoundBatch): void {
+  if (options.allowEmpty) return;
+  const matched = new Set(found.map(({ pattern }) => pattern));
+  for (const pattern of searcher.list.positive.filter((one) => !matched.has(one))) {
+    const [path] = missingStartsOf(pattern, options, cwd);
+    if (path === undefined) continue;
+    const problem = `nothing was changed, because a source is missing. ${whyNoMatch(searcher, [pattern])}`;
+    const error = systemError(
+      'ENOENT',
+      `${problem.replace(/\.?$/, '.')} To go on without it, add ${setting('allowEmpty')}`,
+      path,
+    );
+    throw Object.defineProperty(error, 'isSource', { value: true });
+  }
 }
 
 /** The folders that a move takes something from, below the fixed folder of its pattern, each with its mode. */
@@ -80,11 +102,13 @@ function foldersLeftBy({ steps }: Plan, { options, cwd }: Sources): [string, num
 }
 
 export async function pairsOf(from: Patterns, to: Target, options: MapOptions = {}): Promise<Pair[]> {
+  checkOptions('map', options);
   const sources = new Sources(from, to, options, false);
   return runInSlices(pairEach(sources, await sources.searcher.all()), options.signal);
 }
 
 export function pairsOfSync(from: Patterns, to: Target, options: MapOptions = {}): Pair[] {
+  checkOptions('map', options);
   const sources = new Sources(from, to, options, false);
   return runAtOnce(pairEach(sources, sources.searcher.allSync()));
 }
@@ -98,8 +122,16 @@ function* pairEach(sources: Sources, found: PathMatch[]): Pausable<Pair[]> {
   const counters = yield* sources.countersOf(matches);
   const pairs = matches.map((match) => sources.pairOf(match, counters.get(match)));
   if (options.onWarning) {
-    warnOfMatches(sources, found);
-    matches.some((match, index) => warnOfName(mapping, match, pairs[index] as Pair, () => isFolder(match)));
+    const newPaths = new Map(matches.map((match, index) => [match, pairs[index]?.to]));
+    const ofNames = detectorsOfNames(mapping, false, (match) => (isFolder(match) ? undefined : newPaths.get(match)));
+    const splitMatters = (match: PathMatch, other: PathMatch): boolean =>
+      sources.goesElsewhere(match, other, counters.get(match));
+    warnOfIdlePatterns(sources, found);
+    tellOf(doubtsOfSearch(sources.searcher, { matches }, splitMatters), options.onWarning);
+    tellOf(
+      ofNames.map((detect) => among(matches, detect)),
+      options.onWarning,
+    );
     warnOfSharedDestination(pairs, options.onWarning);
   }
   return pairs;

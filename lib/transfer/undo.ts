@@ -4,22 +4,25 @@
 import fs from 'node:fs';
 import { checkString } from '../checks.js';
 import { runInSlices } from '../disk/pace.js';
-import { absolutePath, append, lastName } from '../disk/paths.js';
-import { exactStatOf, forgetDevices, hasInode, looksTheSame, mayList, realPathOf, statOf } from '../disk/stat.js';
+import { absolutePath, folderOf, lastName } from '../disk/paths.js';
+import { exactStatOf, forgetDevices, looksTheSame, mayStat, realPathOf, statOf } from '../disk/stat.js';
 import type { Pair } from '../errors.js';
 import { optionName, quote } from '../messages.js';
-import { checkWritingOptions } from '../option-checks.js';
+import { checkOptions } from '../option-checks.js';
 import { cwdOf } from '../search/options.js';
 import { apply } from './apply.js';
-import { asideOf, partOf, removeEmptyFolders, removeTree } from './files.js';
-import { Journal, markOf, readJournal } from './journal.js';
-import type { JournalContent, JournalledMove } from './journal.js';
+import { asideOf, keepAttributes, partOf, removeEmptyFolders, removeTree } from './files.js';
+import type { Files } from './files.js';
+import { Journal, readJournal } from './journal.js';
+import type { JournalContent, Overwritten } from './journal.js';
 import type { TransferOptions, TransferResult } from './options.js';
 import { Places } from './places.js';
 import { isSame, plan } from './plan.js';
 import type { Batch } from './select.js';
-import { rename } from './system.js';
+import { copyFile, rename, symlink } from './system.js';
 import type { Step } from './task.js';
+import { findMoves } from './whereabouts.js';
+import type { FoundMove } from './whereabouts.js';
 
 /** The options of `undo`. With `ifExists: 'skip'`, a file that is gone or whose old name is taken is left as it is. */
 export type UndoOptions = Pick<
@@ -29,7 +32,7 @@ export type UndoOptions = Pick<
 
 export async function undoJournal(file: string, options: UndoOptions = {}): Promise<TransferResult> {
   checkString(file, 'journal');
-  checkWritingOptions('undo', options);
+  checkOptions('undo', options);
   forgetDevices();
   const journal = readJournal(absolutePath(file));
   const { cwd, newFolders, respelled, pruned = [] } = journal;
@@ -54,22 +57,24 @@ export async function undoJournal(file: string, options: UndoOptions = {}): Prom
     else batch.conflicts.push({ from: pair.from, to: pair.to, reason: move.problem ?? missing });
   }
   const planned = await runInSlices(plan(batch), options.signal);
-  const replacing = journal.undoing
-    ? []
-    : displaced.filter(({ replaced, path, target }) => replaced !== undefined && path === target);
-  if (replacing[0]) {
-    const others = replacing.length > 1 ? ` and ${replacing.length - 1} more` : '';
-    const message = `The move replaced ${quote(replacing[0].pair.to)}${others}. Undo cannot put back what was there.`;
-    options.onWarning?.({ code: 'WARN_STATE', message });
-  }
-  if (!options.dryRun && !(journal.undoing && journal.ended && newFolders.every((folder) => !statOf(folder)))) {
+  const restores = journal.restores ?? journal.moves.flatMap(({ saved }) => (journal.undoing ? [] : (saved ?? [])));
+  const isOver = journal.undoing && journal.ended;
+  if (!isOver) warnOfLosses(journal, displaced, restores, options);
+  if (!options.dryRun && !(isOver && newFolders.every((folder) => !statOf(folder)))) {
     for (const move of moves) await removeSpares(move, options);
+    for (const [index, { path }] of restores.entries())
+      await removeTree(partOf(path, journal.tag, -1 - index), () => true);
     planned.respelled = respelled.filter(([, to]) => statOf(to)).map(([from, to]) => [to, from]);
-    const [path, heading] = [fs.realpathSync(file), { cwd, undoing: true, newFolders, respelled, pruned }];
+    const path = fs.realpathSync(file);
+    const heading = { cwd, undoing: true, newFolders, respelled, pruned, restores: isOver ? [] : restores };
     // A file that is skipped stays in the journal, for an undo once its old name is free.
     const left = planned.skipped.filter((step) => !isSame(step, batch));
-    await apply(planned, options, new Journal(path, [...planned.steps, ...left], heading, left.length > 0));
-    if (left.length > 0) new Journal(path, left, { ...heading, respelled: [] }).close(false);
+    await apply(planned, options, {
+      journal: new Journal(path, [...planned.steps, ...left], heading, left.length > 0),
+      afterwards: (files) => restore(heading.restores, files),
+    });
+    const blocked = restores.filter((one) => left.some(({ source }) => source.path === one.path));
+    if (left.length > 0) new Journal(path, left, { ...heading, respelled: [], restores: blocked }).close(false);
     const remade = new Set(planned.newFolders);
     for (const [folder, mode] of pruned) if (remade.has(folder)) await fs.promises.chmod(folder, mode);
     await removeEmptyFolders(newFolders);
@@ -78,6 +83,43 @@ export async function undoJournal(file: string, options: UndoOptions = {}): Prom
     done: planned.steps.map(({ pair }) => pair),
     skipped: [...planned.skipped.map(({ pair }) => pair), ...gone],
   };
+}
+
+/** A journal of version 1 has no saved files, and saved files expire. */
+function warnOfLosses(
+  journal: JournalContent,
+  displaced: FoundMove[],
+  restores: Overwritten[],
+  { onWarning }: UndoOptions,
+): void {
+  const isUnsaved = ({ replaced, saved, path, target }: FoundMove): boolean =>
+    replaced !== undefined && !saved && path === target;
+  const unsaved = journal.undoing ? [] : displaced.filter(isUnsaved).map(({ pair }) => pair.to);
+  const [first, ...more] = [...unsaved, ...restores.filter(({ copy }) => !statOf(copy)).map(({ shown }) => shown)];
+  if (first === undefined) return;
+  const others = more.length > 0 ? ` and ${more.length} more` : '';
+  const message = `The move replaced ${quote(first)}${others}. There is no saved copy, so undo cannot put back what was there.`;
+  onWarning?.({ code: 'WARN_STATE', message });
+}
+
+/** Brings back each file whose path is free. Where it is not, the file was never replaced, or is back already. */
+async function restore(restores: readonly Overwritten[], files: Files): Promise<void> {
+  for (const [index, { path, copy, stat }] of restores.entries()) {
+    if (statOf(path) || !statOf(copy)) continue;
+    await fs.promises.mkdir(folderOf(path), { recursive: true });
+    await files.build({ path, id: -1 - index, replaces: false }, stat.kind, async (part) => {
+      // Of a link, its text was saved.
+      if (stat.kind === 'link') await symlinkAs(await fs.promises.readFile(copy), part);
+      else await copyFile(copy, part);
+      await keepAttributes(part, stat, true);
+      if (stat.kind === 'file')
+        await fs.promises.chmod(part, stat.mode & (statOf(part)?.owner === stat.owner ? 0o7777 : 0o777));
+    });
+  }
+}
+
+function symlinkAs(text: Buffer, path: string): Promise<void> {
+  return symlink(text, path, mayStat(absolutePath(folderOf(path), String(text)), true)?.kind === 'folder');
 }
 
 /** A kill can leave a folder under the name that it had on its way to another letter case. */
@@ -106,118 +148,5 @@ async function removeSpares({ path, spares, parts }: FoundMove, { onWarning }: U
     });
     if (left.length > 0)
       onWarning?.({ code: 'WARN_STATE', message: `${quote(spare + left[0])} differs from its copy, so it stays.` });
-  }
-}
-
-interface FoundMove extends JournalledMove {
-  /** Where it was before the move. */
-  home: string;
-  /** Where it is, or should be and is not. */
-  path: string;
-  /** Paths that hold a second copy of it, whole or not. */
-  spares: string[];
-  parts: string[];
-  problem?: string;
-}
-
-/** Whether it is a folder that holds nothing which `copy` lacks. */
-function isFolderWithin(folder: string, copy: string): boolean {
-  if (statOf(folder)?.kind !== 'folder' || statOf(copy)?.kind !== 'folder') return false;
-  const isInCopy = (name: string): boolean => {
-    const [own, other] = [append(folder, name), append(copy, name)];
-    const [stat, kept] = [exactStatOf(own), exactStatOf(other)];
-    if (!stat || !kept) return false;
-    return stat.kind === 'folder' ? isFolderWithin(own, other) : looksTheSame(stat, kept);
-  };
-  return mayList(folder)?.every(isInCopy) ?? false;
-}
-
-function lacksInode(path: string): boolean {
-  const stat = statOf(path);
-  return !!stat && !hasInode(stat);
-}
-
-/** Finds where each file of a journal is now. */
-function findMoves(journal: JournalContent): FoundMove[] {
-  if (journal.ended) return journal.moves.map((move) => findEndedMove(move, journal));
-  const finder = new KilledMoves(journal);
-  // From the end, so that where two names of one file are in a chain, or a copy got a freed inode, the later move picks first.
-  return journal.moves
-    .toReversed()
-    .map((move) => finder.find(move))
-    .reverse();
-}
-
-function endsOf({ source, target }: JournalledMove, { undoing }: JournalContent): { home: string; away: string } {
-  return undoing ? { home: target, away: source } : { home: source, away: target };
-}
-
-/** An editor may have replaced the file since, so here its place counts and not its inode. */
-function findEndedMove(move: JournalledMove, journal: JournalContent): FoundMove {
-  const { home, away } = endsOf(move, journal);
-  const isHome = journal.undoing || (!statOf(away) && markOf(statOf(home)) === move.inodes[0]);
-  return { ...move, home, path: isHome ? home : away, spares: [], parts: [] };
-}
-
-/** The moves of a run that may have been killed between any two of its calls. */
-class KilledMoves {
-  readonly #known: Set<unknown>;
-  /** The paths at which the file of a move has been found. */
-  readonly #taken = new Set<string>();
-  readonly #places = new Places();
-
-  constructor(private readonly journal: JournalContent) {
-    this.#known = new Set(journal.moves.flatMap(({ inodes, replaced }) => [...inodes, replaced]));
-  }
-
-  find(move: JournalledMove): FoundMove {
-    const { source, target, inodes, id } = move;
-    const { home, away } = endsOf(move, this.journal);
-    const ends = this.#isOneEntry(home, away) ? [away] : [source, target];
-    const asides = [source, target].map((end) => asideOf(end, this.journal.tag, id));
-    const path = this.#pathOf(move, ends, asides);
-    const generation = this.#generationAt(path, move);
-    this.#taken.add(path);
-
-    // A folder that cannot be renamed is removed under its own name, once it has been copied.
-    const remains = ends.filter((end) => {
-      const ofEnd = this.#generationAt(end, move);
-      return ofEnd >= 0 && ofEnd < generation && isFolderWithin(end, path);
-    });
-    const spares = asides.filter((aside) => statOf(aside) && !lacksInode(aside) && !this.#isOneEntry(aside, path));
-    const parts = [source, target].map((end) => partOf(end, this.journal.tag, id)).filter((part) => statOf(part));
-    const mayBeCopied = this.#isStranger(target) || (inodes.length > 1 && lacksInode(target));
-    const isUnclear = mayBeCopied && asides.includes(path) && statOf(path)?.kind === 'folder';
-    const problem = `the journal does not tell whether this or ${target} is the whole folder; keep one of them`;
-    return { ...move, home, path, spares: [...spares, ...remains], parts, problem: isUnclear ? problem : undefined };
-  }
-
-  #pathOf(move: JournalledMove, ends: string[], asides: string[]): string {
-    // With no inode, what is at an end may only look like it. What is set aside is sure to be it.
-    const sure = asides.find(lacksInode);
-    if (sure) return sure;
-    // Only a whole copy gets a final name, and a newer one is at least as whole as an older.
-    const [newest] = [...ends, ...asides]
-      .filter((path) => this.#generationAt(path, move) >= 0)
-      .sort((a, b) => this.#generationAt(b, move) - this.#generationAt(a, move));
-    if (newest) return newest;
-    const aside = asides.find((path) => statOf(path));
-    if (aside) return aside;
-    const { home, away } = endsOf(move, this.journal);
-    return this.#isStranger(away) || !statOf(home) ? away : home;
-  }
-
-  /** 0 for the file itself, 1 for its first copy and so on, and -1 for any other. */
-  #generationAt(path: string, { inodes }: JournalledMove): number {
-    return this.#taken.has(path) ? -1 : inodes.lastIndexOf(markOf(statOf(path)) ?? '');
-  }
-
-  #isStranger(path: string): boolean {
-    return !!statOf(path) && !this.#known.has(markOf(statOf(path)));
-  }
-
-  /** Where a disk ignores letter case, two paths can be one entry, which is then no copy of itself. */
-  #isOneEntry(a: string, b: string): boolean {
-    return this.#places.find(a).key === this.#places.find(b).key;
   }
 }

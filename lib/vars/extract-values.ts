@@ -2,13 +2,11 @@
 
 import { callbackify } from 'node:util';
 import { checkOption, checkPattern, checkRecord, isRecord } from '../checks.js';
-import { warnOfSyntax } from '../diagnose/patterns.js';
 import { warnOfSearch } from '../diagnose/search.js';
-import { withoutMistyped } from '../option-checks.js';
+import { checkSearchOptions } from '../option-checks.js';
 import { PatternList } from '../pattern/list.js';
 import type { PathMatch } from '../pattern/list.js';
 import { parse } from '../pattern/parse.js';
-import { keptOptionsOf } from '../pattern/settings.js';
 import type { ParsedPattern } from '../pattern/tree.js';
 import type { Values } from '../pattern/types.js';
 import { valuesReader } from '../pattern/values.js';
@@ -16,7 +14,7 @@ import type { ValuesReader } from '../pattern/values.js';
 import { readFindSettings } from '../search/options.js';
 import type { FindOptions } from '../search/options.js';
 import { Searcher } from '../search/searcher.js';
-import { describePattern } from './extract-vars.js';
+import { describePattern, searchOptionsIn } from './extract-vars.js';
 import type { SearchVars } from './extract-vars.js';
 
 /** The result of a search. `values[i]` belongs to `paths[i]`. It is plain data, and can be stored as JSON. */
@@ -25,7 +23,7 @@ export interface Search<P extends string = string> extends SearchVars<P> {
   values: Values<P>[];
 }
 
-/** Options that are not known here are ignored, so that a caller can pass its own through. */
+/** A caller can pass its own options through. Only a name that is nearly one of these is refused. */
 export type SearchOptions<P extends string = string> =
   FindOptions<NoInfer<P>> | (FindOptions<NoInfer<P>> & Record<string, unknown>) | null;
 
@@ -83,18 +81,16 @@ export function extractValuesSync<P extends string>(search: SearchVars<P>, optio
 function searcherOf(search: SearchVars, given: FindOptions): Searcher<Result> {
   checkRecord(search, 'search');
   checkPattern(search.pattern, 'search.pattern');
-  const kept = keptOptionsOf(search.options);
-  if (Object.keys(kept).length === 0 || !isRecord(given)) return prepareSearch(search.pattern, given).searcher;
-  const set = Object.entries(given).filter(([, value]) => value !== undefined);
-  return prepareSearch(search.pattern, { ...kept, ...Object.fromEntries(set) }).searcher;
+  if (!isRecord(search.options) || !isRecord(given)) return prepareSearch(search.pattern, given).searcher;
+  const options = { ...given, ...searchOptionsIn(search.options), ...searchOptionsIn(given) };
+  return prepareSearch(search.pattern, options).searcher;
 }
 
 /** This is one pattern and not a list, so a leading `!` is text. */
-function prepareSearch(pattern: string, given: FindOptions): { parsed: ParsedPattern; searcher: Searcher<Result> } {
-  const options = withoutMistyped(given);
+function prepareSearch(pattern: string, options: FindOptions): { parsed: ParsedPattern; searcher: Searcher<Result> } {
+  checkSearchOptions(options);
   const settings = readFindSettings(options);
   const parsed = parse(pattern, settings);
-  warnOfSyntax(parsed, settings);
   const list = new PatternList([parsed], settings);
   const readers = new Map<PathMatch['matcher'], ValuesReader>();
   const make = ({ path, matcher, texts }: PathMatch): Result => {

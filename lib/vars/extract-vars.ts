@@ -1,13 +1,17 @@
 // `extractVars`: a pattern as plain data.
 
-import { warnOfSyntax } from '../diagnose/patterns.js';
-import { warnOfSearchOptions, withoutMistyped } from '../option-checks.js';
+import { isRecord } from '../checks.js';
+import { OptionError } from '../errors.js';
+import { checkSearchOptions } from '../option-checks.js';
+import { callsOf, OPTIONS, SWITCH } from '../options.js';
+import type { SORTS } from '../options.js';
+import { checkNames, readWhere } from '../pattern/matcher.js';
 import { parse } from '../pattern/parse.js';
-import { keptOptionsOf, readSettings } from '../pattern/settings.js';
-import type { KeptOptions, SyntaxOptions } from '../pattern/settings.js';
+import { readSettings } from '../pattern/settings.js';
+import type { MatchOptions, SyntaxOptions } from '../pattern/settings.js';
 import { isMagic } from '../pattern/tree.js';
 import type { ParsedPattern, WrittenSegment } from '../pattern/tree.js';
-import type { Patterns } from '../pattern/types.js';
+import type { Names, Patterns } from '../pattern/types.js';
 
 /** One segment of a pattern. A brace set that has slashes in it is part of one segment. */
 export interface Segment {
@@ -20,6 +24,29 @@ export interface Segment {
   name: string | undefined;
   globstar: boolean;
   index: number;
+}
+
+/** The options of a search that JSON can hold. */
+export interface KeptOptions<P extends string = string> extends Omit<MatchOptions<P>, 'onWarning' | 'where'> {
+  where?: { readonly [Name in Names<P>]?: string | number | readonly (string | number)[] };
+  cwd?: string;
+  root?: string;
+  ignore?: string | string[];
+  exclude?: string | readonly string[];
+  gitignore?: boolean;
+  follow?: boolean;
+  nodir?: boolean;
+  maxDepth?: number;
+  allowEmpty?: boolean;
+  absolute?: boolean;
+  dotRelative?: boolean;
+  mark?: boolean;
+  posix?: boolean;
+  realpath?: boolean;
+  includeChildMatches?: boolean;
+  sort?: (typeof SORTS)[number];
+  nosort?: boolean;
+  strict?: boolean;
 }
 
 /** A search object before the disk is searched. It is plain data, and can be stored as JSON. */
@@ -36,7 +63,7 @@ export interface SearchVars<P extends string = string> {
   /** The entries of `segments` that are not text. */
   vars: Segment[];
   segments: Segment[];
-  /** The options of `extractVars` that change how the pattern is read, if it was given any. */
+  /** The search options that `extractVars` was given, if any. `extractValues` obeys them. */
   options?: KeptOptions;
 }
 
@@ -47,14 +74,42 @@ export interface SearchVars<P extends string = string> {
  * const search = extractVars('modules/:module/public/:rest*');
  * search.named; // => ['module', 'rest']
  */
-export function extractVars<P extends string>(pattern: P, options?: SyntaxOptions | null): SearchVars<P> {
-  const settings = readSettings(withoutMistyped(options ?? {}));
-  warnOfSearchOptions('extractVars', options ?? {});
+export function extractVars<P extends string>(
+  pattern: P,
+  options?: (KeptOptions<NoInfer<P>> & Pick<SyntaxOptions, 'onWarning'>) | null,
+): SearchVars<P> {
+  checkSearchOptions(options ?? {});
+  const settings = readSettings(options ?? {});
   const parsed = parse(pattern, settings);
-  warnOfSyntax(parsed, settings);
+  const kept = searchOptionsIn(options ?? {});
+  for (const [name, value] of Object.entries(kept)) {
+    if (isPlainJson(value)) continue;
+    throw new OptionError(`A search object is plain JSON, which cannot hold this ${name}. Give it to extractValues.`);
+  }
+  readWhere(settings, parsed.names);
+  checkNames('has', settings.has, parsed.names);
   const search = describePattern(parsed) as SearchVars<P>;
-  const kept = keptOptionsOf(options);
-  return Object.keys(kept).length > 0 ? { ...search, options: kept } : search;
+  if (Object.keys(kept).length > 0) search.options = JSON.parse(JSON.stringify(kept)) as KeptOptions;
+  return search;
+}
+
+/** Without `onWarning`, and without the options that are the caller's own. */
+export function searchOptionsIn(options: object): Record<string, unknown> {
+  const found: Record<string, unknown> = {};
+  for (const name in options) {
+    const value: unknown = options[name as keyof object] ?? undefined;
+    if (value === undefined || name === 'onWarning' || !callsOf(name).includes('find')) continue;
+    found[name] = OPTIONS.get(name)?.check === SWITCH ? !!value : value;
+  }
+  return found;
+}
+
+function isPlainJson(value: unknown): boolean {
+  if (typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value)) return true;
+  if (Array.isArray(value)) return value.every(isPlainJson);
+  // That of a plain object has none of its own, whichever realm it is from.
+  const isPlainObject = isRecord(value) && !Object.getPrototypeOf(Object.getPrototypeOf(value) ?? Object.prototype);
+  return isPlainObject && Object.values(value).every((inner) => inner === undefined || isPlainJson(inner));
 }
 
 export function describePattern(parsed: ParsedPattern): SearchVars {
@@ -82,7 +137,8 @@ export function describePattern(parsed: ParsedPattern): SearchVars {
  * ['src/:name.js', 'src/a.js'].map((pattern) => hasMagic(pattern)); // => [true, false]
  */
 export function hasMagic(patterns: Patterns, options?: SyntaxOptions | null): boolean {
-  const settings = readSettings(withoutMistyped(options ?? {}));
+  checkSearchOptions(options ?? {});
+  const settings = readSettings(options ?? {});
   return [patterns].flat().some((pattern) => pattern !== '' && parse(pattern, settings).written.some(isMagic));
 }
 

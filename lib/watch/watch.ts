@@ -1,19 +1,17 @@
 // `watch`: the matches of a search, and how each later search differs.
 
-import { compileList } from '../diagnose/patterns.js';
 import { warnOfSearch } from '../diagnose/search.js';
 import { eachWithPauses, runInSlices } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
-import { append, inFull, isInside, PathMap } from '../disk/paths.js';
+import { append, inFull, PathMap } from '../disk/paths.js';
 import { isFresh, mayStat, stampOf } from '../disk/stat.js';
 import type { Stat } from '../disk/stat.js';
 import { onceEach } from '../errors.js';
-import type { Warn } from '../errors.js';
 import { printable, quote } from '../messages.js';
 import { checkOptions } from '../option-checks.js';
-import { isMagic } from '../pattern/index.js';
-import type { Match, PathMatch, Patterns } from '../pattern/index.js';
-import { readFindSettings } from '../search/options.js';
+import { compileList, isMagic, leadingLiterals, toNormalPath, twoReadings } from '../pattern/index.js';
+import type { Match, PathMatch, Patterns, Reading } from '../pattern/index.js';
+import { literalStartOf, readFindSettings } from '../search/options.js';
 import type { FindOptions } from '../search/options.js';
 import { matchSearcher } from '../search/searcher.js';
 import type { Searcher } from '../search/searcher.js';
@@ -46,7 +44,9 @@ export function startWatcher(patterns: Patterns, given: WatchOptions = {}, wasRu
   checkOptions('watch', given);
   const options = { ...given, onWarning: onceEach(given.onWarning) };
   const list = compileList(patterns, readFindSettings(options));
-  return new EventQueue(matchSearcher(list, { ...options, signal: undefined }), options, wasRunning);
+  const searcher = matchSearcher(list, { ...options, signal: undefined });
+  refuseFolders(searcher);
+  return new EventQueue(searcher, options, wasRunning);
 }
 
 class EventQueue implements Watcher {
@@ -65,7 +65,7 @@ class EventQueue implements Watcher {
   ) {
     this.#events = new Events(options, (folder, error) => {
       const message = `${quote(folder)} cannot be read, so changes in it are not seen until it can: ${printable(error.message)}`;
-      options.onWarning?.({ code: 'WARN_LEFT_OUT', message });
+      options.onWarning?.({ code: 'WARN_STATE', message });
     });
     const { signal } = options;
     const close = (): void => void this.close();
@@ -108,7 +108,7 @@ class EventQueue implements Watcher {
       const found = await searcher.all(run, true);
       const changes = await runInSlices(tracker.update(found, run, !isFirst || !!initial), undefined);
       this.#events.searched();
-      if (isFirst && onWarning) warnOfWatch(searcher, found, onWarning);
+      if (isFirst && onWarning) warnOfSearch(searcher, found);
       if (initial || !isFirst) for (const change of changes) this.#queue.push(change);
       isFirst = false;
       isReady();
@@ -121,19 +121,19 @@ class EventQueue implements Watcher {
   }
 }
 
-function warnOfWatch(searcher: Searcher<PathMatch>, found: PathMatch[], warn: Warn): void {
-  warnOfSearch(searcher, found);
-  for (const { path, pattern } of found.filter((match) => !match.pattern.written.some(isMagic))) {
-    if (
-      mayStat(inFull(searcher.cwd, path), true)?.kind !== 'folder' ||
-      found.some((other) => isInside(other.path, path))
-    )
-      continue;
-    const fix = printable(append(pattern.source, '**'));
-    warn({
-      code: 'WARN_NAME',
-      message: `${quote(path)} is a folder, and only its coming and going is reported. For what is in it, write ${fix}`,
-    });
+/** `src` matches the folder and nothing in it, so it would seem that nothing ever changes. */
+function refuseFolders({ list, options, cwd }: Searcher<PathMatch>): void {
+  for (const { source, written, alternatives } of list.positive) {
+    const [first] = alternatives;
+    if (!first || written.some(isMagic)) continue;
+    const path = literalStartOf(first, options, cwd);
+    const folder = toNormalPath(first.root + leadingLiterals(first).join('/'), list.settings.windows);
+    if (mayStat(path, true)?.kind !== 'folder' || list.couldContain(folder)) continue;
+    const readings: Reading[] = [['For what is in it', append(source, '**')]];
+    const last = written.findLast(({ text }) => text !== '');
+    if (last && !/^\.{1,2}$/.test(last.text))
+      readings.push(['To hear only when it comes or goes', `${source.slice(0, last.start)}@(${last.text})`]);
+    throw twoReadings(`${quote(source)} is a folder, and a pattern for it matches nothing in it.`, source, 0, readings);
   }
 }
 

@@ -28,7 +28,7 @@ test.each([
   const warning = new RegExp(`^.*${leftovers.length} output.*${leftovers[0]}.*prune: true.*prune: false.*\\n$`);
   for (const { status, stderr } of [run(), run()]) {
     expect([status, stderr]).toEqual([0, expect.stringMatching(warning)]);
-    expect(stderr).toContain('WARN_STALE');
+    expect(stderr).toContain('WARN_STATE');
   }
   expect(build(['--no-prune'])).toEqual([]);
   expect(run(['--prune', '--dry-run']).stdout.match(/removed/g)).toHaveLength(leftovers.length);
@@ -112,7 +112,7 @@ test('a config that picks its folder by a variable has none until it is edited',
 
 describe('a config that builds to one place by a variable', () => {
   const [img, src] = [{ env: { TARGET: 'img' } }, { env: { TARGET: 'src' } }];
-  const warned = { status: 0, stderr: expect.stringMatching(/^.*WARN_STALE.*dist\/c\.png.*clean: true.*\n$/) };
+  const warned = { status: 0, stderr: expect.stringMatching(/^.*WARN_STATE.*dist\/c\.png.*clean: true.*\n$/) };
   function builtForImages(rules) {
     const site = configured({
       ...SOURCES,

@@ -55,7 +55,7 @@ describe('a state folder inside the project', () => {
 });
 
 test.each([
-  ['outputs and another file', ['dist/a.css', 'dist/old.css'], /WARN_STALE.*dist\/old\.css.*--clean/],
+  ['outputs and another file', ['dist/a.css', 'dist/old.css'], /WARN_STATE.*dist\/old\.css.*--clean/],
   ['only outputs', ['dist/a.css'], /^$/],
   ['a file that it could not have made', ['dist/a.css', 'dist/old.js'], /^$/],
   ['no output yet', ['dist/old.css'], /^$/],
@@ -70,7 +70,7 @@ test('under prune, the outputs of a rule that matches nothing stay until their s
   const cwd = makeTree({ [CONFIG]: configFor('src/*.css'), 'src/a.css': '', 'src/b.css': '' });
   mirrorIn(cwd);
   writeTree(cwd, { [CONFIG]: configFor('src/*.cs'), 'src/b.css': null });
-  expect(mirrorIn(cwd).stderr).toMatch(/WARN_STALE.*matches nothing/);
+  expect(mirrorIn(cwd).stderr).toMatch(/WARN_STATE.*matches nothing/);
   expect(readTree(`${cwd}/dist`)).toEqual({ 'a.css': '' });
 });
 

@@ -1,7 +1,7 @@
 // The index only says which patterns to try, so a long list gives what the plain loop over its patterns gives.
 
 import fc from 'fast-check';
-import { compileList } from '../../lib/diagnose/patterns';
+import { compileList } from '../../lib/pattern/list';
 import { PatternIndex } from '../../lib/pattern/pattern-index';
 import { readSettings } from '../../lib/pattern/settings';
 import { toNormalPath } from '../../lib/pattern/text';

@@ -1,4 +1,4 @@
-import { compileList } from '../../lib/diagnose/patterns';
+import { compileList } from '../../lib/pattern/list';
 import { shortcutOf } from '../../lib/pattern/list';
 import { readSettings } from '../../lib/pattern/settings';
 import { compile } from '../../lib/portable';

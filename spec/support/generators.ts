@@ -118,14 +118,18 @@ function cases(pieces: Sample[], segments: Sample[]) {
     { arbitrary: pick(segments), weight: 1 },
   );
   const anyPath = fc.array(name, { minLength: 1, maxLength: 4 }).map((names) => names.join('/'));
-  return fc
-    .tuple(joined(segment, '/', 3), anyPath, fc.nat(3))
-    .map(([[pattern = '', fitted = ''], other, dice]) => ({
-      pattern,
-      path: dice === 0 ? other : fitted.replace(/^\/+|\/+(?=\/|$)/g, ''),
-    }))
-    .filter(({ pattern, path }) => [pattern.replaceAll('{,a}', ''), path].every(hasPlainSegments))
-    .filter(({ pattern }) => !/:\{\w\}(\{,a\})*(:\{|\*(?!\())/.test(pattern));
+  return (
+    fc
+      .tuple(joined(segment, '/', 3), anyPath, fc.nat(3))
+      .map(([[pattern = '', fitted = ''], other, dice]) => ({
+        pattern,
+        path: dice === 0 ? other : fitted.replace(/^\/+|\/+(?=\/|$)/g, ''),
+      }))
+      .filter(({ pattern, path }) => [pattern.replaceAll('{,a}', ''), path].every(hasPlainSegments))
+      .filter(({ pattern }) => !/:\{\w\}(\{,a\})*(:\{|\*(?!\())/.test(pattern))
+      // A ? straight after a variable is refused, unless the two are a whole segment.
+      .filter(({ pattern }) => !/(:\{\w\}|:\w\((?:[^()]|\([^()]*\))*\))\?(?!\()/.test(pattern))
+  );
 }
 
 function hasPlainSegments(path: string) {

@@ -1,10 +1,10 @@
 import fs from 'node:fs';
 import { describeSegments } from '../../diagnose/describe.js';
 import { tryPattern } from '../../diagnose/no-match.js';
-import { compileList, valueWarnings, warnOfOtherSyntax } from '../../diagnose/patterns.js';
+import { noticesOfValues } from '../../diagnose/values.js';
 import { inFull } from '../../disk/paths.js';
 import { printable, quote } from '../../messages.js';
-import { toNormalPath } from '../../pattern/index.js';
+import { compileList, toNormalPath } from '../../pattern/index.js';
 import type { ParsedPattern, PatternList } from '../../pattern/index.js';
 import { PathFilter } from '../../search/filter.js';
 import { cwdOf, readFindSettings } from '../../search/options.js';
@@ -24,8 +24,7 @@ export async function runExplain({ patterns, rest: paths, options, json }: Invoc
   const pattern = list.patterns[0] as ParsedPattern;
   const segments = describeSegments(pattern, list.settings);
   const verdicts = paths.map((path) => verdictOn(path, list, options));
-  if (paths.length === 0) warnOfOtherSyntax(list);
-  const review = valueWarnings(list);
+  const review = noticesOfValues(list);
   for (const match of paths.flatMap((path) => list.matchPath(path) ?? [])) review?.(match);
   const width = Math.max(0, ...segments.map(({ text }) => widthOf(printable(text))));
   const lines = [

@@ -1,9 +1,10 @@
 // Matches paths that are given, with no search.
 
 import { isUtf8 } from 'node:buffer';
+import { among, tellOf } from '../../diagnose/doubt.js';
+import { detectorsOfDepth } from '../../diagnose/exclusions.js';
 import { findCause } from '../../diagnose/no-match.js';
-import { valueWarnings, warnOfWhere } from '../../diagnose/patterns.js';
-import { warnOfIgnore } from '../../diagnose/search.js';
+import { noticesOfValues } from '../../diagnose/values.js';
 import { quote } from '../../messages.js';
 import type { PathMatch, PatternList } from '../../pattern/index.js';
 import { PathFilter } from '../../search/filter.js';
@@ -36,7 +37,7 @@ export async function* matchInput<T>(
   const { warn } = list.settings;
   const filter = new PathFilter(list, options, cwdOf(options));
   const [given, matched]: [string[], PathMatch[]] = [[], []];
-  const review = valueWarnings(list);
+  const review = noticesOfValues(list);
   let padded: string | undefined;
   let isEmpty = true;
   for await (const batch of readPaths(process.stdin, nul)) {
@@ -64,13 +65,15 @@ export async function* matchInput<T>(
     yield results;
   }
   if (!warn) return;
-  warnOfWhere(list, matched);
-  warnOfIgnore({ list, options, cwd: cwdOf(options) }, matched);
+  tellOf(
+    detectorsOfDepth(list, options, cwdOf(options)).map((detect) => among(matched, detect)),
+    warn,
+  );
   if (matched.length > 0 || options.allowEmpty) return;
-  warn({ code: 'WARN_NO_MATCH', message: isEmpty ? EMPTY : whyNoMatch(given, list, options) });
+  warn({ code: 'WARN_NO_MATCH', message: isEmpty ? EMPTY : whyNoneMatches(given, list, options) });
 }
 
-function whyNoMatch(paths: string[], list: PatternList, options: FindOptions): string {
+function whyNoneMatches(paths: string[], list: PatternList, options: FindOptions): string {
   if (!paths[0]) return 'Nothing in the input matched.';
   return `Nothing in the input matched. ${causeAmong(paths, list, options) ?? `Its first path is ${quote(paths[0])}.`}`;
 }
@@ -82,65 +85,36 @@ const GIT_QUOTED = /^"((?:[^"\\]|\\[abfnrtv"\\]|\\[0-3][0-7]{2})*)"$/;
 
 /** Gives the paths in batches, as the input arrives. */
 export async function* readPaths(input: AsyncIterable<Buffer>, nul: boolean): AsyncGenerator<string[]> {
-  let encoding: string | undefined;
-  let held = Buffer.alloc(0);
+  const separator = nul ? '\0' : '\n';
+  let held: Buffer[] = [];
   let lines = 0;
 
   /** Decodes the entries in `bytes`, which ends at the end of one. */
   function decode(bytes: Buffer): string[] {
-    const text = decodeText(bytes, encoding as string, nul, lines);
+    const text = bytes.toString();
+    const first = lines + 1;
+    if (!isUtf8(bytes)) throw notText(first + text.split(separator).findIndex((entry) => entry.includes('\ufffd')));
     if (!nul && text.includes('\0')) {
       throw new UsageError(
         'The input has NUL bytes. If they separate the paths, add -0. If it is UTF-16, save it as UTF-8.',
       );
     }
-    const entries = text.split(nul ? '\0' : /\r\n?|\n/);
-    const first = lines + 1;
-    lines += text.split(nul ? '\0' : '\n').length - 1;
+    lines += text.split(separator).length - 1;
     // Lists that were joined have a byte-order mark at the start of each.
-    return entries
+    return text
+      .split(nul ? '\0' : /\r\n?|\n/)
       .map((entry, index) => (nul && first + index > 1 ? entry : entry.replace(/^\ufeff/, '')))
       .map((entry, index) => (nul ? entry : unquote(entry, first + index)))
       .filter((entry) => (nul ? entry : entry.trim()) !== '');
   }
 
   for await (const chunk of input) {
-    held = Buffer.concat([held, chunk]);
-    encoding ??= detectEncoding(held, nul, false);
-    const end = encoding ? endOfLastEntry(held, encoding, nul) : 0;
-    if (end === 0) continue;
-    yield decode(held.subarray(0, end));
-    held = held.subarray(end);
+    const end = chunk.lastIndexOf(separator) + 1;
+    if (end > 0) yield decode(Buffer.concat([...held, chunk.subarray(0, end)]));
+    if (end > 0) held = [];
+    held.push(chunk.subarray(end));
   }
-  encoding ??= detectEncoding(held, nul, true);
-  yield decode(held);
-}
-
-/** Undefined while there are too few bytes to tell. */
-function detectEncoding(bytes: Buffer, nul: boolean, complete: boolean): string | undefined {
-  const head = bytes.toString('hex', 0, 4);
-  if (head.length < 8 && !complete && /^(?:$|ff|fe|00)/.test(head)) return undefined;
-  if (head === '0000feff' || (head === 'fffe0000' && !nul))
-    throw new UsageError('The input is UTF-32. Save the list as UTF-8.');
-  return head.startsWith('fffe') ? 'utf-16le' : head.startsWith('feff') ? 'utf-16be' : 'utf-8';
-}
-
-function endOfLastEntry(bytes: Buffer, encoding: string, nul: boolean): number {
-  const separator = nul ? 0 : 10;
-  if (encoding === 'utf-8') return bytes.lastIndexOf(separator) + 1;
-  let end = bytes.length - (bytes.length % 2);
-  while (end > 0 && (encoding === 'utf-16le' ? bytes.readUInt16LE(end - 2) : bytes.readUInt16BE(end - 2)) !== separator)
-    end -= 2;
-  return end;
-}
-
-function decodeText(bytes: Buffer, encoding: string, nul: boolean, linesBefore: number): string {
-  try {
-    return new TextDecoder(encoding, { fatal: true, ignoreBOM: true }).decode(bytes);
-  } catch {
-    const lossy = new TextDecoder(encoding).decode(bytes).split(nul ? '\0' : '\n');
-    throw notText(encoding, linesBefore + 1 + lossy.findIndex((entry) => entry.includes('\ufffd')));
-  }
+  yield decode(Buffer.concat(held));
 }
 
 /** git puts a path with unusual characters in quotes, and writes its bytes as escapes. */
@@ -153,12 +127,11 @@ function unquote(line: string, number: number): string {
       code.length === 3 ? String.fromCharCode(parseInt(code, 8)) : (GIT_ESCAPES[code] ?? code),
     );
   const bytes = Buffer.from(unescaped, 'latin1');
-  if (!isUtf8(bytes)) throw notText('utf-8', number);
+  if (!isUtf8(bytes)) throw notText(number);
   return bytes.toString();
 }
 
-function notText(encoding: string, line: number): UsageError {
-  return new UsageError(
-    `Line ${line} of the input is not valid ${encoding.toUpperCase()} text. Save the list as UTF-8.`,
-  );
+function notText(line: number): UsageError {
+  const cause = line === 1 ? ' It may be UTF-16, which the > of Windows PowerShell writes.' : '';
+  return new UsageError(`Line ${line} of the input is not valid UTF-8 text.${cause} Save the list as UTF-8.`);
 }

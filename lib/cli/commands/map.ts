@@ -1,13 +1,13 @@
-import { warnOfName } from '../../diagnose/names.js';
 import type { Pair } from '../../errors.js';
 import { quote } from '../../messages.js';
 import type { PathMatch } from '../../pattern/index.js';
-import { checkUrlPatterns, dotWarning, queryWarning, urlFor } from '../../rewrite/new-url.js';
+import { checkUrlPatterns, queryWarning, urlFor } from '../../rewrite/new-url.js';
 import { readUrl } from '../../rewrite/read-url.js';
 import type { Url } from '../../rewrite/read-url.js';
 import { readFindSettings } from '../../search/options.js';
-import { createMapping, refuseCounters } from '../../template/mapping.js';
+import { createMapping } from '../../template/mapping.js';
 import type { Mapping } from '../../template/mapping.js';
+import { refuseCounters } from '../../template/to-checks.js';
 import { pairsOfSync } from '../../transfer/transfer.js';
 import type { Invocation } from '../arguments.js';
 import { PAIRS, writeResults } from '../output.js';
@@ -25,7 +25,8 @@ export async function runMap(invocation: Invocation): Promise<number> {
 
 function mapInput(invocation: Invocation): AsyncGenerator<Pair[]> {
   const { patterns, rest, options } = invocation;
-  const mapping = createMapping(patterns, rest[0] as string, readFindSettings(options), { encodes: options.url });
+  const settings = readFindSettings({ dot: options.url, ...options });
+  const mapping = createMapping(patterns, rest[0] as string, settings, { encodes: options.url });
   if (mapping.template) refuseCounters(mapping.template);
   return options.url ? mapUrls(mapping, invocation) : mapPaths(mapping, invocation);
 }
@@ -33,18 +34,15 @@ function mapInput(invocation: Invocation): AsyncGenerator<Pair[]> {
 function mapUrls(mapping: Mapping, invocation: Invocation): AsyncGenerator<Pair[]> {
   checkUrlPatterns(mapping.list);
   const { list } = mapping;
-  const withDots = list.with({ dot: true });
-  const review = dotWarning(invocation.options, (path) => !list.matchPath(path) && !!withDots.matchPath(path));
   const reasons = new Set<string>();
   const leaveOut = (line: string, reason: string): void => {
     const message = `${quote(line)} is left out, as is any line like it. ${reason}`;
-    if (!reasons.has(reason)) list.settings.warn?.({ code: 'WARN_LEFT_OUT', message });
+    if (!reasons.has(reason)) list.settings.warn?.({ code: 'WARN_NO_MATCH', message });
     reasons.add(reason);
   };
   const pathOf = (line: string): string | undefined => {
     const url = readUrl(line);
-    if (url) review?.(url.path);
-    else leaveOut(line, NO_URL);
+    if (!url) leaveOut(line, NO_URL);
     return url?.path;
   };
   const pairOf = (match: PathMatch, from: string): Pair | undefined => {
@@ -57,12 +55,7 @@ function mapUrls(mapping: Mapping, invocation: Invocation): AsyncGenerator<Pair[
 
 function mapPaths(mapping: Mapping, invocation: Invocation): AsyncGenerator<Pair[]> {
   const reviewQuery = queryWarning([invocation.patterns].flat(), mapping.list.settings);
-  let warned = false;
-  const pairOf = (match: PathMatch): Pair => {
-    const pair = { from: match.path, ...mapping.map(match) };
-    warned ||= warnOfName(mapping, match, pair, () => false);
-    return pair;
-  };
+  const pairOf = (match: PathMatch): Pair => ({ from: match.path, ...mapping.map(match) });
   return matchInput(mapping.list, invocation, pairOf, (line) => {
     reviewQuery?.(line);
     return line;

@@ -5,10 +5,10 @@ import { quote } from '../../messages.js';
 import { MoveHistory } from '../../transfer/history.js';
 import { readJournal } from '../../transfer/journal.js';
 import type { Operation, TransferOptions, TransferResult } from '../../transfer/options.js';
-import { transfer } from '../../transfer/transfer.js';
+import { isMissingSource, transfer } from '../../transfer/transfer.js';
 import { undoJournal } from '../../transfer/undo.js';
 import type { Invocation } from '../arguments.js';
-import { fail, PAIRS, printMessage, startProgress, writeError, writeResults } from '../output.js';
+import { fail, PAIRS, printError, printMessage, startProgress, writeError, writeResults } from '../output.js';
 import { interruptibly } from './interrupt.js';
 
 const WORDS = {
@@ -80,6 +80,10 @@ async function report(
     }
     return 0;
   } catch (error) {
+    if (isMissingSource(error)) {
+      printError(error as Error);
+      return 1;
+    }
     if (!(error instanceof TransferError)) throw error;
     // The error comes first, because a closed pipe ends the process during the list.
     const status = fail(error);

@@ -8,7 +8,7 @@ import { asArgument, findProgram, isExecutable, killPrograms, Program } from '..
 import { printable } from '../../messages.js';
 import { cwdOf } from '../../search/options.js';
 import { startWatcher } from '../../watch/watch.js';
-import type { WatchEvent } from '../../watch/watch.js';
+import type { WatchEvent, WatchOptions } from '../../watch/watch.js';
 import type { Invocation } from '../arguments.js';
 import { matchLayout } from '../find.js';
 import { announceWatch, printMessage, write } from '../output.js';
@@ -30,7 +30,11 @@ export function runWatch(invocation: Invocation): Promise<number> {
     const program =
       options.exec && new Program(options.exec, ['path', 'event'], names, cwdOf(options), options.onWarning);
     const commands = program && new Commands(program, signal);
-    const watcher = startWatcher(patterns, { ...options, signal }, commands?.wasRunning);
+    const watcher = startWatcher(
+      patterns,
+      { ...options, exec: undefined, signal } as WatchOptions,
+      commands?.wasRunning,
+    );
     await watcher.ready.then(announceWatch);
     for await (const event of watcher) {
       if (commands) commands.add(event);

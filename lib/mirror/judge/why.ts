@@ -2,10 +2,10 @@
 
 import { mayStat, TICK_MS } from '../../disk/stat.js';
 import { printable } from '../../messages.js';
+import { shownPath } from '../../transfer/sources.js';
 import type { BuildState, Outputs } from '../known/outputs.js';
 import type { WantedOutput } from '../known/wanted.js';
 import { ALL_IN, pathOfInput, VARIABLE } from '../recipe/input.js';
-import { shownPath } from '../record/names.js';
 import type { Reason } from './judge.js';
 
 export function tellWhy(want: WantedOutput, reason: Reason, { call, outputs }: BuildState): void {

@@ -38,7 +38,7 @@ export class HiddenFiles {
       const message =
         `${quote(rule.filter.fromCwd(path))} is no source for any other rule, since rule ${rule.index + 1} could have made it. ` +
         'If it is an old output, delete it. If it is a source, move it, or give that rule a to of its own.';
-      call.options.onWarning?.({ code: 'WARN_LEFT_OUT', message });
+      call.options.onWarning?.({ code: 'WARN_STATE', message });
     }
     this.#unknown.clear();
   }

@@ -3,7 +3,7 @@
 
 import { eachWithPauses } from '../../disk/pace.js';
 import type { Pausable } from '../../disk/pace.js';
-import { inFull, isInside, PathMap } from '../../disk/paths.js';
+import { inFull, isAtOrInside, PathMap } from '../../disk/paths.js';
 import type { Scope } from '../../disk/paths.js';
 import type { Conflict } from '../../errors.js';
 import { quote, setting } from '../../messages.js';
@@ -11,8 +11,8 @@ import { foldCase } from '../../pattern/index.js';
 import type { ParsedPattern, PathMatch } from '../../pattern/index.js';
 import { firstPattern, sortByPath, sortNaturally } from '../../search/sort.js';
 import { howToTellApart } from '../../transfer/conflicts.js';
+import { shownPath } from '../../transfer/sources.js';
 import type { Step } from '../../transfer/task.js';
-import { shownPath } from '../record/names.js';
 import type { Call } from '../rules/call.js';
 import type { Rule } from '../rules/rule.js';
 import type { Scan } from './scan.js';
@@ -85,7 +85,7 @@ export class Wanted {
 
   /** Whether a source lies in a folder that is missing or not mounted. */
   isMissing(rule: Rule, origin: string): boolean {
-    return this.foundBy(rule).missing.some((folder) => isInside(origin, folder));
+    return this.foundBy(rule).missing.some((folder) => isAtOrInside(origin, folder));
   }
 
   /** The step of a source that the rule takes, in any spelling that the disk allows. */

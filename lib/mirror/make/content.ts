@@ -10,12 +10,12 @@ import { patiently } from '../../disk/refusals.js';
 import { ValueError } from '../../errors.js';
 import type { Pair } from '../../errors.js';
 import { describe, quote } from '../../messages.js';
+import { shownPath } from '../../transfer/sources.js';
 import type { Step } from '../../transfer/task.js';
 import type { Build, Gathered } from '../config.js';
 import { sourcesOf } from '../known/wanted.js';
 import type { WantedOutput } from '../known/wanted.js';
 import { moved } from '../record/entry.js';
-import { shownPath } from '../record/names.js';
 import { correct, rebase } from './references.js';
 import type { Workplace } from './workplace.js';
 

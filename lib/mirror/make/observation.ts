@@ -6,6 +6,7 @@ import { mayRead, mayStat, TICK_MS } from '../../disk/stat.js';
 import { observed, unobserved } from '../../observe/wrappers.js';
 import type { Access, Listener } from '../../observe/wrappers.js';
 import { checksumOf } from '../../state/files.js';
+import { shownPath } from '../../transfer/sources.js';
 import type { Build } from '../config.js';
 import type { ObservedReads } from '../known/observed.js';
 import type { BuildState } from '../known/outputs.js';
@@ -17,7 +18,6 @@ import { inputOf, pathOfInput, VARIABLE, variablesAmong } from '../recipe/input.
 import { wordsOf } from '../recipe/mentions.js';
 import { moved } from '../record/entry.js';
 import type { Observed, Read } from '../record/entry.js';
-import { shownPath } from '../record/names.js';
 import type { Rule } from '../rules/rule.js';
 import type { Reads } from './reads.js';
 
@@ -171,5 +171,5 @@ function warnOfProcess({ options, isListed, index }: Rule): void {
   const message =
     `${isListed ? `A transform of rule ${index + 1}` : 'The transform'} starts a process, and what that reads cannot be seen. ` +
     'Name those files in depends or build.depend. If it reads only the source, add depends: []';
-  options.onWarning?.({ code: 'WARN_STALE', message });
+  options.onWarning?.({ code: 'WARN_STATE', message });
 }

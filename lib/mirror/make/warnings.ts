@@ -1,33 +1,21 @@
 // The warnings about the outputs that are made, and about the references in them.
 
 import fs from 'node:fs';
-import type { Pausable } from '../../disk/pace.js';
 import { absolutePath, append, folderOf } from '../../disk/paths.js';
 import { looksTheSame, mayStat, realPathOf } from '../../disk/stat.js';
 import type { Program } from '../../exec/program.js';
-import { groupBy } from '../../groups.js';
 import { printable, quote, setting } from '../../messages.js';
-import { warnOfSteps } from '../../transfer/check.js';
+import { shownPath } from '../../transfer/sources.js';
 import type { Step } from '../../transfer/task.js';
 import type { BuildState } from '../known/outputs.js';
 import type { WantedOutput } from '../known/wanted.js';
 import type { Task } from '../plan/dirty.js';
-import { isOpen, shownPath } from '../record/names.js';
 import type { Rule } from '../rules/rule.js';
 import { findReferences, hasReferences } from '../rules/urls.js';
 import type { LooseEnd } from './workplace.js';
 
-export function* warnOfTasks(tasks: readonly Task[], build: BuildState): Pausable<void> {
+export function warnOfTasks(tasks: readonly Task[], build: BuildState): void {
   warnOfWholeFolder(tasks, build);
-  for (const [rule, own] of groupBy(tasks, ({ want }) => want.rule)) {
-    // A `to` that gathers leaves things out on purpose.
-    if (rule.options.gather) continue;
-    const steps = own.map(({ step }) => step);
-    // What a link leads to is read, so it cannot break.
-    const isWarnedOf = (step: Step): boolean =>
-      !isOpen(step.destination) && (step.stat.kind === 'file' || !rule.makes(step));
-    yield* warnOfSteps(steps.filter(isWarnedOf), rule.sources);
-  }
   const copies = tasks.map(({ want }) => want).filter(({ rule, step }) => !rule.makes(step));
   warnOfBrokenReference(copies, build);
 }
@@ -61,7 +49,7 @@ function warnOfWholeFolder(tasks: readonly Task[], { call }: BuildState): void {
   const message =
     `${quote(pair.from)} goes to ${quote(shownPath(pair.to))} by itself, since its folder goes whole. ` +
     `To gather what is in that, write ${printable(append(match.pattern.source, '**'))}`;
-  call.options.onWarning?.({ code: 'WARN_NAME', message });
+  call.options.onWarning?.({ code: 'WARN_SYNTAX', message });
 }
 
 /** For plain copies that are about to be written: a warning of the first reference that a hash breaks. */

@@ -1,22 +1,24 @@
 // Whether files may go to their paths, and what must be removed first. Names that are known are checked as one batch,
 // before anything is written. What a transform or a program has made is checked again, with its hash and what it emitted.
 
+import { relative } from 'node:path';
 import { eachWithPauses } from '../../disk/pace.js';
 import type { Pausable } from '../../disk/pace.js';
-import { append, folderOf, foldersAbove, isInside, noteFolders } from '../../disk/paths.js';
-import { mayList, statOf } from '../../disk/stat.js';
+import { absolutePath, append, folderOf, foldersAbove, isInside, noteFolders } from '../../disk/paths.js';
+import { mayList, mayStat, realPathOf, statOf } from '../../disk/stat.js';
 import { groupBy } from '../../groups.js';
 import { quote, setting } from '../../messages.js';
 import { checkSteps } from '../../transfer/check.js';
 import type { Verdict } from '../../transfer/check.js';
 import { SPECIAL } from '../../transfer/conflicts.js';
-import { plainNameOf } from '../../transfer/sources.js';
+import { textIfBroken } from '../../transfer/links.js';
+import { plainNameOf, shownPath } from '../../transfer/sources.js';
 import type { Step } from '../../transfer/task.js';
 import type { BuildState, Unneeded } from '../known/outputs.js';
 import { sourcesOf } from '../known/wanted.js';
 import type { WantedOutput } from '../known/wanted.js';
 import type { Entry } from '../record/entry.js';
-import { isOpen, shownPath } from '../record/names.js';
+import { isOpen } from '../record/names.js';
 import { mayRemoveEarly, removalsOf } from '../remove/removals.js';
 import type { Removal } from '../remove/removals.js';
 import { NO_CHAINS } from '../rules/rule.js';
@@ -86,6 +88,7 @@ function* refusalsOf(files: readonly Planned[], build: BuildState): Pausable<Map
     const first = unnamed.get(comparable(file.step.destination));
     return first === file ? undefined : first?.want;
   };
+  const whyBroken = brokenLinkFinder(build);
   const whyRefused = (file: Planned): string | undefined => {
     const { want, step, emittedAs } = file;
     const { destination } = step;
@@ -97,7 +100,7 @@ function* refusalsOf(files: readonly Planned[], build: BuildState): Pausable<Map
       return `${quote(rival.step.pair.from)} has the same destination; ${fix}`;
     }
     const isSpecial = sourcesOf(want).some((source) => want.rule.statOf(source).kind === 'special');
-    return isSpecial ? SPECIAL : whyReserved(destination, want.rule, build);
+    return isSpecial ? SPECIAL : (whyReserved(destination, want.rule, build) ?? whyBroken(file));
   };
   const refusals = new Map<Planned, string>();
   yield* eachWithPauses(files, (file) => {
@@ -119,6 +122,31 @@ function rivalOf({ want, step, emittedAs }: Planned, { call, wanted, outputs }: 
     rivals.push(wanted.byKey.get(call.names.comparable(plainNameOf(name))));
   }
   return rivals.find((rival) => rival && rival.key !== want.key);
+}
+
+/** Gives the doubt about a link that is copied as it is, and would lead nowhere from its new place. */
+function brokenLinkFinder({ wanted, call }: BuildState): (file: Planned) => string | undefined {
+  const { comparable } = call.names;
+  let folders: Set<string> | undefined;
+  const willBeMade = (path: string): boolean => {
+    if (!folders) {
+      folders = new Set();
+      for (const { step } of wanted.byKey.values()) noteFolders(comparable(step.destination), folders);
+    }
+    return folders.has(comparable(path)) || [path, ...foldersAbove(path)].some((one) => wanted.at(one));
+  };
+  return ({ want: { rule }, step }) => {
+    if (step.stat.kind !== 'link' || rule.makes(step) || rule.options.dereference !== undefined) return undefined;
+    const folder = folderOf(step.destination);
+    const isThere = (path: string): boolean =>
+      !!mayStat(absolutePath(realPathOf(folder), relative(folder, path)), true);
+    const text = textIfBroken(step.origin, folder, (path) => isThere(path) || willBeMade(path));
+    if (text === undefined) return undefined;
+    return (
+      `it is a link to ${quote(text)}, which it would not find from there. To copy what it leads to, add ` +
+      `${setting('dereference')} and to copy it as it is, ${setting('dereference', false)}`
+    );
+  };
 }
 
 function whyReserved(path: string, own: Rule, { call }: BuildState): string | undefined {

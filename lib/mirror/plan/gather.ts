@@ -3,9 +3,9 @@
 import { foldersAbove, isAtOrInside } from '../../disk/paths.js';
 import { mayList, mayStat } from '../../disk/stat.js';
 import { quote } from '../../messages.js';
+import { shownPath } from '../../transfer/sources.js';
 import type { BuildState } from '../known/outputs.js';
 import type { WantedOutput } from '../known/wanted.js';
-import { shownPath } from '../record/names.js';
 import type { Rule } from '../rules/rule.js';
 
 export function isWhole({ key, rule, step, gathered }: WantedOutput, { call, wanted, outputs }: BuildState): boolean {
@@ -19,7 +19,7 @@ export function isWhole({ key, rule, step, gathered }: WantedOutput, { call, wan
   const folder = dropped.map((path) => unreadableFolderOf(path, rule)).find(Boolean);
   if (!folder) return true;
   const message = `${quote(shownPath(step.pair.to))} stays as it is, since ${quote(folder)} has some of its sources and cannot be read.`;
-  call.options.onWarning?.({ code: 'WARN_LEFT_OUT', message });
+  call.options.onWarning?.({ code: 'WARN_STATE', message });
   return false;
 }
 

@@ -32,7 +32,7 @@ export class Survey {
   searchFirst(run: Run): Promise<Scan[]> {
     const { call, wanted, outputs } = this.build;
     return this.#thenTouchOthers(async () => {
-      const scans = await this.#search(run, !!call.options.onWarning, (_, folder, problem) =>
+      const scans = await this.#search(run, true, (_, folder, problem) =>
         call.options.onWarning?.({ code: 'WARN_NO_MATCH', message: `Waiting for ${quote(folder)}: ${problem}.` }),
       );
       // A watch must hear of an input before that is looked at.
@@ -82,13 +82,13 @@ export class Survey {
     }
   }
 
-  async #search(run: Run, warns: boolean, onMissing: OnMissing): Promise<Scan[]> {
+  async #search(run: Run, isFirst: boolean, onMissing: OnMissing): Promise<Scan[]> {
     const { call, wanted, records } = this.build;
     const scans: Scan[] = [];
     this.hidden.forget();
     this.build.outputs.stamps.forget();
     for (const rule of call.rules) {
-      const found = await scan(rule, run, records.of(rule), warns, call.folders);
+      const found = await scan(rule, run, records.of(rule), call, isFirst);
       rule.useFilter(found.filter);
       for (const [folder, problem] of found.missing) {
         if (!call.events) throw systemError('ENOENT', `nothing was changed, because ${problem}`, folder);
@@ -97,8 +97,9 @@ export class Survey {
       scans.push(found);
     }
     await runInSlices(wanted.update(scans, run.scope, this.touched), call.signal);
-    for (const { missing, warn } of scans) if (missing.size === 0) warn();
+    for (const { missing, warn } of isFirst ? scans : []) if (missing.size === 0) warn();
     for (const rule of call.rules) {
+      if (isFirst && !call.events) rule.depends?.refuseMissingFolder(call.folders);
       const isOutput = (path: string, start: string): boolean => this.#isOutput(path, start, rule);
       const isAffected = await rule.depends?.refresh(run, call.events, isOutput);
       if (isAffected) this.#touchAllOf(rule, isAffected);

@@ -43,11 +43,6 @@ export function isOpen(path: string): boolean {
   return path.includes(UNKNOWN_HASH);
 }
 
-/** With `[hash]` for a hash that is not known. */
-export function shownPath(path: string): string {
-  return isOpen(path) ? path.replace(new RegExp(UNKNOWN_HASH, 'gu'), '[hash]') : path;
-}
-
 /** The folder that an output is made in: its own, or the last above it whose name is known. */
 export function workFolderOf(name: string): string {
   return folderOf(isOpen(name) ? name.slice(0, name.indexOf(UNKNOWN_HASH) + 1) : name);

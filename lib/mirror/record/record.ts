@@ -6,7 +6,6 @@ import type { Pausable } from '../../disk/pace.js';
 import { folderOf, inFull, PathMap } from '../../disk/paths.js';
 import type { Scope } from '../../disk/paths.js';
 import { mayStat, stampOf, statOf } from '../../disk/stat.js';
-import { codeOf } from '../../errors.js';
 import { addTo, deleteFrom } from '../../groups.js';
 import { printable, quote } from '../../messages.js';
 import { readLines, StoredFile } from '../../state/files.js';
@@ -21,7 +20,6 @@ import type { StateFolder } from './state-folder.js';
 const FORMAT = { kind: 'mirror', version: 3 };
 const ENTRIES_IN_A_LINE = 500;
 const DAY_MS = 86_400_000;
-const NO_PLACE = ['EACCES', 'EPERM', 'EROFS', 'ENOTDIR', 'ENOENT', 'EEXIST'];
 
 /** A program that writes at an output's own path. The file that was there is `aside`, or that is `''`. */
 export interface Making {
@@ -64,8 +62,6 @@ export class MirrorRecord {
   /** By the id of each log: the reads of it that count for some entry. `cursors` say how far this process has added to it. */
   readonly logs = new Map<string, { reads: Map<number, Read>; cursors: Map<string, number> }>();
   isWritable: boolean;
-  /** The state folder cannot be written at all, and not only for now. */
-  hasNoPlace = false;
   /** Hears of each entry that it gets. */
   onPut: ((entry: Entry) => void) | undefined;
   /** By the key of their output: the main files with a hash in their path, and the files that were emitted. */
@@ -317,7 +313,6 @@ export class MirrorRecord {
 
   #giveUp(error: unknown): void {
     this.isWritable = false;
-    this.hasNoPlace = NO_PLACE.includes(codeOf(error) ?? '');
     warnOfState(this.options.onWarning, 'No record can be kept, so a later run will not remove these outputs', error);
   }
 }

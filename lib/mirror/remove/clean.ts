@@ -99,7 +99,7 @@ export function warnOfUnrecorded(files: readonly Unneeded[], build: BuildState):
   const message =
     `${what}, but there was no record, as after a clone or a move, so ${optionName('prune')} cannot tell. ` +
     `To remove such files, run once with ${setting('clean')}, after a dry run.`;
-  call.options.onWarning?.({ code: 'WARN_STALE', message });
+  call.options.onWarning?.({ code: 'WARN_STATE', message });
 }
 
 /** Once all outputs are made, their hashes and their inputs are known too. */

@@ -43,7 +43,7 @@ export function removalsOfLeftovers(leftovers: readonly Entry[], build: BuildSta
     const example = quote((first as Removal).pair.to);
     const what =
       others.length === 0 ? `1 output, ${example}, is` : `${others.length + 1} outputs, such as ${example}, are`;
-    options.onWarning?.({ code: 'WARN_STALE', message: `${what} no longer made, ${why}` });
+    options.onWarning?.({ code: 'WARN_STATE', message: `${what} no longer made, ${why}` });
   }
   return removals;
 }

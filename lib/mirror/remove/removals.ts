@@ -104,7 +104,8 @@ export function removalsOf(stale: readonly Entry[], unclean: readonly Unneeded[]
   const others = new Map(unclean.map((one) => [one.path, one]));
   const removals = stale.map((entry) => removalOf(entry, others.has(entry.path), places, build));
   for (const { path } of stale) others.delete(path);
-  return [...removals, ...[...others.values()].map((one): Removal => ({ ...one, fate: 'goes' }))];
+  const save = { why: "was not known to be this mirror's" };
+  return [...removals, ...[...others.values()].map((one): Removal => ({ ...one, fate: 'goes', save }))];
 }
 
 function removalOf(entry: Entry, isUnclean: boolean, places: Places, build: BuildState): Removal {
@@ -126,7 +127,7 @@ function removalOf(entry: Entry, isUnclean: boolean, places: Places, build: Buil
     if (isLastCopy) return { ...removal, fate: 'goes', save: { why: 'is no longer made, and its source is gone' } };
     return { ...removal, fate: 'goes', save: mayHideItsSource(entry, stat) ? {} : undefined };
   }
-  if (owner === 'taken') return { ...removal, fate: isUnclean ? 'goes' : 'stays' };
+  if (owner === 'taken' && !isUnclean) return { ...removal, fate: 'stays' };
   if (isUnclean) return { ...removal, fate: 'goes', save: { why: 'was changed since a mirror wrote it' } };
   const warning =
     `${quote(pair.to)} is not the file that was written there, so it stays although ${quote(pair.from)} ` +

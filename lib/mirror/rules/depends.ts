@@ -2,23 +2,23 @@
 
 import fs from 'node:fs';
 import type { Dirent } from 'node:fs';
-import { compileList } from '../../diagnose/patterns.js';
 import { warnOfSearch } from '../../diagnose/search.js';
 import { runInSlices } from '../../disk/pace.js';
 import type { Pausable } from '../../disk/pace.js';
-import { append, inFull } from '../../disk/paths.js';
+import { append, inFull, isAtOrInside, isInside } from '../../disk/paths.js';
 import { Disk } from '../../disk/reading.js';
 import { leadsNowhere, mayStat, TICK_MS } from '../../disk/stat.js';
-import { optionName, quote } from '../../messages.js';
-import { literalOf } from '../../pattern/index.js';
+import { systemError } from '../../errors.js';
+import { optionName, quote, setting } from '../../messages.js';
+import { baseOf, compileList, literalOf } from '../../pattern/index.js';
 import type { PathMatch, Patterns } from '../../pattern/index.js';
-import { literalStartOf } from '../../search/options.js';
+import { literalStartOf, locate } from '../../search/options.js';
 import { matchSearcher } from '../../search/searcher.js';
 import type { Searcher } from '../../search/searcher.js';
 import type { Run } from '../../search/selector.js';
 import { checksumOf } from '../../state/files.js';
+import { endsInGlobstar } from '../../transfer/sources.js';
 import type { Sources } from '../../transfer/sources.js';
-import { endsInGlobstar } from '../../transfer/warnings.js';
 import type { Events } from '../../watch/events.js';
 import { Tracker } from '../../watch/watch.js';
 
@@ -91,6 +91,25 @@ export class Depends {
     const { list, options, cwd } = this.#searcher;
     const plain = list.alternatives.filter(({ segments }) => segments.every((one) => literalOf(one) !== undefined));
     return plain.map((one) => literalStartOf(one, options, cwd));
+  }
+
+  /** Throws ENOENT for a pattern whose fixed folder is not there. Among the `outputs`, one may be yet to come. */
+  refuseMissingFolder(outputs: readonly string[]): void {
+    const { list, options, cwd } = this.#searcher;
+    for (const pattern of options.allowEmpty || list.settings.nocase ? [] : list.positive) {
+      const folders = pattern.alternatives.map((one) => locate(baseOf([one]), options, cwd));
+      const mayCome = (folder: string): boolean =>
+        outputs.some(
+          (output) => !isAtOrInside(cwd, output) && (isAtOrInside(folder, output) || isInside(output, folder)),
+        );
+      if (!folders[0] || folders.some((folder) => mayStat(folder) || mayCome(folder))) continue;
+      const fix = `Restore it, correct the pattern, or add ${setting('allowEmpty')} to go on without it`;
+      throw systemError(
+        'ENOENT',
+        `nothing was changed, because a folder of ${optionName('depends')} is missing. ${fix}`,
+        folders[0],
+      );
+    }
   }
 
   /** The input for these values that has changed last, if that was after this time. */

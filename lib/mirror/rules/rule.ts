@@ -57,7 +57,7 @@ export class Rule {
     readonly isListed: boolean,
   ) {
     const { transform, exec, depends, filters = {}, root } = options;
-    this.sources = new Sources(from, to, { ...options, realpath: false, overlay: false, ifExists: 'overwrite' }, true);
+    this.sources = new Sources(from, to, { ...options, overlay: false, ifExists: 'overwrite' }, true);
     this.sources.leavesHashOpen = true;
     const { cwd, fixed = cwd, mapping } = this.sources;
     const { template, list } = mapping;

@@ -190,7 +190,7 @@ test('a watch of a library call warns of a cache, comes to rest, and leaves the 
 });
 
 test.each([
-  [{}, ['WARN_STALE']],
+  [{}, ['WARN_STATE']],
   [{ depends: [] }, []],
 ])('a transform that starts a process, with %j, gets %j', async (more, expected) => {
   const { again, codes } = observing(

@@ -14,8 +14,8 @@ test.each([
   const { run, codes, outputs, saved } = project(SOURCES);
   await run(FROM, TO);
   const after = async (prune) => [await run(from, TO, { ...options, prune }), codes()];
-  expect(await after(undefined)).toEqual([[], ['WARN_STALE']]);
-  expect(await after(undefined)).toEqual([[], ['WARN_STALE']]);
+  expect(await after(undefined)).toEqual([[], ['WARN_STATE']]);
+  expect(await after(undefined)).toEqual([[], ['WARN_STATE']]);
   expect(await after(false)).toEqual([[], []]);
   expect(await after(true)).toEqual([['-dist/b.map'], []]);
   expect([await after(undefined), outputs(), saved()]).toEqual([[[], []], { 'a.css': 'a' }, []]);
