@@ -11,7 +11,7 @@ import { COMMAND, command, node } from './support/command';
 import { needs, table } from './support/system';
 import { listTree, makeTree, PROJECT, readTree, writeTree } from './support/tree';
 
-const PAGES = ['README.md', ...fs.readdirSync(join(PROJECT, 'docs')).map((name) => `docs/${name}`)];
+const PAGES = ['README.md', 'CHANGELOG.md', ...fs.readdirSync(join(PROJECT, 'docs')).map((name) => `docs/${name}`)];
 const read = (path: string) => fs.readFileSync(join(PROJECT, path), 'utf8');
 
 /** What the examples expect to find, besides fixtures/. */
