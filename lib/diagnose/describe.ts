@@ -4,7 +4,7 @@ import { printable, quote } from '../messages.js';
 import { endsInName } from '../pattern/exclusions.js';
 import type { Settings } from '../pattern/settings.js';
 import { inMatchOrder, printParts, spellsDot } from '../pattern/tree.js';
-import type { ParsedPattern, ParsedSegment, Part, Takes } from '../pattern/tree.js';
+import type { Count, ParsedPattern, ParsedSegment, Part, Takes } from '../pattern/tree.js';
 
 const SHOWN_ALTERNATIVES = 4;
 
@@ -62,6 +62,11 @@ function describeSegment({ parts, takes }: ParsedSegment, dot: boolean): string 
   return words.join(', then ') + (dot || first?.kind === 'text' || spellsDot(parts) ? '' : ' (no leading dot)');
 }
 
+function describeRange({ least, most }: Count): string {
+  if (least === most) return String(most);
+  return most < Infinity ? `${least} to ${most}` : `${least} or more`;
+}
+
 function describePart(part: Part, any: string): string {
   switch (part.kind) {
     case 'text':
@@ -72,7 +77,7 @@ function describePart(part: Part, any: string): string {
     case 'star':
       return any;
     case 'count':
-      return `${part.least === part.most ? part.most : part.most < Infinity ? `${part.least} to ${part.most}` : `${part.least} or more`} of ${part.source === '?' ? 'any character' : printable(part.source)}`;
+      return `${describeRange(part)} of ${part.source === '?' ? 'any character' : printable(part.source)}`;
     case 'variable': {
       const { constraint, counted } = part.variable;
       const words = (counted && part.constraint?.choices) || [];

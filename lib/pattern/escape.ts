@@ -29,10 +29,11 @@ export function escape(text: string, options?: { windowsPathsNoEscape?: boolean 
   return escapeText(text, hasNoEscapes(options));
 }
 
+/** `$1`, `$name` and `<name>` are plain text in a pattern, but `to` would refuse them as placeholders. */
 export function escapeText(text: string, noEscape: boolean): string {
-  if (!noEscape) return text.replace(/[\\*?[\](){},:|]|^!|\$(?=\d)/g, '\\$&');
+  if (!noEscape) return text.replace(/[\\*?[\](){},:|]|^!|\$(?=\w)|<(?=\w+>)/g, '\\$&');
   // A class of one punctuation mark is text too. The colon of a drive starts no variable.
-  return text.replace(/[*?[\](){}]|:(?![\\/])|\$(?=\d)/g, '[$&]').replace(/^!/, BANG_CLASS);
+  return text.replace(/[*?[\](){}]|:(?![\\/])|\$(?=\w)|<(?=\w+>)/g, '[$&]').replace(/^!/, BANG_CLASS);
 }
 
 /**

@@ -40,13 +40,17 @@ export function maskOf(pattern: ParsedPattern, { noEscape }: Settings): string {
 
 type Change = (choice: string, variable: Variable) => string;
 
+function startOfConstraint({ end, constraint = '' }: Variable): number {
+  return end - ')'.length - constraint.length;
+}
+
 /** The source with each choice of each constraint changed. */
 function withEachChoice(pattern: ParsedPattern, change: Change): string {
   let changed = '';
   let done = 0;
   for (const variable of variablesOf(pattern)) {
     if (!variable.constraint) continue;
-    const start = variable.end - 1 - variable.constraint.length;
+    const start = startOfConstraint(variable);
     changed += pattern.source.slice(done, start);
     done = variable.end - 1;
     changed += pattern.source.slice(start, done).replace(CHOICE, (choice) => change(choice, variable));
@@ -60,6 +64,7 @@ function refusalOfChoices(
   isMisread: (choice: string, variable: Variable) => boolean,
   cause: string,
   changes: [meaning: string, change: Change][],
+  more: Reading[] = [],
 ): PatternError | undefined {
   const first = variablesOf(pattern).find((variable) =>
     variable.constraint?.match(CHOICE)?.some((choice) => isMisread(choice, variable)),
@@ -69,45 +74,57 @@ function refusalOfChoices(
     meaning,
     withEachChoice(pattern, (choice, variable) => (isMisread(choice, variable) ? change(choice, variable) : choice)),
   ]);
-  return twoReadings(cause, pattern.source, first.end - 1 - (first.constraint as string).length, readings);
+  return twoReadings(cause, pattern.source, startOfConstraint(first), [...readings, ...more]);
 }
 
 const EACH_CLASS = new RegExp(CLASS, 'g');
 /** What a JavaScript string leaves of `\d{4}`, `v\d+\.\d+` or `\w+`. */
 const BARE_SHORTHANDS = /^v?(?:[dw](?:[+*]|\{\d+,?\d*\})?[-._]?)+$/;
 
+/** `[w-]` or `[a-fd]`: a `d` or `w` is its only letter outside a range. `[dhm]` is likely to be meant. */
+function isLostClass(text: string): boolean {
+  return text.length > 3 && /^[dw]$/.test(text.replace(/\\.|\w-\w|[\W\d_]/g, ''));
+}
+
+/** The choices of `(d|h|m)` and `(dd|mm)` are likely to be meant, and so is the glob `d*`. */
+function isLostText(choice: string, { constraint }: Variable): boolean {
+  if (!BARE_SHORTHANDS.test(choice)) return false;
+  return /[+{]/.test(choice) || (choice === constraint && /^d$|dd/.test(choice));
+}
+
+function hasLostBackslash(choice: string, variable: Variable): boolean {
+  if (isLostText(choice, variable)) return true;
+  return (variable.counted || endsInClassWithSign(choice)) && !!choice.match(EACH_CLASS)?.some(isLostClass);
+}
+
+type Respell = (text: string) => string;
+
+/** `inClass` gets each such letter of a class, and `asChoice` a whole choice that has them outside a class. */
+function restoring(inClass: Respell, asChoice: Respell): Change {
+  const restore: Respell = (text) => text.replace(/\\.|\w-\w|[dw]/g, (one) => (one.length > 1 ? one : inClass(one)));
+  return (choice, variable) => {
+    if (isLostText(choice, variable)) return asChoice(choice);
+    return withCounts(choice.replace(EACH_CLASS, (text) => (isLostClass(text) ? restore(text) : text)));
+  };
+}
+
 /** For `':m(\d\d)'` or `':s([\w-]+)'` in a JavaScript string, which arrive as `:m(dd)` and `:s([w-]+)`. */
 function lostBackslash(pattern: ParsedPattern): PatternError | undefined {
-  // The class `[dhm]` is likely to be meant, and so are the choices of `(d|h|m)` and `(dd|mm)`, and the glob `d*`.
-  const isLostClass = (text: string): boolean =>
-    text.length > 3 && /^[dw]$/.test(text.replace(/\\.|\w-\w|[\W\d_]/g, ''));
-  const isLostText = (choice: string, { constraint }: Variable): boolean =>
-    BARE_SHORTHANDS.test(choice) && (/[+{]/.test(choice) || (choice === constraint && /^d$|dd/.test(choice)));
-  const isLost = (choice: string, variable: Variable): boolean =>
-    isLostText(choice, variable) ||
-    ((variable.counted || endsInClassWithSign(choice)) && !!choice.match(EACH_CLASS)?.some(isLostClass));
-  const restored =
-    (inClass: (letter: string) => string, inText: (choice: string) => string): Change =>
-    (choice, variable) => {
-      if (isLostText(choice, variable)) return inText(choice);
-      const restore = (text: string): string => text.replace(/\\.|\w-\w|[dw]/g, (one) => (one[1] ? one : inClass(one)));
-      return withCounts(choice.replace(EACH_CLASS, (text) => (isLostClass(text) ? restore(text) : text)));
-    };
-  const members = (letter: string): string => SHORTHANDS[`\\${letter}`] as string;
-  const withBackslash = (text: string): string => text.replace(/[dw]/g, '\\$&');
-  const withClasses = (choice: string): string => withCounts(choice.replace(/[dw]/g, (one) => `[${members(one)}]`));
+  const withBackslash: Respell = (text) => text.replace(/[dw]/g, '\\$&');
+  const members: Respell = (letter) => SHORTHANDS[`\\${letter}`] as string;
+  const withClasses: Respell = (choice) => withCounts(choice.replace(/[dw]/g, (one) => `[${members(one)}]`));
+  const asRange: Respell = (letter) => `${letter}-${letter}`;
   const cause = 'A d or w is a plain letter here. Perhaps a JavaScript string or a shell has dropped its backslash.';
-  return refusalOfChoices(pattern, isLost, cause, [
-    ['For \\d or \\w, with each backslash doubled in JavaScript', restored(withBackslash, withBackslash)],
-    ['For the same with no backslash', restored(members, withClasses)],
-    [
-      'For the letter',
-      restored(
-        (letter) => `${letter}-${letter}`,
-        (choice) => `@(${choice})`,
-      ),
-    ],
+  return refusalOfChoices(pattern, hasLostBackslash, cause, [
+    ['For \\d or \\w, with each backslash doubled in JavaScript', restoring(withBackslash, withBackslash)],
+    ['For the same with no backslash', restoring(members, withClasses)],
+    ['For the letter', restoring(asRange, asGlob)],
   ]);
+}
+
+/** Inside an extglob, a choice is always read as a glob. */
+function asGlob(choice: string): string {
+  return `@(${choice})`;
 }
 
 /** With each `*` and `?` after a class as the count that no glob has. */
@@ -122,23 +139,26 @@ const DOT_WITH_COUNT = /^\.(?:\*\??|\?)$|^\.\{\d+,?\d*\}|\.\{\d+,?\}|\.\*.*\\\.|
 function dotAsWildcard(pattern: ParsedPattern): PatternError | undefined {
   const isMisread = (choice: string, { counted }: Variable): boolean =>
     !counted && !choice.includes('(') && DOT_WITH_COUNT.test(choice.slice(0, 200));
-  const anyText: Change = (choice, { constraint = '' }) =>
-    choice.replace(/(?<!\\)\.(?:\*\??|\?|\{(\d+)(,\d*)?\})/g, (text, least?: string, most?: string) => {
-      if (least === undefined) return text === '.?' ? '?(?)' : '*';
-      if (choice === constraint && !/[*?]/.test(choice)) return `[^/]${text.slice(1)}`;
-      const more =
-        most === ',' ? '*' : '?(?)'.repeat(Math.min(99, Math.max(0, Number(most?.slice(1) ?? least) - +least)));
-      return '?'.repeat(Math.min(99, +least)) + more;
-    });
   const cause = 'In a constraint a dot is text, and not any character as in a RegExp.';
-  const error = refusalOfChoices(pattern, isMisread, cause, [
-    ['For any text inside one segment', anyText],
-    ['For the dot itself', (choice) => `@(${choice})`],
-  ]);
   const spanning = pattern.source.replace(/(?<=(?:^|\/):\{?\w{1,99}\}?)\(\.\*\)[*?]?(?![^./])/g, '*');
-  if (error && spanning !== pattern.source)
-    error.message += `\nFor any number of segments, write ${printable(spanning)}`;
-  return error;
+  const changes: [string, Change][] = [
+    ['For any text inside one segment', withDotsAsWildcards],
+    ['For the dot itself', asGlob],
+  ];
+  const canSpan = spanning !== pattern.source && !spanning.includes('(.*)');
+  const more: Reading[] = canSpan ? [['For any number of segments', spanning]] : [];
+  return refusalOfChoices(pattern, isMisread, cause, changes, more);
+}
+
+function withDotsAsWildcards(choice: string, { constraint }: Variable): string {
+  // A count cannot stand beside a glob. There, `.{1,2}` is spelled out as `??(?)`.
+  const mayCount = choice === constraint && !/[*?]/.test(choice);
+  const repeat = (text: string, times: number): string => text.repeat(Math.min(99, Math.max(0, times)));
+  return choice.replace(/(?<!\\)\.(?:\*\??|\?|\{(\d+)(?:,(\d*))?\})/g, (text, least?: string, most?: string) => {
+    if (least === undefined) return text === '.?' ? '?(?)' : '*';
+    if (mayCount) return `[^/]${text.slice(1)}`;
+    return repeat('?', +least) + (most === '' ? '*' : repeat('?(?)', +(most ?? least) - +least));
+  });
 }
 
 /** For `:id([0-9]*)`, which as a glob takes `1 OR 1`. */
@@ -155,7 +175,7 @@ function classWithSign(pattern: ParsedPattern, { noclass }: Settings): PatternEr
   const cause = 'After a class, a * or ? is a count in a RegExp, but a wildcard in a glob.';
   return refusalOfChoices(pattern, isMisread, cause, [
     ['For a count', repeated],
-    ['For the class and then a wildcard', (choice) => `@(${choice.slice(0, -1)})${choice.at(-1)}`],
+    ['For the class and then a wildcard', (choice) => asGlob(choice.slice(0, -1)) + choice.slice(-1)],
   ]);
 }
 
@@ -173,10 +193,13 @@ function questionMark(pattern: ParsedPattern, settings: Settings): PatternError 
   const replaced = (text: string): string =>
     marked.reduceRight((all, { end }) => all.slice(0, end) + text + all.slice(end + 1), source);
   const optional = marked.reduceRight((all, variable) => withOptional(all, mask, variable), source);
-  return twoReadings('Inside a segment, a ? does not make a variable optional.', source, marked[0].end, [
-    ['For an optional part', optional],
+  const readings: Reading[] = [
     template ? ['For the ? as text', replaced(escapeMark('?', noEscape))] : ['For any one character', replaced('@(?)')],
-  ]);
+  ];
+  // In `:a?:b`, nothing but the `?` parts the two variables.
+  const touches = marked.some(({ end, constraint }) => constraint === undefined && source[end + 1] === ':');
+  if (!touches) readings.unshift(['For an optional part', optional]);
+  return twoReadings('Inside a segment, a ? does not make a variable optional.', source, marked[0].end, readings);
 }
 
 /** What belongs to the variable is optional with it: a separator, a `key=`, and the slash of a segment that has no more. */
@@ -191,10 +214,11 @@ function withOptional(source: string, mask: string, { start, end }: Variable): s
   return part.startsWith('/') ? `/{${part.slice(1)}/,}${after.slice(1)}` : `{${part}/,}${after.slice(1)}`;
 }
 
-/** A pair of parentheses with no sign before it, and the bars that are straight inside it. */
+/** A pair of parentheses with no sign before it, and the bars and commas that are straight inside it. */
 interface BareGroup {
   open: number;
   bars: number[];
+  commas: number[];
   close: number;
 }
 
@@ -204,33 +228,40 @@ function bareGroup(pattern: ParsedPattern, settings: Settings): PatternError | u
   if (!source.includes('|') || settings.noext || settings.template?.isUrl) return undefined;
   const mask = maskOf(pattern, settings).replace(EACH_CLASS, (text) => '\0'.repeat(text.length));
   const groups = bareGroupsIn(mask);
-  if (!groups[0]) return undefined;
+  const choices = groups.filter(({ bars }) => bars.length > 0);
+  if (!choices[0]) return undefined;
   const [asChoice, asText] = [source.split(''), source.split('')];
   for (const group of groups) {
-    writeAsChoice(asChoice, group, source);
-    for (const index of [group.open, ...group.bars, group.close])
-      asText[index] = escapeMark(source.charAt(index), settings.noEscape);
+    // With no bar, `(group)` is the name of a folder, unless it is part of a choice or is optional.
+    const isInChoice = choices.some(({ open, close }) => open <= group.open && group.close <= close);
+    if (isInChoice || source[group.close + 1] === '?') writeAsChoice(asChoice, group, source, settings);
   }
-  return twoReadings('These parentheses have no sign before them, so they make no choice.', source, groups[0].open, [
+  for (const index of choices.flatMap(({ open, bars, close }) => [open, ...bars, close]))
+    asText[index] = escapeMark(source.charAt(index), settings.noEscape);
+  return twoReadings('These parentheses have no sign before them, so they make no choice.', source, choices[0].open, [
     ['For one of several', asChoice.join('')],
     ['For text', asText.join('')],
   ]);
 }
 
+/** In the order in which they open. */
 function bareGroupsIn(mask: string): BareGroup[] {
   const groups: BareGroup[] = [];
   const unclosed: BareGroup[] = [];
-  for (const { 0: char, index } of mask.matchAll(/[(|)]/g)) {
-    if (char === '(') unclosed.push({ open: index, bars: [], close: -1 });
+  const withoutSets = mask.replace(/\{[^{}()|]*\}/g, (set) => '\0'.repeat(set.length));
+  for (const { 0: char, index } of withoutSets.matchAll(/[(|,)]/g)) {
+    if (char === '(') unclosed.push({ open: index, bars: [], commas: [], close: -1 });
     if (char === '|') unclosed.at(-1)?.bars.push(index);
+    if (char === ',') unclosed.at(-1)?.commas.push(index);
     const group = char === ')' ? unclosed.pop() : undefined;
-    if (group?.bars.length && !/[?*+@!]/.test(mask.charAt(group.open - 1))) groups.push({ ...group, close: index });
+    if (group && !/[?*+@!]/.test(mask.charAt(group.open - 1))) groups.push({ ...group, close: index });
   }
-  return groups;
+  return groups.sort((a, b) => a.open - b.open);
 }
 
 /** As an extglob, unless that cannot hold it: a slash or a variable needs braces, and a count a constraint. */
-function writeAsChoice(chars: string[], { open, bars, close }: BareGroup, source: string): void {
+function writeAsChoice(chars: string[], group: BareGroup, source: string, { noEscape }: Settings): void {
+  const { open, bars, commas, close } = group;
   const start = open + (source.startsWith('(?:', open) ? 3 : 1);
   const inside = source.slice(start, close);
   const isOptional = source[close + 1] === '?';
@@ -238,8 +269,9 @@ function writeAsChoice(chars: string[], { open, bars, close }: BareGroup, source
   if (isOptional) chars[close + 1] = '';
   let ends = [isOptional ? '?(' : '@(', ')'];
   if (/\/|:[A-Za-z_{]/.test(inside)) {
-    ends = ['{', isOptional ? ',}' : '}'];
+    ends = isOptional || bars.length > 0 ? ['{', isOptional ? ',}' : '}'] : ['', ''];
     for (const bar of bars) chars[bar] = ',';
+    for (const comma of commas) chars[comma] = escapeMark(',', noEscape);
   } else if (/\\[dw]|\][+{]/.test(inside)) {
     ends = isOptional ? [`{:choice${open}(`, '),}'] : [`:choice${open}(`, ')'];
   }

@@ -80,9 +80,9 @@ export function parse(source: string, settings: Settings, excludes = false): Par
   return pattern;
 }
 
-/** Whether a template starts as an absolute path of Windows does: `C:\` or `\\host\`. */
+/** Whether a template starts as an absolute path of Windows does: `C:\` or `\\host\share`. `\\a\*` is two escapes. */
 export function hasWindowsRoot(source: string): boolean {
-  return /^(?:[a-z]:|\\\\[^\\/]+)\\/i.test(source);
+  return /^(?:[a-z]:\\|\\\\[^\\/]+\\[\p{L}\w])/iu.test(source);
 }
 
 /** With a slash for each backslash that is a separator. In a template those are the ones of `path.join(…) + '/:name'`. */

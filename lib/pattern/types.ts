@@ -168,7 +168,7 @@ type ModifierOf<S> = S extends `*${infer Rest}`
   ? Rest extends `(${string}`
     ? ''
     : '*'
-  : S extends `+.${string}` | `+{${',' | '.'}${string}`
+  : S extends `+${'.' | '\\.'}${string}` | `+{${',' | '.'}${string}`
     ? '+'
     : Alone<S extends `(${infer Rest}` ? SkipConstraint<Rest, []> : S>;
 

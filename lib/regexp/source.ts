@@ -105,14 +105,17 @@ function writeAlternative(out: RegExpSource, alternative: Alternative): string {
   const { slash, char } = out;
   out.groupOfName.clear();
   let source = writeMarker(out, alternative) + (bare ? '' : writeRoot(out, alternative.root));
-  /** The group that holds the path from the start of the globstar on, for a segment that claims names from that. */
+  const claimsNames = (index: number): boolean =>
+    !out.lazy && !bare && namesToClaim(alternative, index, out.request.where) > 0;
+  /** The group that holds the path from the start of the last globstar on. */
   let globstar = 0;
   alternative.segments.forEach((segment, index, all) => {
-    const isClaimed = !out.lazy && !bare && namesToClaim(alternative, index + 1, out.request.where) > 0;
-    if (isClaimed) [globstar, source] = [out.nextGroup(), `${source}(?=([^]*))`];
-    const claims = globstar && !isClaimed && all[index - 1];
-    source += claims ? writeClaiming(out, segment, claims, globstar) : writeSegment(out, segment);
-    if (!isClaimed) globstar = 0;
+    if (claimsNames(index + 1)) {
+      globstar = out.nextGroup();
+      source += '(?=([^]*))';
+    }
+    const giver = claimsNames(index) ? all[index - 1] : undefined;
+    source += giver ? writeClaiming(out, segment, giver, globstar) : writeSegment(out, segment);
     if (bare || (index === all.length - 1 && !anchored)) return;
     // A segment that took nothing has no slash of its own.
     source += isSkippable(segment) ? `(?:${slash}+|$|(?<!${char}))` : `(?:${slash}+|$)`;

@@ -128,7 +128,9 @@ function constraintOf(call: FilterCall, example: string, source: string, setting
     if (!(error instanceof PatternError)) throw error;
     const lines = error.message.replaceAll(':name(', `${name}(`).split('\n');
     const index = source.indexOf('(', start) + Math.max(0, error.index - ':name'.length);
-    throw new PatternError(lines[0] as string, source, index, lines.slice(3).join('\n'));
+    // A filter works on each segment, so a variable for several is no fix here.
+    const fixes = lines.slice(3).filter((line) => !line.endsWith(':name*'));
+    throw new PatternError(lines[0] as string, source, index, fixes.join('\n'));
   }
   if (!part || !groupOf(part)) {
     const fix = `It works on each segment, so it takes a constraint with no slash, as in ${name}(${example})`;

@@ -194,8 +194,8 @@ export class Formatter {
       value === '' && (isSkippable({ takes }) || (part.kind === 'variable' && part.variable.modifier === '?'));
     if (part.kind === 'variable' && !isSkipped) {
       if (!this.#globTests.allows(part, value)) return mustMatch(part);
-      const endsInName = value === '' ? mayBeEmpty : !value.endsWith('/');
-      if (!part.constraint && !endsInName) return 'it must end in one or more characters of a name';
+      const lacksName = value === '' ? !mayBeEmpty : value.endsWith('/');
+      if (!part.constraint && lacksName) return 'it must end in one or more characters of a name';
     }
     return this.where.get(name)?.accepts(value) === false ? 'the where option rules it out' : undefined;
   }

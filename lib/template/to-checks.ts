@@ -84,7 +84,7 @@ function whyUnfilled(part: Part): [cause: string, fix: string] {
 }
 
 /** `{{name}}`, `{name}`, `${name}`, `[name]`, `<name>`, `$name` or `$1`. */
-const PLACEHOLDER = /\{\{ ?(\w+) ?\}\}|\$?\{(\w+)\}|\[(\w+(?::\d+)?)\]|<(\w+)>|\$([A-Za-z_]\w*|[1-9](?!\d))/g;
+const PLACEHOLDER = /\{\{ ?\w+ ?\}\}|\$?\{\w+\}|\[\w+(?::\d+)?\]|<\w+>|\$(?:[A-Za-z_]\w*|[1-9](?!\d))/g;
 
 /** Refuses what other tools would fill, and what would be plain text here. */
 export function refusePlaceholders(
@@ -98,13 +98,14 @@ export function refusePlaceholders(
   refuseEscapedVariable(source, list.settings, (name) => names.includes(name));
   if (!/[{[<$]/.test(source)) return;
   const mask = maskOf(template, list.settings);
-  const found = [...mask.matchAll(PLACEHOLDER)].flatMap(({ 0: text, index, ...groups }) => {
-    const name = Object.values(groups).find(Boolean) as string;
+  const found = [...mask.matchAll(PLACEHOLDER)].flatMap(({ 0: text, index }) => {
+    const name = text.replace(/[^\w:]/g, '');
     if (ofSource.has(text) || mask[index - 1] === '[') return [];
-    // A folder can be called `[hash]`, and Remix calls a file `$id.tsx`.
+    // A folder can be called `[hash]`.
     if (text.startsWith('[') && HASH_OF_OTHERS.test(name) && /[^/]/.test(mask.charAt(index - 1)))
       return { text, index, value: ':{@hash}' };
     if (/^\$\d/.test(text)) return numbered(text, index, list);
+    // Remix calls a file `$id.tsx`. Who writes `:id` beside that knows how a variable is spelled.
     const mayBeText = /^<|^\$\w/.test(text) && template.names.includes(name);
     return names.includes(name) && !mayBeText ? { text, index, value: valueOf(name, list) } : [];
   });
@@ -152,8 +153,10 @@ export function refuseEscapedVariable(source: string, settings: Settings, hasVal
   const escaped = [...rest.matchAll(/\\(?::\{?(\w+)|[^])/g)].find(([, name]) => name && hasValue(name));
   if (!escaped) return;
   const cause = `A backslash is an escape, and a separator only under ${optionName('windowsPathsNoEscape')}.`;
+  // In a constraint such as `(\d+)`, a backslash is no separator.
+  const separated = rest.replace(/\([^()]*\)|\\/g, (found) => (found === '\\' ? '/' : found));
   throw twoReadings(cause, source, start + escaped.index, [
-    ['For a separator', source.slice(0, start) + rest.replace(/\\(?=:\{?\w|[\w.])(?!d[+*{\\)|])/g, '/')],
+    ['For a separator', source.slice(0, start) + separated],
     ['For a colon as text', source.slice(0, start) + rest.replaceAll('\\:', '[:]')],
   ]);
 }

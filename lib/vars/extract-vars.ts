@@ -107,7 +107,7 @@ export function searchOptionsIn(options: object): Record<string, unknown> {
 function isPlainJson(value: unknown): boolean {
   if (typeof value === 'string' || typeof value === 'boolean' || Number.isFinite(value)) return true;
   if (Array.isArray(value)) return value.every(isPlainJson);
-  // That of a plain object has none of its own, whichever realm it is from.
+  // In any realm, the prototype of a plain object is the last of its chain.
   const isPlainObject = isRecord(value) && !Object.getPrototypeOf(Object.getPrototypeOf(value) ?? Object.prototype);
   return isPlainObject && Object.values(value).every((inner) => inner === undefined || isPlainJson(inner));
 }

@@ -123,6 +123,8 @@ function lacksName(path: string, { blank }: Filling, { written }: ParsedPattern,
   const { segment, readings } = blank;
   if (path === '')
     return !readings.some((reading) => reading.every((one) => isSkippable(one) || literalOf(one) === ''));
+  // `path.dirname` gives `.` for no folder, which is all that `:dir*` asks for.
+  if (path === '.' && readings.some((reading) => reading.length > 0 && reading.every(isSkippable))) return false;
   const isFirst = segment === written[0];
   let names = isFirst ? path.replace(START_OF_PATH, '') : path;
   if (names === '') return false;
