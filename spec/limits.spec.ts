@@ -51,6 +51,16 @@ test.each([
     `((all) => all.map((n) => '/a/' + n + '/b').map(rewrite(all.map((n) => ({ from: '/:x/' + n + '/:y', to: n + ':y' })))).at(-1))([...Array(100000).keys()])`,
     '99999b',
   ],
+  [`compile(':a' + '[id]'.repeat(200) + 'x').test('[id]'.repeat(1000))`, false],
+  [`compile('**/:p(*/*|*)/**/:q(*/*|*)/b').test('a/'.repeat(400) + 'c')`, false],
+  [`compile('(a|b)'.repeat(12000))`, 'ERR_PATTERN'],
+  [`compile('('.repeat(20000) + 'a|b' + ')'.repeat(20000))`, 'ERR_PATTERN'],
+  [`compile('-:a?'.repeat(12000))`, 'ERR_PATTERN'],
+  [`compile(':a([0-9]*)/'.repeat(5000))`, 'ERR_PATTERN'],
+  [
+    `findSync('**', { cwd, exclude: [...'abcdefghijklmnopqrstuvwxyz'].map((c) => '[' + c + ']').join('') }).length > 0`,
+    true,
+  ],
   [`findSync('*', { cwd, ignore: '{a,b}'.repeat(40) })`, 'ERR_LIMIT'],
 ])('%s', (expression, expected) => {
   expect(evaluate(expression)).toEqual(expected);

@@ -1,108 +1,189 @@
-// Patterns that are valid and do not say what they seem to. Each gets a warning, whose fix is then tried.
+// Text that can be read in two ways is refused. Each test pastes every spelling that the message offers, and tries it.
 
-import { compile, find, mirror, resolver, rewrite } from '../lib/api';
-import { command } from './support/command';
+import {
+  compile,
+  extractVars,
+  find,
+  findSync,
+  hasMagic,
+  insertValues,
+  mapPathsSync,
+  resolver,
+  rewrite,
+  sync,
+  toRegExp,
+  watch,
+} from '../lib/api';
 import { thrownBy } from './support/outcome';
-import { table } from './support/system';
-import { run } from './support/transfer';
-import { makeTree } from './support/tree';
+import { spellingsOf } from './support/spellings';
+import { refusalOf } from './support/transfer';
+import { afterThisTest, makeTree } from './support/tree';
 
-async function warningsOf(call: (options) => unknown) {
-  const warnings = [];
-  await call({ onWarning: (warning) => warnings.push(warning) });
-  return warnings;
-}
+/** A path or several, in one string. */
+const words = (text: string) => text.split(' ').filter(Boolean);
 
-const fixIn = ({ message }) => /write (\S+?),?(?: |$)/.exec(message)[1];
-const PAGES = ['pages/[id]/a.js', 'pages/[[...all]]/a.js', 'pages/b.js'];
+// The meanings that the message names. Then each pattern, some paths, and the ones that each spelling takes of those.
+const REFUSED: [meanings: string[], rows: [pattern: string, paths: string, ...taken: string[]][]][] = [
+  [
+    ['For a count', 'For the class and then a wildcard'],
+    [
+      [':id([0-9]*)', '12 1OR1 x', '12', '12 1OR1'],
+      [':w([a-z][a-z0-9]*)', 'a a1 a1- 1a', 'a a1', 'a1 a1-'],
+      [':w([^-]*)', 'ab a-b -a', 'ab', 'ab a-b'],
+      ['x:c([A-Z]?)', 'x xA xAb', 'x xA', 'xAb'],
+      [':n([a-z]*|EN)', 'ab a1 EN', 'ab EN', 'ab a1 EN'],
+      [':n([a-z]*|X*)', 'ab a1 X1', 'ab X1', 'ab a1 X1'],
+      [':n(a/[0-9]*)', 'a/12 a/1x', 'a/12', 'a/12 a/1x'],
+      [':a([0-9]*)/:b([a-z]*)', '1/ab 1x/a1', '1/ab', '1/ab 1x/a1'],
+    ],
+  ],
+  [
+    ['For any text inside one segment', 'For the dot itself'],
+    [
+      ['x-:id(.*)', 'x-1 x-.1 x-1/2', 'x-1 x-.1', 'x-.1'],
+      [':a(.*)/x:b(.*)', 'a/xb .a/x.b', 'a/xb', '.a/x.b'],
+      [':k(.{2})', 'ab abc .{2}', 'ab', '.{2}'],
+      [':k(.{2,3})', 'a ab abc abcd .2', 'ab abc', '.2'],
+      [':k(.{1,2}x|b)', 'x ax abx abcx b .1x', 'ax abx b', 'b .1x'],
+      [':k(a.{2,}|b)', 'ax axy axyz a.', 'axy axyz', 'a.'],
+      [':k(.*\\.js)', 'a.js .a.js a.ts', 'a.js', '.a.js'],
+    ],
+  ],
+  [
+    ['For any text inside one segment', 'For the dot itself', 'For any number of segments'],
+    [['/:path(.*)', '/a /.a /a/b', '/a', '/.a', '/a /a/b']],
+  ],
+  [
+    ['For \\d or \\w, with each backslash doubled in JavaScript', 'For the same with no backslash', 'For the letter'],
+    [
+      [':m(dd)', '03 3 dd', '03', '03', 'dd'],
+      [':m(d)', '3 d', '3', '3', 'd'],
+      [':y(d{4})-:n(d+|new)', '2024-12 2024-new 202-12 d{4}-d+', '2024-12 2024-new', '2024-12 2024-new', 'd{4}-d+'],
+      [':day(d{4}/d{1,2})', '2024/3 2024/123 d{4}/d1', '2024/3', '2024/3', 'd{4}/d1'],
+      [':n(dd*)', '123 1a dda', '123', '123', 'dda'],
+      [':v(vd+.d+)', 'v1.20 v1. vd+.d+', 'v1.20', 'v1.20', 'vd+.d+'],
+      [':w(w+)', 'a_1 a-1 w+', 'a_1', 'a_1', 'w+'],
+      [':w([w-]+)', 'a-1 a.1 w-w', 'a-1 w-w', 'a-1 w-w', 'w-w'],
+      [':w([w-]*)', 'a-1 a.1 w-w', 'a-1 w-w', 'a-1 w-w', 'w-w'],
+      [':w([a-cd]{2})', 'a1 ad ag', 'a1', 'a1', 'ad'],
+    ],
+  ],
+  [
+    ['For an optional part', 'For any one character'],
+    [
+      [':f.:ext?', 'a a.b a.bc', 'a a.b a.bc', 'a.bc'],
+      ['a:x(.txt)?', 'a a.txt a.txtx', 'a a.txt', 'a.txtx'],
+      ['y-:m?-:d?', 'y y-1 y-11-22', 'y y-1 y-11-22', 'y-11-22'],
+      ['d/city=:city?/x', 'd/x d/city=a/x d/city=ab/x', 'd/x d/city=a/x d/city=ab/x', 'd/city=ab/x'],
+      ['d/city=:city?', 'd d/city=ab', 'd d/city=ab', 'd/city=ab'],
+      ['city=:city?/x', 'x city=ab/x', 'x city=ab/x', 'city=ab/x'],
+      ['/city=:city?/x', '/x /city=ab/x', '/x /city=ab/x', '/city=ab/x'],
+      ['run_n=:n?.csv', 'run.csv run_n=12.csv', 'run.csv run_n=12.csv', 'run_n=12.csv'],
+    ],
+  ],
+  [['For any one character'], [[':a?:b', 'xy xyz', 'xyz']]],
+  [
+    ['For one of several', 'For text'],
+    [
+      ['*.(t|j)s', 'a.ts a.js a.(t|j)s', 'a.ts a.js', 'a.(t|j)s'],
+      ['/a(.html|.htm)?', '/a /a.htm /a(.html|.htm)x', '/a /a.htm', '/a(.html|.htm)x'],
+      ['/(a/b|:c(\\d+))/x', '/1/x /a/b/x /(a/b|1)/x', '/1/x /a/b/x', '/(a/b|1)/x'],
+      ['/(?:1|2)/x', '/2/x /(a:1|2)/x', '/2/x', '/(a:1|2)/x'],
+      ['/(\\d+|new)', '/12 /new /(d+|new)', '/12 /new', '/(d+|new)'],
+      ['(a,b|c/d)', 'a a,b c/d (a,b|c/d)', 'a,b c/d', '(a,b|c/d)'],
+      ['(a{1,2}|c/d)', 'a2 c/d (a1|c/d)', 'a2 c/d', '(a1|c/d)'],
+      ['(a|b(.*)?).json', 'a.json b.json b.x.json (a|b(.x)y).json', 'a.json b.json b.x.json', '(a|b(.x)y).json'],
+      ['((d/*)|(A|B)).md', 'd/x.md B.md ((d/x)|(A|B)).md', 'd/x.md B.md', '((d/x)|(A|B)).md'],
+      ['t(-d)?.(c|m)js', 't.cjs t-d.mjs t(-d)x.(c|m)js', 't.cjs t-d.mjs', 't(-d)x.(c|m)js'],
+      ['(app)/(a|b)', '(app)/a app/a (app)/(a|b)', '(app)/a', '(app)/(a|b)'],
+    ],
+  ],
+  [
+    ['For a variable between brackets', 'For the class'],
+    [
+      ['app/[:param]/x', 'app/[id]/x app/p/x app/:/x', 'app/[id]/x', 'app/p/x app/:/x'],
+      ['[...:rest]', '[...slug] r', '[...slug]', 'r'],
+      ['[[...:rest]]', '[[...slug]] r]', '[[...slug]]', 'r]'],
+    ],
+  ],
+];
 
-describe('brackets in an exclusion', () => {
-  const ask = (option, source) => (option === '!' ? [['**/*.js', source], {}] : [['**/*.js'], { [option]: source }]);
-
-  test.each([
-    ['!', '!pages/[id]/**', '!pages/\\[id\\]/**', '[id]'],
-    ['!', '![id]', '!**/\\[id\\]/**', '[id]'],
-    ['!', '!pages/[id]/[ab].js', '!pages/\\[id\\]/[ab].js', '[id]'],
-    ['exclude', '[id]', '\\[id\\]', '[id]'],
-    ['exclude', '[[...all]]', '\\[\\[...all\\]\\]', '[[...all]]'],
-    ['ignore', 'pages/[id]', 'pages/\\[id\\]/**', '[id]'],
-    ['ignore', '**/[id]/*.[jt]s', '**/\\[id\\]/*.[jt]s', '[id]'],
-  ])('%s %s is to be written %s', async (option, source, fix, name) => {
-    const cwd = makeTree(PAGES);
-    const search = ([patterns, more], options) => find(patterns, { ...more, ...options, cwd });
-    const warnings = await warningsOf((options) => search(ask(option, source), options));
-    expect(warnings.map((one) => [one.code, fixIn(one)])).toEqual([['WARN_IGNORE', fix]]);
-    const onWarning = jest.fn();
-    const paths = (await search(ask(option, fix), { onWarning })).map(({ path }) => path);
-    expect([paths.sort(), onWarning.mock.calls]).toEqual([PAGES.filter((path) => !path.includes(name)).sort(), []]);
-  });
-
-  test('under windowsPathsNoEscape, the fix has no backslash', async () => {
-    const options = { cwd: makeTree(PAGES), windowsPathsNoEscape: true, nodir: true };
-    const [warning] = await warningsOf((own) => find('**', { ...options, ...own, exclude: '[id]' }));
-    expect(await find('**', { ...options, exclude: fixIn(warning) })).toHaveLength(2);
-  });
-
-  table([['copy pages out'], ['move pages out'], ['link pages out'], ['move pages/** out/']])(
-    '%s warns once',
-    async (line) => {
-      const options = { cwd: makeTree(PAGES), exclude: '[id]' };
-      expect(await warningsOf((own) => run(line, { ...options, ...own }))).toMatchObject([{ code: 'WARN_IGNORE' }]);
-    },
-  );
-
-  test.each([
-    ['mirror', (options) => mirror('pages', 'out', { ...options, exclude: '[id]' })],
-    ['compile', ({ onWarning }) => PAGES.map(compile(['**', '!**/[id]/**'], { onWarning }).match)],
-    ['rewrite', ({ onWarning }) => PAGES.map(rewrite(['**', '!**/[id]/**'], 'out/**', { onWarning }))],
-    ['resolver', (options) => resolver({ '/:f*': 'pages/:f*' }, { ...options, exclude: '[id]' })('/%5Bid%5D/a.js')],
-    ['a route', (options) => resolver({ '/:f*': ['pages/:f*', '!pages/[id]/**'] }, options)('/[id]/a.js')],
-  ])('%s warns', async (_, call) => {
-    const warning = { code: 'WARN_IGNORE', message: expect.stringContaining('\\[id\\]') };
-    expect(await warningsOf((options) => call({ ...options, cwd: makeTree(PAGES) }))).toEqual([warning]);
-  });
-
-  test('the command gives a flag to paste', () => {
-    const { stderr } = command(['find', '--stdin', '**', '--exclude', '[id]'], { input: PAGES.join('\n') });
-    expect(stderr).toMatch(/WARN_IGNORE.*write --exclude '\\\[id\\\]'/);
+describe.each(REFUSED)('%j', (meanings, rows) => {
+  test.each(rows)('%s', (pattern, paths, ...taken) => {
+    const spellings = spellingsOf(() => compile(pattern));
+    expect(Object.keys(spellings)).toEqual(meanings);
+    const pasted = Object.values(spellings);
+    expect(pasted.map((one) => words(paths).filter(compile(one).test))).toEqual(taken.map(words));
+    expect(pasted.map((one) => words(paths).filter((path) => toRegExp(one).test(path)))).toEqual(taken.map(words));
   });
 });
 
 test.each([
-  [['pages/[id]/*', 'pages/b.js'], 'pages/[id]/a.js'],
-  [['pages/[id]/*.[jt]s', 'gone'], 'pages/[id]/a.js'],
-  [['**/[[...all]]/*', 'pages/b.js'], 'pages/[[...all]]/a.js'],
-  [['pages/[:param]/a.js', 'pages/b.js'], 'pages/[id]/a.js'],
-  [['[pq]ages/[id]/[ab].js', 'top.js'], 'pages/[id]/a.js'],
-  [['**.js'], 'pages/b.js'],
-])('in a search for %j, the fix finds %s', async (patterns, path) => {
-  const cwd = makeTree([...PAGES, 'top.js']);
-  const warnings = await warningsOf((options) => find(patterns, { ...options, cwd }));
-  const [warning, ...more] = warnings.filter(({ code }) => code === 'WARN_SYNTAX');
+  ['(a|c/d)', 'a', '(a|c/d)'],
+  ['[:p]', '[id]', 'p'],
+])('under windowsPathsNoEscape, the spellings for %s have no backslash', (pattern, ...paths) => {
+  const options = { windowsPathsNoEscape: true };
+  const pasted = Object.values(spellingsOf(() => compile(pattern, options)));
+  expect(pasted.map((one) => paths.filter(compile(one, options).test))).toEqual(paths.map((path) => [path]));
+});
+
+test('the spellings for an exclusion keep its !', () => {
+  const pasted = Object.values(spellingsOf(() => compile(['*', '!(a)x', '!x(a|b)'])));
+  expect(pasted.map((one) => ['xa', 'x(a|b)'].filter(compile(['*', one]).test))).toEqual([['x(a|b)'], ['xa']]);
+});
+
+test.each([':id([0-9]*)', ':y(.*)', ':y(d{4})', ':f.:ext?', '(a|b)', '[:param]'])(
+  'every call refuses %s, before any work',
+  async (pattern) => {
+    const calls = [
+      () => compile(['a', `!x/${pattern}`]),
+      () => extractVars(pattern),
+      () => hasMagic(pattern),
+      () => toRegExp(pattern),
+      () => insertValues(pattern, {}),
+      () => rewrite(pattern, 'x'),
+      () => resolver({ [`/${pattern}`]: 'x' }),
+      () => sync(pattern),
+      () => findSync(pattern),
+    ];
+    expect(calls.map((call) => thrownBy(call).code)).toEqual(calls.map(() => 'ERR_PATTERN'));
+    expect(await refusalOf(`move ${pattern} out/`, {}, ['1', 'a.bc'])).toMatchObject({ code: 'ERR_PATTERN' });
+  },
+);
+
+test.each([
+  'pages/(group)/*',
+  'pages/\\(a\\|b\\)',
+  'pages/@(a|b)/:n(x|y)',
+  'pages/[a-z:_]*/[[:alpha:]]*.[jt]s',
+  '[(|)]',
+  '[0-9]*',
+  '*.js?',
+  ':a?(x|y)',
+  ':year/:month?/:day?',
+  ':top(pages)?/:rest*',
+  ':u(d|h|m)',
+  ':n(d*)',
+  ':n(add|odd)',
+  ':n(www)',
+  ':n([dhm]+)',
+  ':n([a-z]+-[a-d]{2})',
+  ':n([!-]*)',
+  ':n(v[0-9]*)',
+  ':n(*.*)',
+  ':n(index.*)',
+  ':n(.*rc)',
+  ':n(1.{2,3})',
+  ':n(@(a|dd|b))',
+  ':n(d+(x))',
+  ':n([[:alpha:]]\\+)',
+  ':n([[:alpha:]]+(x))',
+  ':n([[:digit:]])',
+  ':n([[:alpha:]]{a,b})',
+])('%s has one reading, and gets no word', (pattern) => {
   const onWarning = jest.fn();
-  expect(await find(fixIn(warning), { cwd, onWarning })).toContainEqual(expect.objectContaining({ path }));
-  expect([more, onWarning.mock.calls]).toEqual([[], []]);
-});
-
-test.each([
-  ['/(about|about.html)', '/@(about|about.html)', '/about'],
-  ['/a(.html|.htm)?', '/a?(.html|.htm)', '/a'],
-  ['/(a/b|:c(\\d+))/x', '/{a/b,:c(\\d+)}/x', '/1/x'],
-  ['/(?:en|fr)/x', '/@(en|fr)/x', '/fr/x'],
-  ['/(\\d+|new)', '/:name(\\d+|new)', '/12'],
-  ['/(a,b|c/d)', '/{a\\,b,c/d}', '/a,b'],
-  ['**.page.tsx', '**/*.page.tsx', 'a/b.page.tsx'],
-  ['app/[:param]/x', 'app/\\[:param\\]/x', 'app/[id]/x'],
-  ['app/[...:rest]', 'app/\\[...:rest\\]', 'app/[...slug]'],
-  ['d/city=:city?/x', 'd{/city=:city,}/x', 'd/x'],
-  ['d/city=:city?', 'd{/city=:city,}', 'd'],
-  ['city=:city?/x', '{city=:city/,}x', 'x'],
-  ['/city=:city?/x', '/{city=:city/,}x', '/x'],
-  ['run_n=:n?.csv', 'run{_n=:n,}.csv', 'run.csv'],
-])('%s is to be written %s, which matches %s', async (pattern, fix, path) => {
-  const warnings = await warningsOf((options) => compile(pattern, options));
-  expect(warnings.map((one) => [one.code, fixIn(one)])).toEqual([['WARN_SYNTAX', fix]]);
-  expect(await warningsOf((options) => expect(compile(fix, options).test(path)).toBe(true))).toEqual([]);
+  findSync(['**', pattern], { cwd: makeTree(['pages/[id]/a.js']), onWarning });
+  expect(onWarning).not.toHaveBeenCalled();
 });
 
 test.each([
@@ -112,30 +193,106 @@ test.each([
   [':my_run_S:n_L:lane_001', ':{my_run}_S:{n}_L:{lane}_001', 'a_S1_L2_001'],
   [':id_:file_name', ':{id}_:file_name', '1_a'],
 ])('%s is refused with the fix %s, which matches %s', (pattern, fix, path) => {
-  expect(fixIn(thrownBy(() => compile(pattern)))).toBe(fix);
+  expect(Object.values(spellingsOf(() => compile(pattern)))).toEqual([fix]);
   expect(compile(fix).test(path)).toBe(true);
 });
 
+describe('in to', () => {
+  const value = (result: string, text: string) => ({ 'For the value': result, 'For text': text });
+
+  // From, to, a path, and the new path by each spelling.
+  test.each([
+    [':a-:b.js', '$2/$1.ts', 'x-y.js', value('y/x.ts', '$2/$1.ts')],
+    [':a*.js', 'o/$1.ts', 'x/y.js', value('o/x/y.ts', 'o/$1.ts')],
+    ['*.js', '$1.ts', 'x.js', { 'For text': '$1.ts' }],
+    [':n', 'o/{n}.js', 'x', value('o/x.js', 'o/{n}.js')],
+    [':n+', 'o/{n}', 'x/y', value('o/x/y', 'o/{n}')],
+    [':n', '{{n}}/{{ n }}/${n}', 'x', value('x/x/x', '{{n}}/{{ n }}/${n}')],
+    [':n', '[n]/<n>/$n', 'x', value('x/x/x', '[n]/<n>/$n')],
+    [':f.:e', ':f.:e?', 'a.b', { 'For an optional part': 'a.b', 'For the ? as text': 'a.b?' }],
+    [':n', ':{n|replace(\\s,-)}', 'a b\\s', { 'For each space': 'a-b\\s', 'For that very text': 'a b-' }],
+    [':n', ':{n|replace(.*,-)}', 'a.*', { 'For that very text': 'a-' }],
+    [
+      ':n',
+      ':{n|replace(^\\d+-,)}',
+      '1-a^\\d+-',
+      { 'To take it off the start of each segment': 'a^\\d+-', 'For that very text': '1-a' },
+    ],
+    [
+      ':n',
+      ':{n|replace([0-9]+,)}',
+      '1a[0-9]+',
+      { 'To take it off the start of each segment': 'a[0-9]+', 'For that very text': '1a' },
+    ],
+  ])('from %s, %s is refused', (from, to, path, results) => {
+    const options = { platform: 'linux' } as const;
+    const spellings = Object.entries(spellingsOf(() => rewrite(from, to, options)));
+    const pasted = spellings.map(([meaning, one]) => [meaning, rewrite(from, one, options)(path)]);
+    expect(Object.fromEntries(pasted)).toEqual(results);
+  });
+
+  test.each([
+    ['strip([0-9]*)', '12ab', ['ab', '12ab']],
+    ['drop(.*)', '.a/b', [undefined, 'b']],
+  ])('the constraint of %s is refused, with the filter to write', (filter, path, results) => {
+    const pasted = Object.values(spellingsOf(() => rewrite(':n+', `o/:{n|${filter}}*`)));
+    const moved = pasted.map((one) => rewrite(':n+', `o/:{n|${one}}*`, { dot: true })(path));
+    expect(moved).toEqual(results.map((result) => (result ? `o/${result}` : 'o')));
+  });
+
+  test('the hash of webpack is refused', () => {
+    const cwd = makeTree(['a.js']);
+    const pasted = Object.values(spellingsOf(() => mapPathsSync(':n.js', ':n.[contenthash:8].js', { cwd })));
+    expect(pasted.map((one) => mapPathsSync(':n.js', one, { cwd })[0].to)).toEqual([
+      expect.stringMatching(/^a\.[\da-f]{8}\.js$/),
+      'a.[contenthash:8].js',
+    ]);
+  });
+
+  test.each([
+    ['a', '$1.ts', '$1.ts'],
+    [':n', 'price-$10/:n', 'price-$10/a'],
+    [':n', '{other}/$other/:n', '{other}/$other/a'],
+    [':n', 'routes/$n/:n', 'routes/$n/a'],
+    [':n', '[hash]/:n', '[hash]/a'],
+    [':n', ':{n|replace([,_)}', 'a'],
+  ])('from %s, %s is text', (from, to, result) => {
+    expect(rewrite(from, to)('a')).toBe(result);
+  });
+});
+
+// The template, the options, and the path by each spelling.
 test.each([
-  ['pages/(group)/*'],
-  ['pages/\\(a\\|b\\)'],
-  ['pages/@(a|b)/:n(x|y)'],
-  ['pages/[a-z:_]*/[[:alpha:]]*.[jt]s'],
-  ['pages/[Bb].js'],
-  ['pages/[xy]/*'],
-  ['pages/\\[id\\]/*'],
-  ['pages/[[]id]/*'],
-  ['!**/*.[oa]'],
-  ['!pages/\\[id\\]/**'],
-  [':pkg/:dir*/:name.:ext'],
-  [':dir*/:name'],
-  [':a*/\\[id\\]/:b*'],
-  ['**/:name+'],
-  [':year/:month?/:day?'],
-  [':top(pages)?/:rest*'],
-])('%s gets no warning', async (pattern) => {
-  const cwd = makeTree(PAGES);
-  expect(await warningsOf((options) => find(['**', pattern], { ...options, cwd }))).toEqual([]);
+  ['o/:f.:m?', {}, { 'For an optional part': 'o/a.b', 'For the ? as text': 'o/a.b?' }],
+  ['out\\:m', { platform: 'win32' }, { 'For a separator': 'out/b', 'For a colon as text': 'out:m' }],
+  ['..\\d\\@s\\:m', { platform: 'win32' }, { 'For a separator': '../d/@s/b', 'For a colon as text': '..d@s:m' }],
+  ['o\\:m(\\w)', { platform: 'win32' }, { 'For a separator': 'o/b', 'For a colon as text': 'o:m(w)' }],
+  ['C:\\o/x\\:m', {}, { 'For a separator': 'C:/o/x/b', 'For a colon as text': 'C:/o/x:m' }],
+] as const)('insertValues refuses %s with %j', (template, options, results) => {
+  const fill = (one: string) => insertValues(one, { f: 'a', m: 'b' }, options);
+  const spellings = Object.entries(spellingsOf(() => fill(template)));
+  expect(Object.fromEntries(spellings.map(([meaning, one]) => [meaning, fill(one)]))).toEqual(results);
+});
+
+test('a watch of a folder is refused, with the pattern for what is in it', async () => {
+  const cwd = makeTree(['src/a']);
+  const first = async (pattern: string) => {
+    const watcher = watch(pattern, { cwd, initial: true, nodir: true });
+    afterThisTest(() => watcher.close());
+    for await (const { path } of watcher) return path;
+  };
+  const pasted = await first('src').catch(({ message }) => [...message.matchAll(/write (\S+)$/gm)]);
+  expect(await first(pasted[0][1])).toBe('src/a');
+});
+
+test('in a search for **.js, the spelling for any depth finds what was missed', async () => {
+  const [cwd, onWarning] = [makeTree(['top.js', 'pages/b.js']), jest.fn()];
+  await find('**.js', { cwd, onWarning });
+  const [[{ code, message }], ...more] = onWarning.mock.calls;
+  expect([code, more]).toEqual(['WARN_SYNTAX', []]);
+  const [, ...pasted] = /write (\S+) and for one folder, (\S+)$/.exec(message);
+  const found = pasted.map((one) => findSync(one, { cwd, onWarning }).map(({ path }) => path));
+  expect([found, onWarning.mock.calls.length]).toEqual([[['pages/b.js', 'top.js'], ['top.js']], 1]);
 });
 
 test.each([
@@ -147,49 +304,10 @@ test.each([
     (options) => resolver({ [pattern]: 'x/:file*' }, options)(path),
   ];
   for (const call of calls) {
-    expect(await warningsOf(call)).toEqual([{ code: 'WARN_SPLIT', message: expect.stringContaining('shortest') }]);
-    expect(await warningsOf((options) => call({ ...options, split: 'longest' }))).toEqual([]);
+    const onWarning = jest.fn();
+    for (const split of [undefined, 'longest']) await call({ onWarning, split });
+    expect(onWarning.mock.calls).toEqual([[{ code: 'WARN_SPLIT', message: expect.stringContaining('shortest') }]]);
   }
-});
-
-const LINKED = { 'mods/a/public/x.css': '', 'real/public/y.css': '', 'mods/b': '-> ../real' };
-
-table([
-  ['mods/:m+/public/:f.css', {}, LINKED, ['WARN_LINK']],
-  ['mods/:m+/public/:f.css', { follow: true }, LINKED, []],
-  ['mods/:m+/public/:f.css', { follow: false }, LINKED, []],
-  ['mods/:m/public/:f.css', {}, LINKED, []],
-])('from %s with %j in %j, copy and mirror give %j', async (from, more, tree, codes) => {
-  for (const call of [
-    (options) => run(`copy ${from} out/:f.css`, options),
-    (options) => mirror(from, 'out/:f.css', options),
-  ]) {
-    const warnings = await warningsOf((options) => call({ ...options, ...more, cwd: makeTree(tree) }));
-    expect(warnings).toEqual(codes.map((code) => ({ code, message: expect.stringContaining('follow: true') })));
-  }
-});
-
-test.each([
-  [{}, null, ['WARN_LEFT_OUT']],
-  [{ dot: false }, null, []],
-  [{ dot: true }, '/new/.well-known/x', []],
-])('under url with %j, a dot gives %j and %j', async (more, result, codes) => {
-  const warnings = await warningsOf((options) => {
-    const moved = rewrite('/:p*', '/new/:p*', { url: true, ...more, ...options });
-    expect(['/.well-known/x', '/.well-known/x'].map(moved)).toEqual([result, result]);
-  });
-  expect(warnings).toEqual(codes.map((code) => ({ code, message: expect.stringContaining('dot: true') })));
-});
-
-test.each([
-  [['o/:n', '!o/a'], ['WARN_IGNORE']],
-  [['o/:n', '!o/c'], []],
-  [['!o/a', 'o/:n'], []],
-])('expand of %j gives all paths, with %j', async (patterns, codes) => {
-  const warnings = await warningsOf((options) =>
-    expect(compile(patterns, options).expand({ n: ['a', 'b', 'a'] })).toEqual(['o/a', 'o/b', 'o/a']),
-  );
-  expect(warnings.map(({ code }) => code)).toEqual(codes);
 });
 
 test.each([

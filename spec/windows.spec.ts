@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { compile, escape, findSync, rewrite } from '../lib/api';
+import { compile, escape, findSync, insertValues, rewrite } from '../lib/api';
 import { command } from './support/command';
 import { needs } from './support/system';
 import { refusalOf } from './support/transfer';
@@ -23,6 +23,12 @@ onWindows.each(['what?', 'con', 'NUL.txt', 'a.', 'Artist ', 'a:b', 'Artist /song
     expect(rewrite('a', to)('a')).toBe(`out/${name}`);
   },
 );
+
+onWindows('insertValues takes a template that path.join has made', () => {
+  const root = makeTree();
+  expect(insertValues(`${join(root, 'out')}/:m`, { m: 'a' })).toBe(`${root}/out/a`);
+  expect(() => insertValues(join('out', ':m'), { m: 'a' })).toThrow('windowsPathsNoEscape');
+});
 
 onWindows.each(WALKS)('%s starts from a \\\\?\\ path', (_, walk) => {
   const cwd = `\\\\?\\${join(makeTree(['a/b']))}`;

@@ -35,6 +35,11 @@ test('the values come from the last pattern that matches', () => {
   ]);
 });
 
+test('where leaves the patterns alone that do not have its variable', () => {
+  const { test } = compile(['a{_:run,}.nii', 'b.nii'], { where: { run: 2 } });
+  expect(['a.nii', 'a_2.nii', 'a_3.nii', 'b.nii'].filter(test)).toEqual(['a_2.nii', 'b.nii']);
+});
+
 test('filter looks at each path once for each pattern at most', () => {
   const accept = jest.fn(() => true);
   const paths = Array.from({ length: 5000 }, (_, index) => `f${index}`);
@@ -52,6 +57,8 @@ test.each([
   ['docs/:lang?/:page?', 'docs{/*,}{/*,}'],
   ['/:lang?/:page?', '/{*/,}{*,}'],
   ['pages/:route*.tsx', 'pages/**/*.tsx'],
+  ['pages/:route+.tsx', 'pages/**/*.tsx'],
+  ['pages/[id]/:f', 'pages/[id]/*'],
   ['*:a', '*'],
   [':y(\\d{2})-:n(a|\\d{2,5})', '@([0-9][0-9])-@(a|+([0-9]))'],
   ['nm/:pkg(@*/*|[!@]*)', 'nm/{@*/*,[!@]*}'],
@@ -90,7 +97,7 @@ test.each([
   [':d/:d/*', 'a/b', false],
   [['**', '!**/node_modules/**'], 'a/node_modules', false],
   [['**', '!**/node_modules/**', '**/node_modules/keep'], 'a/node_modules', true],
-  [['**/.env', '!a/**'], 'a', true],
+  [['**/.env', '!a/**'], 'a', false],
 ])('%j could match below %j: %s', (patterns, folder, expected) => {
   expect(compile(patterns).couldContain(folder)).toBe(expected);
 });

@@ -21,7 +21,14 @@ test.each([
   ['[a-z]+|[0-9]*x', ['ab', 'x', '12x'], ['1ax']],
   ['\\d?[[:alpha:]]{2,}', ['1éa', 'abc'], ['11ab', 'a']],
   ['\\.\\w+|é\\d', ['.env', 'é1', 'e\u03011'], ['env']],
-  ['[a-z]*', ['a1.'], ['1']],
+  ['@([a-z])*', ['a1.'], ['1']],
+  ['[!a]*', ['ba'], ['ab']],
+  ['[\\w-]*', ['a-b'], ['w.b']],
+  ['[[:digit:]]+', ['12'], ['1+']],
+  ['[[:digit:]]{2,3}', ['123'], ['12345']],
+  ['[[:alpha:]]{2,3}|x', ['abc', 'x'], ['abcd']],
+  ['v[[:alnum:]_-]{2,}', ['va_1'], ['va']],
+  ['\\d+|[a-z]*', ['12', 'ab'], ['a1']],
 ])('(%s) takes %j and not %j', (constraint, taken, others) => {
   const pattern = `:n(${constraint})`;
   for (const value of [...taken, ...others]) {

@@ -40,7 +40,7 @@ test.each([
 test('default fills an empty value and an absent one', () => {
   expect(rewrite(':lang?/:n.md', ':{lang|default(en)}/:n')('a.md')).toBe('en/a');
   expect(rewrite('{:lang/,}:n.md', ':{lang|default(en)}/:n')('a.md')).toBe('en/a');
-  expect(insertValues(':{lang|default(en)}/:{n|lower}', {})).toBe('en/:{n|lower}');
+  expect(insertValues(':{lang|default(en)}/:{n|lower}', {}, { partial: true })).toBe('en/:{n|lower}');
 });
 
 test('your own filters get their arguments', () => {
@@ -120,13 +120,4 @@ test.each([
 ])('%s is refused at %i', (to, index, part) => {
   const error = { code: 'ERR_PATTERN', pattern: to, index, message: expect.stringContaining(part) };
   expect(thrownBy(() => rewrite(':n', to))).toMatchObject(error);
-});
-
-test('replace with a pattern in it names strip', () => {
-  const onWarning = jest.fn();
-  rewrite(':p+', ':{p|replace(^\\d+-,)}+', { onWarning });
-  insertValues(':{p|replace(\\d+-,)}', { p: 'a' }, { onWarning });
-  rewrite(':p+', ':{p|replace([,_)}+', { onWarning });
-  const warning = { code: 'WARN_SYNTAX', message: expect.stringMatching(/write strip\(\\d\+-\)$/) };
-  expect(onWarning.mock.calls).toEqual([[warning], [warning]]);
 });

@@ -17,6 +17,9 @@ test.each([
   ['/srv/:a', { a: 'x' }, '/srv/x'],
   ['https://host/:page', { page: 'x' }, 'https://host/x'],
   ['{:a.js,x/:b.ts}', { b: 'q' }, 'x/q.ts'],
+  ['app/[id]/:m', { m: 'a' }, 'app/[id]/a'],
+  [':n{,.min}.js', { n: 'a' }, 'a.js'],
+  [':n+.js', { n: 'a/b' }, 'a/b.js'],
   ['{:a,:a/:b}', { a: 'p', b: 'q' }, 'p/q'],
 ])('%j with %j is %j', (pattern, params, path) => {
   expect(compile(pattern).format(params)).toBe(path);
@@ -46,6 +49,8 @@ test.each(
     [':pkg(@*/*|[!@]*)', { pkg: '@s/..' }, '. or .. segment'],
     ['*/:a', { a: 'x' }, 'A wildcard has no name'],
     [':a', { a: 'x' }, 'where option', { where: { a: 'y' } }],
+    [['o/:n+', '!o/a'], { n: 'a/b' }, '"!o/a" leaves that out'],
+    ['a{_:run,}', {}, 'lacks a variable', { where: { run: 2 } }],
     ['out/:a', { a: '..\\x' }, 'backslash', { platform: 'win32' }],
     [':a/x', { a: 'C:' }, 'drive', { platform: 'win32' }],
   ].map(([pattern, params, reason, options]) => [pattern, params, reason, options]),
@@ -61,4 +66,20 @@ test.each([
   [{ a: [], b: [1] }, []],
 ])('expand(%j) is %j', (values, paths) => {
   expect(compile(':a/:b*').expand(values)).toEqual(paths);
+});
+
+test.each([
+  [':n.{png,webp}', ['a.png', 'a.webp', 'b.png', 'b.webp']],
+  ['{x,y}/:n{-:v,}', ['x/a', 'y/a', 'x/b', 'y/b']],
+  [['o/:n', '!o/a'], ['o/b']],
+  [
+    ['!o/a', 'o/:n'],
+    ['o/a', 'o/b'],
+  ],
+  [
+    [':n.{png,webp}', '!a.png'],
+    ['a.webp', 'b.png', 'b.webp'],
+  ],
+])('%j expands to %j', (patterns, paths) => {
+  expect(compile(patterns).expand({ n: ['a', 'b'] })).toEqual(paths);
 });

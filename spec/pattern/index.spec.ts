@@ -25,12 +25,16 @@ test('a list gives what its patterns give one by one', () => {
         const options = { ...flags, ...extra };
         const sources = all.map(([sign, { pattern }]) => sign + (root || './') + pattern);
         const list = compile(sources, options);
-        const each = sources.map((source) => compile(source.replace(/^!/, ''), options));
+        // An exclusion matches nothing by itself, so each is tried after each earlier pattern alone.
+        const exclusionsAfter = (place: number) => sources.slice(place + 1).filter((one) => one.startsWith('!'));
+        const each = sources.map((source) => compile(source, options));
+        const takes = (source: string, place: number, path: string) =>
+          each[place].test(path) && exclusionsAfter(place).every((one) => compile([source, one], options).test(path));
         for (const path of all.map(([, one]) => root + write(one.path))) {
-          const last = each.findLastIndex((one) => one.test(path));
-          const place = all[last]?.[0] === '' ? last : -1;
+          const place = sources.findLastIndex((source, index) => takes(source, index, path));
+          const params = place < 0 ? null : compile([sources[place], ...exclusionsAfter(place)], options).match(path);
           matches.add(place >= 0);
-          expect([list.which(path), list.match(path)]).toEqual([place, each[place]?.match(path) ?? null]);
+          expect([list.which(path), list.match(path)]).toEqual([place, params]);
           const folders = path.split('/').map((_, depth, names) => names.slice(0, depth).join('/'));
           if (place >= 0) expect(folders.filter((folder) => folder && !list.couldContain(folder))).toEqual([]);
         }

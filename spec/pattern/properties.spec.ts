@@ -1,8 +1,26 @@
 import fc from 'fast-check';
 import { braceExpand, minimatch } from 'minimatch';
-import { compile, escape, extractVars, NamedGlobError, toRegExp, unescape } from '../../lib/portable';
+import {
+  compile,
+  escape,
+  extractVars,
+  insertValues,
+  NamedGlobError,
+  rewrite,
+  toRegExp,
+  unescape,
+} from '../../lib/portable';
 import { hasShortcut, matchBothWays } from '../support/general';
-import { anyCase, matchOptions, namedCase, plainCase, runs, simpleCase, tally } from '../support/generators';
+import {
+  anyCase,
+  matchOptions,
+  namedCase,
+  plainCase,
+  runs,
+  simpleCase,
+  tally,
+  withOwnTexts,
+} from '../support/generators';
 
 test('toRegExp agrees with match, values included', () => {
   const matches = tally();
@@ -39,7 +57,7 @@ test('a pattern without variables agrees with minimatch', () => {
       // minimatch lets a dot file through after !(…), which bash and the dot rule do not.
       fc.pre(options.dot || !pattern.includes('!(') || !/(^|\/)\./.test(path));
       // A last globstar may take nothing here, as on disk. minimatch needs a slash on the path for that.
-      const agrees = (form, glob) => minimatch(form, glob, { ...options, nonegate: true });
+      const agrees = (form, glob) => minimatch(form, withOwnTexts(glob), { ...options, nonegate: true });
       const open = braceExpand(pattern).filter((alternative) => alternative.endsWith('/**'));
       const expected = agrees(path, pattern) || open.some((alternative) => agrees(`${path}/`, alternative));
       matches.add(expected);
@@ -48,6 +66,25 @@ test('a pattern without variables agrees with minimatch', () => {
     runs(3000),
   );
   expect(matches.share()).toBeGreaterThan(0.3);
+});
+
+// The difference, a pattern, a path, and whether it matches here. In minimatch it is the other way round.
+test.each([
+  ['a class also matches its own text', 'pages/[id]/*', 'pages/[id]/a', true],
+  ['so do the brackets of Next.js', '[[...slug]]', '[[...slug]]', true],
+  ['a last globstar may take nothing', 'a/**', 'a', true],
+  ['a colon starts a variable', ':name', 'a', true],
+  ['an exclusion matches nothing by itself', '!a', 'b', false],
+])('unlike in minimatch, %s', (_, pattern, path, matches) => {
+  expect([compile(pattern).test(path), minimatch(path, pattern)]).toEqual([matches, !matches]);
+});
+
+test.each([
+  ['(a|b)', '(a|b)'],
+  ['[:param]', 'p'],
+])('%s is refused, though minimatch takes %s for it', (pattern, path) => {
+  expect(minimatch(path, pattern)).toBe(true);
+  expect(() => compile(pattern)).toThrow(NamedGlobError);
 });
 
 test('the shortcut agrees with the general matcher, however a path is written', () => {
@@ -124,7 +161,19 @@ test('couldContain is true for every folder above a match', () => {
   expect(matches.share()).toBeGreaterThan(0.2);
 });
 
-const SYNTAX = [...':{}()[]*+?@!|,./\\-^$ab1_ é\n\0😀', '\ud800', ':a', ':{b}', '**', '..', '[:alpha:]', '1..3', ':c('];
+const SYNTAX = [
+  ...':{}()[]*+?@!|,./\\-^$ab1_ é\n\0😀',
+  '\ud800',
+  ':a',
+  ':{b}',
+  '**',
+  '..',
+  '[:alpha:]',
+  '1..3',
+  ':c(',
+  '$a',
+  '<a>',
+];
 const noise = (parts: string[]) =>
   fc.array(fc.constantFrom(...parts), { maxLength: 14, size: 'max' }).map((list) => list.join(''));
 
@@ -155,17 +204,22 @@ test('any string compiles, or throws an error of the package that points into it
   expect(compiled.share()).toBeGreaterThan(0.3);
 });
 
-test.each([false, true])('escape(name) matches exactly that name, with windowsPathsNoEscape: %s', (noEscape) => {
-  const options = { windowsPathsNoEscape: noEscape, platform: 'linux' as const };
-  const allowed = SYNTAX.filter((part) => part !== '/' && part !== '\0' && !(noEscape && part === '\\'));
-  const fileName = noise(allowed).filter((name) => !/^\.{0,2}$/.test(name));
-  fc.assert(
-    fc.property(fileName, fileName, (name, other) => {
-      const pattern = compile(escape(name, options), options);
-      expect(pattern.match(name)).toEqual({});
-      for (const near of [other, name.slice(1), `${name}a`]) expect(pattern.test(near)).toBe(near === name);
-      expect(unescape(escape(name, options), options)).toBe(name);
-    }),
-    runs(2000),
-  );
-});
+test.each([false, true])(
+  'escape(name) matches exactly that name, and is text in a template, with windowsPathsNoEscape: %s',
+  (noEscape) => {
+    const options = { windowsPathsNoEscape: noEscape, platform: 'linux' as const };
+    const allowed = SYNTAX.filter((part) => part !== '/' && part !== '\0' && !(noEscape && part === '\\'));
+    const fileName = noise(allowed).filter((name) => !/^\.{0,2}$/.test(name));
+    fc.assert(
+      fc.property(fileName, fileName, (name, other) => {
+        const pattern = compile(escape(name, options), options);
+        expect(pattern.match(name)).toEqual({});
+        for (const near of [other, name.slice(1), `${name}a`]) expect(pattern.test(near)).toBe(near === name);
+        expect(unescape(escape(name, options), options)).toBe(name);
+        expect(rewrite(':a', escape(name, options), options)('x')).toBe(name);
+        expect(insertValues(escape(name, options), { a: 'x' }, options)).toBe(name);
+      }),
+      runs(2000),
+    );
+  },
+);

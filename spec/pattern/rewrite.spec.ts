@@ -16,7 +16,16 @@ test.each([
   [':lang?/:n.md', ':n-:lang?.html', 'a.md', 'a-.html'],
   ['/blog/:post*{/,}', '/news/:post*{/,}', '/blog/2024/a/', '/news/2024/a/'],
   ['/blog/:post*{/,}', '/news/:post*{/,}', '/blog/2024/a', '/news/2024/a'],
-  ['in/:a', 'out/:a+.html', 'in/x', 'out/x+.html'],
+  ['in/:a', 'out/:a+.html', 'in/x', 'out/x.html'],
+  ['in/:a', 'out/:a+build', 'in/x', 'out/x+build'],
+  ['in/:a', 'out/:a?.html', 'in/x', 'out/x.html'],
+  [':n:m(.min|).js', 'o/:n:m.js', 'a.js', 'o/a.js'],
+  [':d*/:n', 'o/:d*-:n', 'a', 'o/-a'],
+  [':m', 'app/[id]/[x]/[[...all]]/:m', 'a', 'app/[id]/[x]/[[...all]]/a'],
+  [':m', ':m[.]js', 'a', 'a.js'],
+  ['[id]/:m', 'o/[id]/:m', '[id]/a', 'o/[id]/a'],
+  ['[ab]/:m', 'o/[ab]/:m', 'b/a', 'o/b/a'],
+  [':n{,.min}.js', ':n/x{,.min}.js', 'a.min.js', 'a/x.min.js'],
   ['nm/:pkg(@*/*|[!@]*)/x', 'out/:pkg.js', 'nm/@s/ui/x', 'out/@s/ui.js'],
   ['*/:n-*.txt', ':n/*-*', 'a/b-c.txt', 'b/a-c'],
   ['src/**/*.ts', 'flat/*.js', 'src/a/b.ts', 'flat/b.js'],
@@ -41,6 +50,7 @@ test.each([
 test.each([
   [':a-:b.txt', 'out/:b/:a', 'x-...txt'],
   [':a*', 'out/:a', 'x/y'],
+  [':n:m(.min|).js', 'o/:m/:n', 'a.js'],
   [':a', () => undefined, 'x'],
 ])('%j to %p has no new path for %j', (from, to, path) => {
   const error = thrownBy(() => rewrite(from, to)(path));

@@ -33,6 +33,17 @@ function cutsOf(pieces: Piece[], text: string): string[][] {
     .flatMap((start) => cutsOf(pieces.slice(1), text.slice(start.length)).map((rest) => [start, ...rest]));
 }
 
+/** Whether the constraint with slashes could have taken the `a` that the piece before it ends in. */
+function leavesItsStart(pieces: Piece[], cut: string[], cuts: string[][]) {
+  return pieces.some(([source], index) => {
+    if (!source.includes('(a/*') || !/^:N[*+?]/.test(pieces[index - 1]?.[0])) return false;
+    const isLonger = (other: string[]) => other[index].length > cut[index].length;
+    const isElseSame = (other: string[]) =>
+      other.every((text, at) => at === index || at === index - 1 || text === cut[at]);
+    return cuts.some((other) => isLonger(other) && isElseSame(other));
+  });
+}
+
 test('each split is the first or the last of all that are possible', () => {
   const ambiguous = tally();
   const name = fc
@@ -68,7 +79,7 @@ test('each split is the first or the last of all that are possible', () => {
       ambiguous.add(cuts.length > 1);
       for (const [split, cut] of [
         ['shortest', cuts[0]],
-        ['longest', cuts.at(-1)],
+        ['longest', cuts.findLast((cut) => !leavesItsStart(pieces, cut, cuts))],
       ] as const) {
         const found = toRegExp(source, { split }).exec(names.join('/'));
         expect([compile(source, { split }).match(names.join('/')), found && { ...found.groups }]).toEqual([

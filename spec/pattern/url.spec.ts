@@ -56,10 +56,17 @@ test.each([
   expect(rewrite(from, to, { url: true })(input)).toBe(expected);
 });
 
-test.each(['old/a', '/old/%', '/old/a%2Fb', '/old/a\\b', '/old/%00', '/old/../old/a', '/old/%2e', '/old/.env'])(
+test.each(['old/a', '/old/%', '/old/a%2Fb', '/old/a\\b', '/old/%00', '/old/../old/a', '/old/%2e'])(
   '%j, which the resolver refuses, gives null',
   (input) => expect(rewrite(...OLD, { url: true })(input)).toBeNull(),
 );
+
+test.each([
+  [undefined, '/new/.well-known/x'],
+  [false, null],
+])('with dot: %s, a dot file goes to %j', (dot, result) => {
+  expect(rewrite(...OLD, { url: true, dot })('/old/.well-known/x')).toBe(result);
+});
 
 test('a function gets decoded values, and its result is encoded', () => {
   const moved = rewrite('/:a', ({ a }) => `https://b.test/${a.length}/${a}`, { url: true });
@@ -122,7 +129,7 @@ describe('map --stdin --url', () => {
 
   test('names a URL whose values cannot fill TO, and no other cause', () => {
     const { status, stderr } = command(['map', '/:a-:b', '/:a/:b', '--stdin', '--url'], { input: '/x-..\n' });
-    expect([status, stderr]).toEqual([1, expect.stringMatching(/^.*WARN_LEFT_OUT.*cannot fill.*\n$/)]);
+    expect([status, stderr]).toEqual([1, expect.stringMatching(/^.*WARN_NO_MATCH.*cannot fill.*\n$/)]);
   });
 
   test('looks for the cause of no match in the path of a URL', () => {

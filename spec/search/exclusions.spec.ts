@@ -91,20 +91,14 @@ describe.each(WALKS)('%s', (_, walk) => {
 
   test.each([
     [{ has: ['run'] }, ['r-02.nii', 'r-2.nii', 'r-10.nii']],
-    [{ where: { run: 2 } }, ['r-02.nii', 'r-2.nii', 'r.nii']],
+    [{ where: { run: 2 } }, ['r-02.nii', 'r-2.nii']],
+    [{ where: { run: [2, ''] } }, ['r-02.nii', 'r-2.nii', 'r.nii']],
     [{ where: { run: [2] }, has: ['run'] }, ['r-02.nii', 'r-2.nii']],
     [{ where: { run: '2' }, has: ['run'] }, ['r-2.nii']],
   ])('an optional part with %j', (options, expected) => {
     const cwd = makeTree(['r.nii', 'r-2.nii', 'r-02.nii', 'r-10.nii']);
     expect(search('r{-:run,}.nii', { ...options, sort: 'natural', cwd })).toEqual(expected);
   });
-});
-
-test.each(['exclude', 'gitignore', 'has', 'sort'])("the search API lets a caller's own %s pass", (name) => {
-  const [cwd, onWarning] = [makeTree(['a']), jest.fn()];
-  expect(sync(':n', { cwd, [name]: 7, onWarning }).paths).toEqual(['a']);
-  expect(onWarning.mock.calls).toEqual([[{ code: 'WARN_OPTION', message: expect.stringContaining(name) }]]);
-  expect(() => findSync(':n', { cwd, [name]: 7 })).toThrow(`${name} must be`);
 });
 
 needs('git', 'a disk that tells case apart')('gitignore agrees with git', () => {

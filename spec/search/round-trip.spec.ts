@@ -38,12 +38,12 @@ needs('names that Windows forbids', 'a disk that tells case apart')(
         }
         const cwd = makeTree(treeOf([path, ...more].map((one) => [one, ''])));
         const { paths, values } = throughJson(extractValuesSync(search, { ...options, cwd }));
-        const filled = (partial) => values.map((own) => insertValues(pattern, own, { ...search.options, partial }));
+        const filled = (more) => values.map((own) => insertValues(pattern, own, more));
         const files = (all) => all.map((one) => fileOf(one, options.nocase));
         found.add(paths.length);
-        expect(files(filled(false))).toEqual(files(paths));
-        if (!/\\[^d]|\[.\]/.test(pattern)) expect(files(filled(undefined))).toEqual(files(paths));
-        for (const [index, exact] of filled(true).entries()) {
+        // Only a pattern that was read with options needs any.
+        expect(files(filled(search.options))).toEqual(files(paths));
+        for (const [index, exact] of filled({ ...search.options, partial: true }).entries()) {
           const again = sync(exact, { ...search.options, nocase: options.nocase, cwd }).paths;
           expect(new Set(files(again))).toEqual(new Set([fileOf(paths[index], options.nocase)]));
         }
@@ -63,8 +63,8 @@ test('filling in steps with partial: true gives what one step gives', () => {
       fc.pre(glues.join('') !== '{,}');
       const filters = { same: (text) => text };
       const half = insertValues(template, aFirst ? { a } : { b }, { filters, partial: true });
-      const whole = insertValues(template, { a, b }, { filters, partial: false });
-      expect(insertValues(half, aFirst ? { b } : { a }, { filters, partial: false })).toBe(whole);
+      const whole = insertValues(template, { a, b }, { filters });
+      expect(insertValues(half, aFirst ? { b } : { a }, { filters })).toBe(whole);
       expect(compile(insertValues(template, { a, b }, { filters, partial: true })).format({})).toBe(whole);
     }),
     runs(2000),
@@ -81,7 +81,11 @@ table([
   [['a/a'], ':n/:n', { ':n': 'a' }],
   [['a/b/c#1'], '*/*/*#1', { '*##1': 'a', '*': 'b', '*#1': 'c#1' }],
   [['a/b/c#2'], '*/*/*#2', { '*#1': 'a', '*': 'b', '*#2': 'c#2' }],
-  [['a/a+.html'], ':p+/:p+.html', { ':p+': 'a', ':p+.html': 'a+.html', ':p': 'a' }],
+  [['a/b.html'], ':p+.html', { ':p+.html': 'a/b.html', ':p+': 'a/b' }],
+  [['a/a+x'], ':p+/:p+x', { ':p+': 'a', ':p+x': 'a+x', ':p': 'a' }],
+  [['[id]/(a)'], '\\[:p\\]/\\(a\\)', { '\\[:p\\]': '[id]', ':p': 'id' }],
+  [['[id]/a'], '[id]/:n', { '[id]': '[id]', ':n': 'a' }],
+  [['a.min.js'], ':n{,.min}.js', { ':n{,.min}.js': 'a.min.js', ':n': 'a' }],
   [['p1/x'], 'p{1..1}/:n', { ':n': 'x' }],
   [['x'], ':d?//x', { ':d?': '' }],
   [['a/b/', 'x'], 'a/{..,b}/x', { '{..,b}': '..' }],
@@ -93,10 +97,7 @@ table([
   const place = (text) => text.replaceAll('ROOT', cwd).replaceAll('NAME', posix.basename(cwd));
   const { pattern, paths, values } = sync(place(written), { cwd });
   expect(values[0]).toEqual(JSON.parse(place(JSON.stringify(expected))));
-  for (const partial of [undefined, false])
-    expect(values.map((own) => fileOf(insertValues(pattern, own, { partial })))).toEqual(
-      paths.map((one) => fileOf(one)),
-    );
+  expect(values.map((own) => fileOf(insertValues(pattern, own)))).toEqual(paths.map((one) => fileOf(one)));
 });
 
 test.each(['*/*/**/*', ':pkg/:dir*/:name.:ext'])('all that %s finds in node_modules comes back', async (pattern) => {
@@ -111,7 +112,8 @@ describe('the options of a search object', () => {
   test.each([
     [{ nobrace: true, noext: 0, braceExpandMax: 5 }, { options: { nobrace: true, noext: false, braceExpandMax: 5 } }],
     [{ noglobstar: true, windowsPathsNoEscape: true }, { options: { noglobstar: true, windowsPathsNoEscape: true } }],
-    [{ dot: true, platform: 'linux', nobrace: undefined }, {}],
+    [{ dot: true, platform: 'linux', nobrace: undefined }, { options: { dot: true, platform: 'linux' } }],
+    [{ force: true, cwd: null }, {}],
     [null, {}],
   ])('of %j it keeps %j', (options, more) => {
     expect(extractVars('a', options)).toStrictEqual({ ...extractVars('a'), ...more });
@@ -121,11 +123,16 @@ describe('the options of a search object', () => {
     [{ nobrace: true }, {}, 'a/{b,c}/x'],
     [{ nobrace: true }, { nobrace: undefined }, 'a/{b,c}/x'],
     [{ nobrace: true }, { nobrace: false }, 'a/b/y'],
-    [{ cwd: '/', nodir: 'x', braceExpandMax: 'many' }, {}, 'a/b/y'],
+    [{ cwd: '/', nodir: 'x', other: 'many' }, {}, 'a/b/y'],
     ['text', {}, 'a/b/y'],
   ])('with %j kept and %j given, it finds %s', (options, given, path) => {
     const search = { ...extractVars('a/{b,c}/:n'), options };
     expect(extractValuesSync(search, { ...given, cwd: makeTree(TREE) }).paths).toEqual([path]);
+  });
+
+  test('those that were stored are checked too', () => {
+    const search = { ...extractVars('a'), options: { braceExpandMax: 0 } };
+    expect(() => extractValuesSync(search)).toThrow('braceExpandMax must be');
   });
 
   test('glob keeps none', () => {

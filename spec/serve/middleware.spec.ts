@@ -88,8 +88,8 @@ describe.each([
     expect(await ask('/a.txt')).toMatchObject({ status: 200 });
   });
 
-  test('options go to sendFile, but for root', async () => {
-    const ask = await listen({ maxAge: '1h', root: 'elsewhere' });
+  test('options go to sendFile', async () => {
+    const ask = await listen({ maxAge: '1h' });
     expect(await ask('/a.txt')).toMatchObject({ status: 200, 'cache-control': 'public, max-age=3600' });
   });
 
@@ -99,6 +99,11 @@ describe.each([
     );
     expect(await ask('/app.1cd669c1.js')).toMatchObject({ 'cache-control': 'public, max-age=86400, immutable' });
     expect(await ask('/a.txt')).toMatchObject({ 'cache-control': 'public, max-age=0' });
+  });
+
+  test('a wrong option from that function goes to the error handler', async () => {
+    const ask = await listen(() => ({ root: 'elsewhere' }));
+    expect(await ask('/a.txt')).toMatchObject({ status: 500, body: 'ERR_OPTION' });
   });
 
   test('what that function throws goes to the error handler', async () => {

@@ -94,6 +94,9 @@ test.each([
   [{ '/:a-:b': ':a/:b' }, 'x/y-z', null],
   [{ '/img/*.{png,gif}': '../i/*.{png,gif}' }, '../i/a.gif', '/img/a.gif'],
   [{ '/:pkg(@*/*|[!@]*)/main': 'js/:pkg.js' }, 'js/@s/p.js', '/@s/p/main'],
+  [{ '/:n{,.html}': 'www/:n.md' }, 'www/a.md', '/a'],
+  [{ '/:n': 'app/[id]/:n' }, 'app/[id]/a', '/a'],
+  [{ '/:n+.js': 'js/:n+.mjs' }, 'js/a/b.mjs', '/a/b.js'],
   [{ '/docs': 'site/docs' }, 'site/docs/index.html', '/docs/'],
 ])('under %j, the URL of %j is %j', (routes, path, url) => {
   expect(resolver(routes).url(path)).toBe(url);
@@ -223,14 +226,4 @@ test.each([
 
 test.each([CLEAN, APP, { '/**': 'LICENSE' }, { '/**': 'not/built.html' }])('%j is not warned of', (routes) => {
   expect(warningsFor(routes, makeTree(['LICENSE', 'www/index.html']))).toEqual([]);
-});
-
-test.each([
-  [{ gitignore: true }, ['WARN_OPTION']],
-  [{ exclued: '*.yaml' }, ['WARN_OPTION']],
-  [{ exclude: '*.yaml', ignore: 'a', index: ['a'], cwd: '.', follow: true, dot: true }, []],
-])('the options %j give %j', (options, codes) => {
-  const warnings = [];
-  resolver(ROUTES, { ...options, onWarning: ({ code }) => warnings.push(code) });
-  expect(warnings).toEqual(codes);
 });

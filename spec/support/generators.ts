@@ -73,7 +73,14 @@ const WILDCARDS: Sample[] = [
   ['?(.a|b)', '', '.a', 'b'],
   ['{a,b-}', 'a', 'b-'],
   ['{,a}', '', 'a'],
+  ['[id]', 'i', '[id]', '[id]'],
+  ['[[...a]]', '[[...a]]', 'a]'],
 ];
+
+/** For minimatch and bash, in which a class does not match its own text: each class as a choice of both. */
+export const withOwnTexts = (pattern: string) =>
+  pattern.replace(/\[id\]|\[\[\.\.\.a\]/g, (text) => `@(${text}|${text.replace(/[[\]]/g, '\\$&')})`);
+
 const NEGATIONS: Sample[] = [
   ['!(a)', 'b', 'ab', 'a', ''],
   ['+(a!(b))', 'a', 'aaa', 'ab'],
@@ -100,6 +107,7 @@ const spans = (...names: string[]): Sample[] =>
     [`:${one}+`, ...SPANS],
     [`:${one}?`, '', 'a', 'a/b'],
     [`:${one}*.b`, 'a.b', 'a/b.a.b', 'a/.b'],
+    [`:${one}+.b`, 'a.b', 'a/b.a.b', 'a+.b', '.b'],
     [`:${one}(a|b)+`, 'a', 'a/b', 'ab'],
     [`:${one}(a/*|[!a]*|.a/\\d)`, 'a/b', 'b', 'a/.a', '.a/1'],
   ]);
@@ -152,9 +160,19 @@ export const simpleCase = cases(
   [...GLOBSTARS, ...spans('r', 's')],
 );
 
+/** Where the order of the tries decides the values: an empty alternative, and a globstar before a constraint with slashes. */
+const CONTESTED: Sample[] = [
+  [':{x}{,-:{z}}', 'a', 'a-b', 'b-a-b'],
+  [':{y}{,.b,.a}', 'a', 'a.b', 'a.b.a'],
+  ['{,a/}:r+', 'a', 'a/b', 'b/a'],
+  ['**/:s(a/*|[!a]*)', 'a/b', 'b/a/b', 'a/a/b', 'b'],
+  [':r+/:s(*/*/b|a/*|b)', 'a/b', 'a/a/b', 'b/b/a/b'],
+  [':r?/:s(a/*|*)', 'a/b', 'b/a/b', 'b'],
+];
+
 export const anyCase = cases(
   [...TEXT, ...ACCENTS, ...WILDCARDS, ...NEGATIONS, ...variables('x', 'y', 'z')],
-  [...GLOBSTARS, ...spans('r', 's'), ['{:x,a/:y}', 'b', 'a/b'], [':x', ...VALUES], [':y', ...VALUES]],
+  [...GLOBSTARS, ...spans('r', 's'), ...CONTESTED, ['{:x,a/:y}', 'b', 'a/b'], [':x', ...VALUES], [':y', ...VALUES]],
 );
 
 const ODD_NAMES = ['[id]', '(group)', 'a:b', '{a,b}', 'a'];
@@ -163,7 +181,10 @@ const ODD: Sample[] = [
   [':{x}', ...ODD_NAMES],
   ['\\[:{y}\\]', '[id]', '[a:b]'],
   ['[[]id]', '[id]'],
+  ['[id]', '[id]'],
   ['\\:', ':'],
+  ['\\*\\?', '*?'],
+  ['\\$1', '$1'],
   ['(group)', '(group)'],
   ['{1..1}', '1'],
   ['+', '+'],

@@ -54,6 +54,8 @@ const FEATURES = {
   Windows: () => WINDOWS,
   root: () => process.geteuid?.() === 0,
   git: () => !underWine && spawnSync('git', ['--version']).status === 0,
+  // That of macOS is too old for a globstar.
+  bash: () => !WINDOWS && spawnSync('bash', ['-c', 'shopt -s globstar']).status === 0,
   'a second device': () =>
     !WINDOWS && fs.existsSync(SECOND_DEVICE) && fs.statSync(SECOND_DEVICE).dev !== fs.statSync(tmpdir()).dev,
   'an overlay mount': () => process.platform === 'linux' && inScratch(mountsOverlay),

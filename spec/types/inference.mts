@@ -55,6 +55,13 @@ export type Checks = All<
     Same<Params<`${string}/*`>, Record<string, string>>,
     Same<Values<string>, Record<string, string>>,
     Same<Values<`${string}/:a*`>, { ':a*': string } & Record<string, string>>,
+    Same<keyof Values<'a/:n+.js'>, ':n+' | ':n+.js'>,
+    Same<keyof Values<':n+\\.js'>, ':n+' | ':n+\\.js'>,
+    Same<keyof Values<':n+{,.html}'>, ':n+' | ':n+{,.html}'>,
+    Same<keyof Values<':v+build/x:n+.js'>, ':v' | ':v+build' | ':n' | 'x:n+.js'>,
+    Same<keyof Values<'[id]/:f'>, '[id]' | ':f'>,
+    Same<Params<':lang{,_:region}.xml'>, { lang: string; region?: string }>,
+    Has<':id([0-9]{0,})-:w([[:alpha:]]+)-:g(@([0-9])*)', 'id' | 'w' | 'g'>,
     Same<keyof Values<'*/*/**/*/:a/:a'>, '*#1' | '*#2' | '*' | '**' | ':a'>,
     Same<keyof Values<'a/:m/*.css/:n.png/:rest*'>, ':m' | '*.css' | ':n.png' | ':n' | ':rest*'>,
   ]
@@ -150,7 +157,12 @@ const [rooted] = await find(`${root}/:module/public`, { where: { module: 'a', ot
 text(rooted.params.module + rooted.params.other);
 compile(`${root}/:module`).format(loose);
 compile(`${root}/:module`).format({ other: 1 });
-text(insertValues(search.pattern, search.values[0], { ...search.options, partial: false }));
+text(insertValues(search.pattern, search.values[0], search.options));
+extractVars(':a', { ignore: 'x/**', where: { a: ['b', 2] }, dot: true });
+// @ts-expect-error: JSON cannot hold it
+extractVars(':a', { where: { a: /b/ } });
+// @ts-expect-error: the resolver has the cwd
+resolver({}).middleware({ root: 'public' });
 // @ts-expect-error: not a boolean
 insertValues(':a', {}, { partial: 'no' });
 
