@@ -10,8 +10,10 @@ import type { Settings } from '../pattern/settings.js';
 import { leadingLiterals } from '../pattern/tree.js';
 import type { Alternative, ParsedPattern } from '../pattern/tree.js';
 import { parseIgnore, settingsOfIgnore } from '../search/ignore.js';
+import { cwdOf } from '../search/options.js';
 import type { FindOptions } from '../search/options.js';
-import type { Detector } from './doubt.js';
+import { among } from './doubt.js';
+import type { Detector, Doubts } from './doubt.js';
 
 /** A `!` pattern, or a glob of `ignore`. */
 export interface Exclusion {
@@ -35,17 +37,19 @@ export function holdsFor({ place }: Exclusion, { matcher }: PathMatch): boolean 
   return matcher.place < place;
 }
 
-export function detectorsOfDepth(list: PatternList, options: FindOptions, cwd: string): Detector[] {
+export function doubtsOfDepth(list: PatternList, options: FindOptions, matches: readonly PathMatch[]): Doubts[] {
   let namesAtTop: string[] | undefined;
   const isAtTop = (name: PatternList): boolean =>
-    (namesAtTop ??= new Disk({ fs: options.fs }).mayList(cwd) ?? []).some((one) => name.matchPath(`${one}/`));
+    (namesAtTop ??= new Disk({ fs: options.fs }).mayList(cwdOf(options)) ?? []).some((one) =>
+      name.matchPath(`${one}/`),
+    );
   return exclusionsOf(list, options).flatMap((exclusion) => {
     const { pattern, settings } = exclusion;
     const forTop = pattern.alternatives.filter(isOnlyForTop);
     // A plain name that the top folder has is meant for that.
     const names = forTop.filter((one) => endsInName(one) && !isAtTop(listOf([one], settings)));
     const wildcards = forTop.filter((one) => !endsInName(one));
-    return names.length + wildcards.length > 0 ? depthDetector(exclusion, names, wildcards) : [];
+    return names.length + wildcards.length > 0 ? [among(matches, depthDetector(exclusion, names, wildcards))] : [];
   });
 }
 

@@ -5,25 +5,30 @@ import type { PathMatch } from '../pattern/list.js';
 import type { Searcher } from '../search/searcher.js';
 import { among, tellOf } from './doubt.js';
 import type { Doubts } from './doubt.js';
-import { detectorsOfDepth } from './exclusions.js';
+import { doubtsOfDepth } from './exclusions.js';
 import { warnOfNoMatch } from './no-match.js';
 import { doubtsOfSpelling } from './spellings.js';
 import { detectorsOfValues } from './values.js';
+import type { Destination } from './values.js';
 
 type AnySearcher = Searcher<{ path: string }>;
 
-/** The doubts that any search can have. `matters` is as for `detectorsOfValues`. */
-export function doubtsOfSearch(
-  searcher: AnySearcher,
-  { matches, inside = [], scope }: { matches: readonly PathMatch[]; inside?: readonly PathMatch[]; scope?: Scope },
-  matters?: (match: PathMatch, other: PathMatch) => boolean,
-): Doubts[] {
-  const { list, options, cwd } = searcher;
-  const all = inside.length > 0 ? [...matches, ...inside] : matches;
+interface Found {
+  matches: readonly PathMatch[];
+  /** What goes along inside the folders among the matches. It has no values of its own. */
+  inside?: readonly PathMatch[];
+  scope?: Scope;
+}
+
+/** The doubts that any search can have. */
+export function doubtsOfSearch(searcher: AnySearcher, found: Found, destination?: Destination): Doubts[] {
+  const { list, options } = searcher;
+  const { matches, inside = [], scope } = found;
+  const all = [...matches, ...inside];
   return [
     ...doubtsOfSpelling(searcher, all, scope),
-    ...detectorsOfDepth(list, options, cwd).map((detect) => among(all, detect)),
-    ...detectorsOfValues(list, matters).map((detect) => among(matches, detect)),
+    ...doubtsOfDepth(list, options, all),
+    ...detectorsOfValues(list, destination).map((detect) => among(matches, detect)),
   ];
 }
 

@@ -6,7 +6,7 @@ import type { Scope } from '../disk/paths.js';
 import { Disk } from '../disk/reading.js';
 import { printable, quote } from '../messages.js';
 import { escapeText } from '../pattern/escape.js';
-import { isOnlyForTop, spellingsOfDepth } from '../pattern/exclusions.js';
+import { isOnlyForTop } from '../pattern/exclusions.js';
 import { listOf, PatternList } from '../pattern/list.js';
 import type { PathMatch } from '../pattern/list.js';
 import { maskOf } from '../pattern/misreadings.js';
@@ -48,7 +48,7 @@ export function doubtsOfSpelling(searcher: AnySearcher, matches: Iterable<PathMa
 }
 
 /** Whether a doubt about an exclusion can be among what is inside a folder that goes whole. */
-export function mayDoubtExclusions({ list, options }: Pick<AnySearcher, 'list' | 'options'>): boolean {
+export function mayDoubtExclusions({ list, options }: AnySearcher): boolean {
   return exclusionsOf(list, options).some(
     ({ pattern, settings }) => pattern.alternatives.some(isOnlyForTop) || respellingsOf(pattern, settings).length > 0,
   );
@@ -57,12 +57,11 @@ export function mayDoubtExclusions({ list, options }: Pick<AnySearcher, 'list' |
 function respellingsOf(pattern: ParsedPattern, settings: Settings): Respelling[] {
   if (!/\*\*[^/]|\(/.test(pattern.source)) return [];
   const mask = maskOf(pattern, settings);
-  return [globstarBesideText(pattern, mask, settings), groupAsText(pattern, mask, settings)].flatMap(
-    (one) => one ?? [],
-  );
+  const all = [globstarBesideText(pattern, mask, settings), groupAsText(pattern, mask, settings)];
+  return all.filter((one) => one !== undefined);
 }
 
-/** The source, with each stretch changed in which the mask has a match. */
+/** Changes each stretch of the source at which its mask matches. The mask hides what is escaped, or is no glob. */
 function replaced(source: string, mask: string, stretch: RegExp, change: (text: string) => string): string {
   return [...mask.matchAll(stretch)].reduceRight(
     (all, { 0: text, index }) => all.slice(0, index) + change(text) + all.slice(index + text.length),
@@ -70,15 +69,15 @@ function replaced(source: string, mask: string, stretch: RegExp, change: (text: 
   );
 }
 
-/** For `**.js`. */
+/** For `**.js`. An exclusion with no slash has the doubt about its depth, which has the same fixes. */
 function globstarBesideText(pattern: ParsedPattern, mask: string, settings: Settings): Respelling | undefined {
   const { source, written, excludes } = pattern;
   if (settings.noglobstar || (settings.matchBase && written.length === 1)) return undefined;
+  if ((excludes || settings.novariables) && pattern.alternatives.some(isOnlyForTop)) return undefined;
   const stars = /(?<=^!?|[/{,])\*\*(?=[\w.[-]|\{\.)/g;
   const deep = replaced(source, mask, stars, () => '**/*');
   if (deep === source) return undefined;
-  const isForTop = (excludes || settings.novariables) && pattern.alternatives.some(isOnlyForTop);
-  const flat = isForTop ? spellingsOfDepth(pattern)[0] : replaced(source, mask, stars, () => '*');
+  const flat = replaced(source, mask, stars, () => '*');
   const fixes = `For any depth, write ${printable(deep)} and for one folder, ${printable(flat)}`;
   return { source: deep, reason: `a ** beside other text is a plain *. ${fixes}` };
 }
@@ -133,17 +132,9 @@ function* besideItsName(
   // A second slash changes no pattern, and so is the way to say that one is meant.
   if (source.includes('//', 1) || !new Disk({ fs: options.fs }).has(locate(source, options, cwd))) return;
   const name = toNormalPath(source, windows).path;
-  const withBraces = variablesOf(pattern).reduceRight(
-    (all, { name: own, start }) =>
-      all.slice(0, start) + all.slice(start).replace(new RegExp(`^:${own}(?<!:\\d+)`), `:{${own}}`),
-    source,
-  );
-  const asPattern = withBraces === source ? withSecondSlash(source) : withBraces;
-  const reason =
-    `it matches ${quote(source)}, which is also the very name of a file. For that file alone, write ` +
-    printable(
-      `${escapeText(noEscape ? source.replaceAll('\\', '/') : source, noEscape)} and for all that match, ${asPattern}`,
-    );
+  const asText = escapeText(noEscape ? source.replaceAll('\\', '/') : source, noEscape);
+  const fixes = `For that file alone, write ${asText} and for all that match, ${otherSpellingOf(pattern)}`;
+  const reason = `it matches ${quote(source)}, which is also the very name of a file. ${printable(fixes)}`;
   yield* among(matches, (match) =>
     match.pattern === pattern && !isAtOrInside(match.normal, name)
       ? { code: 'WARN_SYNTAX', path: match.path, reason, match }
@@ -151,7 +142,12 @@ function* besideItsName(
   );
 }
 
-function withSecondSlash(source: string): string {
+/** The same pattern, in a text that is not the name of the file: `note:{a}.txt`, or else `.//r[1].txt`. */
+function otherSpellingOf(pattern: ParsedPattern): string {
+  const { source } = pattern;
+  const start = variablesOf(pattern)[0]?.start ?? source.length;
+  const braced = source.slice(0, start) + source.slice(start).replace(/^:([a-z_]\w*)/i, ':{$1}');
+  if (braced !== source) return braced;
   if (source.startsWith('/')) return `/.//${source.slice(1)}`;
   return /^(?:\.{1,2}|[a-z]:)\//i.test(source) ? source.replace('/', '//') : `.//${source}`;
 }

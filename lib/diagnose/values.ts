@@ -7,17 +7,23 @@ import { noticeOf } from './doubt.js';
 import type { Detector } from './doubt.js';
 import { splitFinder } from './split.js';
 
-/** `matters` says whether another split of a match gives another result. */
-export function detectorsOfValues(
-  list: PatternList,
-  matters: (match: PathMatch, other: PathMatch) => boolean = () => true,
-): Detector[] {
+/** What is known where the matches get new paths. */
+export interface Destination {
+  /** The template, unless it is a function. */
+  to: string | undefined;
+  /** Whether another split of a match gives another new path. */
+  differs(match: PathMatch, other: PathMatch): boolean;
+}
+
+export function detectorsOfValues(list: PatternList, destination?: Destination): Detector[] {
   if (list.names.length === 0) return [];
-  const detectors = list.names.filter((name) => /[^_]_./.test(name)).map(runsOnDetector);
+  const detectors = list.names
+    .filter((name) => /[^_]_./.test(name))
+    .map((name) => runsOnDetector(name, destination?.to));
   const otherSplits = splitFinder(list);
   if (otherSplits) {
     detectors.push((match) => {
-      const other = otherSplits(match).find((one) => matters(match, one));
+      const other = otherSplits(match).find((one) => destination?.differs(match, one) ?? true);
       return other && { code: 'WARN_SPLIT', path: match.path, reason: whyAGuess(match, other), match };
     });
   }
@@ -55,7 +61,7 @@ function whyAGuess(match: PathMatch, other: PathMatch): string {
 }
 
 /** `:sample_R1` is one variable, which shows where its value ends in `_R1`. */
-function runsOnDetector(name: string): Detector {
+function runsOnDetector(name: string, to = ''): Detector {
   const spelling = new RegExp(`(?<!\\\\):${name}\\b(?![(*+?])`, 'g');
   const cuts = [...name.matchAll(/(?<=[^_])_(?=.)/g)].map(({ index }) => index);
   return (match) => {
@@ -64,11 +70,11 @@ function runsOnDetector(name: string): Detector {
     const { source } = match.pattern;
     if (cut === undefined || source.search(spelling) < 0) return undefined;
     const [stem, tail] = [name.slice(0, cut), name.slice(cut)];
-    const reason =
-      `:${name} is one variable, so it takes all of ${quote(value)}. If ${tail} is text, write ` +
-      printable(
-        `${source.replace(spelling, `:{${stem}}${tail}`)} and if it is not, ${source.replace(spelling, `:{${name}}`)}`,
-      );
+    const [asText, asName] = [`:{${stem}}${tail}`, `:{${name}}`].map((variable) => source.replace(spelling, variable));
+    // The destination would name a variable that is no longer there.
+    const newTo = to.replace(spelling, `:{${stem}}${tail}`);
+    const fixes = `If ${tail} is text, write ${asText}${newTo === to ? '' : ` to ${newTo}`} and if it is not, ${asName}`;
+    const reason = `:${name} is one variable, so it takes all of ${quote(value)}. ${printable(fixes)}`;
     return { code: 'WARN_SYNTAX', path: match.path, reason, match };
   };
 }

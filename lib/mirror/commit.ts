@@ -130,7 +130,7 @@ export class Commit {
           removed.add(removal);
         }
       } catch (error) {
-        if (codeOf(error) !== 'ENOENT') return this.report.failToRemove(pair, error);
+        if (codeOf(error) !== 'ENOENT' || mayStat(path)) return this.report.failToRemove(pair, error);
       }
       // A file that is gone may have been removed by a run that was killed before it came to the folders.
       this.tempFiles.tidy(folderOf(path), author);

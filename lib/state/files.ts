@@ -26,6 +26,8 @@ interface Format {
 }
 
 export class StoredFile {
+  #failure: unknown;
+
   private constructor(private readonly descriptor: number) {}
 
   /** Replaces the file in one step, with one that only this user can read. */
@@ -60,8 +62,15 @@ export class StoredFile {
     return new StoredFile(fs.openSync(path, 'a', 0o600));
   }
 
+  /** A full disk can leave a part of a line. That does no harm as long as it is the last, so nothing may follow it. */
   append(value: unknown): void {
-    fs.writeFileSync(this.descriptor, toLine(value));
+    if (this.#failure) throw this.#failure;
+    try {
+      fs.writeFileSync(this.descriptor, toLine(value));
+    } catch (error) {
+      this.#failure = error;
+      throw error;
+    }
   }
 
   close(): void {

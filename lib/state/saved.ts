@@ -30,6 +30,7 @@ export class SavedFiles {
   /** For how long a copy stays. */
   readonly #kept: string;
   #hasNew = false;
+  #bytesSinceDrop = 0;
   #parts = 0;
 
   constructor(
@@ -70,7 +71,12 @@ export class SavedFiles {
       const message = `${quote(shown)} ${why ?? 'may be the only copy'} and could not be saved, so it stays: ${(error as Error).message}. ${fix}`;
       throw Object.assign(new Error(message, { cause: error }), { code: codeOf(error) });
     }
-    if (stat.size > MOST_SAVED_BYTES / 1000) dropOldCopies(this.#folder, this.#own);
+    // To drop old copies means to look at all of them, which is too slow for each of a thousand photos.
+    this.#bytesSinceDrop += stat.size;
+    if (this.#bytesSinceDrop > MOST_SAVED_BYTES / 10) {
+      this.#bytesSinceDrop = 0;
+      dropOldCopies(this.#folder, this.#own);
+    }
     return copy;
   }
 

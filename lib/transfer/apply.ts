@@ -29,7 +29,7 @@ import type { Task } from './task.js';
 /** What lets a move be taken back. */
 export interface Safety {
   journal?: Journal;
-  /** What it overwrites is saved first. That is so with any journal. */
+  /** What it overwrites is saved first, although no journal could be kept. With a journal, it always is. */
   saves?: boolean;
   /** More work, which must be done before the journal says that all is. */
   afterwards?(files: Files): Promise<void>;
@@ -154,7 +154,9 @@ class Applier {
       try {
         if (step.action === 'replace') await this.#saveTarget(step);
       } catch (error) {
-        return void (this.#unsaved ??= error);
+        // The rest of the chain waits for this step, but other steps can go on.
+        this.#unsaved ??= error;
+        return;
       }
       await this.#perform(step);
       this.#report(step);
@@ -163,8 +165,8 @@ class Applier {
 
   async #saveTarget(step: Task): Promise<void> {
     const { source, target, pair } = step;
-    const { journal, saves = !!journal } = this.safety;
-    if (saves) {
+    const { journal, saves } = this.safety;
+    if (journal || saves) {
       const stat = exactStatOf(target.path);
       const copy = await this.#saved.keep(target.path, pair.to, 'was in the way of a move');
       if (stat && copy) journal?.noteSaved(step.id, copy, stat);

@@ -2,7 +2,7 @@
 
 import { among } from '../diagnose/doubt.js';
 import type { Doubts } from '../diagnose/doubt.js';
-import { detectorsOfNames } from '../diagnose/names.js';
+import { doubtsOfNames } from '../diagnose/names.js';
 import { doubtsOfSearch } from '../diagnose/search.js';
 import { mayDoubtExclusions } from '../diagnose/spellings.js';
 import type { Pausable } from '../disk/pace.js';
@@ -34,42 +34,43 @@ export function* findDoubts(
   batch: FoundBatch,
   { ofEachFile, goesOtherwise }: DoubtOptions = {},
 ): Pausable<DoubtOfBatch[]> {
-  const { sources, cwd } = batch;
+  const { sources, cwd, steps } = batch;
+  // Most batches never ask.
+  let byMatch: Map<PathMatch | undefined, Step> | undefined;
+  const stepOf: StepOf = (match) => (byMatch ??= new Map(steps.map((step) => [step.match, step]))).get(match);
   const found: DoubtOfBatch[] = [];
   let looks = 0;
-  let steps: Map<PathMatch | undefined, Step> | undefined;
-  for (const doubts of yield* kindsOf(batch)) {
+  for (const doubts of yield* kindsOf(batch, stepOf)) {
     for (const doubt of doubts) {
       if (++looks % 64 === 0) yield;
-      if (!doubt || (!doubt.match && goesOtherwise?.(inFull(cwd, doubt.path)))) continue;
-      steps ??= new Map(batch.steps.map((step) => [step.match, step]));
-      const to = steps.get(doubt.match)?.pair.to ?? sources.mapping.template?.source ?? '…';
-      found.push({ conflict: { from: doubt.path, to: shownPath(to), reason: doubt.reason }, match: doubt.match });
+      if (!doubt) continue;
+      const { path, reason, match } = doubt;
+      if (!match && goesOtherwise?.(inFull(cwd, path))) continue;
+      const to = stepOf(match)?.pair.to ?? sources.mapping.template?.source ?? '…';
+      found.push({ conflict: { from: path, to: shownPath(to), reason }, match });
       if (!ofEachFile) break;
     }
   }
   return found;
 }
 
-function* kindsOf(batch: FoundBatch): Pausable<Doubts[]> {
-  const { operation, sources, steps, scope } = batch;
+type StepOf = (match: PathMatch | undefined) => Step | undefined;
+
+function* kindsOf(batch: FoundBatch, stepOf: StepOf): Pausable<Doubts[]> {
+  const { operation, sources, steps, scope, options } = batch;
+  const { searcher, mapping } = sources;
   const matches = steps.map(({ match }) => match as PathMatch);
-  let byMatch: Map<PathMatch, Step> | undefined;
-  const stepOf = (match: PathMatch): Step =>
-    (byMatch ??= new Map(steps.map((step) => [step.match as PathMatch, step]))).get(match) as Step;
-  const inside = mayDoubtExclusions(sources.searcher) ? yield* matchesInside(batch) : [];
-  const splitMatters = (match: PathMatch, other: PathMatch): boolean =>
-    sources.goesElsewhere(match, other, stepOf(match).counters);
+  const inside = mayDoubtExclusions(searcher) ? yield* matchesInside(batch) : [];
+  const destination = sources.destination((match) => stepOf(match)?.counters);
   const newPathOf = (match: PathMatch): string | undefined => {
-    const { origin, stat, pair } = stepOf(match);
+    const { origin, stat, pair } = stepOf(match) as Step;
     return leadsToFolder(origin, stat) ? undefined : pair.to;
   };
   // A `to` that gathers leaves things out on purpose.
-  const ofNames =
-    'gather' in sources.options && sources.options.gather ? [] : detectorsOfNames(sources.mapping, true, newPathOf);
+  const gathers = 'gather' in options && options.gather;
   return [
-    ...doubtsOfSearch(sources.searcher, { matches, inside, scope }, splitMatters),
-    ...ofNames.map((detect) => among(matches, detect)),
+    ...doubtsOfSearch(searcher, { matches, inside, scope }, destination),
+    gathers ? [] : doubtsOfNames(mapping, matches, true, newPathOf),
     dotFilesLeftBehind(batch),
     behindLinks(batch),
     operation === 'link' ? yield* excludedBehindLinks(batch) : [],
@@ -86,31 +87,32 @@ function* matchesInside({ steps, contents }: FoundBatch): Pausable<PathMatch[]> 
   return inside;
 }
 
-function* dotFilesLeftBehind({ sources: { searcher, cwd }, dotNames }: FoundBatch): Doubts {
+function* dotFilesLeftBehind({ sources: { searcher, cwd }, dotNames, steps }: FoundBatch): Doubts {
   if (dotNames.length === 0) return;
   const { list, options } = searcher;
   const scope = new Scope(dotNames);
   const withDots = searcher.variant(list.with({ dot: true }), { ...options, dot: true, nodir: true, strict: false });
-  const reason =
-    `it would be left behind, since a name starts with a dot. To take such files, add ${setting('dot')} ` +
-    `and to leave them, ${setting('dot', false)}`;
+  const going = new Scope(steps.map(({ origin }) => origin));
+  const reason = `it would be left behind, since a name starts with a dot. ${takeOrLeave('dot')}`;
   for (const { path, normal, alternative } of withDots.iterateSync({ scope })) {
     const origin = inFull(cwd, path);
-    // The walk notes no name that is not missed, but one can lie further down.
-    const isMissed = ![origin, ...foldersAbove(origin)].some(
-      (one) => scope.covers(one) && NOT_MISSED.test(lastName(one)),
-    );
-    const isLeft = isMissed && scope.covers(origin) && takesAllBelow(alternative) && !list.matchPath(normal);
-    yield isLeft ? { code: 'WARN_SYNTAX', path, reason } : undefined;
+    // The walk notes no name that is not missed, but one can lie further down, as in `.config/.DS_Store`.
+    const dotted = [origin, ...foldersAbove(origin)].filter((one) => scope.covers(one));
+    const isMissed = dotted.length > 0 && !dotted.some((one) => NOT_MISSED.test(lastName(one)));
+    // Another pattern may take the file, or a folder that it is in.
+    const goes = list.matchPath(normal) || going.covers(origin);
+    yield isMissed && takesAllBelow(alternative) && !goes ? { code: 'WARN_SYNTAX', path, reason } : undefined;
   }
 }
 
 function behindLinks({ options, barred }: FoundBatch): Doubts {
-  const reason =
-    `it would be left behind, since the pattern has gone through a link on the way there. To take such files, add ` +
-    `${setting('follow')} and to leave them, ${setting('follow', false)}`;
-  const isSettled = (options.follow ?? undefined) !== undefined;
-  return isSettled ? [] : among(barred, ({ path }) => ({ code: 'WARN_LINK', path, reason }));
+  if (typeof options.follow === 'boolean') return [];
+  const reason = `it would be left behind, since the pattern has gone through a link on the way there. ${takeOrLeave('follow')}`;
+  return among(barred, ({ path }) => ({ code: 'WARN_LINK', path, reason }));
+}
+
+function takeOrLeave(option: string): string {
+  return `To take such files, add ${setting(option)} and to leave them, ${setting(option, false)}`;
 }
 
 /** A link to a folder shows all that is in it. */
@@ -120,7 +122,8 @@ function* excludedBehindLinks({ steps, contents, sources }: FoundBatch): Pausabl
     const [excluded] = yield* contents.excludedIn(step);
     if (!excluded) continue;
     const shown = quote(append(pair.from, excluded.slice(origin.length + 1)));
-    const reason = `a link to this folder would show ${shown}, which is excluded; to link file by file, ${fileByFile(step, sources) ?? 'end both patterns in /**'}`;
+    const fix = fileByFile(step, sources) ?? 'end both patterns in /**';
+    const reason = `a link to this folder would show ${shown}, which is excluded; to link file by file, ${fix}`;
     return [{ code: 'WARN_IGNORE', path: pair.from, reason, match }];
   }
   return [];

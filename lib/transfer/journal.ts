@@ -61,12 +61,12 @@ export interface JournalledMove {
   /** Its own, and then that of each copy. Where a disk has no inodes, each is what `markOf` gives instead. */
   inodes: Inode[];
   replaced: Inode | undefined;
-  saved?: Overwritten;
 }
 
 export interface JournalContent extends Heading {
   tag: string;
   moves: JournalledMove[];
+  restores: Overwritten[];
   /** Every move was made. */
   ended: boolean;
 }
@@ -140,9 +140,17 @@ export function readJournal(path: string): JournalContent {
     return { id, pair: { from, to, params }, ...real, inodes: [inode], replaced };
   });
   for (const { copied = -1, inode } of events) moves[copied]?.inodes.push(inode as Inode);
-  for (const { saved = -1, copy, stat } of events) {
+  const saves = events.flatMap(({ saved = -1, copy, stat }): Overwritten[] => {
     const move = moves[saved];
-    if (move) move.saved = { path: move.target, shown: move.pair.to, copy, stat };
-  }
-  return { ...first, moves: moves.filter((move) => move !== undefined), ended: events.some(({ ended }) => ended) };
+    return move ? [{ path: move.target, shown: move.pair.to, copy, stat }] : [];
+  });
+  const ended = events.some((event) => event.ended);
+  // What an undo has overwritten itself stays in the saved folder, and an undo that has ended has nothing left to bring back.
+  const ofUndo = ended ? [] : (first.restores ?? []);
+  return {
+    ...first,
+    moves: moves.filter((move) => move !== undefined),
+    restores: first.undoing ? ofUndo : saves,
+    ended,
+  };
 }

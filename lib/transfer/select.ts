@@ -1,6 +1,6 @@
 // The first stage of a transfer: which matches go, where each of them goes, and what is inside a folder that goes whole.
 
-import { runInSlices } from '../disk/pace.js';
+import { eachWithPauses, runInSlices } from '../disk/pace.js';
 import type { Pausable } from '../disk/pace.js';
 import { absolutePath, append, folderOf, foldersAbove, inFull, isAtOrInside } from '../disk/paths.js';
 import type { Scope } from '../disk/paths.js';
@@ -46,11 +46,11 @@ export interface FoundBatch extends Required<Batch> {
   scope: Scope | undefined;
 }
 
-/** The matches that go, and in the same order where and what each of them is. */
-interface Going extends Pick<FoundBatch, 'barred'> {
-  matches: PathMatch[];
-  origins: string[];
-  stats: (Stat | string)[];
+/** A match, where it is, and what it is or why it cannot go. */
+interface Candidate {
+  match: PathMatch;
+  origin: string;
+  stat: Stat | string;
 }
 
 export const GONE = 'the source is no longer there';
@@ -67,24 +67,11 @@ export async function select(operation: Operation, sources: Sources, given: Run)
   const run = { ...given, filter: searcher.newFilter(), onListing: dotNameNoter(sources, dotNames) };
   const found = await searcher.all(run, true);
   const conflicts: Conflict[] = [];
-  const going = await runInSlices(choose(sources, found, run), options.signal);
+  const { going, barred } = await runInSlices(choose(sources, found, run), options.signal);
   const steps = await runInSlices(stepsOf(sources, going, conflicts), options.signal);
   const contents = new Contents(sources, run, conflicts);
-  return {
-    operation,
-    steps,
-    options,
-    cwd,
-    places: new Places(),
-    conflicts,
-    sources,
-    contents,
-    found,
-    barred: going.barred,
-    dotNames,
-    filter: run.filter,
-    scope: run.scope,
-  };
+  const batch = { operation, steps, options, cwd, places: new Places(), conflicts, sources, contents };
+  return { ...batch, found, barred, dotNames, filter: run.filter, scope: run.scope };
 }
 
 /** What Git, editors and systems put into folders, and what nobody publishes. It must not hide an `.htaccess`. */
@@ -93,7 +80,7 @@ export const NOT_MISSED =
 
 /** Notes the names with a dot that a search sees in its listings, where it would be a doubt to leave one behind. */
 function dotNameNoter({ options, searcher }: Sources, paths: string[]): Run['onListing'] {
-  if ((options.dot ?? undefined) !== undefined || !searcher.list.alternatives.some(takesAllBelow)) return undefined;
+  if (typeof options.dot === 'boolean' || !searcher.list.alternatives.some(takesAllBelow)) return undefined;
   return (folder, entries) => {
     for (const { name } of entries)
       if (name[0] === '.' && !NOT_MISSED.test(name)) paths.push(append(absolutePath(folder), name));
@@ -101,18 +88,15 @@ function dotNameNoter({ options, searcher }: Sources, paths: string[]): Run['onL
 }
 
 /** `conflicts` gets the sources that cannot go, and those for which `to` would have to be read in two ways. */
-function* stepsOf(sources: Sources, going: Going, conflicts: Conflict[]): Pausable<Step[]> {
-  const counters = yield* sources.countersOf(going.matches);
+function* stepsOf(sources: Sources, going: readonly Candidate[], conflicts: Conflict[]): Pausable<Step[]> {
+  const counters = yield* sources.countersOf(going.map(({ match }) => match));
   const steps: Step[] = [];
   const becomeFolder = new Set<Step>();
   let putInto: Pair | undefined;
-  for (let index = 0; index < going.matches.length; index++) {
+  for (const [index, { match, origin, stat }] of going.entries()) {
     if (index % 64 === 63) yield;
-    const match = going.matches[index] as PathMatch;
-    const stat = going.stats[index] as Stat | string;
     const own = counters.get(match);
     const pair = sources.pairOf(match, own);
-    const origin = going.origins[index] as string;
     const isInto = sources.isFolder(pair.to);
     const isNewPath =
       isInto &&
@@ -159,55 +143,54 @@ function statBehind(link: string): Stat | string {
   return loops ? 'the link leads to a folder that holds it, which is a loop; leave it out' : stat;
 }
 
-function* choose({ cwd, options, searcher }: Sources, found: readonly PathMatch[], run: Run): Pausable<Going> {
-  const [matches, origins, stats]: [PathMatch[], string[], (Stat | string)[]] = [[], [], []];
-  const links = new Links();
-  /** The links that are matches themselves, and that a search can have gone through as well. */
-  const matchedLinks = new Map<string, Stat | string>();
-  const behindLinks = new Map<PathMatch, readonly string[]>();
-  const kindOf = (stat: Stat | string | undefined): string | undefined =>
-    typeof stat === 'string' ? undefined : stat?.kind;
-  let count = 0;
-  for (const match of found) {
-    if (++count % 64 === 0) yield;
-    const origin = inFull(cwd, match.path);
-    const stat = lookAt(origin, options.dereference, run);
-    const kind = kindOf(stat);
-    if (kind === 'link' && endsInEmptyGlobstar(match) && leadsToFolder(origin, stat as Stat)) continue;
-    if (
-      kind === 'link' ||
-      (options.dereference && kind !== 'file' && stat !== GONE && statOf(origin)?.kind === 'link')
-    ) {
-      matchedLinks.set(origin, stat);
-    }
-    if (kind === 'folder' && !goesWhole(match)) continue;
-    const above = stat === GONE ? [] : links.above(origin);
-    if (above.length > 0) behindLinks.set(match, above);
-    matches.push(match);
-    origins.push(origin);
-    stats.push(stat);
-  }
-  if (behindLinks.size === 0) return { matches, origins, stats, barred: [] };
+function kindOf(stat: Stat | string | undefined): Stat['kind'] | undefined {
+  return typeof stat === 'string' ? undefined : stat?.kind;
+}
 
+type Chosen = Pick<FoundBatch, 'barred'> & { going: Candidate[] };
+
+/** Looks at each match, and passes over the folders whose files go one by one. */
+function* choose(sources: Sources, found: readonly PathMatch[], run: Run): Pausable<Chosen> {
+  const { dereference } = sources.options;
+  const candidates: Candidate[] = [];
+  const matchedLinks = new Map<string, Stat | string>();
+  yield* eachWithPauses(found, (match) => {
+    const origin = inFull(sources.cwd, match.path);
+    const stat = lookAt(origin, dereference, run);
+    const kind = kindOf(stat);
+    if (kind === 'link' && endsInEmptyGlobstar(match) && leadsToFolder(origin, stat as Stat)) return;
+    const mayBeFollowed = dereference && kind !== 'file' && stat !== GONE;
+    if (kind === 'link' || (mayBeFollowed && statOf(origin)?.kind === 'link')) matchedLinks.set(origin, stat);
+    if (kind !== 'folder' || goesWhole(match)) candidates.push({ match, origin, stat });
+  });
+  return yield* chooseAtLinks(sources, candidates, matchedLinks);
+}
+
+/**
+ * Of a link and the paths behind it, only one can go: the link, or those paths if the link is entered. `matchedLinks` are
+ * the links that are matches themselves, each as `lookAt` has seen it.
+ */
+function* chooseAtLinks(
+  { options, searcher }: Sources,
+  candidates: readonly Candidate[],
+  matchedLinks: ReadonlyMap<string, Stat | string>,
+): Pausable<Chosen> {
+  const links = new Links();
   const isEntered = (link: string): boolean => !!options.follow || kindOf(matchedLinks.get(link)) === 'folder';
-  const replaced = new Set<string>();
+  const entered = new Set<string>();
   const staying = new Set<PathMatch>();
   const barred: PathMatch[] = [];
-  for (const [match, above] of behindLinks) {
-    if (++count % 64 === 0) yield;
-    const isBarred = (link: string): boolean => above.includes(link) && !isEntered(link);
-    // Of a link and the paths behind it, only one can go: the link, or under `follow` those paths.
+  yield* eachWithPauses(candidates, ({ match, origin, stat }) => {
+    const above = stat === GONE ? [] : links.above(origin);
+    if (above.length === 0) return;
     const outer = above.filter((link) => matchedLinks.has(link));
-    const isReached =
-      !isMetByGlobstar(inFull(cwd, match.path), match, searcher.list, isBarred) &&
-      outer.every((link) => kindOf(matchedLinks.get(link)));
-    for (const link of isReached ? outer : []) if (isEntered(link)) replaced.add(link);
-    if (!isReached || !outer.every((link) => replaced.has(link))) staying.add(match);
-    if (!isReached && outer.length === 0) barred.push(match);
-  }
-  const goes = (_: unknown, index: number): boolean =>
-    !staying.has(matches[index] as PathMatch) && !replaced.has(origins[index] as string);
-  return { matches: matches.filter(goes), origins: origins.filter(goes), stats: stats.filter(goes), barred };
+    const isBarred = isMetByGlobstar(origin, match, searcher.list, (link) => above.includes(link) && !isEntered(link));
+    const isReached = !isBarred && outer.every((link) => kindOf(matchedLinks.get(link)));
+    for (const link of isReached ? outer.filter(isEntered) : []) entered.add(link);
+    if (!isReached || !outer.every(isEntered)) staying.add(match);
+    if (isBarred && outer.length === 0) barred.push(match);
+  });
+  return { going: candidates.filter(({ match, origin }) => !staying.has(match) && !entered.has(origin)), barred };
 }
 
 function mixedReadings({ pair: { from, to }, match }: Step, other: Pair, { mapping }: Sources): Conflict {

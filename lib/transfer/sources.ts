@@ -1,6 +1,7 @@
 // The search for `from`, and the way from each match to `to`.
 
 import { own } from '../checks.js';
+import type { Destination } from '../diagnose/values.js';
 import { hashOfFile } from '../disk/hash.js';
 import type { Pausable } from '../disk/pace.js';
 import { inFull, isInside, lastName } from '../disk/paths.js';
@@ -80,18 +81,21 @@ export class Sources {
     return { from: match.path, to: this.#underRoot(to), params };
   }
 
-  /** Whether another split of the same path gives another new path. One that gives none does not count. */
-  goesElsewhere(match: PathMatch, other: PathMatch, counters: Counters | undefined): boolean {
+  /** For the doubts about values. A split that gives no new path at all is not what was meant. */
+  destination(countersOf: (match: PathMatch) => Counters | undefined): Destination {
     const counted = this.mapping.numbers.flatMap(({ of, per }) => [...of, ...per]);
-    const outcomeOf = (one: PathMatch): string => {
-      const { to, params } = this.pairOf(one, counters);
-      return JSON.stringify([to, this.isFolder(to) && this.keptPath(one), counted.map((name) => own(params, name))]);
+    const outcomeOf = (split: PathMatch, counters: Counters | undefined): string => {
+      const { to, params } = this.pairOf(split, counters);
+      return JSON.stringify([to, this.isFolder(to) && this.keptPath(split), counted.map((name) => own(params, name))]);
     };
-    try {
-      return outcomeOf(other) !== outcomeOf(match);
-    } catch {
-      return false;
-    }
+    const differs = (match: PathMatch, other: PathMatch): boolean => {
+      try {
+        return outcomeOf(other, countersOf(match)) !== outcomeOf(match, countersOf(match));
+      } catch {
+        return false;
+      }
+    };
+    return { to: this.mapping.template?.source, differs };
   }
 
   /** Where a file goes if it has this hash. */

@@ -1,7 +1,7 @@
 // `copy`, `move`, `link` and `mapPaths`, from their options to their result.
 
-import { among, tellOf } from '../diagnose/doubt.js';
-import { detectorsOfNames } from '../diagnose/names.js';
+import { tellOf } from '../diagnose/doubt.js';
+import { doubtsOfNames } from '../diagnose/names.js';
 import { whyNoMatch } from '../diagnose/no-match.js';
 import { doubtsOfSearch } from '../diagnose/search.js';
 import { runAtOnce, runInSlices } from '../disk/pace.js';
@@ -62,24 +62,15 @@ export async function transfer(
   return { done: planned.steps.map(({ pair }) => pair), skipped: planned.skipped.map(({ pair }) => pair) };
 }
 
-/** The error of a transfer that has nothing to start from. */
-export function isMissingSource(error: unknown): boolean {
-  return !!(error as { isSource?: boolean }).isSource;
-}
-
 function refuseMissingSource({ sources: { searcher, options, cwd }, found }: FoundBatch): void {
   if (options.allowEmpty) return;
   const matched = new Set(found.map(({ pattern }) => pattern));
   for (const pattern of searcher.list.positive.filter((one) => !matched.has(one))) {
     const [path] = missingStartsOf(pattern, options, cwd);
     if (path === undefined) continue;
-    const problem = `nothing was changed, because a source is missing. ${whyNoMatch(searcher, [pattern])}`;
-    const error = systemError(
-      'ENOENT',
-      `${problem.replace(/\.?$/, '.')} To go on without it, add ${setting('allowEmpty')}`,
-      path,
-    );
-    throw Object.defineProperty(error, 'isSource', { value: true });
+    const cause = whyNoMatch(searcher, [pattern]).replace(/\.?$/, '.');
+    const fix = `To go on without it, add ${setting('allowEmpty')}`;
+    throw systemError('ENOENT', `nothing was changed, because a source is missing. ${cause} ${fix}`, path);
   }
 }
 
@@ -123,15 +114,12 @@ function* pairEach(sources: Sources, found: PathMatch[]): Pausable<Pair[]> {
   const pairs = matches.map((match) => sources.pairOf(match, counters.get(match)));
   if (options.onWarning) {
     const newPaths = new Map(matches.map((match, index) => [match, pairs[index]?.to]));
-    const ofNames = detectorsOfNames(mapping, false, (match) => (isFolder(match) ? undefined : newPaths.get(match)));
-    const splitMatters = (match: PathMatch, other: PathMatch): boolean =>
-      sources.goesElsewhere(match, other, counters.get(match));
-    warnOfIdlePatterns(sources, found);
-    tellOf(doubtsOfSearch(sources.searcher, { matches }, splitMatters), options.onWarning);
-    tellOf(
-      ofNames.map((detect) => among(matches, detect)),
-      options.onWarning,
+    const ofNames = doubtsOfNames(mapping, matches, false, (match) =>
+      isFolder(match) ? undefined : newPaths.get(match),
     );
+    const destination = sources.destination((match) => counters.get(match));
+    warnOfIdlePatterns(sources, found);
+    tellOf([...doubtsOfSearch(sources.searcher, { matches }, destination), ofNames], options.onWarning);
     warnOfSharedDestination(pairs, options.onWarning);
   }
   return pairs;

@@ -9,8 +9,8 @@ import type { Stat } from '../disk/stat.js';
 import { onceEach } from '../errors.js';
 import { printable, quote } from '../messages.js';
 import { checkOptions } from '../option-checks.js';
-import { compileList, isMagic, leadingLiterals, toNormalPath, twoReadings } from '../pattern/index.js';
-import type { Match, PathMatch, Patterns, Reading } from '../pattern/index.js';
+import { compileList, leadingLiterals, toNormalPath, twoReadings } from '../pattern/index.js';
+import type { Alternative, Match, PathMatch, Patterns, Reading } from '../pattern/index.js';
 import { literalStartOf, readFindSettings } from '../search/options.js';
 import type { FindOptions } from '../search/options.js';
 import { matchSearcher } from '../search/searcher.js';
@@ -124,14 +124,16 @@ class EventQueue implements Watcher {
 /** `src` matches the folder and nothing in it, so it would seem that nothing ever changes. */
 function refuseFolders({ list, options, cwd }: Searcher<PathMatch>): void {
   for (const { source, written, alternatives } of list.positive) {
-    const [first] = alternatives;
-    if (!first || written.some(isMagic)) continue;
-    const path = literalStartOf(first, options, cwd);
-    const folder = toNormalPath(first.root + leadingLiterals(first).join('/'), list.settings.windows);
-    if (mayStat(path, true)?.kind !== 'folder' || list.couldContain(folder)) continue;
+    const isUnwatched = (alternative: Alternative): boolean => {
+      const names = leadingLiterals(alternative);
+      if (names.length < alternative.segments.length) return false;
+      const isFolder = mayStat(literalStartOf(alternative, options, cwd), true)?.kind === 'folder';
+      return isFolder && !list.couldContain(toNormalPath(alternative.root + names.join('/'), list.settings.windows));
+    };
+    if (!alternatives.every(isUnwatched)) continue;
     const readings: Reading[] = [['For what is in it', append(source, '**')]];
     const last = written.findLast(({ text }) => text !== '');
-    if (last && !/^\.{1,2}$/.test(last.text))
+    if (last && !/^\.{1,2}$|\//.test(last.text))
       readings.push(['To hear only when it comes or goes', `${source.slice(0, last.start)}@(${last.text})`]);
     throw twoReadings(`${quote(source)} is a folder, and a pattern for it matches nothing in it.`, source, 0, readings);
   }

@@ -1,8 +1,8 @@
 // Matches paths that are given, with no search.
 
 import { isUtf8 } from 'node:buffer';
-import { among, tellOf } from '../../diagnose/doubt.js';
-import { detectorsOfDepth } from '../../diagnose/exclusions.js';
+import { tellOf } from '../../diagnose/doubt.js';
+import { doubtsOfDepth } from '../../diagnose/exclusions.js';
 import { findCause } from '../../diagnose/no-match.js';
 import { noticesOfValues } from '../../diagnose/values.js';
 import { quote } from '../../messages.js';
@@ -65,10 +65,7 @@ export async function* matchInput<T>(
     yield results;
   }
   if (!warn) return;
-  tellOf(
-    detectorsOfDepth(list, options, cwdOf(options)).map((detect) => among(matched, detect)),
-    warn,
-  );
+  tellOf(doubtsOfDepth(list, options, matched), warn);
   if (matched.length > 0 || options.allowEmpty) return;
   warn({ code: 'WARN_NO_MATCH', message: isEmpty ? EMPTY : whyNoneMatches(given, list, options) });
 }

@@ -1,11 +1,11 @@
 import fs from 'node:fs';
-import { TransferError } from '../../errors.js';
+import { codeOf, ConflictError, TransferError, ValueError } from '../../errors.js';
 import type { Pair } from '../../errors.js';
 import { quote } from '../../messages.js';
 import { MoveHistory } from '../../transfer/history.js';
 import { readJournal } from '../../transfer/journal.js';
 import type { Operation, TransferOptions, TransferResult } from '../../transfer/options.js';
-import { isMissingSource, transfer } from '../../transfer/transfer.js';
+import { transfer } from '../../transfer/transfer.js';
 import { undoJournal } from '../../transfer/undo.js';
 import type { Invocation } from '../arguments.js';
 import { fail, PAIRS, printError, printMessage, startProgress, writeError, writeResults } from '../output.js';
@@ -23,7 +23,12 @@ export function runTransfer(operation: Operation, invocation: Invocation): Promi
   const history = operation === 'move' && !options.journal ? new MoveHistory(options) : undefined;
   return report(WORDS[operation], invocation, options.allowEmpty ? 0 : 1, (all) =>
     transfer(operation, patterns, rest[0] as string, all, history),
-  );
+  ).catch((error: Error) => {
+    if (codeOf(error) !== 'ENOENT') throw error;
+    // A source that is missing is a case of nothing matched.
+    printError(error);
+    return 1;
+  });
 }
 
 export async function runUndo(invocation: Invocation): Promise<number> {
@@ -38,7 +43,7 @@ export async function runUndo(invocation: Invocation): Promise<number> {
   }
   return report(WORDS.undo, { ...invocation, options: { cwd: '.', ...options } }, 0, async (all) => {
     const result = await undoJournal(journal, all).catch((error: Error) => {
-      if (!given && !(error instanceof TransferError) && error !== all.signal?.reason) {
+      if (!given && (error instanceof ConflictError || error instanceof ValueError)) {
         error.message += `\nTo leave this move as it is and go on to the one before, delete ${quote(journal)}`;
       }
       throw error;
@@ -80,10 +85,6 @@ async function report(
     }
     return 0;
   } catch (error) {
-    if (isMissingSource(error)) {
-      printError(error as Error);
-      return 1;
-    }
     if (!(error instanceof TransferError)) throw error;
     // The error comes first, because a closed pipe ends the process during the list.
     const status = fail(error);
