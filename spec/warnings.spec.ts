@@ -1,56 +1,29 @@
 import { compile, extractVars, find, hasMagic, insertValues, resolver, rewrite, sync, toRegExp } from '../lib/api';
 import { command } from './support/command';
+import { thrownBy } from './support/outcome';
 import { table } from './support/system';
-import { run } from './support/transfer';
+import { expectChanges, refusalOf, run } from './support/transfer';
 import { makeTree, readTree } from './support/tree';
 
 async function warningsOf(line: string, options: object, tree) {
   const warnings = [];
-  const all = { cwd: makeTree(tree), ...options, dryRun: true, onWarning: (warning) => warnings.push(warning) };
-  await (line.startsWith('find ') ? find(line.split(' ').slice(1), all) : run(line, all));
+  const all = { cwd: makeTree(tree), ...options, onWarning: (warning) => warnings.push(warning) };
+  await (line.startsWith('find ') ? find(line.split(' ').slice(1), all) : run(line, { ...all, dryRun: true }));
   return warnings;
 }
 
 const DEPS = ['deps/x/a.js', 'b.js'];
-const RUNS = ['r.nii', 'r-2.nii'];
 const LINK = { a: 'A', 'in/link': '-> ../a' };
 
 // The line, its options, the tree, the code, a part of the message, and the exact way to write it.
 table([
-  ['copy in/*.html out', {}, ['in/a.html'], 'NAME', 'write out/', ['copy in/*.html out/']],
-  ['copy in/*.html out/*', {}, ['in/a.html'], 'NAME', 'write out/*.html', ['copy in/:n.html out/:n']],
-  ['copy in/*/*.md out/*.md', {}, ['in/x/a.md'], 'NAME', 'in/:{a}/:{b}.md', ['copy in/:{a}/:{b}.md out/:{b}.md']],
-  ['copy in out/', {}, ['in/a', 'out/b'], 'NAME', 'write out/in.', ['copy in out']],
-  ['find :id.:ext?', {}, ['a.png'], 'SYNTAX', ':ext', ['find :id{.:ext,}']],
-  ['copy :name.js out/{name}.js', {}, ['a.js'], 'SYNTAX', 'write :{name}', ['copy :name.js out/\\{name}.js']],
-  ['find **/*.js', { ignore: 'deps' }, DEPS, 'IGNORE', "exclude: 'deps'", ['find **/*.js', { ignore: 'deps/**' }]],
-  ['find **/*.js !deps', {}, DEPS, 'IGNORE', 'Write !deps/**', ['find **/*.js !deps/**']],
-  ['find **', { ignore: 'a.js' }, DEPS, 'IGNORE', 'top folder', ['find **', { exclude: 'a.js' }]],
-  ['find deps/**', { exclude: '/x' }, DEPS, 'IGNORE', "exclude: 'deps/x'", ['find deps/**', { exclude: 'deps/x' }]],
-  [
-    'copy deps out',
-    { exclude: 'x/*.js' },
-    DEPS,
-    'IGNORE',
-    'deps/x/*.js',
-    ['copy deps out', { exclude: 'deps/x/*.js' }],
-  ],
-  ['link deps out', { exclude: 'a.js' }, DEPS, 'IGNORE', 'deps/x/a.js', ['link deps/** out/**', { exclude: 'c.js' }]],
-  [
-    'find r{-:n,}.nii',
-    { where: { n: 2 } },
-    RUNS,
-    'WHERE',
-    "has: ['n']",
-    ['find r{-:n,}.nii', { where: { n: 2 }, has: ['n'] }],
-  ],
-  ['copy in/** out/', {}, ['in/a', 'in/.env'], 'LEFT_OUT', 'in/.env', ['copy in/** out/', { dot: false }]],
-  ['copy in/** out/', {}, ['in/a', 'in/logs/'], 'LEFT_OUT', 'in/logs', ['copy in out']],
+  ['copy in out/', {}, ['in/a', 'out/b'], 'SYNTAX', 'write out/in.', ['copy in out']],
+  ['find **', { ignore: 'a.js' }, DEPS, 'IGNORE', "ignore: '**/a.js'", ['find **', { ignore: '**/a.js' }]],
   ['copy in/* deep/er/', {}, LINK, 'LINK', 'dereference: true', ['copy in/* deep/er/', { dereference: true }]],
+  ['copy in/* deep/er/', {}, LINK, 'LINK', 'in/link', ['copy in/* deep/er/', { dereference: false }]],
   ['move in deep/er', {}, LINK, 'LINK', 'in/link', ['move in out']],
-  ['copy a b', { overwrite: true }, ['a'], 'OPTION', "ifExists: 'overwrite'", ['copy a b', { ifExists: 'overwrite' }]],
   ['copy . out', {}, ['a'], 'NO_MATCH', 'write * and add dot: true', ['copy * out/', { dot: true }]],
-  ['copy a gone out/', {}, ['a'], 'NO_MATCH', '"gone"', ['copy a ? out/']],
+  ['copy a *.gone out/', {}, ['a'], 'NO_MATCH', '"*.gone"', ['copy a ? out/']],
   ['move **/Old **/new', {}, ['x/Old/a'], 'NO_MATCH', 'write **/Old/', ['move **/Old/ **/new']],
 ])('%s with %j in %j gives WARN_%s', async (line, options, tree, code, part, [exact, others = {}]) => {
   const warning = { code: `WARN_${code}`, message: expect.stringContaining(part) };
@@ -74,9 +47,7 @@ table([
   ['[name].py', {}, ['xyz.py'], 'write :name.py'],
   ['$1.py', {}, ['a.py'], 'write :v1.py'],
   ['%.py', {}, ['a.py'], 'write :stem.py'],
-  ['en/:ns+.json', {}, ['en/a.json'], 'write en/:ns*.json'],
   ['src\\a.js', {}, ['src/a.js'], 'write src/a.js'],
-  ['pages/[id].js', {}, ['pages/[id].js'], 'write pages/\\[id\\].js'],
 ])('%s with %j matches nothing in %j, and says why', async (patterns, options, tree, cause) => {
   expect(await warningsOf(`find ${patterns}`, options, tree)).toEqual([
     { code: 'WARN_NO_MATCH', message: expect.stringContaining(cause) },
@@ -96,10 +67,35 @@ test.each([
   expect(await warningsOf(line, {}, tree)).toEqual([]);
 });
 
+// What the line does, in place of a warning that it might not.
+table([
+  ['copy in/*.html out', {}, ['in/a.html'], { out: 'in/a.html' }],
+  ['copy **/*.js out/', { ignore: 'deps' }, DEPS, { 'out/b.js': 'b.js' }],
+  ['copy **/*.js !deps out/', {}, DEPS, { 'out/b.js': 'b.js' }],
+  ['copy deps/** out/', { exclude: 'x/a.js' }, [...DEPS, 'deps/c'], { 'out/c': 'deps/c' }],
+  ['copy r{-:n,}.nii out/', { where: { n: 2 } }, ['r.nii', 'r-2.nii'], { 'out/r-2.nii': 'r-2.nii' }],
+  ['copy en/:ns+.json out/:ns+', {}, ['en/d/a.json'], { 'out/d/a': 'en/d/a.json' }],
+  ['copy pages/[id].js out/', {}, ['pages/[id].js'], { 'out/[id].js': 'pages/[id].js' }],
+  ['copy in/** out/', {}, ['in/a', 'in/.env', 'in/logs/'], { 'out/a': 'in/a' }],
+])('%s with %j in %j does what is meant, with no word', async (line, options, tree, changes) => {
+  const onWarning = jest.fn();
+  await expectChanges(line, { ...options, onWarning }, tree, changes);
+  expect(onWarning.mock.calls).toEqual([]);
+});
+
 test.each([
-  ['SYNTAX', (onWarning) => compile(':id.:ext?', { onWarning })],
-  ['WHERE', (onWarning) => compile('r{-:n,}.nii', { where: { n: 2 }, onWarning }).filter(RUNS)],
-  ['NAME', (onWarning) => ['a.md', 'b.md'].map(rewrite('*.md', 'out/*', { onWarning }))],
+  ['copy :id.:ext? out/', {}, 'ERR_PATTERN', ':ext'],
+  ['copy :name.js out/{name}.js', {}, 'ERR_PATTERN', ':{name}'],
+  ['copy a.js b', { overwrite: true }, 'ERR_OPTION', "ifExists: 'overwrite'"],
+  ['move a.js b', { dry: true }, 'ERR_OPTION', 'dryRun'],
+  ['mirror a.js b', { exlude: 'a.js' }, 'ERR_OPTION', 'exclude'],
+])('%s with %j is refused', async (line, options, code, part) => {
+  expect(await refusalOf(line, options, ['a.js'])).toMatchObject({ code, message: expect.stringContaining(part) });
+});
+
+test.each([
+  ['SPLIT', (onWarning) => compile(':a-:b', { onWarning }).filter(['a-b-c', 'd-e-f'])],
+  ['SPLIT', (onWarning) => ['a-b-c', 'd-e-f'].map(rewrite(':a-:b', ':b/:a', { onWarning }))],
   ['NO_MATCH', (onWarning) => sync('missing/:n', { onWarning })],
 ])('WARN_%s comes from other entry points too, once', (code, call) => {
   const onWarning = jest.fn();
@@ -119,51 +115,51 @@ const CALLS = {
 };
 
 test.each([
-  ['compile', { exclude: 'x' }, ['a ! pattern']],
-  ['compile', { filters: {}, url: true }, ['mapPaths, copy', 'It is for rewrite.']],
-  ['compile', { split: 'shortest', dot: true, mine: 1, json: true, exclude: undefined, cwd: null }, []],
-  ['rewrite', { exclude: 'x', cwd: '.' }, ['a ! pattern', 'a search on disk']],
-  ['rewrite', { url: true, filters: {}, where: { a: 'x' } }, []],
-  ['toRegExp', { ignore: 'x', flags: 'i', globstar: false }, ['give compile a list']],
-  ['extractVars', { split: 'shortest', where: { a: 'x' } }, ['extractValues', 'extractValues']],
-  ['extractVars', { nobrace: true, force: true, url: true, key: 'k', mine: 1 }, []],
-  ['extractVars', { sort: true }, ['If it is your own']],
-  ['insertValues', { where: { a: 'x' }, filters: {}, watch: true }, ['extractValues']],
-  ['hasMagic', { cwd: '.', dot: true }, []],
-  ['sync', { force: true, watch: true, index: 'a' }, []],
-  ['resolver', { gitignore: true, idnex: 'a', maxAge: 1 }, ['rules to exclude', 'Did you mean index?', 'Leave it out']],
-  ['resolver', { exclude: 'x', ignore: 'y', index: false, follow: true, cwd: '.', filters: {}, dot: true }, []],
-])('%s with %j says of its options %j', (call, options, parts) => {
-  const onWarning = jest.fn();
-  CALLS[call]({ ...options, onWarning });
-  expect(onWarning.mock.calls).toEqual(
-    parts.map((part) => [{ code: 'WARN_OPTION', message: expect.stringContaining(part) }]),
-  );
+  ['compile', { exclude: 'x' }, 'a ! pattern'],
+  ['compile', { filters: {} }, 'mapPaths, copy'],
+  ['compile', { url: true }, 'It is for rewrite.'],
+  ['compile', { mine: 1 }, 'Leave it out'],
+  ['rewrite', { exclude: 'x' }, 'a ! pattern'],
+  ['rewrite', { cwd: '.' }, 'It is for find'],
+  ['toRegExp', { ignore: 'x' }, 'give compile a list'],
+  ['extractVars', { where: { a: () => true } }, 'extractValues'],
+  ['extractVars', { sort: true }, 'sort'],
+  ['resolver', { gitignore: true }, 'rules to exclude'],
+  ['resolver', { idnex: 'a' }, 'Did you mean index?'],
+  ['resolver', { maxAge: 1 }, 'Leave it out'],
+])('%s refuses %j', (call, options, part) => {
+  expect(thrownBy(() => CALLS[call](options))).toMatchObject({
+    code: 'ERR_OPTION',
+    message: expect.stringContaining(part),
+  });
 });
 
 test.each([
-  [['in/.DS_Store', 'in/.htaccess'], '2 names that start with a dot are left behind: "in/.htaccess", "in/.DS_Store".'],
-  [['in/.git/a', 'in/.git/b', 'in/.skip'], '"in/.git" has a name that starts with a dot'],
-  [
-    ['in/.DS_Store', 'in/._a', 'in/x/.DS_Store', 'in/x/b', 'in/x/.env'],
-    '4 names that start with a dot are left behind, such as "in/x/.env", ',
-  ],
-])('of %j, a copy says what it leaves behind', async (tree, part) => {
-  expect(await warningsOf('copy in/** out/', { exclude: '.skip' }, ['in/a', ...tree])).toEqual([
-    { code: 'WARN_LEFT_OUT', message: expect.stringContaining(part) },
-  ]);
+  ['compile', { split: 'shortest', dot: true, exclude: undefined, cwd: null }],
+  ['rewrite', { url: true, filters: {}, where: { a: 'x' } }],
+  ['toRegExp', { flags: 'i', globstar: false }],
+  ['extractVars', { split: 'shortest', where: { a: 'x' } }],
+  ['extractVars', { nobrace: true, force: true, url: true, key: 'k', mine: 1 }],
+  ['insertValues', { where: { a: 'x' }, filters: {}, watch: true }],
+  ['hasMagic', { cwd: '.', dot: true }],
+  ['sync', { force: true, watch: true, index: 'a' }],
+  ['resolver', { exclude: 'x', ignore: '**/y', index: false, follow: true, cwd: '.', filters: {}, dot: true }],
+])('%s takes %j with no word', (call, options) => {
+  const onWarning = jest.fn();
+  CALLS[call]({ ...options, onWarning });
+  expect(onWarning.mock.calls).toEqual([]);
 });
 
 describe('the command', () => {
-  const LINE = 'copy **/*.js out/ --ignore deps';
+  const LINE = 'copy **/*.js *.yml out/';
 
   test.each([
-    ['', 2, /^named-glob: WARN_IGNORE: .*--exclude deps\n$/],
-    ['-n', 2, /^named-glob: WARN_IGNORE: .*\nDry run/],
-    ['-q', 0, /^named-glob: WARN_IGNORE: .*\n$/],
+    ['', 2, /^named-glob: WARN_NO_MATCH: .*--dot\n$/],
+    ['-n', 2, /^named-glob: WARN_NO_MATCH: .*\nDry run/],
+    ['-q', 0, /^named-glob: WARN_NO_MATCH: .*\n$/],
     ['--no-warnings', 2, /^$/],
   ])('with %j lists %i pairs, and names flags in its warning', (flag, count, stderr) => {
-    const result = command(`${LINE} ${flag}`.trim().split(' '), { cwd: makeTree(DEPS) });
+    const result = command(`${LINE} ${flag}`.trim().split(' '), { cwd: makeTree([...DEPS, '.ci.yml']) });
     expect(result).toMatchObject({ status: 0, stderr: expect.stringMatching(stderr) });
     expect(result.stdout.split('\n')).toHaveLength(count + 1);
   });
@@ -185,10 +181,10 @@ describe('the command', () => {
 test('a warning comes before anything changes', async () => {
   const cwd = makeTree(['in/a.html']);
   const seen = [];
-  await run('move in/*.html out', { cwd, onWarning: () => seen.push(readTree(cwd)) });
-  expect([...seen, readTree(cwd)]).toEqual([{ 'in/a.html': 'in/a.html' }, { out: 'in/a.html' }]);
+  await run('move in/*.html *.gone out/', { cwd, onWarning: () => seen.push(readTree(cwd)) });
+  expect([...seen, readTree(cwd)]).toEqual([{ 'in/a.html': 'in/a.html' }, { 'out/a.html': 'in/a.html' }]);
 });
 
 test.each([':hash', '[hash]', '[contenthash:8]'])('the error for %s in to gives the spelling of a hash', (hash) => {
-  expect(() => rewrite(':name.js', `:name.${hash}.js`)).toThrow('write :{@hash}');
+  expect(() => rewrite(':name.js', `:name.${hash}.js`)).toThrow(/write (:name\.)?:\{@hash\}/);
 });

@@ -31,7 +31,7 @@ test.each([
 test.each([
   ['find none/:n', ''],
   ['find none/:n --json', '[]\n'],
-  ['copy none/:n out/:n', ''],
+  ['copy */none out/', ''],
 ])('%s matches nothing, and says why', (line, stdout) => {
   expect(run(line)).toEqual({ status: 1, stdout, stderr: expect.stringMatching(/WARN_NO_MATCH.*"none"/) });
   expect(run(`${line} --no-warnings`)).toEqual({ status: 1, stdout, stderr: '' });

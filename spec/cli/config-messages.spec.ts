@@ -18,12 +18,9 @@ test('a mirror that drops the live entries of another from a manifest names the 
   expect(build(line('js'))).toEqual(['-dist/c.js']);
 });
 
-test.each([
-  ['a dot file', 'src/.htaccess'],
-  ['an empty folder', 'src/img/'],
-])('the fix for %s is an option under a config, and a flag without', (_, path) => {
+test('the fix for a dot file is an option under a config, and a flag without', () => {
   const config = "export default { rules: [{ from: 'src/**', to: 'dist/' }] };";
-  const { run, write } = configured({ ...SOURCE, [CONFIG]: config, [path]: '' });
+  const { run, write } = configured({ ...SOURCE, [CONFIG]: config, 'src/.htaccess': '' });
   expect(run(['src/**', 'out/']).stderr).toContain('--no-dot');
   expect(run().stderr).toContain('dot: false');
   write({ [CONFIG]: config.replace('rules', 'dot: false, rules') });

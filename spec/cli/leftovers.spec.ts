@@ -141,14 +141,26 @@ describe('a config that builds to one place by a variable', () => {
   });
 });
 
+const cleaning = (path: string) => ({
+  status: 0,
+  stdout: `m/shop/a.css\tdist/shop/a.css\n\t${path}\tremoved\n`,
+  stderr: expect.stringMatching(`^named-glob: WARN_REPLACED: "${path}".*\n$`),
+});
+
 test.each(['dist/:m/', 'dist/:m/:rest*'])('clean for %s spares a file where the rule has a folder', (to) => {
-  const { build } = configured({ 'm/shop/a.css': 'a', 'dist/index.html': 'mine', 'dist/shop/old.css': 'old' });
-  expect(build(['m/:m/:rest*', to, '--clean'])).toEqual(['+dist/shop/a.css', '-dist/shop/old.css']);
+  const { run, outputs, saved } = configured({
+    'm/shop/a.css': 'a',
+    'dist/index.html': 'mine',
+    'dist/shop/old.css': 'old',
+  });
+  expect(run(['m/:m/:rest*', to, '--clean'])).toEqual(cleaning('dist/shop/old.css'));
+  expect([outputs(), saved()]).toEqual([{ 'index.html': 'mine', 'shop/a.css': 'a' }, ['old']]);
 });
 
 test('clean removes a file where an output needs a folder', () => {
-  const { build } = configured({ 'm/shop/a.css': 'a', 'dist/shop': 'old' });
-  expect(build(['m/:m/**', 'dist/:m/', '--clean'])).toEqual(['+dist/shop/a.css', '-dist/shop']);
+  const { run, outputs, saved } = configured({ 'm/shop/a.css': 'a', 'dist/shop': 'old' });
+  expect(run(['m/:m/**', 'dist/:m/', '--clean'])).toEqual(cleaning('dist/shop'));
+  expect([outputs(), saved()]).toEqual([{ 'shop/a.css': 'a' }, ['old']]);
 });
 
 test('the outputs of another config, another cwd and a plain call are none', () => {

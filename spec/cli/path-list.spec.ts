@@ -18,8 +18,6 @@ describe.each([1, 3, 1000])('in chunks of %i bytes', (size) => {
     ['no last line break', 'a b\né😀', false],
     ['CRLF and blank lines', '\r\na b\r\n \r\né😀\r\n', false],
     ['a byte-order mark', '\ufeffa b\né😀\n', false],
-    ['UTF-16 from PowerShell', utf16('a b\r\né😀\r\n'), false],
-    ['big-endian UTF-16', utf16('a b\né😀').swap16(), false],
     ['the quoting of git', 'a b\n"\\303\\251😀"\n', false],
     ['NUL separators', 'a b\0é😀\0', true],
   ])('reads %s', async (_, input, nul) => {
@@ -33,7 +31,9 @@ describe.each([1, 3, 1000])('in chunks of %i bytes', (size) => {
   test.each([
     [Buffer.from('a\ncaf\xe9\n', 'latin1'), 'Line 2 of the input is not valid UTF-8'],
     ['a\n"caf\\351"\n', 'Line 2 of the input is not valid UTF-8'],
-    [utf16('\ud800\n'), 'not valid UTF-16LE'],
+    [utf16('a\r\n'), 'It may be UTF-16'],
+    [utf16('a\n').swap16(), 'It may be UTF-16'],
+    [Buffer.from('a\n', 'utf16le'), 'If it is UTF-16'],
     ['a\0b\0', 'add -0'],
   ])('refuses %j', async (input, message) => {
     await expect(read(input, false, size)).rejects.toThrow(message);

@@ -109,9 +109,9 @@ test('watch --exec runs each distinct line of a burst once, and goes on after a 
   expect(seen.stderr).toContain('sh exited with 1');
 });
 
-needs()('watch FOLDER says to write FOLDER/**', async () => {
-  const { seen } = start([COMMAND, 'watch', 'src'], { cwd: makeTree(['src/a']) });
-  await until(() => expect(seen.stderr).toMatch(/WARN_NAME.*write src\/\*\*/));
+test('watch FOLDER says to write FOLDER/**', async () => {
+  const { ended } = start([COMMAND, 'watch', 'src'], { cwd: makeTree(['src/a']) });
+  expect(await ended).toEqual({ status: 2, stdout: '', stderr: expect.stringContaining('write src/**') });
 });
 
 test.each([

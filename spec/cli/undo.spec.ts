@@ -54,6 +54,33 @@ needs('POSIX signals')('restores every name after the move, and then the undo, w
   expect(killed.share()).toBeGreaterThan(0.7);
 });
 
+needs('POSIX signals').each(['move', 'undo'])(
+  'what was overwritten comes back after the %s was killed at any call',
+  (victim) => {
+    const tree = { 's/a': 'A', 's/b': 'B', 'o/a': 'mine', 'o/b': '-> a' };
+    const killed = tally();
+    for (let at = 1, status; status !== 0; at++) {
+      const { cwd, env, run } = inTree(tree);
+      if (victim === 'undo') run('move s/* o/ -f');
+      ({ status } = killedAt(at, victim === 'undo' ? ['undo'] : ['move', 's/*', 'o/', '-f'], { cwd, env }));
+      killed.add(status === null);
+      expect([0, 1]).toContain(run('undo').status);
+      expect([at, readTree(cwd)]).toEqual([at, tree]);
+    }
+    expect(killed.share()).toBeGreaterThan(0.9);
+  },
+);
+
+test('overwrites nothing where no state can be written', () => {
+  const { cwd, state, run } = inTree(['a', 'b']);
+  fs.writeFileSync(state, '');
+  expect(run('move a b -f')).toMatchObject({
+    status: 3,
+    stderr: expect.stringMatching(/"b".*so it stays.*--state-dir/),
+  });
+  expect(readTree(cwd)).toEqual({ a: 'a', b: 'b' });
+});
+
 test('a move that moved nothing adds no journal, and a skipped file stays in the latest', () => {
   const { cwd, run } = inTree(['a', 'b']);
   run('move * *.x');

@@ -197,8 +197,10 @@ test('an error of onProgress ends the call, and what was written stays known', a
 
 test('a depends that matches nothing gets a warning', async () => {
   const onWarning = jest.fn();
-  await mirror('in/:f', 'out/:f', { cwd: makeTree(['in/a', 'parts/b']), depends: 'prats/**', onWarning });
-  expect(onWarning.mock.calls).toEqual([[{ code: 'WARN_NO_MATCH', message: expect.stringContaining('"prats/**"') }]]);
+  await mirror('in/:f', 'out/:f', { cwd: makeTree(['in/a', 'parts/b']), depends: 'parts/*.css', onWarning });
+  expect(onWarning.mock.calls).toEqual([
+    [{ code: 'WARN_NO_MATCH', message: expect.stringContaining('"parts/*.css"') }],
+  ]);
 });
 
 test('of two mirrors at once, one does the work', async () => {

@@ -124,15 +124,14 @@ test('a config that was compiled to CommonJS loads', () => {
 });
 
 test.each([
-  [['copy', 'src/**', 'dist/'], 3],
-  [['copy', 'src/**', 'dist/', '--no-warnings'], 3],
-  [['copy', 'src/**', 'dist/', '--no-dot'], 0],
+  [['copy', 'src/*', '*.css', 'dist/'], 3],
+  [['copy', 'src/*', '*.css', 'dist/', '--no-warnings'], 3],
+  [['copy', 'src/*', '*.css', 'dist/', '--allow-empty'], 0],
   [['mirror'], 3],
 ])('%j with --fail-on-warning does its work, and exits with %i', (args, status) => {
   const cwd = makeTree({
     'src/a': '',
-    'src/.b': '',
-    [CONFIG]: configOf("{ from: 'src/**', to: 'dist/' }", 'onWarning() {},'),
+    [CONFIG]: configOf("{ from: ['src/*', '*.css'], to: 'dist/' }", 'onWarning() {},'),
   });
   expect([command([...args, '--fail-on-warning'], { cwd }).status, readTree(`${cwd}/dist`)]).toEqual([
     status,

@@ -3,7 +3,7 @@
 import fs from 'node:fs';
 import { runAtOnce } from '../../lib/disk/pace';
 import { statOf } from '../../lib/disk/stat';
-import { checkSteps, selectFiles, warnOfSteps } from '../../lib/transfer/check';
+import { checkSteps, selectFiles } from '../../lib/transfer/check';
 import { Files } from '../../lib/transfer/files';
 import { Sources } from '../../lib/transfer/sources';
 import { needs, table } from '../support/system';
@@ -11,7 +11,7 @@ import { makeTree, readTree } from '../support/tree';
 
 async function selected(cwd, from, to, options = {}) {
   const sources = new Sources(from, to, { cwd, ...options }, true);
-  return { sources, ...(await selectFiles(sources, {}, true)) };
+  return { sources, ...(await selectFiles(sources, {}, {})) };
 }
 
 describe('selectFiles', () => {
@@ -26,15 +26,20 @@ describe('selectFiles', () => {
   });
 
   test.each([
-    [true, ['WARN_LEFT_OUT']],
-    [false, []],
-  ])('with warns %p gives %p', async (warns, codes) => {
+    [{}, ['in/a-b-c'], ['in/d-e-f', 'in/g-h']],
+    [{ ofEachFile: true }, ['in/a-b-c', 'in/d-e-f'], ['in/g-h']],
+  ])('with %j gives the doubts %j in place of their steps', async (doubting, doubted, going) => {
+    const sources = new Sources('in/:a-:b', 'out/:b', { cwd: makeTree(['in/a-b-c', 'in/d-e-f', 'in/g-h']) }, true);
+    const { conflicts, steps } = await selectFiles(sources, {}, doubting);
+    expect([conflicts.map(({ from }) => from), steps.map(({ pair }) => pair.from)]).toEqual([doubted, going]);
+  });
+
+  test('gives its notices only when asked', async () => {
     const onWarning = jest.fn();
-    const sources = new Sources('in/**', 'out/', { cwd: makeTree(['in/a', 'in/.b']), onWarning }, true);
-    const selection = await selectFiles(sources, {}, warns);
+    const { warn } = await selected(makeTree(['in/a']), 'in/*.js', 'out/', { onWarning });
     expect(onWarning).not.toHaveBeenCalled();
-    selection.warn();
-    expect(onWarning.mock.calls.map(([{ code }]) => code)).toEqual(codes);
+    warn();
+    expect(onWarning.mock.calls).toMatchObject([[{ code: 'WARN_NO_MATCH' }]]);
   });
 });
 
@@ -69,14 +74,6 @@ describe('checkSteps', () => {
     const { steps, sources } = await selected(cwd, 'a', 'out/a');
     expect(runAtOnce(checkSteps(steps, sources, (path) => path === `${cwd}/out`))).toEqual([{ there: undefined }]);
   });
-});
-
-needs('symbolic links')('warnOfSteps tells of a link that will break', async () => {
-  const onWarning = jest.fn();
-  const cwd = makeTree({ 'in/a': '', 'in/link': '-> a' });
-  const { steps, sources } = await selected(cwd, 'in/link', 'out/', { onWarning });
-  runAtOnce(warnOfSteps(steps, sources));
-  expect(onWarning.mock.calls).toMatchObject([[{ code: 'WARN_LINK' }]]);
 });
 
 describe.each([3, 70])('%i parts', (count) => {

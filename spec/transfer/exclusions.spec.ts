@@ -22,7 +22,7 @@ table([
   ['copy app out', { gitignore: true }, { ...APP, '.gitignore': '.env\ntmp\n' }, { 'out/a.js': 'A' }],
   ['mirror app out', { exclude: ['.env', 'tmp'] }, APP, { 'out/a.js': 'A' }],
   ['move app out', { exclude: ['.env', 'tmp'] }, APP, { 'app/a.js': null, 'out/a.js': 'A' }],
-  ['move src/**/*.js lib/**/*.js', {}, VENDORED, { 'src/a.js': null, 'lib/a.js': 'A' }],
+  ['move src/**/*.js lib/**/*.js', { follow: false }, VENDORED, { 'src/a.js': null, 'lib/a.js': 'A' }],
   ['copy src/**/*.js lib/', { follow: true }, VENDORED, { 'lib/a.js': 'A', 'lib/vendor/b.js': 'B' }],
   ['copy src/*/*.js lib/', {}, VENDORED, { 'lib/vendor/b.js': 'B' }],
   ['copy deps/pkg/:rest* out/:rest*', {}, PACKAGE, { 'out/a.js': 'A' }],

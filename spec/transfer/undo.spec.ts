@@ -27,14 +27,23 @@ test('any move and then its undo give back the same tree', async () => {
     [':a/:b', ':b-:a/:a'],
     [':a/:r+', 'out/:{@n}/:a'],
     ['a', 'z/y'],
+    [':d*/{a,b}', ':d*/c'],
   );
   const exclude = fc.constantFrom(undefined, 'c');
+  const mode = fc.constantFrom('error', 'overwrite' as const);
   await fc.assert(
-    fc.asyncProperty(entries, patterns, exclude, async (given, [from, to], rule) => {
+    fc.asyncProperty(entries, patterns, exclude, mode, async (given, [from, to], rule, ifExists) => {
       const tree = Object.entries(treeOf(given)).map(([path, end]) => path + end);
       const [cwd, journal] = [makeTree(tree), `${makeTree()}/journal`];
       const before = snapshot(cwd);
-      const result = await move(from, to, { cwd, journal, exclude: rule }).catch((error) => error);
+      const result = await move(from, to, {
+        cwd,
+        journal,
+        exclude: rule,
+        allowEmpty: true,
+        ifExists,
+        onWarning() {},
+      }).catch((error) => error);
       changed.add(result.done?.length);
       if (result.code !== 'ERR_CONFLICT') await undo(journal);
       expect(snapshot(cwd)).toEqual(before);
@@ -69,13 +78,6 @@ test.each([
   expect([done, skipped]).toMatchObject([[{ to: '2020-b.log' }], [{ to: '2019-a.log' }]]);
 });
 
-test('it says that what was overwritten is gone', async () => {
-  const { journal } = await moved([...LOGS, '2019/a.log'], { ifExists: 'overwrite' });
-  const onWarning = jest.fn();
-  await undo(journal, { onWarning });
-  expect(onWarning.mock.calls).toEqual([[{ code: 'WARN_STATE', message: expect.stringContaining('2019/a.log') }]]);
-});
-
 test('a journal that is cut or edited anywhere gives an error and no change, or the right result', async () => {
   const refused = tally();
   const { length } = fs.readFileSync((await moved()).journal);
@@ -98,20 +100,46 @@ test('a file that is no journal is never overwritten by one', async () => {
   expect(readTree(cwd)).toEqual({ a: 'a', notes: 'notes' });
 });
 
-test('a stored journal of version 1 opens', async () => {
-  // This file is the stored format. Keep it as it is, and add another if the format grows.
-  const sample = fs.readFileSync(`${PROJECT}/spec/stored/journal-1.txt`, 'utf8');
-  const [cwd, journal] = [makeTree(['2019/a.log', '2020/b.log']), `${makeTree()}/journal`];
-  fs.writeFileSync(journal, sample);
-  await expect(undo(journal)).rejects.toThrow('2019/a.log -> 2019-a.log: it is no longer there');
+// These files are the stored format. Keep them as they are, and add another if the format grows.
+const sampleOf = (version: number) => fs.readFileSync(`${PROJECT}/spec/stored/journal-${version}.txt`, 'utf8');
 
-  const here = (json) => json.replaceAll('/sample', cwd);
-  fs.writeFileSync(
-    journal,
-    sample.replace(/^\w{16} (.*)/gm, (_, json) => `${checksumOf(here(json))} ${here(json)}`),
-  );
-  await undo(journal);
+/** Writes a sample as a journal, with its text changed and its checksums mended. */
+function journalOf(sample: string, change = (json: string) => json) {
+  const journal = `${makeTree()}/journal`;
+  const mended = (_, json) => `${checksumOf(change(json))} ${change(json)}`;
+  fs.writeFileSync(journal, sample.replace(/^\w{16} (.*)/gm, mended));
+  return journal;
+}
+
+test.each([1, 2])('a stored journal of version %i opens as it is', async (version) => {
+  const journal = `${makeTree({ journal: sampleOf(version) })}/journal`;
+  await expect(undo(journal)).rejects.toThrow('2019/a.log -> 2019-a.log: it is no longer there');
+});
+
+test('one of version 1 is undone', async () => {
+  const cwd = makeTree(['2019/a.log', '2020/b.log']);
+  await undo(journalOf(sampleOf(1), (json) => json.replaceAll('/sample', cwd)));
   expect(listTree(cwd)).toEqual(LOGS);
-  fs.writeFileSync(journal, sample.replace('journal 1', 'journal 2'));
-  await expect(undo(journal)).rejects.toThrow('has version 2');
+});
+
+test('one of version 1 says that what was overwritten is gone', async () => {
+  const [cwd, onWarning] = [makeTree(['2019/a.log', '2020/b.log']), jest.fn()];
+  const overwriting = (json: string) => json.replaceAll('/sample', cwd).replace('"",""]', '"","",7]');
+  await undo(journalOf(sampleOf(1), overwriting), { onWarning });
+  expect(listTree(cwd)).toEqual(LOGS);
+  expect(onWarning.mock.calls).toEqual([[{ code: 'WARN_STATE', message: expect.stringContaining('"2019/a.log"') }]]);
+});
+
+test('one of version 2 is undone, and brings back what was overwritten', async () => {
+  const [cwd, state] = [
+    makeTree({ '2019/a.log': 'A', '2020/b.log': 'B' }),
+    makeTree({ 'saved/cba06b5736faf67e-a.log': 'old' }),
+  ];
+  await undo(journalOf(sampleOf(2), (json) => json.replaceAll('/sample', cwd).replace('"/state/', `"${state}/`)));
+  expect(readTree(cwd)).toEqual({ '2019/a.log': 'old', '2019-a.log': 'A', '2020-b.log': 'B' });
+  expect(fs.statSync(`${cwd}/2019/a.log`).mtimeMs).toBe(1.5e12);
+});
+
+test('one of a later version is refused', async () => {
+  await expect(undo(journalOf(sampleOf(2).replace('journal 2', 'journal 3')))).rejects.toThrow('has version 3');
 });

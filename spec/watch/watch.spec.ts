@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import { relative } from 'node:path';
 import { watch } from '../../lib/api';
 import { COMMAND, node, start } from '../support/command';
-import { systemError } from '../support/outcome';
+import { systemError, thrownBy } from '../support/outcome';
 import { needs } from '../support/system';
 import { afterThisTest, makeTree, writeTree } from '../support/tree';
 import { until } from '../support/wait';
@@ -140,4 +140,37 @@ needs('POSIX signals').each([
   await until(() => expect(seen.stdout).toBe(stdout));
   child.kill('SIGINT');
   expect(await ended).toMatchObject({ status: 0, stderr: '' });
+});
+
+describe('a pattern that names a folder', () => {
+  async function firstEventsOf(patterns, count: number) {
+    const watcher = watch(patterns, { cwd: makeTree(['src/a', 'lib/b']), initial: true });
+    const paths = [];
+    for await (const { path } of watcher) if (paths.push(path) === count) break;
+    await watcher.close();
+    return paths;
+  }
+
+  test.each([
+    ['src', ['src', 'src/a'], ['src']],
+    ['src/', ['src', 'src/a'], ['src']],
+    ['{src,lib}', ['lib', 'lib/b', 'src', 'src/a'], ['lib', 'src']],
+  ])('is refused, as %s is, and each fix works', async (pattern, inside, itself) => {
+    const { code, message } = thrownBy(() => watch(pattern, { cwd: makeTree(['src/a', 'lib/b']) }));
+    const [forInside, forItself] = message.match(/(?<=, write ).*/g);
+    expect(code).toBe('ERR_PATTERN');
+    expect(await firstEventsOf(forInside, inside.length)).toEqual(inside);
+    expect(await firstEventsOf(forItself, itself.length)).toEqual(itself);
+  });
+
+  test.each([
+    [['src/a'], ['src/a']],
+    [['*'], ['lib', 'src']],
+    [
+      ['src', 'src/*'],
+      ['src', 'src/a'],
+    ],
+  ])('is not %j', async (patterns, paths) => {
+    expect(await firstEventsOf(patterns, paths.length)).toEqual(paths);
+  });
 });

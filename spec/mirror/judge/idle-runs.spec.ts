@@ -14,15 +14,14 @@ async function mirrored(options = {}) {
 }
 
 test('each run with nothing to do gives every pair as skipped, and the same warnings', async () => {
-  const { cwd, stateDir, write } = await mirrored();
-  write({ 'a/.hidden': '' });
+  const { cwd, stateDir } = await mirrored();
   const run = async () => {
     const warnings = [];
     const onWarning = (warning) => warnings.push(warning);
-    return { ...(await mirror(['a/**', 'b/*'], 'dist/', { cwd, stateDir, onWarning })), warnings };
+    return { ...(await mirror([...FROM, '*.css'], 'dist/', { cwd, stateDir, onWarning })), warnings };
   };
   const first = await run();
-  expect(first).toMatchObject({ done: [], removed: [], warnings: [{ code: 'WARN_LEFT_OUT' }] });
+  expect(first).toMatchObject({ done: [], removed: [], warnings: [{ code: 'WARN_NO_MATCH' }] });
   expect(first.skipped).toHaveLength(201);
   expect(await run()).toEqual(first);
 });

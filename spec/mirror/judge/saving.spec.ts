@@ -59,10 +59,10 @@ describe('an older unknown file', () => {
 describe('where the state folder cannot be written at all', () => {
   const belowAFile = () => ({ stateDir: `${makeTree(['file'])}/file/state` });
 
-  test('an older unknown file is replaced, with a warning that names it', async () => {
-    const { run, outputs, warnings } = withOlderFiles(['a']);
-    expect([await run('src/*', 'dist/', belowAFile()), outputs()]).toEqual([['+dist/a'], { a: 'src/a' }]);
-    expect(warnings.map(({ message }) => message)).toContainEqual(expect.stringContaining('"dist/a"'));
+  test('an older unknown file stays, and fails its output', async () => {
+    const { run, outputs } = withOlderFiles(['a']);
+    await expect(run('src/*', 'dist/', belowAFile())).rejects.toMatchObject({ pending: [{ to: 'dist/a' }] });
+    expect(outputs()).toEqual({ a: 'dist/a' });
   });
 
   test('a newer one stays, and fails that one output', async () => {

@@ -253,7 +253,7 @@ describe('no group is written in part', () => {
 
   test.each([
     [{}, 'EACCES'],
-    [{ strict: false }, 'WARN_LEFT_OUT'],
+    [{ strict: false }, 'WARN_STATE'],
   ])('by a folder that cannot be read, with %j', async (options, code) => {
     const { run, write, outputs, codes } = project(LOCALES);
     await run({ rules: [BY_LANGUAGE] });

@@ -28,7 +28,7 @@ test('a file that another rule could have made, and does not make, is left out w
   const { run, outputs, warnings } = project(['src/css/mine.txt', 'src/css/v.txt', 'src/a.txt', 'vendor/v.txt']);
   await run({ rules: [{ from: 'src/**', to: 'dist/' }, VENDOR] });
   expect(outputs()).toEqual({ 'a.txt': 'src/a.txt' });
-  const leftOut = warnings.filter(({ code }) => code === 'WARN_LEFT_OUT');
+  const leftOut = warnings.filter(({ code }) => code === 'WARN_STATE');
   expect(leftOut).toMatchObject([{ message: expect.stringMatching(/src\/css\/mine\.txt.*rule 2/) }]);
 });
 
