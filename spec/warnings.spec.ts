@@ -76,6 +76,10 @@ table([
   ['copy r{-:n,}.nii out/', { where: { n: 2 } }, ['r.nii', 'r-2.nii'], { 'out/r-2.nii': 'r-2.nii' }],
   ['copy en/:ns+.json out/:ns+', {}, ['en/d/a.json'], { 'out/d/a': 'en/d/a.json' }],
   ['copy pages/[id].js out/', {}, ['pages/[id].js'], { 'out/[id].js': 'pages/[id].js' }],
+  ['copy app/[id]/a.js out/', {}, ['app/[id]/a.js'], { 'out/a.js': 'app/[id]/a.js' }],
+  ['mirror [[...all]]/d/[id]/** out/', {}, ['[[...all]]/d/[id]/e/a'], { 'out/e/a': '[[...all]]/d/[id]/e/a' }],
+  ['copy app/[id]/* out/', {}, ['app/i/a'], { 'out/i/a': 'app/i/a' }],
+  ['copy app/*/[id]/* out/', {}, ['app/x/[id]/a'], { 'out/x/[id]/a': 'app/x/[id]/a' }],
   ['copy in/** out/', {}, ['in/a', 'in/.env', 'in/logs/'], { 'out/a': 'in/a' }],
 ])('%s with %j in %j does what is meant, with no word', async (line, options, tree, changes) => {
   const onWarning = jest.fn();

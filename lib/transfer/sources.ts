@@ -118,7 +118,8 @@ export class Sources {
 
   /** What a source keeps of its path inside a folder. */
   keptPath(match: PathMatch): string {
-    const first = this.firstKept(match.alternative, match.pattern);
+    let first = this.firstKept(match.alternative, match.pattern);
+    while (first >= 0 && isOwnText(match, first)) first = nextMagic(match.alternative, match.pattern, first);
     const { segments } = match.alternative;
     // Most often only literal names come before, and then they need only be counted.
     const isPlain =
@@ -136,10 +137,7 @@ export class Sources {
     const used = segments.findLastIndex(
       (segment, index) => (index < segments.length - 1 || isGlobstar(segment)) && this.#uses(segment, pattern),
     );
-    first = segments.findIndex(
-      (segment, index) =>
-        index > used && (literalOf(segment) === undefined || pattern.written[segment.writtenAt]?.wild),
-    );
+    first = nextMagic(alternative, pattern, used);
     this.#firstKept.set(alternative, first);
     return first;
   }
@@ -192,6 +190,20 @@ export class Sources {
       this.#usedSets.some((set) => text.includes(set))
     );
   }
+}
+
+/** The index of the first segment after this one that has magic, or -1. */
+function nextMagic({ segments }: Alternative, { written }: ParsedPattern, after: number): number {
+  return segments.findIndex(
+    (segment, index) => index > after && (literalOf(segment) === undefined || written[segment.writtenAt]?.wild),
+  );
+}
+
+/** Where `app/[id]/*` has matched the folder `[id]`, that was a plain name and no wildcard. */
+function isOwnText(match: PathMatch, index: number): boolean {
+  const { writtenAt } = match.alternative.segments[index] as ParsedSegment;
+  const text = match.pattern.written[writtenAt]?.text;
+  return !!text?.includes('[') && namesBySegment(match)[index]?.[0] === text;
 }
 
 export const HASH_DIGITS = 8;
