@@ -17,7 +17,7 @@ import { translate } from './other-syntax.js';
 const MOST_LISTINGS = 500;
 const MOST_SEGMENTS = 32;
 
-type AnySearcher = Searcher<{ path: string }>;
+export type AnySearcher = Searcher<{ path: string }>;
 
 /** `patterns` are the searcher's own, or some of them. */
 export function warnOfNoMatch(searcher: AnySearcher, patterns: readonly ParsedPattern[]): void {

@@ -17,13 +17,11 @@ import { toNormalPath } from '../pattern/text.js';
 import { isMagic, variablesOf } from '../pattern/tree.js';
 import type { ParsedPattern } from '../pattern/tree.js';
 import { locate } from '../search/options.js';
-import type { Searcher } from '../search/searcher.js';
 import { among } from './doubt.js';
 import type { Detector, Doubts } from './doubt.js';
 import { exclusionsOf, holdsFor } from './exclusions.js';
 import type { Exclusion } from './exclusions.js';
-
-type AnySearcher = Searcher<{ path: string }>;
+import type { AnySearcher } from './no-match.js';
 
 /** The pattern as it may have been meant, and what to say where that differs. */
 interface Respelling {

@@ -45,11 +45,11 @@ export async function selectFiles(sources: Sources, run: Run, doubting: DoubtOpt
   const batch = await select('copy', sources, run);
   const doubts = await runInSlices(findDoubts(batch, doubting), signal);
   const all = await runInSlices(filesOf(batch), signal);
-  const doubted = new Set(doubts.flatMap(({ match }) => (match ? inFull(sources.cwd, match.path) : [])));
+  const doubted = new Set(doubts.map(({ from }) => inFull(sources.cwd, from)));
   const isDoubted = ({ origin }: Step): boolean => [origin, ...foldersAbove(origin)].some((path) => doubted.has(path));
   return {
     steps: doubted.size > 0 ? all.filter((step) => !isDoubted(step)) : all,
-    conflicts: [...batch.conflicts.filter(({ reason }) => reason !== GONE), ...doubts.map(({ conflict }) => conflict)],
+    conflicts: [...batch.conflicts.filter(({ reason }) => reason !== GONE), ...doubts],
     filter: batch.filter,
     get sent() {
       return kindsOf(batch.steps);

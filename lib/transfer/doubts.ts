@@ -17,12 +17,6 @@ import type { FoundBatch } from './select.js';
 import { shownPath, takesAllBelow } from './sources.js';
 import type { Step } from './task.js';
 
-/** `match` is the one that must not go. A file that is passed over has none. */
-export interface DoubtOfBatch {
-  conflict: Conflict;
-  match: PathMatch | undefined;
-}
-
 export interface DoubtOptions {
   /** Each file that is in doubt is wanted, and not just one example of each kind. */
   ofEachFile?: boolean;
@@ -30,28 +24,27 @@ export interface DoubtOptions {
   goesOtherwise?(origin: string): boolean;
 }
 
-export function* findDoubts(
-  batch: FoundBatch,
-  { ofEachFile, goesOtherwise }: DoubtOptions = {},
-): Pausable<DoubtOfBatch[]> {
+export function* findDoubts(batch: FoundBatch, { ofEachFile, goesOtherwise }: DoubtOptions = {}): Pausable<Conflict[]> {
   const { sources, cwd, steps } = batch;
-  // Most batches never ask.
+  // Most batches need neither of these.
   let byMatch: Map<PathMatch | undefined, Step> | undefined;
+  let going: Scope | undefined;
   const stepOf: StepOf = (match) => (byMatch ??= new Map(steps.map((step) => [step.match, step]))).get(match);
-  const found: DoubtOfBatch[] = [];
+  // A file that one pattern passes over may lie in a folder that another takes whole.
+  const goesAnyway = (origin: string): boolean =>
+    (going ??= new Scope(steps.map((step) => step.origin))).covers(origin) || !!goesOtherwise?.(origin);
+  const conflicts: Conflict[] = [];
   let looks = 0;
   for (const doubts of yield* kindsOf(batch, stepOf)) {
     for (const doubt of doubts) {
       if (++looks % 64 === 0) yield;
-      if (!doubt) continue;
-      const { path, reason, match } = doubt;
-      if (!match && goesOtherwise?.(inFull(cwd, path))) continue;
-      const to = stepOf(match)?.pair.to ?? sources.mapping.template?.source ?? '…';
-      found.push({ conflict: { from: path, to: shownPath(to), reason }, match });
+      if (!doubt || (!doubt.match && goesAnyway(inFull(cwd, doubt.path)))) continue;
+      const to = stepOf(doubt.match)?.pair.to ?? sources.mapping.template?.source ?? '…';
+      conflicts.push({ from: doubt.path, to: shownPath(to), reason: doubt.reason });
       if (!ofEachFile) break;
     }
   }
-  return found;
+  return conflicts;
 }
 
 type StepOf = (match: PathMatch | undefined) => Step | undefined;
@@ -69,7 +62,7 @@ function* kindsOf(batch: FoundBatch, stepOf: StepOf): Pausable<Doubts[]> {
   // A `to` that gathers leaves things out on purpose.
   const gathers = 'gather' in options && options.gather;
   return [
-    ...doubtsOfSearch(searcher, { matches, inside, scope }, destination),
+    ...doubtsOfSearch(searcher, matches, { inside, scope, destination }),
     gathers ? [] : doubtsOfNames(mapping, matches, true, newPathOf),
     dotFilesLeftBehind(batch),
     behindLinks(batch),
@@ -87,21 +80,19 @@ function* matchesInside({ steps, contents }: FoundBatch): Pausable<PathMatch[]> 
   return inside;
 }
 
-function* dotFilesLeftBehind({ sources: { searcher, cwd }, dotNames, steps }: FoundBatch): Doubts {
+function* dotFilesLeftBehind({ sources: { searcher, cwd }, dotNames }: FoundBatch): Doubts {
   if (dotNames.length === 0) return;
   const { list, options } = searcher;
   const scope = new Scope(dotNames);
   const withDots = searcher.variant(list.with({ dot: true }), { ...options, dot: true, nodir: true, strict: false });
-  const going = new Scope(steps.map(({ origin }) => origin));
   const reason = `it would be left behind, since a name starts with a dot. ${takeOrLeave('dot')}`;
   for (const { path, normal, alternative } of withDots.iterateSync({ scope })) {
     const origin = inFull(cwd, path);
     // The walk notes no name that is not missed, but one can lie further down, as in `.config/.DS_Store`.
     const dotted = [origin, ...foldersAbove(origin)].filter((one) => scope.covers(one));
     const isMissed = dotted.length > 0 && !dotted.some((one) => NOT_MISSED.test(lastName(one)));
-    // Another pattern may take the file, or a folder that it is in.
-    const goes = list.matchPath(normal) || going.covers(origin);
-    yield isMissed && takesAllBelow(alternative) && !goes ? { code: 'WARN_SYNTAX', path, reason } : undefined;
+    const isLeft = isMissed && takesAllBelow(alternative) && !list.matchPath(normal);
+    yield isLeft ? { code: 'WARN_SYNTAX', path, reason } : undefined;
   }
 }
 

@@ -145,12 +145,8 @@ export function readJournal(path: string): JournalContent {
     return move ? [{ path: move.target, shown: move.pair.to, copy, stat }] : [];
   });
   const ended = events.some((event) => event.ended);
-  // What an undo has overwritten itself stays in the saved folder, and an undo that has ended has nothing left to bring back.
+  // An undo that has ended has brought everything back. What it has overwritten itself stays in the saved folder.
   const ofUndo = ended ? [] : (first.restores ?? []);
-  return {
-    ...first,
-    moves: moves.filter((move) => move !== undefined),
-    restores: first.undoing ? ofUndo : saves,
-    ended,
-  };
+  const restores = first.undoing ? ofUndo : saves;
+  return { ...first, moves: moves.filter((move) => move !== undefined), restores, ended };
 }

@@ -3,7 +3,7 @@
 import fs from 'node:fs';
 import { warnOfNoMatch } from '../diagnose/no-match.js';
 import type { Pausable } from '../disk/pace.js';
-import { append, inFull, lastName } from '../disk/paths.js';
+import { absolutePath, append, folderOf, foldersAbove, inFull, lastName } from '../disk/paths.js';
 import { statOf } from '../disk/stat.js';
 import type { Pair, Warn } from '../errors.js';
 import { printable, quote, setting } from '../messages.js';
@@ -11,13 +11,13 @@ import { isMagic, toNormalPath } from '../pattern/index.js';
 import type { PathMatch } from '../pattern/index.js';
 import { warnOfSaving } from '../state/saved.js';
 import { replacesNewer } from './apply.js';
-import { warnOfBrokenLink } from './links.js';
+import type { Operation, TransferOptions } from './options.js';
 import type { Plan } from './plan.js';
 import { goesWhole } from './select.js';
 import type { FoundBatch } from './select.js';
 import { endsInGlobstar } from './sources.js';
 import type { Sources } from './sources.js';
-import type { Step } from './task.js';
+import type { Step, Task } from './task.js';
 
 // To find why a pattern matches nothing takes several searches, so that is done only for the first few.
 const MOST_CAUSES = 10;
@@ -75,29 +75,21 @@ function warnOfNothingToSend({ options, cwd }: Sources, match: PathMatch): void 
   options.onWarning?.({ code: 'WARN_NO_MATCH', message });
 }
 
-export function* warnOfPlan(
-  { operation, steps: selected, sources }: FoundBatch,
-  { steps, opened }: Plan,
-): Pausable<void> {
-  const { options } = sources;
+export function* warnOfPlan(batch: FoundBatch, { steps, opened }: Plan): Pausable<void> {
+  const { operation, options } = batch;
   for (const { pair } of options.dryRun ? steps.filter((step) => replacesNewer(step, options)) : []) {
     warnOfSaving(pair.to, 'is newer than its source', options.onWarning);
   }
   if (!options.onWarning || operation === 'link') return;
-  if (operation === 'copy') warnOfMerge(sources, selected);
-  yield* warnOfBrokenLink(options, operation, opened.length > 0 ? [...opened, ...steps] : steps);
+  if (operation === 'copy') warnOfMerge(batch.sources, batch.steps);
+  yield* warnOfBrokenLink(options, operation, [...opened, ...steps]);
 }
 
 /** `cp -r src dist/` puts `src` inside a `dist` that exists. Here it merges, which is meant if that has happened before. */
 function warnOfMerge({ mapping, options, cwd }: Sources, [step]: readonly Step[]): void {
   const { template } = mapping;
-  if (
-    options.overlay ||
-    step?.stat.kind !== 'folder' ||
-    !template?.source.endsWith('/') ||
-    template.written.some(isMagic)
-  )
-    return;
+  if (options.overlay || step?.stat.kind !== 'folder') return;
+  if (!template?.source.endsWith('/') || template.written.some(isMagic)) return;
   const { pair, origin } = step;
   const target = inFull(cwd, pair.to);
   if (!/(?:^|\/)$/.test(pair.to) || !fs.existsSync(target)) return;
@@ -107,4 +99,65 @@ function warnOfMerge({ mapping, options, cwd }: Sources, [step]: readonly Step[]
     `What is in ${quote(pair.from)} goes straight into ${quote(template.source)}. For the folder itself, add ${setting('into')} or write ` +
     `${folder}${printable(lastName(origin))}. For what is in it, write ${folder.slice(0, -1)} with no slash.`;
   options.onWarning?.({ code: 'WARN_SYNTAX', message });
+}
+
+/** The text of a link that leads somewhere now, and will not once it is in `folder`. */
+export function textIfBroken(link: string, folder: string, willExist: (path: string) => boolean): string | undefined {
+  if (!fs.existsSync(link)) return undefined;
+  const text = fs.readlinkSync(link);
+  return willExist(absolutePath(folder, text)) ? undefined : text;
+}
+
+/** A copy or a move keeps such a link as it is, as `cp` and `mv` do, and says so. */
+function* warnOfBrokenLink(options: TransferOptions, operation: Operation, going: readonly Task[]): Pausable<void> {
+  if (options.dereference === false) return;
+  let predict: ((path: string) => boolean) | undefined;
+  const willExist = (path: string): boolean => (predict ??= predictor(going, operation))(path);
+  for (const step of going.filter(({ stat }) => stat.kind !== 'file')) {
+    const { pair, source, target } = step;
+    for (const below of yield* linksIn(step)) {
+      const text = textIfBroken(source.path + below, folderOf(target.path + below), willExist);
+      if (text === undefined) continue;
+      const fix =
+        operation === 'copy'
+          ? `To copy what it leads to, add ${setting('dereference')}`
+          : 'Move what it leads to along with it, or make it again there.';
+      const [from, to] = [pair.from, pair.to].map((path) => quote(path.replace(/\/$/, '') + below));
+      const message = `The link ${from} leads to ${quote(text)}, which it will not find from ${to}. ${fix}`;
+      return options.onWarning?.({ code: 'WARN_LINK', message });
+    }
+  }
+}
+
+/** The links that a step is or takes along, as paths below it. A folder that is only renamed is not searched. */
+function* linksIn({ source, target, stat, children }: Task): Pausable<string[]> {
+  if (stat.kind === 'link') return [''];
+  const links: string[] = [];
+  const folders = stat.kind === 'folder' && !children && source.folder.path !== target.folder.path ? [''] : [];
+  for (let folder; (folder = folders.pop()) !== undefined; yield) {
+    try {
+      for (const entry of fs.readdirSync(source.path + folder, { withFileTypes: true })) {
+        if (entry.isDirectory() || entry.isSymbolicLink())
+          (entry.isDirectory() ? folders : links).push(`${folder}/${entry.name}`);
+      }
+    } catch {
+      // A folder that cannot be read can still be moved.
+    }
+  }
+  return links;
+}
+
+/** Tells whether a path will be there after the transfer. */
+function predictor(going: readonly Task[], operation: Operation): (path: string) => boolean {
+  const whole = going.filter(({ children }) => !children);
+  const arrivals = new Map(whole.map(({ source, target }) => [target.path, source.path]));
+  const leaving = new Set(operation === 'move' ? arrivals.values() : []);
+  const folders = new Set(going.map(({ target, children }) => (children ? target.path : target.folder.path)));
+  for (const folder of folders) folders.add(folderOf(folder));
+  return (path) => {
+    const way = [path, ...foldersAbove(path)];
+    const arrival = way.find((one) => arrivals.has(one));
+    if (arrival) return fs.existsSync(arrivals.get(arrival) + path.slice(arrival.length));
+    return folders.has(path) || (!way.some((one) => leaving.has(one)) && fs.existsSync(path));
+  };
 }

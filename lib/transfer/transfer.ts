@@ -45,7 +45,7 @@ export async function transfer(
   if (history) sources.reserved.own = [history.state];
   const batch = await select(operation, sources, {});
   refuseMissingSource(batch);
-  for (const { conflict } of await runInSlices(findDoubts(batch), signal)) batch.conflicts.push(conflict);
+  for (const conflict of await runInSlices(findDoubts(batch), signal)) batch.conflicts.push(conflict);
   warnOfSelection(batch);
   const planned = await runInSlices(plan(batch), signal);
   await runInSlices(warnOfPlan(batch, planned), signal);
@@ -119,7 +119,7 @@ function* pairEach(sources: Sources, found: PathMatch[]): Pausable<Pair[]> {
     );
     const destination = sources.destination((match) => counters.get(match));
     warnOfIdlePatterns(sources, found);
-    tellOf([...doubtsOfSearch(sources.searcher, { matches }, destination), ofNames], options.onWarning);
+    tellOf([...doubtsOfSearch(sources.searcher, matches, { destination }), ofNames], options.onWarning);
     warnOfSharedDestination(pairs, options.onWarning);
   }
   return pairs;

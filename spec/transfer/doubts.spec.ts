@@ -216,12 +216,10 @@ describe.each(OPERATIONS)('%s has no doubt', (operation) => {
   });
 });
 
-test.each(['copy', 'move', 'mirror'])(
-  '%s has no doubt of a dot folder that another pattern takes whole',
-  async (call) => {
-    expect(await madeBy(`${call} s/** s/.known o`, { into: true }, ['s/a', 's/.known/b'])).toEqual(['.known/b', 'a']);
-  },
-);
+test.each(['copy', 'move', 'mirror'])('%s has no doubt of a folder that another pattern takes whole', async (call) => {
+  expect(await madeBy(`${call} s/** s/.known o`, { into: true }, ['s/a', 's/.known/b'])).toEqual(['.known/b', 'a']);
+  expect(await madeBy(`${call} **.js s o`, { into: true }, JS)).toEqual(['a.js', 's/b.js']);
+});
 
 describe('in a config', () => {
   const ALL = { from: 's/**', to: 'dist/' };

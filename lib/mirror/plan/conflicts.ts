@@ -11,7 +11,7 @@ import { quote, setting } from '../../messages.js';
 import { checkSteps } from '../../transfer/check.js';
 import type { Verdict } from '../../transfer/check.js';
 import { SPECIAL } from '../../transfer/conflicts.js';
-import { textIfBroken } from '../../transfer/links.js';
+import { textIfBroken } from '../../transfer/notices.js';
 import { plainNameOf, shownPath } from '../../transfer/sources.js';
 import type { Step } from '../../transfer/task.js';
 import type { BuildState, Unneeded } from '../known/outputs.js';
