@@ -39,14 +39,16 @@ export function holdsFor({ place }: Exclusion, { matcher }: PathMatch): boolean 
 
 export function doubtsOfDepth(list: PatternList, options: FindOptions, matches: readonly PathMatch[]): Doubts[] {
   let namesAtTop: string[] | undefined;
+  const isSearched = (name: string): boolean =>
+    list.alternatives.some((one) => (leadingLiterals(one)[0] ?? name) === name);
   const isAtTop = (name: PatternList): boolean =>
-    (namesAtTop ??= new Disk({ fs: options.fs }).mayList(cwdOf(options)) ?? []).some((one) =>
-      name.matchPath(`${one}/`),
+    (namesAtTop ??= new Disk({ fs: options.fs }).mayList(cwdOf(options)) ?? []).some(
+      (one) => name.matchPath(`${one}/`) && isSearched(one),
     );
   return exclusionsOf(list, options).flatMap((exclusion) => {
     const { pattern, settings } = exclusion;
     const forTop = pattern.alternatives.filter(isOnlyForTop);
-    // A plain name that the top folder has is meant for that.
+    // A plain name that the top folder has is meant for that, if the search goes there.
     const names = forTop.filter((one) => endsInName(one) && !isAtTop(listOf([one], settings)));
     const wildcards = forTop.filter((one) => !endsInName(one));
     return names.length + wildcards.length > 0 ? [among(matches, depthDetector(exclusion, names, wildcards))] : [];

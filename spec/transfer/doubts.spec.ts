@@ -80,6 +80,7 @@ const DOUBTS = [
   ['s/**/*.js o/', {}, VENDORED, 's/v/b.js', '', [[{ follow: true }, 'a.js v/b.js'], [{ follow: false }, 'a.js']]],
   ['s/** !*.map o/', {}, MAPS, 's/a.map', 'WARN_IGNORE', [['s/** !**/*.map o/', 'a.js'], ['s/** !./*.map o/', 'a.js a.map']]],
   ['s/** !**.map o/', {}, MAPS, 's/a.map', 'WARN_IGNORE', [['s/** !**/*.map o/', 'a.js'], ['s/** !./*.map o/', 'a.js a.map']]],
+  ['s/** !tmp o/', {}, ['tmp/x', 's/a', 's/tmp/b'], 's/tmp/b', 'WARN_IGNORE', [['s/** !**/tmp o/', 'a'], ['s/** !./tmp o/', 'a tmp/b']]],
   ['s/**/*.js o/', { ignore: 'secret' }, ['s/a.js', 's/secret/k.js'], 's/secret/k.js', 'WARN_IGNORE',
     [[{ ignore: '**/secret' }, 'a.js'], [{ ignore: './secret' }, 'a.js secret/k.js']]],
 ];
@@ -206,7 +207,7 @@ describe.each(OPERATIONS)('%s has no doubt', (operation) => {
     ['s/*/*.js o/', {}, VENDORED, 'v/b.js'],
     ['s/** !*.css o/', {}, MAPS, 'a.js a.map'],
     ['s/** !*.map !**/*.map o/', {}, MAPS, 'a.js'],
-    ['s/** !a.map o/', {}, [...MAPS, 'a.map'], 'a.js a.map'],
+    ['** !a.map o/', {}, [...MAPS, 'a.map'], 's/a.js s/a.map'],
     ['s/lib/** !lib o/', {}, ['s/lib/a'], 'a'],
     ['s/** o/', { exclude: '*.map' }, MAPS, 'a.js'],
   ])('of %s with %j in %j', async (line, options, tree, made) => {
