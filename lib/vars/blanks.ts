@@ -109,7 +109,15 @@ function isEmptyWhereNeeded(part: Part, filling: Filling): boolean {
 }
 
 /** With the template's escapes, and with the values escaped. */
-export function asPattern(filling: Filling, { noEscape }: Settings): string {
+export function asPattern(filling: Filling, { noEscape, windows }: Settings): string {
+  const pattern = withEscapes(filling, noEscape);
+  // On Windows, `\:name` is refused, since it may be meant as a separator and a variable.
+  return windows && !noEscape
+    ? pattern.replace(/\\(?::(?=\w)|[^:])/g, (found) => (found === '\\:' ? '[:]' : found))
+    : pattern;
+}
+
+function withEscapes(filling: Filling, noEscape: boolean): string {
   if (filling.whole !== undefined) return escapeText(filling.whole, noEscape);
   const { spellings, around } = filling.blank;
   const hasBraces = around.some((piece) => piece.includes('{'));
