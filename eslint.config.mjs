@@ -11,8 +11,8 @@ const IN_MEMORY = ['pattern', 'template', 'regexp', 'rewrite'];
 const LAYERS = [...IN_MEMORY, 'disk', 'search', 'diagnose', 'vars', 'serve', 'state', 'transfer', 'watch', 'exec', 'observe', 'mirror', 'cli'];
 // The public fronts stand above all that they join.
 const FRONTS = '(api|calls|compile|find|function|portable|rewrite)\\.js';
-// So they do inside mirror/. Its config.ts comes before these, and its other files come after them.
-const MIRROR_LAYERS = ['record', 'recipe', 'rules', 'known', 'judge', 'remove', 'plan', 'make'];
+// So they do inside mirror/. Its config.ts comes right after the first of these, and its other files after them all.
+const MIRROR_LAYERS = ['inputs', 'record', 'rules', 'known', 'judge', 'remove', 'plan', 'make'];
 
 const NO_NODE = 'named-glob/pattern runs in browsers, so it cannot use Node or glob.';
 const nodeImports = { regex: `^(node:.*|glob|${builtinModules.join('|')})$`, message: NO_NODE };
@@ -26,7 +26,7 @@ function mirrorRules(files, later) {
   const top = String.raw`(?!config\.js$)[\w-]+\.js$`;
   const up = {
     regex: `^\\.${files.endsWith('**') ? '\\.' : ''}/(${[...later.map((layer) => `${layer}/`), top].join('|')})`,
-    message: `In mirror/, imports run one way: config.ts < ${MIRROR_LAYERS.join(' < ')} < the other files.`,
+    message: `In mirror/, imports run one way: ${MIRROR_LAYERS.toSpliced(1, 0, 'config.ts').join(' < ')} < the other files.`,
   };
   return layerRules([files], ['cli'], false, [pastIndex, up]);
 }
@@ -91,7 +91,7 @@ export default defineConfig(
       'no-restricted-globals': ['error', ...nodeGlobals],
     },
   },
-  mirrorRules('lib/mirror/config.ts', MIRROR_LAYERS),
+  mirrorRules('lib/mirror/config.ts', MIRROR_LAYERS.slice(1)),
   MIRROR_LAYERS.map((layer, index) => mirrorRules(`lib/mirror/${layer}/**`, MIRROR_LAYERS.slice(index + 1))),
   { files: ['**/*.cts', '**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
 );

@@ -7,6 +7,7 @@ const config: Config = {
   moduleNameMapper: { '^(\\.\\.?/.*)(?<!/dist/.*)\\.js$': '$1' },
   modulePathIgnorePatterns: ['<rootDir>/bench/'],
   globalSetup: '<rootDir>/spec/support/state.ts',
+  setupFiles: ['<rootDir>/spec/support/no-script.ts'],
   restoreMocks: true,
   maxWorkers: '100%',
   testTimeout: 120_000,

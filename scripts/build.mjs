@@ -40,7 +40,9 @@ function tsc(...args) {
 }
 
 /** Puts off each `require` until the first use of what it gives. The stand-in then replaces itself. */
-function requireOnFirstUse(code) {
+function requireOnFirstUse(code, { name }) {
+  // The wrappers must go on Node's modules themselves, and not on stand-ins.
+  if (name === 'observe') return code;
   const lazy = code.replace(/^const ([\w$]+) = (require\('[^']+'\));$/gm, 'let $1 = onFirstUse(() => ($1 = $2));');
   const helper = `const onFirstUse = (load) =>
   new Proxy(() => {}, {
@@ -74,7 +76,7 @@ async function bundleForNode() {
     hoistTransitiveImports: false,
     onlyExplicitManualChunks: true,
     manualChunks: chunkOf,
-    plugins: [{ name: 'quick-start', renderChunk: (code) => escapeBeyondAscii(requireOnFirstUse(code)) }],
+    plugins: [{ name: 'quick-start', renderChunk: (code, chunk) => escapeBeyondAscii(requireOnFirstUse(code, chunk)) }],
   });
 }
 

@@ -67,7 +67,10 @@ function runLine(line: string, cwd: string) {
 
 const isConfig = ([, code]) => code.startsWith('// named-glob.config.mjs\n');
 
-test.each(blocks('js').filter(isConfig))(
+/** These have a spec of their own, with the real tools. */
+const DECLARING = /^## Make less again$[^]*?^## /m.exec(read('docs/pipeline.md'))[0];
+
+test.each(blocks('js').filter((block) => isConfig(block) && !DECLARING.includes(block[1])))(
   '%s, config %# builds with no warning, and then has nothing to do',
   (_, code) => {
     const cwd = exampleTree();
@@ -88,6 +91,8 @@ describe('the recipes for CI', () => {
       ...process.env,
       PATH: `${bin}:${PROJECT}/node_modules/.bin:${process.env.PATH}`,
       WIREIT_CACHE: 'local',
+      NAMED_GLOB_STATE: undefined,
+      XDG_STATE_HOME: makeTree(),
     };
     return { cwd, shell: (lines: string) => spawnSync('sh', ['-ec', lines], { cwd, env }).status };
   }
@@ -113,6 +118,7 @@ describe('the recipes for CI', () => {
       { a: 'A', b: 'B' },
       { b: 'B' },
     ]);
+    expect(shell('test -d .named-glob')).toBe(0);
   });
 });
 

@@ -37,7 +37,7 @@ export const FLAG_ROWS: Record<string, Row> = {
   manifest: { value: 'FILE', help: 'keep a JSON file of plain and hashed names' },
   depends: { value: 'GLOB…', help: 'further inputs of the outputs' },
   observe: { help: 'note what transforms read (the default)' },
-  noObserve: { commands: ['mirror'], help: 'go only by what the config names' },
+  noObserve: { commands: ['mirror'], help: 'do not look at what transforms read, and let the whole project count' },
   exec: { value: 'PROGRAM...', commands: WATCHING, help: 'run the rest of the line for each output or change' },
   gather: { help: 'join the sources that have one destination' },
   references: { help: 'correct URLs in style sheets and source map comments' },

@@ -96,7 +96,13 @@ export function birthOf({ inode, born }: Stat): string {
 }
 
 /** A text that changes with any write to a file, and when another file takes its place. */
-export function stampOf({ size, modified, inode, mode, changed }: Stat): string {
+export function stampOf({
+  size,
+  modified,
+  inode,
+  mode,
+  changed,
+}: Pick<Stat, 'size' | 'modified' | 'inode' | 'mode' | 'changed'>): string {
   return [size, modified, inode, mode, changed].join(':');
 }
 

@@ -57,7 +57,7 @@ export class Commit {
     private readonly tempFiles: TempFiles,
     private readonly report: Report,
   ) {
-    this.saved = new SavedFiles(build.call.options, build.call.state.path);
+    this.saved = new SavedFiles(build.call.options, build.call.state.safePath);
   }
 
   /** Checks, saves what is somebody's work, notes the files in the record, and only then gives them their names. */
@@ -281,7 +281,7 @@ export function entryOf(
         gathered: inputs.gathered?.slice(0, 1),
         files: undefined,
         questions: undefined,
-        observed: undefined,
+        basis: undefined,
       },
     });
   return entry;

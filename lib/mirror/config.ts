@@ -3,7 +3,6 @@
 import { isRecord, isStrings } from '../checks.js';
 import { inRule, OptionError } from '../errors.js';
 import type { Pair } from '../errors.js';
-import type { Access } from '../observe/wrappers.js';
 import { checkOptions } from '../option-checks.js';
 import { callsOf, optionsOf } from '../options.js';
 import { checkNames, parseList, readSettings } from '../pattern/index.js';
@@ -13,6 +12,7 @@ import { createMapping } from '../template/mapping.js';
 import type { Target } from '../template/mapping.js';
 import type { MapOptions, TransferOptions, TransferResult } from '../transfer/options.js';
 import type { EventOptions } from '../watch/events.js';
+import type { Loading } from './inputs/loading.js';
 
 /** The outcome of one pass of `mirror`. `skipped` has what was up to date. */
 export interface MirrorResult<P extends Patterns = string> extends TransferResult<P> {
@@ -76,7 +76,7 @@ export interface MirrorOptions<P extends Patterns = string>
   manifest?: string;
   /** Whether to remove the outputs that an edit of the config, or a new exclusion, has left. If not set, they get a warning. */
   prune?: boolean;
-  /** Notes what transforms read, by wrapping the functions of `node:fs` while the call runs. The command sets it. */
+  /** With `false`, no function of Node is wrapped to see what transforms read. The whole project then counts. */
   observe?: boolean;
   /** The most outputs that are made at once. The default is 16, and for programs one for each core. */
   concurrency?: number;
@@ -102,10 +102,7 @@ export interface MirrorConfig<From extends readonly Patterns[] = readonly Patter
 /** The file that a config came from, and how the command has loaded it. */
 export interface ConfigFile {
   path: string;
-  /** Under `observe`: what it has read on its way in. */
-  reads: [path: string, access: Exclude<Access, 'write'>][];
-  /** And what it has written, which is no input of any transform. */
-  written: Set<string>;
+  loading: Loading;
   /** Flags leave a part of it out. */
   isNarrowed: boolean;
   /** A watch has loaded it again, and must go on whatever it finds. */

@@ -1,6 +1,5 @@
 // `mirror`: one pass, or under `watch` one for each change, and what the caller hears of them.
 
-import { folderOf } from '../disk/paths.js';
 import { inRule, onceEach } from '../errors.js';
 import { checkOptions } from '../option-checks.js';
 import type { Patterns } from '../pattern/index.js';
@@ -10,10 +9,9 @@ import type { Target } from '../template/mapping.js';
 import type { Events } from '../watch/events.js';
 import { checkConfig, optionsOfRule } from './config.js';
 import type { FromCommand, MirrorConfig, MirrorOptions, MirrorResult } from './config.js';
+import { Loading } from './inputs/loading.js';
 import type { Job } from './make/job.js';
 import { Passes } from './pass.js';
-import { givenIn } from './recipe/code.js';
-import { Project } from './recipe/project.js';
 import { StateFolder } from './record/state-folder.js';
 import { checkClean } from './remove/clean.js';
 import { Call } from './rules/call.js';
@@ -30,37 +28,30 @@ export async function runMirror(
 ): Promise<MirrorResult> {
   checkOptions('mirror', given);
   const options = { ...given, onWarning: onceEach(given.onWarning) };
-  const project = Project.ofScript([cwdOf(options)], givenIn([{ ...options, from, to }]));
+  const loading = new Loading(cwdOf(options));
   const state = new StateFolder(options);
-  return run(new Call(options, [new Rule(0, from, to, options, project, state, false)], project, state, command));
+  return run(new Call(options, [new Rule(0, from, to, options, loading, state, false)], loading, state, command));
 }
 
 export async function runConfig(config: MirrorConfig, command: FromCommand = {}): Promise<MirrorResult> {
   checkConfig(config);
   const options = { ...config, onWarning: onceEach(config.onWarning) };
-  const cwds = [cwdOf(options), ...config.rules.map((rule) => cwdOf(rule, cwdOf(options)))];
-  const given = givenIn([config, ...config.rules]);
-  const project = command.config
-    ? new Project(
-        [command.config.path],
-        [...cwds, folderOf(command.config.path)],
-        given,
-        options.observe ? command.config.reads : [],
-      )
-    : Project.ofScript(cwds, given);
-  const state = new StateFolder(options);
+  const loading = command.config?.loading ?? new Loading(cwdOf(options));
+  const state = new StateFolder(options, command.config?.path);
   const rules = config.rules.map((rule, index) =>
     inRule(
       index,
-      () => new Rule(index, rule.from, rule.to as Target, optionsOfRule(rule, options), project, state, true),
+      () => new Rule(index, rule.from, rule.to as Target, optionsOfRule(rule, options), loading, state, true),
     ),
   );
-  return run(new Call(options, rules, project, state, command));
+  return run(new Call(options, rules, loading, state, command));
 }
 
 async function run(call: Call): Promise<MirrorResult> {
   for (const rule of call.rules) if (rule.options.clean) checkClean(rule, call);
-  if (!call.options.dryRun) dropOldState(call.state.path, (folder) => call.state.actual(folder));
+  const { state } = call;
+  for (const path of call.options.dryRun ? [] : new Set([state.path, state.safePath]))
+    dropOldState(path, (folder) => state.actual(folder));
   try {
     call.startObserving();
     const passes = new Passes(call);

@@ -13,8 +13,9 @@ import type { Run } from '../search/selector.js';
 import { HASH_DIGITS, shownPath } from '../transfer/sources.js';
 import { Commit } from './commit.js';
 import { reportPlan } from './dry-run.js';
-import type { Reason } from './judge/judge.js';
+import { judge } from './judge/judge.js';
 import { tellWhy } from './judge/why.js';
+import type { Reason } from './judge/why.js';
 import { Outputs } from './known/outputs.js';
 import type { BuildState } from './known/outputs.js';
 import { RecordSet } from './known/record-set.js';
@@ -33,6 +34,7 @@ import { Report } from './report.js';
 import type { Call } from './rules/call.js';
 import type { Rule } from './rules/rule.js';
 import { Schedule } from './schedule.js';
+import { settle } from './settle.js';
 
 /** The tasks that can go, what must be removed first, and the new conflicts of the other tasks. */
 interface Plan {
@@ -51,6 +53,9 @@ export class Passes {
   readonly #candidates: Candidates;
   /** A first pass has got as far as its work. */
   #hasBegun = false;
+  /** Something has been written or removed, or was to be, since all jobs last ended. */
+  #hasWorked = false;
+  #leftBehind: string[] = [];
 
   constructor(private readonly call: Call) {
     const [wanted, records] = [new Wanted(call), new RecordSet(call)];
@@ -72,13 +77,16 @@ export class Passes {
   }
 
   /**
-   * The second and last pass of a single run, which searches nothing. A transform may have read an old output that has
-   * gone since, or listed a folder that has got a file since. A watch hears of both by its events.
+   * The second and last pass of a single run, which searches nothing. An input may have changed during the first, such as
+   * an old output that has gone since, or a folder that has got a file.
    */
   async startForDependents(): Promise<Job[] | undefined> {
-    const keys = this.call.options.dryRun ? [] : this.#build.outputs.dependentsLeftBehind();
-    if (keys.length === 0) return undefined;
-    for (const key of keys) this.#survey.touched.add(key);
+    const { wanted, outputs, records } = this.#build;
+    for (const key of new Set(this.#leftBehind)) {
+      const want = wanted.byKey.get(key);
+      if (want && judge(want, outputs.stateOf(key), outputs, records).reason) this.#survey.touched.add(key);
+    }
+    if (this.#survey.touched.size === 0) return undefined;
     return this.#startExclusively(() => ({ scope: new Scope([]) }));
   }
 
@@ -89,12 +97,11 @@ export class Passes {
       try {
         if (this.schedule.isIdle) this.#survey.hidden.warn();
         if (this.call.options.dryRun) return;
-        this.#build.outputs.observed?.storeAll();
         await this.#commit.writeManifest();
         await this.#commit.remove(this.#candidates.take(this.schedule.isIdle));
         if (this.schedule.isIdle) warnOfLooseEnds(this.schedule.looseEnds.splice(0), this.#build);
-        if (this.schedule.isIdle && !this.call.signal.aborted) this.#survey.checkCaches();
       } finally {
+        if (this.schedule.isIdle && !this.call.options.dryRun) await this.#settle();
         await this.#rest();
       }
     });
@@ -195,6 +202,7 @@ export class Passes {
       record.add(own.map(({ entry }) => entry).filter(({ path }) => record.get(path)));
     await this.#commit.clearTheWay(inTheWay);
     this.#build.outputs.stamps.forget();
+    this.#hasWorked ||= going.length > 0;
     return schedule.start(going, !this.#hasBegun);
   }
 
@@ -211,6 +219,14 @@ export class Passes {
     const hasChanged = await this.#build.records.lock();
     if (!this.call.options.dryRun) await this.#commit.recover();
     return hasChanged;
+  }
+
+  async #settle(): Promise<void> {
+    const { schedule, report } = this;
+    const work = settle([...schedule.made], this.#hasWorked || report.removed.length > 0, report, this.#build);
+    schedule.made.clear();
+    this.#hasWorked = false;
+    this.#leftBehind = await runInSlices(work, undefined);
   }
 
   /** Once nothing is being made, it lets other runs have their turn. */

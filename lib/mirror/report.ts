@@ -5,6 +5,7 @@ import type { Conflict, Pair } from '../errors.js';
 import { printable } from '../messages.js';
 import { shownPath } from '../transfer/sources.js';
 import type { MirrorResult } from './config.js';
+import { placeOf } from './inputs/loading.js';
 import type { WantedOutput } from './known/wanted.js';
 import type { Call } from './rules/call.js';
 
@@ -112,14 +113,14 @@ export class Report {
   }
 
   #failure(done: Pair[], pending: Pair[]): TransferError {
-    const { signal, events, project } = this.call;
-    const placeOf = (error: unknown): string[] => [project.placeOf(error) ?? []].flat().map((place) => `  at ${place}`);
+    const { signal, events } = this.call;
+    const linesOfPlace = (error: unknown): string[] => [placeOf(error) ?? []].flat().map((place) => `  at ${place}`);
     const [first, ...others] = signal.aborted ? [] : this.#failures;
     const notes = others.slice(0, FAILURES_SHOWN - 1).flatMap(([{ from }, error]) => {
       const [line, ...more] = linesOfError(error);
-      return [`${from}: ${line}`, ...more, ...placeOf(error)];
+      return [`${from}: ${line}`, ...more, ...linesOfPlace(error)];
     });
-    const lines = [...(first ? placeOf(first[1]) : []), ...notes, ...this.#hints, ...this.troubles.keys()];
+    const lines = [...(first ? linesOfPlace(first[1]) : []), ...notes, ...this.#hints, ...this.troubles.keys()];
     const error = new TransferError(first ? first[1] : signal.reason, done, pending, lines);
     // A watch has not stopped.
     if (events && first)

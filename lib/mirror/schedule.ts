@@ -13,14 +13,15 @@ import { addTo, groupBy } from '../groups.js';
 import { entryOf } from './commit.js';
 import type { Commit, Made } from './commit.js';
 import { judge } from './judge/judge.js';
-import type { Reason } from './judge/judge.js';
 import { isThere, writtenOf } from './judge/ownership.js';
+import { lacksContents } from './judge/stamps.js';
+import type { Reason } from './judge/why.js';
 import type { BuildState, Failed, State } from './known/outputs.js';
 import { sourcesOf } from './known/wanted.js';
 import type { WantedOutput } from './known/wanted.js';
 import { Attempt } from './make/attempt.js';
 import type { End, Surroundings } from './make/attempt.js';
-import { headStartOf, Job, Slots } from './make/job.js';
+import { Gate, Job, Slots } from './make/job.js';
 import { copyAll } from './make/produce.js';
 import type { Product } from './make/produce.js';
 import type { TempFiles } from './make/temp-files.js';
@@ -43,6 +44,9 @@ export class Schedule implements Surroundings {
   /** By key: the latest job, until it ends. */
   readonly running = new Map<string, { job: Job; task: Task }>();
   readonly looseEnds: LooseEnd[] = [];
+  readonly gate = new Gate();
+  /** What has been made since all jobs last ended. */
+  readonly made = new Set<WantedOutput>();
   readonly retries: Retries;
   readonly #slots: { transforms: Slots; programs: Slots };
   #turn: Promise<unknown> = Promise.resolve();
@@ -160,7 +164,7 @@ export class Schedule implements Surroundings {
     if ((mayBeFresh && made.length > 0) || tasks.some(({ want }) => sourcesOf(want).some(({ stat }) => isFresh(stat))))
       await sleep(TICK_MS);
     for (const slice of slicesOf(copies)) if (!call.signal.aborted) await this.#copy(slice);
-    return call.signal.aborted ? [] : this.#startJobs(made);
+    return call.signal.aborted ? [] : made.map((task) => this.#startJob(task));
   }
 
   /** Has a watch try these failed outputs again. */
@@ -206,34 +210,16 @@ export class Schedule implements Surroundings {
     for (const made of late) await this.commit.publish([made]);
   }
 
-  /**
-   * An output that has once read a changed file must be seen to read it anew, or it is taken for cached. Another that got
-   * there first would fill the compiler's cache, and so prevent that. So the other transforms give it a head start.
-   */
-  #startJobs(tasks: readonly Task[]): Job[] {
-    const { outputs, call } = this.build;
-    const isReader = ({ want }: Task): boolean => {
-      const last = outputs.latestOf(want.key)?.inputs.observed;
-      return !!last && !!outputs.observed?.log.hasReadSuspect(want.step.destination, last.rule);
-    };
-    const readers = tasks.filter(isReader).map((task) => this.#startJob(task, undefined));
-    const headStart = readers.length > 0 ? headStartOf(readers) : undefined;
-    const others = tasks.filter((task) => !isReader(task));
-    return [
-      ...readers,
-      ...others.map((task) => this.#startJob(task, call.observes(task.want.rule) ? headStart : undefined)),
-    ];
-  }
-
-  #startJob(task: Task, after: Promise<unknown> | undefined): Job {
+  #startJob(task: Task): Job {
     const { key, rule, step } = task.want;
     const earlier = this.running.get(key)?.job;
     const job = new Job(step.pair.from, rule.program ? this.#slots.programs : this.#slots.transforms, async (self) => {
       await earlier?.done;
-      await after;
       const end = await new Attempt(task, self, this).run();
       await this.exclusively(() => this.#end(task, self, end));
+      void this.gate.arrive(self);
     });
+    if (rule.recipe.isInMemory) this.gate.add(job);
     this.running.set(key, { job, task });
     this.#setState(key, { kind: 'running', origin: step.origin, inputs: task.inputs });
     return job;
@@ -251,15 +237,14 @@ export class Schedule implements Surroundings {
       // Its source may have come back meanwhile.
       return this.build.call.events?.hint(want.step.origin);
     }
-    if (products && inputs.observed)
-      this.build.outputs.observed?.store(inputs.observed, this.build.records.of(want.rule));
+    if (products && inputs.basis) this.build.outputs.shared?.store(want.rule, inputs.basis);
     if (products?.length === 0) this.#endWithNull(task, inputs);
     else if (products) await this.commit.publish([this.#madeOf(task, inputs, products)]);
     else if (failure) this.#fail(task, inputs, failure.error, failure.endedAt);
     else this.#restore(task);
     if (products) this.#hintAtDependents(want);
     // What it has read was not watched at that time.
-    if (inputs.files || inputs.questions || inputs.observed) this.build.call.events?.hint(want.step.origin);
+    if (inputs.files || inputs.questions || inputs.basis) this.build.call.events?.hint(want.step.origin);
   }
 
   /** Most have waited for this output. One that was busy when this job began may have been found right without it. */
@@ -277,6 +262,7 @@ export class Schedule implements Surroundings {
     const onEnd: Made['onEnd'] = (entries, error) => {
       if (!entries) return this.#fail(task, inputs, error);
       this.#setState(want.key, { kind: 'current', origin: want.step.origin, inputs, isNew: reason?.kind === 'new' });
+      if (lacksContents(want, inputs)) this.made.add(want);
       const pairs = entries.map(({ pair }) => pair);
       this.report.succeed(want, pairs);
     };
@@ -285,6 +271,7 @@ export class Schedule implements Surroundings {
 
   #endWithNull({ want }: Task, inputs: Inputs): void {
     this.commit.noteNull(want, inputs);
+    this.made.add(want);
     this.#setState(want.key, { kind: 'current', origin: want.step.origin, inputs });
     this.report.drop(want);
     this.report.skip(want, this.#pairOf(want));

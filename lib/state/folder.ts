@@ -3,32 +3,24 @@
 import fs from 'node:fs';
 import { homedir } from 'node:os';
 import { isAbsolute } from 'node:path';
-import { absolutePath, append, foldersAbove } from '../disk/paths.js';
+import { absolutePath, foldersAbove } from '../disk/paths.js';
 import { mayStat } from '../disk/stat.js';
 import type { Warn } from '../errors.js';
 import { optionName, printable } from '../messages.js';
 import { checksumOf } from './files.js';
 
-const IN_INSTALL = '/.cache/named-glob';
-
-/** The absolute path of the folder for state. With a `project`, that serves where the usual one cannot be written. */
-export function stateFolder(stateDir: string | undefined, project?: string): string {
+/** The absolute path of the folder that the user has named for all state. */
+export function givenStateFolder(stateDir: string | undefined): string | undefined {
   const given = stateDir || process.env.NAMED_GLOB_STATE;
-  if (given) return absolutePath(given);
-  const usual = usualStateFolder();
-  if (project === undefined || isWritable(usual)) return usual;
-  const installs = [project, ...foldersAbove(project)].map((folder) => append(folder, 'node_modules'));
-  const modules = installs.find((folder) => mayStat(folder, true)?.kind === 'folder');
-  return modules ? modules + IN_INSTALL : usual;
+  return given ? absolutePath(given) : undefined;
 }
 
-/** Whether an install may remove this state folder. */
-export function isInInstall(state: string): boolean {
-  return state.endsWith(`/node_modules${IN_INSTALL}`);
+export function stateFolder(stateDir: string | undefined): string {
+  return givenStateFolder(stateDir) ?? usualStateFolder();
 }
 
 /** Whether a folder can be written, or made. */
-function isWritable(folder: string): boolean {
+export function isWritable(folder: string): boolean {
   try {
     const nearest = [folder, ...foldersAbove(folder)].find((one) => mayStat(one, true)) as string;
     fs.accessSync(nearest, fs.constants.W_OK);

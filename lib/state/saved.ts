@@ -10,7 +10,7 @@ import { codeOf } from '../errors.js';
 import type { Warn } from '../errors.js';
 import { optionName, printable, quote } from '../messages.js';
 import { dropOldCopies, MOST_SAVED_BYTES, OLDER } from './expiry.js';
-import { isInInstall, stateFolder } from './folder.js';
+import { stateFolder } from './folder.js';
 
 // Of more files than this, one warning tells of all.
 const TOLD_ONE_BY_ONE = 3;
@@ -27,8 +27,6 @@ export class SavedFiles {
   readonly #folder: string;
   readonly #own = new Set<string>();
   readonly #untold: Saved[] = [];
-  /** For how long a copy stays. */
-  readonly #kept: string;
   #hasNew = false;
   #bytesSinceDrop = 0;
   #parts = 0;
@@ -38,9 +36,6 @@ export class SavedFiles {
     state = stateFolder(options.stateDir),
   ) {
     this.#folder = append(state, 'saved');
-    this.#kept = isInInstall(state)
-      ? 'kept until an install removes node_modules, or for 30 days,'
-      : 'kept for 30 days';
   }
 
   /**
@@ -88,12 +83,12 @@ export class SavedFiles {
     const list = all.length > TOLD_ONE_BY_ONE ? this.#writeList(all) : undefined;
     const warn = (message: string): void => warnOfReplaced(message, this.options.onWarning);
     for (const { shown, why, copy } of list ? [] : all)
-      warn(`${quote(shown)} ${why}. A copy of it is ${this.#kept} at ${quote(copy)}`);
+      warn(`${quote(shown)} ${why}. A copy of it is kept for 30 days at ${quote(copy)}`);
     if (!list) return;
     const { shown, why } = all[0] as Saved;
     warn(
       `${all.length} files had to make way, such as ${quote(shown)}, which ${why}. ` +
-        `Copies of them are ${this.#kept.replace(/,$/, '')}, and are listed with their old paths in ${quote(list)}`,
+        `Copies of them are kept for 30 days, and are listed with their old paths in ${quote(list)}`,
     );
   }
 

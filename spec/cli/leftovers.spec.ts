@@ -218,7 +218,7 @@ test('what a config makes while it is being edited is of the earlier version', (
 
 test.each([
   ['the outputs of both', "const icons = ['dist/chrome/c.png', 'dist/firefox/c.png'];", '', {}],
-  ['the log of a program', '', `exec: [${JSON.stringify(process.execPath)}, 'a.cjs', 'calls.log']`, {}],
+  ['a script that keeps a log', '', `exec: [${JSON.stringify(process.execPath)}, 'a.cjs']`, {}],
   ['package.json, and is run from two folders', "const file = 'package.json';", '', { cwd: '..' }],
 ])(
   'two environments keep their outputs though the config names %s',
@@ -226,7 +226,8 @@ test.each([
     const { root, build } = configured({
       'app/img/c.png': 'c',
       'app/package.json': '{}',
-      'app/a.cjs': "require('fs').appendFileSync(process.argv.at(-1), 'x');",
+      'app/.cache/': '',
+      'app/a.cjs': "require('fs').appendFileSync('.cache/calls.log', 'x');",
       [`app/${CONFIG}`]: `${head}
       export default { prune: true, rules: [{ from: 'img/*', to: 'dist/' + process.env.TARGET + '/', ${more} }] };`,
     });

@@ -68,7 +68,7 @@ needs('POSIX signals')('Ctrl-C ends the programs, and the next run does what is 
   const cwd = makeTree(['in/a.txt', 'in/b.txt']);
   const script = `const [to, n] = process.argv.slice(1); fs.writeFileSync(to, n);
     if (n === 'b' && !fs.existsSync('pid')) fs.writeFileSync('pid', String(process.pid)), setInterval(() => {}, 999);`;
-  const line = ['--concurrency', '1', ...exec(script, '{to}', '{n}')];
+  const line = ['--concurrency', '1', '--key', '1', ...exec(script, '{to}', '{n}')];
   const { child, ended } = start([COMMAND, ...line], { cwd });
   await until(() => expect(readTree(cwd).pid).toMatch(/\d/));
   child.kill('SIGINT');

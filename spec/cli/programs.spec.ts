@@ -29,7 +29,13 @@ function isAlive(pid: number) {
 
 test('a program can open /dev/stderr, has its folder as PWD, and is done though its child goes on', async () => {
   const cwd = makeTree(['in/a']);
-  const line = sh('echo 1 >/dev/stderr; echo 2 >/dev/stderr; sleep 100 & echo $! >pid; printenv PWD', '--cwd', cwd);
+  const line = sh(
+    'echo 1 >/dev/stderr; echo 2 >/dev/stderr; sleep 100 & echo $! >pid; printenv PWD',
+    '--cwd',
+    cwd,
+    '--key',
+    '1',
+  );
   expect(command(line, { timeout: 60_000 })).toMatchObject({ status: 0, stderr: '1\n2\n' });
   expect([isAlive(await pidIn(`${cwd}/pid`)), read(`${cwd}/out/a`)]).toEqual([true, `${cwd}\n`]);
 });

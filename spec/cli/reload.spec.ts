@@ -217,7 +217,7 @@ describe('its end', () => {
   });
 });
 
-test('a watch of a library call warns once, and the next run makes again what it has made since', async () => {
+test('a watch of a library call publishes nothing from code that has changed, and the next run makes it again', async () => {
   const { write, has, outputs, optionsOf } = configured({
     ...SOURCE,
     'word.cjs': "module.exports = 'one';",
@@ -225,17 +225,16 @@ test('a watch of a library call warns once, and the next run makes again what it
       require(${JSON.stringify(PROJECT)}).mirror('src/*', 'dist/', {
         transform: (content) => word + content,
         watch: process.argv.length > 2,
-        onWarning: ({ code, message }) => console.error(code, message),
+        onError: ({ message }) => console.error(message),
       });`,
   });
   const { seen, child, ended } = start(['build.cjs', 'watch'], optionsOf({}));
   await has({ a: 'onea' });
-  write({ 'word.cjs': "module.exports = 'two';" });
-  await shows(seen, 'WARN_STATE');
-  write({ 'src/a': 'b' });
-  await has({ a: 'oneb' });
+  write({ 'word.cjs': "module.exports = 'two';", 'src/a': 'b' });
+  await shows(seen, 'word.cjs" has changed');
   child.kill();
-  expect((await ended).stderr).toMatch(/^WARN_STATE .*word\.cjs.*\n$/);
+  await ended;
+  expect(outputs()).toEqual({ a: 'onea' });
   await start(['build.cjs'], optionsOf({})).ended;
   expect(outputs()).toEqual({ a: 'twob' });
 });
@@ -301,7 +300,7 @@ test('a retry does not repeat what a program has said', async () => {
       if (fs.readdirSync('src').includes('fix')) process.exit(0);
       console.error('no part'); fs.appendFileSync('loads.log', process.pid + '\\n'); process.exit(1);`,
   });
-  const { seen } = begin(['--watch', 'src/a', 'dist/', '--exec', process.execPath, 'a.cjs']);
+  const { seen } = begin(['--watch', 'src/a', 'dist/', '--key', '1', '--exec', process.execPath, 'a.cjs']);
   await shows(seen, 'exited with 1');
   write({ 'src/other': '' });
   await until(() => expect(loadsIn(root).length).toBeGreaterThan(1));

@@ -1,16 +1,12 @@
 // Five times the job takes about five times the work. Work is counted, and never timed.
 
-import fs from 'node:fs';
 import { Session } from 'node:inspector/promises';
 import fc from 'fast-check';
-import { CodeScanner } from '../../lib/mirror/recipe/code';
-import { mentionsIn } from '../../lib/mirror/recipe/mentions';
 import { findReferences } from '../../lib/mirror/rules/urls';
 import { node } from '../support/command';
 import { runs } from '../support/generators';
 import { project } from '../support/mirror';
-import { needs } from '../support/system';
-import { makeTree, PROJECT, readTree } from '../support/tree';
+import { PROJECT, readTree } from '../support/tree';
 
 const named = (size: number, ...forms: string[]) =>
   forms.flatMap((form) => Array.from({ length: size }, (_, index) => form.replace('#', String(index))));
@@ -75,36 +71,7 @@ test.each(Object.keys(JOBS))('%s: a first run, an idle run and the state', async
   }
 });
 
-needs('POSIX tools')('the code is not scanned again while nothing has changed', async () => {
-  const cwd = makeTree({ 'a.js': "read('b.txt'); 'c.txt'", 'b.txt': '' });
-  await new Promise((resolve) => setTimeout(resolve, 50));
-  const scanner = new CodeScanner([cwd]);
-  const first = scanner.scan([`${cwd}/a.js`]);
-  expect(scanner.scan([`${cwd}/a.js`])).toBe(first);
-  fs.writeFileSync(`${cwd}/c.txt`, '');
-  expect(scanner.scan([`${cwd}/a.js`]).data).toHaveLength(2);
-});
-
-describe('the scanners', () => {
-  const CODE = [
-    'exclude: [',
-    "'a' ",
-    "'",
-    '"',
-    '`${',
-    '}',
-    ',',
-    ' ',
-    '\n',
-    '(',
-    ')',
-    'writeFile(',
-    'require(',
-    'a = ',
-    'from:',
-    '//',
-    'import ',
-  ];
+describe('the scanner of CSS', () => {
   const CSS = [
     'url(',
     '"',
@@ -129,20 +96,11 @@ describe('the scanners', () => {
     return fc.sample(fc.tuple(run, run, run), runs(60));
   };
 
-  test.each([
-    ['code', 'mirror/recipe/mentions.js', 'mentionsIn', 'a.sh', 10_000, [['exclude: [', "'a' ", ''], ...textsOf(CODE)]],
-    [
-      'CSS',
-      'mirror/rules/urls.js',
-      'findReferences',
-      'a.css',
-      200_000,
-      [['url("', 'a/'.repeat(10), '")'], ...textsOf(CSS)],
-    ],
-  ])('of %s end on any text, in a small heap', (_, file, name, path, count, texts) => {
-    const script = `import { ${name} } from './dist/esm/${file}';
+  test('ends on any text, in a small heap', () => {
+    const texts = [['url("', 'a/'.repeat(10), '")'], ...textsOf(CSS)];
+    const script = `import { findReferences } from './dist/esm/mirror/rules/urls.js';
       import fs from 'node:fs';
-      for (const [start, run, end] of JSON.parse(fs.readFileSync(0))) ${name}(start + run.repeat(${count}) + end, '${path}');`;
+      for (const [start, run, end] of JSON.parse(fs.readFileSync(0))) findReferences(start + run.repeat(200000) + end, 'a.css');`;
     // The limit only ends a scan that would never end.
     const options = { cwd: PROJECT, input: JSON.stringify(texts), timeout: 100_000 };
     expect(node(['--max-old-space-size=128', '--input-type=module', '-e', script], options)).toMatchObject({
@@ -152,17 +110,5 @@ describe('the scanners', () => {
 
   test('what is longer than any path names no source', () => {
     expect(findReferences(`url(${'a/'.repeat(3000)}) url(b)`, 'a.css')).toMatchObject([{ path: 'b' }]);
-  });
-
-  test.each([
-    ["writeFileSync('a.log', x)", ['a.log']],
-    ['writeFileSync(`${__dirname}/a.log`, x)', ['/a.log']],
-    ["const here = dirname(import.meta.url); writeFile(join(here, 'a.log'), x)", ['a.log']],
-    ['writeFileSync(`${out}/package.json`, x)', []],
-    ["const out = join(__dirname, 'dist'); writeFile(join(out, 'package.json'), x)", []],
-    ["writeFile(out + '/package.json', x)", []],
-    ["// writeFileSync('package.json', x)", []],
-  ])('%s writes %j', (code, writes) => {
-    expect([...mentionsIn(code, 'a.js').writes]).toEqual(writes);
   });
 });

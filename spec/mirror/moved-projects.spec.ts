@@ -92,17 +92,17 @@ test.each([
   expect(mirrorIn(cwd, '--config', `pkg/${CONFIG}`)).toMatchObject(result);
 });
 
-needs('POSIX tools')('with no home folder, state goes into node_modules', () => {
-  const cwd = makeTree({ 'src/a': 'A', 'src/b': '', 'dist/a': 'mine', 'node_modules/x': '' });
+needs('POSIX tools')('with no home folder, the saved files are in the project too', () => {
+  const cwd = makeTree({ 'src/a': 'A', 'src/b': '', 'dist/a': 'mine', 'package.json': '{}' });
   const env = { PATH: process.env.PATH, HOME: '/dev/null' };
   const run = () => command(['mirror', 'src/*', 'dist/'], { cwd, env });
-  expect(run().stderr).toMatch(/until an install removes.*node_modules\/\.cache\/named-glob\/saved/);
+  expect(run().stderr).toMatch(/\.named-glob\/saved/);
   writeTree(cwd, { 'src/b': null });
   expect(run()).toMatchObject({ status: 0, stdout: 'src/b\tdist/b\tremoved\n' });
 });
 
 needs('POSIX tools').each([
-  ['Yarn', (run: number) => `tmp/xfs-${run}abc`, (cwd: string) => `${cwd}/node_modules/tool/cli.js`],
+  ['Yarn', (run: number) => `.cache/xfs-${run}abc`, (cwd: string) => `${cwd}/node_modules/tool/cli.js`],
   ['pnpm', () => 'node_modules/.bin', () => '$basedir/../tool/cli.js'],
 ])('behind the shim of %s, a program is made again only after an upgrade', (_, folderOf, targetIn) => {
   const cwd = makeTree({ 'src/a': '', 'node_modules/tool/cli.js': 'console.log(1)' });

@@ -19,8 +19,11 @@ assert.deepEqual(
   ['copied LogoBig.svg', 'm LogoBig.svg', 'mirrored logo-big.svg'],
 );
 
-const codes = [];
-const observing = { observe: true, transform: String, onWarning: ({ code }) => codes.push(code) };
-const { done } = await mirror('m/**', 'made/', { cwd, stateDir: `${cwd}.state`, ...observing });
-assert.deepEqual([done.length, codes], [1, ['WARN_STATE']]);
+// Nothing can be observed here, so a file that a transform reads counts as a part of the project.
+const transform = () => fs.readFileSync(`${cwd}/part`);
+const make = async () => (await mirror('m/**', 'made/', { cwd, stateDir: `${cwd}.state`, transform })).done.length;
+fs.writeFileSync(`${cwd}/part`, 'old');
+assert.equal(await make(), 1);
+fs.writeFileSync(`${cwd}/part`, 'newer');
+assert.equal(await make(), 1);
 console.log(`${cwd}: passed`);

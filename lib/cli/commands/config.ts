@@ -4,15 +4,14 @@ import { spawnSync } from 'node:child_process';
 import { pathToFileURL } from 'node:url';
 import { isRecord } from '../../checks.js';
 import { absolutePath, append, folderOf } from '../../disk/paths.js';
-import { mayStat } from '../../disk/stat.js';
+import { mayRead, mayStat } from '../../disk/stat.js';
 import { codeOf, linesOfError } from '../../errors.js';
 import type { Warn } from '../../errors.js';
 import { printable, quote } from '../../messages.js';
-import type { ConfigFile, MirrorConfig } from '../../mirror/config.js';
-import { LATE } from '../../mirror/make/observation.js';
-import { Project } from '../../mirror/recipe/project.js';
-import { observed, scriptsOfLoaders, startObserving } from '../../observe/wrappers.js';
-import type { Listener } from '../../observe/wrappers.js';
+import type { MirrorConfig } from '../../mirror/config.js';
+import { placeOf } from '../../mirror/inputs/loading.js';
+import type { Loading } from '../../mirror/inputs/loading.js';
+import { isOwnCode } from '../../observe/scripts.js';
 import { cwdOf } from '../../search/options.js';
 import type { Invocation } from '../arguments.js';
 import { noteWarning } from '../output.js';
@@ -26,7 +25,7 @@ const NARROWING = ['where', 'has', 'exclude', 'ignore', 'gitignore'];
 const KEPT_BY_RULES = ['cwd', 'exclude', 'ignore', 'depends', 'where', 'has', 'onWarning'];
 
 /** The paths at which the config may be. */
-function placesOfConfig({ config, options }: Invocation): string[] {
+export function placesOfConfig({ config, options }: Invocation): string[] {
   return config ? [absolutePath(config)] : CONFIG_FILES.map((name) => append(cwdOf(options), name));
 }
 
@@ -37,15 +36,14 @@ export function isNarrowed({ options }: Invocation): boolean {
 /** The default export of the config file, with the flags laid over it. */
 export async function loadConfig(
   invocation: Invocation,
-): Promise<{ config: MirrorConfig } & Pick<ConfigFile, 'path' | 'reads' | 'written'>> {
+  loading: Loading,
+): Promise<{ config: MirrorConfig; path: string }> {
   const { options: flags } = invocation;
   const path = findConfig(invocation);
-  const reads: ConfigFile['reads'] = [];
-  const written = new Set<string>();
-  const loading = flags.observe === false ? importOrGiveUp(path) : importObserved(path, reads, written);
-  const loaded = (await loading.catch((error: Error) => {
+  const imported = loading.observe(path, flags.observe !== false, () => importOrGiveUp(path));
+  const loaded = (await imported.catch((error: Error) => {
     throw new UsageError(
-      [`The config file ${quote(path)} could not be loaded:`, ...explainFailure(error, path)].join('\n'),
+      [`The config file ${quote(path)} could not be loaded:`, ...explainFailure(error, path, loading)].join('\n'),
     );
   })) as { default?: MirrorConfig & { default?: MirrorConfig } };
   // A module that was compiled to CommonJS, as by tsx, has its exports inside the default one.
@@ -59,39 +57,13 @@ export async function loadConfig(
   const withoutFlags = (rule: unknown): unknown =>
     isRecord(rule) ? Object.fromEntries(Object.entries(rule).filter(([name]) => !isFlag(name))) : rule;
   const config = {
-    observe: true,
     ...own,
     ...{ cwd: fromFolder(own.cwd) ?? folder, stateDir: fromFolder(own.stateDir) },
     ...flags,
     onWarning: typeof own.onWarning === 'function' ? noted(own.onWarning) : (own.onWarning ?? flags.onWarning),
     rules: Array.isArray(own.rules) ? own.rules.map(withoutFlags) : own.rules,
   };
-  return { config: config as MirrorConfig, path, reads, written };
-}
-
-/** Adds what the config reads on its way in to `reads`, apart from what it has `written` itself. */
-async function importObserved(path: string, reads: ConfigFile['reads'], written: Set<string>): Promise<unknown> {
-  const stop = startObserving();
-  if (!stop) return importOrGiveUp(path);
-  const seen = new Map<string, ConfigFile['reads'][number]>();
-  let isOver = false;
-  const listener: Listener = {
-    onAccess(one, access) {
-      if (isOver) LATE.onAccess(one, access);
-      else if (access === 'write') written.add(one);
-      else seen.set(access + one, [one, access]);
-    },
-    onProcess() {},
-  };
-  try {
-    const loaded = await observed(listener, () => importOrGiveUp(path));
-    for (const script of await scriptsOfLoaders()) listener.onAccess(script, 'module');
-    return loaded;
-  } finally {
-    isOver = true;
-    stop();
-    for (const [one, access] of seen.values()) if (access === 'module' || !written.has(one)) reads.push([one, access]);
-  }
+  return { config: config as MirrorConfig, path };
 }
 
 function noted(warn: Warn): Warn {
@@ -103,13 +75,7 @@ function noted(warn: Warn): Warn {
 
 /** Whether the config may set `watch`. That must be known before it is loaded, since nothing can unload it. */
 export function mayWatch(invocation: Invocation): boolean {
-  return projectBeforeLoad(invocation).code.words.has('watch');
-}
-
-/** The project as far as it is known with no config loaded. */
-export function projectBeforeLoad(invocation: Invocation): Project {
-  const places = placesOfConfig(invocation);
-  return new Project(places, places.map(folderOf));
+  return placesOfConfig(invocation).some((path) => /\bwatch\b/.test(mayRead(path)));
 }
 
 /** With nothing left to wait for, Node would exit as if all were done. */
@@ -133,10 +99,9 @@ function findConfig(invocation: Invocation): string {
 }
 
 /** The message, the place where that is known, and the fix. */
-function explainFailure(error: Error, path: string): string[] {
-  const project = new Project([path], [folderOf(path)]);
+function explainFailure(error: Error, path: string, loading: Loading): string[] {
   const isSyntax = Object(error).name === 'SyntaxError';
-  const place = project.placeOf(error) ?? (isSyntax ? placeOfSyntaxError(project.code.modules) : undefined);
+  const place = placeOf(error) ?? (isSyntax ? placeOfSyntaxError([...loading.modules].filter(isOwnCode)) : undefined);
   const lines = [...linesOfError(error), ...(place ? [`  at ${place}`] : [])];
   if (codeOf(error) === 'ENOENT' && folderOf(path) !== absolutePath(''))
     lines.push(

@@ -1,12 +1,13 @@
+import { folderOf } from '../../disk/paths.js';
 import { codeOf, NamedGlobError, TransferError } from '../../errors.js';
 import type { Pair } from '../../errors.js';
 import { killPrograms } from '../../exec/program.js';
 import { nameAsOptions, printable, quote } from '../../messages.js';
 import type { ConfigFile, MirrorConfig, MirrorOptions, MirrorResult } from '../../mirror/config.js';
+import { Loading, placeOf } from '../../mirror/inputs/loading.js';
 import { abandonedWork } from '../../mirror/make/job.js';
 import { runConfig, runMirror } from '../../mirror/mirror.js';
 import { Reload } from '../../mirror/plan/follow.js';
-import { Project } from '../../mirror/recipe/project.js';
 import type { Invocation } from '../arguments.js';
 import {
   announceWatch,
@@ -20,7 +21,7 @@ import {
 } from '../output.js';
 import type { Layout } from '../output.js';
 import { UsageError } from '../words.js';
-import { isNarrowed, loadConfig, mayWatch, projectBeforeLoad } from './config.js';
+import { isNarrowed, loadConfig, mayWatch, placesOfConfig } from './config.js';
 import { interruptibly } from './interrupt.js';
 import { joinParent, mayReloadIfRacy, reload, runInChildren, tellReady, waitForEdit } from './reload.js';
 import type { Load } from './reload.js';
@@ -43,36 +44,37 @@ export async function runMirrorCommand(invocation: Invocation): Promise<number> 
     return runAndList(invocation, options, undefined);
   }
   const load = joinParent();
-  if (!load && (options.watch || mayWatch(invocation))) return runInChildren({ isReload: false, doubts: 0, named: [] });
+  if (!load && (options.watch || mayWatch(invocation))) return runInChildren({ isReload: false, doubts: 0 });
   if (options.watch || load?.isReload) exitAtEnd(abandonedWork);
+  const loading = new Loading(folderOf(placesOfConfig(invocation)[0] as string));
   if (load?.diedSince)
     return reportAndWait(
       new UsageError('The config could not be loaded. Its next edit will be tried.'),
       invocation,
+      loading,
       load,
     );
   try {
-    return await loadAndRun(invocation, load);
+    return await loadAndRun(invocation, loading, load);
   } catch (error) {
     if (error instanceof Reload) {
       if (process.stderr.isTTY) writeError(`${error.message} The config is loaded afresh.\n`);
-      return reload(load, error.isRacy, error.named);
+      return reload(load, error.isRacy);
     }
     if (!load?.isReload) throw error;
-    return reportAndWait(error as Error, invocation, load);
+    return reportAndWait(error as Error, invocation, loading, load);
   }
 }
 
-async function loadAndRun(invocation: Invocation, load: Load | undefined): Promise<number> {
-  const { config, path, reads, written } = await loadConfig(invocation);
+async function loadAndRun(invocation: Invocation, loading: Loading, load: Load | undefined): Promise<number> {
+  const { config, path } = await loadConfig(invocation, loading);
   // As flags, these would build only a part of the config.
   nameAsOptions(['dot', 'exclude', 'ignore']);
   if (config.watch) exitAtEnd(abandonedWork);
   const isReloaded = !!load?.isReload;
   const file = {
     path,
-    reads,
-    written,
+    loading,
     isNarrowed: isNarrowed(invocation),
     isReloaded,
     reloadsIfRacy: mayReloadIfRacy(load),
@@ -89,21 +91,20 @@ async function loadAndRun(invocation: Invocation, load: Load | undefined): Promi
 function withPlace(error: Error, path: string): Error {
   if (['ERR_OPTION', 'ERR_PATTERN', 'ERR_LIMIT'].includes(codeOf(error) ?? ''))
     error.message = `In ${quote(path)}: ${error.message}`;
-  const place = error instanceof NamedGlobError ? undefined : new Project([path], []).placeOf(error);
+  const place = error instanceof NamedGlobError ? undefined : placeOf(error);
   if (place) error.message += ` (at ${place})`;
   return error;
 }
 
 /** A watch whose config has gone wrong keeps its outputs, and tries the next edit. */
-async function reportAndWait(error: Error, invocation: Invocation, load: Load): Promise<number> {
-  const project = projectBeforeLoad(invocation);
+async function reportAndWait(error: Error, invocation: Invocation, loading: Loading, load: Load): Promise<number> {
   const edit = await interruptibly(({ signal }) => {
-    const edited = waitForEdit(project, load, signal);
+    const edited = waitForEdit(placesOfConfig(invocation), loading, load, signal);
     tellReady();
     printError(error);
     return edited;
   });
-  return edit ? reload(load, edit === 'racy', load.named) : 0;
+  return edit ? reload(load, edit === 'racy') : 0;
 }
 
 /** With a `file`, the options are the config that it gave. */

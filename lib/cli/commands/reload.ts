@@ -6,10 +6,13 @@ import { once } from 'node:events';
 import fs from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import util from 'node:util';
-import { mayRead } from '../../disk/stat.js';
+import { folderOf } from '../../disk/paths.js';
+import { mayRead, mayStat } from '../../disk/stat.js';
 import { killPrograms } from '../../exec/program.js';
-import { changesBetween, envFiles, isRacy } from '../../mirror/recipe/project.js';
-import type { Checksums, Project } from '../../mirror/recipe/project.js';
+import type { Loading } from '../../mirror/inputs/loading.js';
+import { compare, contentOfInput, markBefore, NAMES_IN, stampOfInput } from '../../mirror/inputs/marks.js';
+import { envFiles, filesBelow, lockfilesAround, projectAround } from '../../mirror/inputs/project.js';
+import { isOwnCode } from '../../observe/scripts.js';
 import { hasWarned, noteWarning } from '../output.js';
 import { interruptibly, SIGNALS } from './interrupt.js';
 
@@ -17,6 +20,7 @@ const VARIABLE = 'NAMED_GLOB_LOAD';
 // A config that changes its own files each time it loads must not be loaded for ever.
 const MOST_RACY_LOADS = 8;
 const POLL_MS = 200;
+const MAY_BE_LOADED = /\.(?:[cm]?[jt]s|json|ya?ml)$|\/\.env[^/]*$/;
 // The command may be back before the packages that it needs.
 const REST_OF_INSTALL_MS = 1_000;
 
@@ -25,8 +29,6 @@ export interface Load {
   isReload: boolean;
   /** How many loads in a row were racy. The parent may be of an earlier version, so the name stays. */
   doubts: number;
-  /** The files that `depends` named in full, in the last config that worked. */
-  named: string[];
   /** An earlier child has given a warning. */
   hasWarned?: boolean;
   /** The child before, which started at this time, has died as it loaded the config. This one only waits for an edit. */
@@ -76,8 +78,8 @@ export function tellReady(): void {
 }
 
 /** Has a new child load the config. This process may have a server or a compiler running, and does not wait for those. */
-export function reload(load: Load | undefined, wasRacy: boolean, named: string[]): Promise<number> {
-  const next = { isReload: true, doubts: wasRacy ? (load?.doubts ?? 0) + 1 : 0, named, hasWarned: hasWarned() };
+export function reload(load: Load | undefined, wasRacy: boolean): Promise<number> {
+  const next = { isReload: true, doubts: wasRacy ? (load?.doubts ?? 0) + 1 : 0, hasWarned: hasWarned() };
   // Where the config sets `watch` in a way that its text does not show, its first load was in the parent.
   if (!isChild) return runInChildren(next);
   return new Promise(() =>
@@ -121,18 +123,34 @@ function waitForCommand(): Promise<boolean> {
   });
 }
 
-/** After a load has failed: waits for the next edit, and gives undefined if the signal comes first. */
+/**
+ * After a load has failed: waits for the next edit, and gives undefined if the signal comes first. The load may not have
+ * come to the file that is to be mended, so any script or file of data in the project counts.
+ */
 export async function waitForEdit(
-  project: Project,
+  places: string[],
+  loading: Loading,
   load: Load,
   signal: AbortSignal,
 ): Promise<'edit' | 'racy' | undefined> {
-  const look = (): Checksums => new Map([...project.now(), ...project.checksumsOf(load.named)]);
-  const atStart = look();
-  if (mayReloadIfRacy(load) && [...atStart.keys()].some((path) => isRacy(path, load.diedSince))) return 'racy';
+  const folder = folderOf(places[0] as string);
+  const listings: string[] = [];
+  const files = filesBelow(
+    [projectAround(folder) ?? folder],
+    () => true,
+    (one) => listings.push(one + NAMES_IN),
+  );
+  const near = files?.filter((path) => MAY_BE_LOADED.test(path)) ?? [];
+  const inputs = [...places, ...lockfilesAround(folder), ...near, ...listings];
+  const marks = new Map(inputs.map((input) => [input, markBefore(input)]));
+  for (const [input, mark] of loading.marks) if (isOwnCode(input)) marks.set(input, mark);
+  const hasChanged = (): boolean =>
+    [...marks].some(([input, mark]) => compare(mark, stampOfInput(input), () => contentOfInput(input)) === 'changed');
+  const isNewer = (path: string): boolean => (mayStat(path, true)?.changed ?? 0) > (load.diedSince ?? Infinity);
+  if (mayReloadIfRacy(load) && (hasChanged() || [...places, ...near].some(isNewer))) return 'racy';
   while (!signal.aborted) {
-    if (changesBetween(atStart, look()).length > 0) return 'edit';
     await sleep(POLL_MS);
+    if (hasChanged()) return 'edit';
   }
   return undefined;
 }

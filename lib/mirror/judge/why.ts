@@ -3,10 +3,26 @@
 import { mayStat, TICK_MS } from '../../disk/stat.js';
 import { printable } from '../../messages.js';
 import { shownPath } from '../../transfer/sources.js';
+import {
+  ALL_IN,
+  ARGUMENTS,
+  COMMIT,
+  pathOfInput,
+  PLACE,
+  PROGRAM,
+  SETTINGS_IN,
+  VARIABLE,
+  VARIABLE_NAMES,
+} from '../inputs/marks.js';
 import type { BuildState, Outputs } from '../known/outputs.js';
 import type { WantedOutput } from '../known/wanted.js';
-import { ALL_IN, pathOfInput, VARIABLE } from '../recipe/input.js';
-import type { Reason } from './judge.js';
+import type { Basis } from '../record/entry.js';
+
+/** `path` is that of the file that is missing or edited, of the input that has changed, or of the source that was asked about. */
+export type Reason =
+  | { kind: 'new' | 'forced' | 'retry' | 'depends' | 'provisional' }
+  | { kind: 'missing' | 'edited' | 'input' | 'answer'; path: string; isOfAll?: boolean }
+  | { kind: 'recipe'; option: string };
 
 export function tellWhy(want: WantedOutput, reason: Reason, { call, outputs }: BuildState): void {
   call.onWhy?.(explain(want, reason, outputs));
@@ -29,7 +45,13 @@ function explain({ key, rule, step }: WantedOutput, reason: Reason, outputs: Out
       case 'edited':
         return `${isMain ? 'it' : shown(reason.path)} is not the file that was written`;
       case 'input': {
+        if (reason.path === ARGUMENTS) return 'the arguments have changed';
+        if (reason.path.endsWith(PLACE)) return 'the project has moved';
+        if (reason.path.endsWith(COMMIT)) return 'Git has another commit checked out';
+        if (reason.path === VARIABLE || reason.path === VARIABLE_NAMES) return 'the environment has changed';
         if (reason.path.startsWith(VARIABLE)) return `the variable ${reason.path.slice(VARIABLE.length)} has changed`;
+        if (reason.path.includes(PROGRAM)) return `the program ${rule.program?.line[0]} has changed`;
+        if (reason.path.endsWith(SETTINGS_IN)) return `a file of settings in ${shown(reason.path) || '.'} has changed`;
         const members = reason.path.endsWith(ALL_IN) ? outputs.stamps.treeAt(pathOfInput(reason.path)).members : [];
         const [file, stat] = members.find(([, { kind }]) => kind === 'file') ?? [];
         const path = file && stat && stat.changed > writtenAt - TICK_MS ? file : reason.path;
@@ -41,12 +63,18 @@ function explain({ key, rule, step }: WantedOutput, reason: Reason, outputs: Out
         const path = rule.depends?.changedSince(writtenAt, step.pair.params);
         return path ? `${shown(path)} has changed` : `a file has gone from ${[rule.options.depends].flat().join(', ')}`;
       }
-      case 'recipe': {
-        const [kind, name] = reason.ingredient;
-        if (kind === 'outdated') return 'it was made by earlier code';
-        return `${kind === 'variable' ? `the variable ${name}` : pathOfInput(name)} has changed`;
-      }
+      case 'recipe':
+        return reason.option ? `${reason.option} has changed` : 'an earlier version has made it';
+      case 'provisional':
+        return 'another process has made it, in a way that held only for that one';
     }
   };
-  return printable(`${shownPath(step.pair.to)}: ${why()}`);
+  const hint = 'isOfAll' in reason && reason.isOfAll ? hintFor(outputs.latestOf(key)?.inputs.basis) : '';
+  return printable(`${shownPath(step.pair.to)}: ${why()}${hint}`);
+}
+
+function hintFor(basis: Basis | undefined): string {
+  if (basis?.files !== 'others')
+    return '. Everything counts, since what its tool reads cannot be seen. To make less, name its inputs in depends';
+  return '. Everything counts but other sources and what depends names, since its code was not seen loading';
 }

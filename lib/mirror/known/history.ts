@@ -1,7 +1,7 @@
 // The records that a config file has written to, so that it finds their leftovers once it has another `to`.
 
 import fs from 'node:fs';
-import { append } from '../../disk/paths.js';
+import { append, lastName } from '../../disk/paths.js';
 import { mayList, realPathOf } from '../../disk/stat.js';
 import { readLines, StoredFile } from '../../state/files.js';
 import type { Author } from '../record/entry.js';
@@ -18,7 +18,8 @@ interface Note {
 }
 
 export class ConfigHistory {
-  readonly #folder: string;
+  /** The last is the one that is written to. */
+  readonly #folders: string[];
   /** By the name of the record. */
   readonly #notes = new Map<string, Note>();
 
@@ -26,10 +27,10 @@ export class ConfigHistory {
     private readonly call: Call,
     private readonly config: NonNullable<Author['config']>,
   ) {
-    this.#folder = `${call.state.path}/configs/${config.id}`;
-    for (const name of mayList(this.#folder) ?? []) {
+    this.#folders = [...call.state.earlier, call.state.path].map((folder) => `${folder}/configs/${config.id}`);
+    for (const path of this.#folders.flatMap((folder) => (mayList(folder) ?? []).map((name) => append(folder, name)))) {
       try {
-        const path = append(this.#folder, name);
+        const name = lastName(path);
         if (/^\w+(\.code)?$/.test(name))
           this.#notes.set(name, call.state.actual([...readLines(fs.readFileSync(path), path, FORMAT)][0] as Note));
       } catch {
@@ -51,11 +52,12 @@ export class ConfigHistory {
     if (this.#notes.get(name)?.version === version) return;
     const note = { cwd: spelling.cwd, version, reader: spelling };
     this.#notes.set(name, note);
-    this.#mayWrite(() => StoredFile.create(append(this.#folder, name), FORMAT, [this.call.state.stored(note)]).close());
+    const path = append(this.#folders.at(-1) as string, name);
+    this.#mayWrite(() => StoredFile.create(path, FORMAT, [this.call.state.stored(note)]).close());
   }
 
   delete(name: string): void {
-    this.#mayWrite(() => fs.rmSync(append(this.#folder, name), { force: true }));
+    for (const folder of this.#folders) this.#mayWrite(() => fs.rmSync(append(folder, name), { force: true }));
   }
 
   #mayWrite(write: () => void): void {

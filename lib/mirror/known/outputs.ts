@@ -1,18 +1,19 @@
 // The state of each output in this call, and what follows from it and the records: which files an output has, which
 // output has a path, and who has read what.
 
-import { folderOf, foldersAbove, isAtOrInside, isInside, noteFolders, PathMap } from '../../disk/paths.js';
+import { folderOf, foldersAbove, isAtOrInside, noteFolders, PathMap } from '../../disk/paths.js';
 import type { Scope } from '../../disk/paths.js';
 import { mayStat } from '../../disk/stat.js';
 import type { Pair } from '../../errors.js';
 import { addTo, deleteFrom } from '../../groups.js';
-import { ALL_IN, NAMES_IN, pathOfInput } from '../recipe/input.js';
+import { ALL_IN, NAMES_IN, pathOfInput } from '../inputs/marks.js';
 import type { Author, Entry, Inputs, OutputDependency } from '../record/entry.js';
 import type { Call } from '../rules/call.js';
+import type { Rule } from '../rules/rule.js';
 import { InputStamps } from './inputs.js';
 import { Manifest } from './manifest.js';
-import { ObservedReads } from './observed.js';
 import type { RecordSet } from './record-set.js';
+import { SharedInputs } from './shared-inputs.js';
 import type { Wanted, WantedOutput } from './wanted.js';
 
 /** What an output was made from, or is being made from. */
@@ -71,8 +72,8 @@ export interface BuildState {
 export class Outputs {
   readonly manifest: Manifest | undefined;
   readonly stamps: InputStamps;
-  /** Under `observe`. */
-  readonly observed: ObservedReads | undefined;
+  /** Only where some output has a basis. */
+  readonly shared: SharedInputs | undefined;
   #foldersOfOutputs: Set<string> | undefined;
   readonly #states = new Map<string, State>();
   /** The keys of the outputs whose inputs have a path among their files or their questions. */
@@ -87,7 +88,7 @@ export class Outputs {
     private readonly records: RecordSet,
   ) {
     this.stamps = new InputStamps(call, this.isOwn);
-    if (call.rules.some((rule) => call.observes(rule))) this.observed = new ObservedReads(call, records, this.stamps);
+    if (call.rules.some(({ recipe }) => recipe.hasBasis)) this.shared = new SharedInputs(call, records, this);
     if (call.manifest) this.manifest = new Manifest(call.manifest);
   }
 
@@ -157,10 +158,20 @@ export class Outputs {
   readonly isOwn = (path: string): boolean =>
     this.call.isBookkeeping(path) || !!this.wanted.at(path) || !!this.records.get(path);
 
-  /** Call it once a pass knows what is wanted. */
-  refresh(scope: Scope | undefined): void {
+  isOutputOrFolder(path: string): boolean {
+    return this.isOwn(path) || this.isFolderOfOutputs(path);
+  }
+
+  /** Call it once a pass knows what is wanted. It gives the keys of the outputs for which a shared input has changed. */
+  refresh(scope: Scope | undefined): string[] {
+    const { shared } = this;
     this.#foldersOfOutputs = undefined;
-    this.observed?.refresh(scope);
+    if (!shared?.refresh(scope)) return [];
+    const hasChanged = ({ key, rule }: WantedOutput): boolean => {
+      const basis = this.#states.get(key)?.inputs.basis;
+      return !!basis && !!shared.changeOf(rule, basis);
+    };
+    return [...this.wanted.byKey.values()].filter(hasChanged).map(({ key }) => key);
   }
 
   /** Whether it is the folder of a `to`, or one inside that, and outputs are to lie below it. */
@@ -170,14 +181,6 @@ export class Outputs {
       for (const { step } of this.wanted.byKey.values()) noteFolders(step.destination, this.#foldersOfOutputs);
     }
     return this.#foldersOfOutputs.has(folder) && this.call.folders.some((fixed) => isAtOrInside(folder, fixed));
-  }
-
-  /** Why what an output was seen to read no longer holds: the input that has changed, or that it was not observed at all. */
-  changedRead({ rule }: WantedOutput, { observed }: Inputs): { input?: string } | undefined {
-    if (!this.call.observes(rule)) return undefined;
-    if (!observed) return {};
-    const input = this.observed?.changeFor(observed, this.records.of(rule));
-    return input === undefined ? undefined : { input };
   }
 
   /** The output that a question is about. */
@@ -232,19 +235,6 @@ export class Outputs {
     return [...paths.flatMap((path) => this.dependentsOf(path)), ...trees.flatMap(([, keys]) => [...keys])];
   }
 
-  /** The keys of the outputs that have read a file or a folder among the outputs, which has changed since. */
-  dependentsLeftBehind(): string[] {
-    const isAmongOutputs = (path: string): boolean => this.call.folders.some((folder) => isInside(path, folder));
-    const near = [...this.#dependents, ...this.#dependentsOfTrees].filter(([input]) => isAmongOutputs(input));
-    const dependents = new Set(near.flatMap(([, keys]) => [...keys]));
-    this.stamps.forget();
-    const hasChanged = ([input, stamp]: [string, string]): boolean =>
-      isAmongOutputs(input) && this.stamps.of(input) !== stamp;
-    return [...dependents].filter(
-      (key) => this.isCurrent(key) && this.#states.get(key)?.inputs.files?.some(hasChanged),
-    );
-  }
-
   get hasDependents(): boolean {
     return this.#dependents.size > 0;
   }
@@ -253,10 +243,15 @@ export class Outputs {
     return [...(this.#dependents.get(path) ?? [])];
   }
 
-  /** Whether an output has read the file at this absolute path. */
-  isInput(path: string): boolean {
-    if (this.#dependents.has(path)) return true;
-    return !this.isOwn(path) && [...foldersAbove(path)].some((folder) => this.#dependentsOfTrees.has(folder + ALL_IN));
+  /** Whether an output has named the file at this absolute path: any output, or one of this rule. */
+  isInput(path: string, rule?: Rule): boolean {
+    const counts = (keys: Set<string> | undefined): boolean =>
+      !!keys && (!rule || [...keys].some((key) => this.wanted.byKey.get(key)?.rule === rule));
+    if (counts(this.#dependents.get(path))) return true;
+    return (
+      !this.isOwn(path) &&
+      [...foldersAbove(path)].some((folder) => counts(this.#dependentsOfTrees.get(folder + ALL_IN)))
+    );
   }
 
   /** The keys of the outputs that have read one of this one's sources or files. */

@@ -1,6 +1,7 @@
 // The records of one call, which it locks and reads together, and a look into those of other mirrors.
 
 import { runAtOnce, runInSlices } from '../../disk/pace.js';
+import type { Pausable } from '../../disk/pace.js';
 import { append, isInside } from '../../disk/paths.js';
 import { mayList } from '../../disk/stat.js';
 import { addTo } from '../../groups.js';
@@ -89,23 +90,13 @@ export class RecordSet {
 
   /** Takes the locks, and reads what other runs have noted since it last had them. It says whether they have. */
   async lock(): Promise<boolean> {
-    const { signal, rules, state, options } = this.call;
-    if (!options.dryRun) state.notePlace();
+    const { signal, state, options } = this.call;
+    if (!options.dryRun) state.prepare();
     for (const record of this.all) this.#releases.push(await record.lock(signal));
     this.#others = undefined;
     let hasChanged = false;
     for (const record of this.all) if (await runInSlices(record.load(), signal)) hasChanged = true;
-    for (const rule of rules) {
-      const ofVersion1 = statePath(
-        state.path,
-        'mirrors',
-        rule.cwd,
-        [rule.from].flat(),
-        String(rule.to),
-        rule.options.root,
-      );
-      await runInSlices(this.of(rule).carryOver(ofVersion1, rule.author), signal);
-    }
+    await runInSlices(this.#carryOver(), signal);
     return hasChanged;
   }
 
@@ -130,7 +121,7 @@ export class RecordSet {
     const { names, state } = this.call;
     const real = names.comparable(moved(path, own.spelling.fixed, own.spelling.real));
     const records = this.at(path).filter((record) => record !== own);
-    this.#others ??= this.#listOthers();
+    this.#others ??= [state.path, ...state.earlier].flatMap((folder) => this.#listOthers(append(folder, 'mirrors')));
     for (const other of this.#others) {
       if (other.folder !== '' && !isInside(real, names.comparable(other.folder))) continue;
       if (!other.record) {
@@ -142,12 +133,23 @@ export class RecordSet {
     return records.flatMap((record) => record.get(path) ?? []);
   }
 
+  /** Version 1 kept a record for each rule. */
+  *#carryOver(): Pausable<void> {
+    const { rules, state } = this.call;
+    for (const folder of state.earlier)
+      for (const [name, record] of this.#byName) yield* record.carryOver(`${folder}/mirrors/${name}`, record.spelling);
+    for (const rule of rules) {
+      const identity = [[rule.from].flat(), String(rule.to), rule.options.root];
+      for (const folder of [state.path, ...state.earlier])
+        yield* this.of(rule).carryOver(statePath(folder, 'mirrors', rule.cwd, ...identity), rule.author);
+    }
+  }
+
   #with(pathOrKey: string): MirrorRecord[] {
     return this.all.length > 1 ? [...(this.#index.get(pathOrKey) ?? [])] : this.all;
   }
 
-  #listOthers(): Other[] {
-    const folder = append(this.call.state.path, 'mirrors');
+  #listOthers(folder: string): Other[] {
     const names = (mayList(folder) ?? []).filter((name) => /^\w+(\.code)?$/.test(name) && !this.#byName.has(name));
     return names.flatMap((name) => {
       const path = append(folder, name);

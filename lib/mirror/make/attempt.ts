@@ -4,16 +4,19 @@
 import { mayStat } from '../../disk/stat.js';
 import { ProgramError } from '../../exec/program.js';
 import { quote } from '../../messages.js';
-import { isSameFile, judge } from '../judge/judge.js';
+import { judge } from '../judge/judge.js';
+import { isSameFile } from '../judge/stamps.js';
 import { tellWhy } from '../judge/why.js';
 import type { BuildState } from '../known/outputs.js';
 import type { Task } from '../plan/dirty.js';
-import type { Inputs, Observed, OutputDependency, RecipeStamp } from '../record/entry.js';
-import type { Job } from './job.js';
+import { errorOfCache } from '../plan/follow.js';
+import type { Basis, Inputs, OutputDependency } from '../record/entry.js';
+import type { Gate, Job } from './job.js';
 import { Observation } from './observation.js';
+import { OwnInputs } from './own-inputs.js';
 import { produce } from './produce.js';
 import type { Product } from './produce.js';
-import { Reads } from './reads.js';
+import { reloadIfSame } from './same-bytes.js';
 import type { TempFiles } from './temp-files.js';
 import type { LooseEnd, Workplace } from './workplace.js';
 
@@ -29,6 +32,8 @@ export interface Surroundings {
   build: BuildState;
   tempFiles: TempFiles;
   looseEnds: LooseEnd[];
+  /** For the jobs of transforms. */
+  gate: Gate;
   /** Runs the work once no pass is under way. */
   exclusively<T>(work: () => T): Promise<T>;
   jobOf(key: string): Job | undefined;
@@ -37,9 +42,9 @@ export interface Surroundings {
 type Dependency = Omit<OutputDependency, 'answer'>;
 
 export class Attempt {
-  #reads: Reads | undefined;
-  #observed: Observed | undefined;
-  #recipeAfter: (() => RecipeStamp) | undefined;
+  #own: OwnInputs | undefined;
+  #observation: Observation | undefined;
+  #basis: Basis | undefined;
 
   constructor(
     private readonly task: Task,
@@ -51,22 +56,27 @@ export class Attempt {
     const { task, job } = this;
     const { call } = this.around.build;
     const { rule } = task.want;
+    let products: Product[] = [];
     try {
       // The pass that has started this job must end first, so that the jobs which it may wait for all exist.
       await this.around.exclusively(() => {});
       if (!task.reason && (await job.waitForWork(this.#isStillRight()))) return { inputs: task.inputs };
       await job.takeSlot(!!rule.program && !!call.events);
       job.signal.throwIfAborted();
-      this.#recipeAfter = rule.recipe.begin(task.inputs.recipe);
-      let products = await this.#produce();
+      products = await this.#produce();
       if (await this.#hasReadTooEarly()) {
-        for (const { part } of products) await this.around.tempFiles.files.discard(part);
+        await this.#discard(products.splice(0));
         products = await this.#produce();
       }
-      return { inputs: this.#inputs(), products };
+      for (const { part, file } of rule.recipe.hasBasis ? products : [])
+        if (file.hash) this.#own?.dependOnPlace(call.state.placeIn(part));
+      const inputs = this.#inputs();
+      await this.#refuseIfCached(inputs, products);
+      return { inputs, products };
     } catch (error) {
+      await this.#discard(products);
       if (error instanceof ProgramError) call.fail(error);
-      this.#reads?.addThoseOfLastTry();
+      this.#own?.addThoseOfLastTry();
       return { inputs: this.#inputs(), failure: { error, endedAt: Date.now() } };
     }
   }
@@ -75,18 +85,43 @@ export class Attempt {
     const { job } = this;
     const { want, reason, before } = this.task;
     const { build, tempFiles, looseEnds } = this.around;
-    const reads = new Reads(want, before?.inputs ?? build.outputs.latestOf(want.key)?.inputs, build);
-    this.#reads = reads;
-    const ask: Workplace['ask'] = (about, path) => this.#ask({ about, path }, reads);
-    const observation = build.call.observes(want.rule) ? new Observation(want, reads, build) : undefined;
-    const isRetry = reason?.kind === 'retry';
-    let products;
+    const own = new OwnInputs(want, before?.inputs ?? build.outputs.latestOf(want.key)?.inputs, build);
+    const ask: Workplace['ask'] = (about, path) => this.#ask({ about, path }, own);
+    // What a transform with a `key` reads may reach the others, by way of a cache.
+    const isObserved = !!build.outputs.shared && (want.rule.recipe.isInMemory || want.rule.recipe.hasBasis);
+    const observation = isObserved ? new Observation(want, own, build) : undefined;
+    this.#own = own;
+    this.#observation = observation;
     try {
-      products = await produce(want, { build, tempFiles, looseEnds, job, reads, observation, isRetry, ask });
-      return products;
+      return await produce(want, {
+        build,
+        tempFiles,
+        looseEnds,
+        job,
+        own,
+        observation,
+        isRetry: reason?.kind === 'retry',
+        ask,
+      });
     } finally {
-      this.#observed = observation?.end(!!products);
+      this.#basis = observation?.end();
     }
+  }
+
+  async #discard(products: readonly Product[]): Promise<void> {
+    for (const { part } of products) await this.around.tempFiles.files.discard(part);
+  }
+
+  /** It throws if the output may have been made from an earlier text of a file. Any other transform may yet read that anew. */
+  async #refuseIfCached(inputs: Inputs, [main]: readonly Product[]): Promise<void> {
+    const { want } = this.task;
+    const { build, gate } = this.around;
+    const { call, outputs } = build;
+    const cachedInput = (): string | undefined => outputs.shared?.cachedInputOf(want.rule, inputs);
+    const input = cachedInput() && (await this.job.waitAt(gate)) && cachedInput();
+    if (input) throw errorOfCache(input, call);
+    if (call.config && call.events && this.#observation)
+      reloadIfSame(this.task, inputs, main, this.#observation, build);
   }
 
   /** With the change time that the source has now, if nothing else has changed. To make the output may have moved that. */
@@ -94,13 +129,7 @@ export class Attempt {
     const { want, inputs } = this.task;
     const now = mayStat(want.step.origin, true);
     const source = now && isSameFile(now, inputs.source) ? now : inputs.source;
-    return {
-      ...inputs,
-      source,
-      recipe: this.#recipeAfter?.() ?? inputs.recipe,
-      ...this.#reads?.inputs,
-      observed: this.#observed,
-    };
+    return { ...inputs, source, ...this.#own?.inputs, basis: this.#basis };
   }
 
   /** For a task that may be dirty: waits for the outputs that it has read, and judges it again. */
@@ -117,7 +146,7 @@ export class Attempt {
 
   /** Whether it has read an output that was still being made, without waiting for that. */
   async #hasReadTooEarly(): Promise<boolean> {
-    const isSame = this.#hasSameAnswers(this.#reads?.outputsRead ?? []);
+    const isSame = this.#hasSameAnswers(this.#own?.outputsRead ?? []);
     return !(await this.job.waitForWork(isSame).catch(() => true));
   }
 
@@ -130,13 +159,13 @@ export class Attempt {
     return true;
   }
 
-  async #ask(question: Dependency, reads: Reads): Promise<string | null> {
+  async #ask(question: Dependency, own: OwnInputs): Promise<string | null> {
     const { outputs } = this.around.build;
     // The question counts even if the wait fails, or the transform does meanwhile.
-    reads.note({ ...question, answer: outputs.answerTo(question) });
+    own.note({ ...question, answer: outputs.answerTo(question) });
     await this.#waitForSubject(question);
     const [subject, answer] = [outputs.subjectOf(question), outputs.answerTo(question)];
-    reads.note({ ...question, answer });
+    own.note({ ...question, answer });
     const hasFailed = subject && !outputs.isKnownAtOnce(question) && !outputs.isCurrent(subject.key);
     if (hasFailed && !(answer && mayStat(answer)))
       throw new Error(`The output of ${quote(subject.step.pair.from)} could not be made.`);

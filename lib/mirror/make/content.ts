@@ -103,7 +103,7 @@ export class Content {
     return {
       source: this.want.step.origin,
       cwd: this.want.rule.cwd,
-      depend: (...files) => files.forEach((file) => place.reads.depend(this.#pathOf(file, 'depend'))),
+      depend: (...files) => files.forEach((file) => place.own.depend(this.#pathOf(file, 'depend'))),
       emit: (name, content) => {
         this.emitted.set(nameToEmit(name), asBytes(content, 'The content for emit must be', 'it is'));
       },

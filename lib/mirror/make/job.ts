@@ -1,6 +1,5 @@
 // The life of one try of a transform or a program: it waits for a slot and for other jobs, and can be cancelled.
 
-import { setTimeout as sleep } from 'node:timers/promises';
 import { ValueError } from '../../errors.js';
 import { printable } from '../../messages.js';
 
@@ -49,16 +48,26 @@ export function abandonedWork(): Promise<unknown> {
   return Promise.allSettled(abandoned);
 }
 
-/** Ends once each of the jobs has ended or waits for another. A slow one does not hold it up for long. */
-export function headStartOf(jobs: readonly Job[]): Promise<unknown> {
-  const overdue = sleep(OVERDUE_MS, undefined, { ref: false });
-  return Promise.race([Promise.all(jobs.map(({ paused }) => paused)), overdue]);
+/** Opens each time that none of some jobs is at work: each has ended, or waits here. */
+export class Gate {
+  readonly #atWork = new Set<Job>();
+  readonly #waiting: (() => void)[] = [];
+
+  add(job: Job): void {
+    this.#atWork.add(job);
+  }
+
+  /** For a job that has ended, or is to wait. */
+  arrive(job: Job): Promise<void> {
+    const opened = new Promise<void>((resolve) => this.#waiting.push(resolve));
+    this.#atWork.delete(job);
+    if (this.#atWork.size === 0) for (const open of this.#waiting.splice(0)) open();
+    return opened;
+  }
 }
 
 export class Job {
   readonly done: Promise<void>;
-  /** Resolves when it first gives way: at its end, or to wait for another job. */
-  readonly paused: Promise<void>;
   isDone = false;
   isCancelled = false;
   isOverdue = false;
@@ -71,7 +80,9 @@ export class Job {
   #needsSlot = false;
   #hasSlot = false;
   #clock: NodeJS.Timeout | undefined;
-  #onPause: (() => void) | undefined;
+  /** Resolves once another job waits for this one. */
+  readonly #awaited: Promise<void>;
+  #onAwaited: (() => void) | undefined;
   #interrupt: ((error: unknown) => void) | undefined;
 
   /** `source` is its name in messages. */
@@ -80,7 +91,7 @@ export class Job {
     private readonly slots: Slots,
     work: (job: Job) => Promise<void>,
   ) {
-    this.paused = new Promise((resolve) => (this.#onPause = resolve));
+    this.#awaited = new Promise((resolve) => (this.#onAwaited = resolve));
     this.done = work(this).finally(() => {
       this.isDone = true;
       clearInterval(this.#clock);
@@ -140,6 +151,14 @@ export class Job {
     }
   }
 
+  /** For a job whose work is done. It says whether the gate has opened: a job that another waits for cannot stay there. */
+  async waitAt(gate: Gate): Promise<boolean> {
+    this.#leaveSlot();
+    const interrupted = new Promise<void>((resolve) => this.signal.addEventListener('abort', () => resolve()));
+    const opened = gate.arrive(this).then(() => true);
+    return !this.signal.aborted && !!(await Promise.race([opened, this.#awaited, interrupted]));
+  }
+
   /** It gives up its slot meanwhile, so that the other can run. */
   async waitForJob(other: Job, isReference: boolean): Promise<void> {
     const circle = other.#wayTo(this, new Set());
@@ -152,6 +171,7 @@ export class Job {
       for (const job of circle.slice(0, -1)) job.#circle = error;
       throw error;
     }
+    other.#onAwaited?.();
     this.#questions++;
     this.#waitsFor.push(other);
     this.#leaveSlot();
@@ -172,7 +192,6 @@ export class Job {
   #leaveSlot(): void {
     if (this.#hasSlot) this.slots.giveBack();
     this.#hasSlot = false;
-    this.#onPause?.();
   }
 
   /** The jobs by which this one waits for the other, both included. */

@@ -1,175 +1,204 @@
-// Hears what one try of a transform does, and puts each read where it counts: in the log, or among its own inputs.
+// Hears what one try of a transform or a program does, and gives the basis of its output: which shared inputs count.
 
 import { extname } from 'node:path';
-import { lastName } from '../../disk/paths.js';
-import { mayRead, mayStat, TICK_MS } from '../../disk/stat.js';
-import { observed, unobserved } from '../../observe/wrappers.js';
-import type { Access, Listener } from '../../observe/wrappers.js';
-import { checksumOf } from '../../state/files.js';
+import { absolutePath, withSlashes } from '../../disk/paths.js';
+import { addTo } from '../../groups.js';
+import { observed, unobserved } from '../../observe/listener.js';
+import type { Access, Listener } from '../../observe/listener.js';
+import { isCalledByOwnCode } from '../../observe/scripts.js';
 import { shownPath } from '../../transfer/sources.js';
 import type { Build } from '../config.js';
-import type { ObservedReads } from '../known/observed.js';
+import { countsAsVariable, packageFileOf, UNDER_WAY } from '../inputs/loading.js';
+import { ARGUMENTS, COMMIT, inputOf, markBefore, NAMES_IN, pathOfInput, VARIABLE } from '../inputs/marks.js';
+import { isFile, MOST_PROJECT_FILES, runsGit } from '../inputs/project.js';
+import type { Read } from '../inputs/reads.js';
 import type { BuildState } from '../known/outputs.js';
-import { runsOfLetters } from '../known/read-log.js';
-import type { LiveRead } from '../known/read-log.js';
-import { sourcesOf } from '../known/wanted.js';
+import type { SharedInputs } from '../known/shared-inputs.js';
 import type { WantedOutput } from '../known/wanted.js';
-import { inputOf, pathOfInput, VARIABLE, variablesAmong } from '../recipe/input.js';
-import { wordsOf } from '../recipe/mentions.js';
-import { moved } from '../record/entry.js';
-import type { Observed, Read } from '../record/entry.js';
+import type { Basis } from '../record/entry.js';
+import { TAGS } from '../rules/recipe.js';
 import type { Rule } from '../rules/rule.js';
-import type { Reads } from './reads.js';
-
-// A larger source is no page that names a layout.
-const LARGEST_PAGE = 2 ** 22;
-
-const underWay = new Set<Observation>();
-
-/**
- * For work that outlives the transform or the config that started it, as a plugin of esbuild does. What it reads may be
- * for any transform that is under way.
- */
-export const LATE: Listener = {
-  onAccess: (path, access) => underWay.forEach((observation) => observation.onAccess(path, access)),
-  onProcess() {},
-};
+import type { OwnInputs } from './own-inputs.js';
 
 export class Observation implements Listener {
-  readonly #reads: ObservedReads;
-  readonly #audience: Pick<Read, 'rule' | 'ending'>;
-  readonly #since: number;
-  readonly #startedAt = Date.now();
+  usesAddon = false;
+  readonly #shared: SharedInputs;
+  readonly #startedAt: number;
   /** Each access with its path as it was given, so that a repeat costs nothing. */
   readonly #heard = new Set<string>();
-  readonly #claimed = new Set<LiveRead>();
-  #hasStartedProcess = false;
-  #hasDeclared = false;
+  readonly #reads = new Set<Read>();
+  /** By path: the marks of the times that packages have looked at. */
+  readonly #times = new Map<string, string>();
+  /** Its code was not seen loading, or its calls cannot be heard. */
+  #isBlind: boolean;
+  #declares: boolean;
+  #isUnseen: boolean;
 
   constructor(
     private readonly want: WantedOutput,
-    private readonly own: Reads,
+    private readonly own: OwnInputs,
     private readonly build: BuildState,
   ) {
     const { rule, step } = want;
-    this.#reads = build.outputs.observed as ObservedReads;
-    this.#audience = {
-      rule: checksumOf(rule.author.id + rule.recordName),
-      ending: extname(shownPath(step.destination)),
-    };
-    this.#since = this.#reads.log.reads.length;
+    const { recipe, program } = rule;
+    this.#shared = build.outputs.shared as SharedInputs;
+    this.#isBlind = (recipe.isInMemory && !build.call.seesAll) || recipe.runsScript;
+    this.#declares = rule.options.depends !== undefined;
+    this.#isUnseen = !!program || this.#isBlind;
+    const mayNeedProject = this.#isBlind || (!this.#declares && (this.#isUnseen || this.#shared.isUnseen));
+    if (recipe.hasBasis && mayNeedProject) this.#useProject();
+    this.#startedAt = this.#shared.beginTry(rule);
+    // The files that the line names only once it has the values of this output.
+    const filled = program
+      ?.argumentsFor({ ...step.pair.params, from: '', to: '' })
+      .filter((one) => !program.line.includes(one));
+    for (const path of recipe.hasBasis && filled ? recipe.filesIn(filled).filter(isFile) : []) own.depend(path);
   }
 
   /** Runs a transform. What the mirror does for it, in the methods of `build`, is not the transform's reading. */
   run<T>(transform: (build: Build) => T, build: Build): T {
-    underWay.add(this);
+    UNDER_WAY.add(this);
     const depend: Build['depend'] = (...files) => {
-      this.#hasDeclared = true;
+      this.#declares = true;
       unobserved(() => build.depend(...files));
     };
     const outputOf: Build['outputOf'] = (source) => unobserved(() => build.outputOf(source));
-    return observed(this, () => transform({ ...build, depend, outputOf }));
+    const work = (): T => transform({ ...build, depend, outputOf });
+    return this.build.call.isObserving ? observed(this, work) : work();
   }
 
   onAccess(given: string, access: Access): void {
-    if (!underWay.has(this)) return LATE.onAccess(given, access);
-    if (this.#heard.has(access + given)) return;
-    this.#heard.add(access + given);
+    if (!UNDER_WAY.has(this)) return UNDER_WAY.forEach((other) => other.onAccess(given, access));
+    const isTimeOfPackage = access === 'time' && !isCalledByOwnCode();
+    const key = `${isTimeOfPackage} ${access}${given}`;
+    if (this.#heard.has(key)) return;
+    this.#heard.add(key);
     const { call, outputs } = this.build;
-    const { rule } = this.want;
-    const real = this.#reads.filter.pathOf(given);
-    if (real === undefined) return;
-    const path = moved(real, rule.author.realCwd, rule.cwd);
-    if (access === 'write') return this.#reads.log.noteWritten(path);
-    if (call.isBookkeeping(path) || rule.depends?.has(path)) return;
-    if (outputs.isOwn(path)) return this.own.depend(path);
-    if (access === 'names' && outputs.isFolderOfOutputs(path)) return this.own.dependOnNames(path);
-    this.#claim(inputOf(path, access), this.#wordFor(path), access === 'module');
-    if (access === 'module')
-      for (const name of variablesIn(mayRead(path))) this.#claim(VARIABLE + name, undefined, false);
+    if (!this.#shared.counts(withSlashes(given))) return;
+    const path = call.spelled(withSlashes(given));
+    if (access === 'write') return this.#shared.noteWritten(path);
+    if (path === call.manifest) return this.#readOutput(path, access);
+    if (call.isBookkeeping(path)) return;
+    if (outputs.isOwn(path)) return this.#readOutput(path, access);
+    if (outputs.isFolderOfOutputs(path))
+      return access === 'names' ? this.#readOutput(path + NAMES_IN, access) : undefined;
+    if (isTimeOfPackage) return void this.#times.set(path, markBefore(inputOf(path, access)));
+    this.#read(inputOf(path, access), access);
+    if (access === 'load') for (const file of packageFileOf(path)) this.#read(file, 'module');
   }
 
-  onProcess(): void {
-    this.#hasStartedProcess = true;
+  onVariable(name: string): void {
+    if (!UNDER_WAY.has(this)) return UNDER_WAY.forEach((other) => other.onVariable(name));
+    if (this.#heard.has(VARIABLE + name) || !countsAsVariable(name)) return;
+    this.#heard.add(VARIABLE + name);
+    this.#read(VARIABLE + name, 'content');
+  }
+
+  onArguments(): void {
+    if (!UNDER_WAY.has(this)) return UNDER_WAY.forEach((other) => other.onArguments());
+    if (isCalledByOwnCode()) this.#read(ARGUMENTS, 'content');
+  }
+
+  onUnseen(line?: string[], isAddon = false): void {
+    if (!UNDER_WAY.has(this)) return UNDER_WAY.forEach((other) => other.onUnseen(line, isAddon));
+    const { recipe } = this.want.rule;
+    this.#isUnseen = true;
+    this.usesAddon ||= isAddon;
+    if (runsGit(line)) this.#read(absolutePath('') + COMMIT, 'content');
+    this.#isBlind ||= !!line && recipe.isScript(line);
+    if (recipe.hasBasis && (this.#isBlind || !this.#declares)) this.#useProject();
+  }
+
+  /** Whether its output can only have changed by what it was seen to read, and that is not its source. */
+  get goesByNameAlone(): boolean {
+    const source = this.#shared.own.byInput.get(this.want.step.origin);
+    return !this.#declares && !this.#isUnseen && !(source && this.#reads.has(source));
   }
 
   /** Call it when the try is over, however that was. */
-  end(hasSucceeded: boolean): Observed {
-    const { log } = this.#reads;
-    underWay.delete(this);
-    for (const live of this.#claimed) {
-      const path = pathOfInput(live.read.input);
-      if (this.#wasWritten(live, path)) log.retract(live);
-      else if (this.own.has(path) && --live.claims === 0) log.retract(live);
+  end(): Basis | undefined {
+    const shared = this.#shared;
+    const { rule, step } = this.want;
+    UNDER_WAY.delete(this);
+    const audience = [`for ${rule.tag}`, `ending ${extname(shownPath(step.destination))}`];
+    for (const path of this.own.named) shared.declared.add(path);
+    // Caches go by the time of a file, which each checkout changes. Where the content counts, that speaks for it.
+    for (const [path, mark] of this.#times) {
+      if (path === step.origin || this.own.has(path) || shared.own.byInput.get(path)?.tags.includes(TAGS.all)) continue;
+      shared.own.add(inputOf(path, 'time'), [], mark);
+      this.#read(inputOf(path, 'time'), 'time');
     }
-    if (hasSucceeded && this.#hasStartedProcess && !this.#hasDeclared) warnOfProcess(this.want.rule);
-    const { destination } = this.want.step;
-    const hasSuspects = log.noteTry({
-      output: destination,
-      rule: this.#audience.rule,
-      since: this.#since,
-      reads: this.#claimed,
-      hasSucceeded,
-    });
-    const result = {
-      log: log.id,
-      since: this.#since,
-      count: log.reads.length,
-      ...this.#audience,
-      words: this.#words(),
-      output: hasSuspects || log.words.has(this.#audience.rule) ? destination : undefined,
+    for (const read of this.#reads) {
+      shared.lookAt(read);
+      const path = pathOfInput(read.input);
+      const isDeclared = shared.declared.has(path) || this.own.has(path) || !!rule.depends?.has(path);
+      if (!isDeclared || read.input === inputOf(path, 'time'))
+        shared.own.add(read.input, [`of ${rule.tag}`, audience[1] as string]);
+      else if (!read.isWritten && this.#declares) this.own.depend(path);
+    }
+    for (const input of shared.outputsRead.get(rule) ?? []) this.#dependOnOutput(input);
+    shared.changes.endTry();
+    return rule.recipe.hasBasis ? this.#basis([`of ${rule.tag}`, ...audience]) : undefined;
+  }
+
+  /** The table of docs/mirror.md. `audience` has the tags of its rule and of its ending. */
+  #basis(audience: string[]): Basis {
+    const shared = this.#shared;
+    const { rule } = this.want;
+    const { isInMemory } = rule.recipe;
+    const [declares, isBlind] = [this.#declares, this.#isBlind];
+    const isUnseen = this.#isUnseen || (isInMemory && !declares && shared.isUnseen);
+    const tags = [TAGS.base, ...(declares ? audience : [TAGS.all, `for ${rule.tag}`])];
+    let files: Basis['files'];
+    if (isUnseen && !declares) files = 'all';
+    else if (isBlind) files = 'others';
+    else if (isUnseen) tags.push(TAGS.settings);
+    if (files) tags.push(TAGS.environment);
+    if (isInMemory && !this.build.call.seesAll) tags.push(TAGS.arguments);
+    const isTooLarge = !!files && !this.#useProject();
+    if (isTooLarge) warnOfSize(rule);
+    if (files === 'all' && isInMemory) shared.spreadUnseen();
+    const isProvisional = isTooLarge || (isInMemory && shared.isWarm(rule)) || undefined;
+    const at = this.#startedAt;
+    return {
+      reads: shared.own.id,
+      project: shared.project.id,
+      at,
+      tags,
+      files: isTooLarge ? undefined : files,
+      isProvisional,
     };
-    log.noteUse(result);
-    return result;
   }
 
-  #claim(input: string, word: string | undefined, isModule: boolean): void {
-    const output = word === undefined ? undefined : this.want.step.destination;
-    const live = this.#reads.log.note(input, { ...this.#audience, word, output }, isModule);
-    if (!live || this.#claimed.has(live)) return;
-    this.#claimed.add(live);
-    live.claims++;
+  /** Call it before a tool may read the project. It says whether that is small enough. */
+  #useProject(): boolean {
+    return !!this.#shared.project.use(this.build.records.of(this.want.rule));
   }
 
-  /** For its own source: the name without the ending. A layout can be a page too, and other pages name it so. */
-  #wordFor(path: string): string | undefined {
-    const { rule, step, gathered } = this.want;
-    const own = gathered ? this.build.wanted.stepOf(rule, path) : undefined;
-    const isOwn = own ? this.build.wanted.keyOf(rule, own) === this.want.key : path === step.origin;
-    return isOwn ? lastName(path).replace(/(?<=.)\.[^.]*$/, '') : undefined;
+  #read(input: string, access: Access): void {
+    this.#reads.add(this.#shared.noteRead(input, access, [TAGS.all, `by ${this.want.rule.tag}`]));
   }
 
-  /** A temporary file has gone by now, and what a process has written shows only by its time. */
-  #wasWritten({ read, isModule }: LiveRead, path: string): boolean {
-    if (isModule || read.stamp === '' || read.word !== undefined || path.startsWith(VARIABLE)) return false;
-    const stat = mayStat(path, true);
-    return !stat || (this.#hasStartedProcess && stat.kind === 'file' && stat.changed >= this.#startedAt - TICK_MS / 2);
+  /** The later tries of the rule may have it from a cache, unless it is one of their own. */
+  #readOutput(input: string, access: Access): void {
+    const { rule } = this.want;
+    this.#dependOnOutput(input);
+    if (this.build.outputs.at(input)?.rule === rule) return;
+    addTo(this.#shared.outputsRead, rule, input);
+    // With this tag alone it counts for no output, but shows if a cache holds it.
+    if (['content', 'module', 'load'].includes(access)) this.#shared.noteRead(input, access, [`by ${rule.tag}`]);
   }
 
-  /** The names of the rule's other sources that this one's has in it. */
-  #words(): string[] | undefined {
-    const known = this.#reads.log.words.get(this.#audience.rule);
-    if (!known) return undefined;
-    const words = new Set<string>();
-    for (const { origin, stat } of sourcesOf(this.want)) {
-      const text = stat.size > LARGEST_PAGE ? '' : mayRead(origin);
-      for (const run of new Set(['', ...runsOfLetters(text)]))
-        for (const word of known.get(run) ?? []) if (word === run || text.includes(word)) words.add(word);
-    }
-    return words.size > 0 ? [...words] : undefined;
+  #dependOnOutput(input: string): void {
+    if (input.endsWith(NAMES_IN)) this.own.dependOnNames(pathOfInput(input));
+    else this.own.depend(input);
   }
 }
 
-/** Those that are set and stand in the code as a word, and those that it plainly looks up. */
-function variablesIn(code: string): Set<string> {
-  const lookedUp = [...code.matchAll(/\benv(?:\.|\[["'])(\w+)/g)].map(([, name]) => name as string);
-  return new Set([...lookedUp, ...variablesAmong(wordsOf(code))]);
-}
-
-function warnOfProcess({ options, isListed, index }: Rule): void {
-  if (options.depends !== undefined) return;
+function warnOfSize({ options, isListed, index }: Rule): void {
   const message =
-    `${isListed ? `A transform of rule ${index + 1}` : 'The transform'} starts a process, and what that reads cannot be seen. ` +
-    'Name those files in depends or build.depend. If it reads only the source, add depends: []';
+    `What ${isListed ? `rule ${index + 1}` : 'this mirror'} reads cannot be seen, and the project has over ` +
+    `${MOST_PROJECT_FILES.toLocaleString('en')} files, so each run makes its outputs again. ` +
+    'To make fewer, name its inputs in depends, in a config file.';
   options.onWarning?.({ code: 'WARN_STATE', message });
 }

@@ -18,11 +18,11 @@ import { isSmall, removeTree, setTimes, statNow } from '../../transfer/files.js'
 import { HASH_DIGITS } from '../../transfer/sources.js';
 import { rename } from '../../transfer/system.js';
 import type { Step } from '../../transfer/task.js';
+import { stampOfInput } from '../inputs/marks.js';
 import { MOST_HASHED_BYTES, writtenOf } from '../judge/ownership.js';
 import { sourcesOf } from '../known/wanted.js';
 import type { WantedOutput } from '../known/wanted.js';
 import type { Planned } from '../plan/conflicts.js';
-import { stampOfInput } from '../recipe/input.js';
 import type { Written } from '../record/entry.js';
 import { workFolderOf } from '../record/names.js';
 import { Content } from './content.js';

@@ -3,7 +3,7 @@
 import type { BuildState } from '../known/outputs.js';
 import type { Job } from './job.js';
 import type { Observation } from './observation.js';
-import type { Reads } from './reads.js';
+import type { OwnInputs } from './own-inputs.js';
 import type { TempFiles } from './temp-files.js';
 
 /** A reference in the output with this `key`. It is broken unless something comes to be at `path`, which is where it leads. */
@@ -18,7 +18,7 @@ export interface Workplace {
   tempFiles: TempFiles;
   looseEnds: LooseEnd[];
   job: Job;
-  reads: Reads;
+  own: OwnInputs;
   observation: Observation | undefined;
   isRetry: boolean;
   /** The absolute path of the output of a source: once that is made, or for a `name`, as soon as it is known. */

@@ -9,7 +9,6 @@ import { HiddenFiles } from '../known/hidden.js';
 import type { BuildState } from '../known/outputs.js';
 import { scan } from '../known/scan.js';
 import type { Scan } from '../known/scan.js';
-import { pathOfInput } from '../recipe/input.js';
 import type { Rule } from '../rules/rule.js';
 import { Follower } from './follow.js';
 
@@ -23,9 +22,9 @@ export class Survey {
   readonly #follower: Follower | undefined;
 
   constructor(private readonly build: BuildState) {
-    const { events } = build.call;
+    const { events, config } = build.call;
     this.hidden = new HiddenFiles(build);
-    if (events) this.#follower = new Follower(build, events);
+    if (events && config) this.#follower = new Follower(build);
   }
 
   /** It warns of what is odd about the patterns, and says which folders it waits for. */
@@ -52,33 +51,16 @@ export class Survey {
     return this.#thenTouchOthers(() => this.#search(run, false, onMissing), run);
   }
 
-  /** Call it once all outputs are made. Those that may have come from a cache are out of date for the next run. */
-  checkCaches(): void {
-    const { call, outputs } = this.build;
-    const [input] = outputs.observed?.log.cached ?? [];
-    if (input === undefined) return;
-    if (call.config && this.#follower) return this.#follower.reloadFor(input);
-    const message =
-      `${quote(pathOfInput(input))} has changed, but no transform has read it again, so a cache may hold the old one. ` +
-      'The next run makes those outputs again: start it in a new process. With a config file, named-glob mirror --watch does that by itself.';
-    call.options.onWarning?.({ code: 'WARN_STATE', message });
-  }
-
-  /** Also touches what has read a file in the scope, and what has another recipe by now. */
+  /** Also touches what has read a file in the scope. */
   async #thenTouchOthers(search: () => Promise<Scan[]>, { scope }: Run): Promise<Scan[]> {
     try {
       const scans = await search();
-      const { wanted, outputs } = this.build;
-      for (const key of outputs.dependentsIn(scope)) this.touched.add(key);
-      outputs.refresh(scope);
-      for (const want of outputs.observed ? wanted.byKey.values() : []) {
-        const inputs = outputs.stateOf(want.key)?.inputs;
-        if (inputs && outputs.changedRead(want, inputs)?.input) this.touched.add(want.key);
-      }
+      const { outputs } = this.build;
+      for (const key of [...outputs.dependentsIn(scope), ...outputs.refresh(scope)]) this.touched.add(key);
       return scans;
     } finally {
       // Also after a failure, which an edit of the config may mend.
-      for (const rule of this.#follower?.look() ?? []) this.#touchAllOf(rule, () => true);
+      this.#follower?.look(scope);
     }
   }
 

@@ -1,9 +1,10 @@
-// What a mirror knows of one file that it has written, and the forms in which records have stored that.
+// What a mirror knows of one file that it has written, and the form in which a record stores that.
 
 import { relative } from 'node:path';
 import { append, inFull, isInside, withSlashes } from '../../disk/paths.js';
 import type { Stat } from '../../disk/stat.js';
 import type { Pair } from '../../errors.js';
+import type { StoredRead } from '../inputs/reads.js';
 
 /** The rule that made an entry. `id` stands for its `from`. The folders are its cwd and the fixed one of its `to`, as spelled and real. */
 export interface Author {
@@ -18,7 +19,7 @@ export interface Author {
   config?: { id: string; version: string };
 }
 
-/** How a rule made an output: a checksum for each ingredient, and one of them all. Version 2 kept only that one. */
+/** How a rule made an output: a checksum for each option that matters, and one of them all. */
 export interface RecipeStamp {
   id: string;
   parts?: Record<string, string>;
@@ -51,33 +52,19 @@ export interface OutputDependency {
   answer: string | null;
 }
 
-/** One thing that a transform was seen to read. It is a line in the log of its process. */
-export interface Read {
-  input: string;
-  stamp: string;
-  /** It counts for the outputs of this rule, and for those whose name has this ending. */
-  rule: string;
-  ending: string;
-  /** For an output's read of its own source: it counts for that `output`, and for those of the rule whose source has this word. */
-  word?: string;
-  output?: string;
-  /** The place in the log of the read that has taken its place, or RETRACTED. */
-  until?: number;
-  /** The input has changed, and has not been read anew. So a cache may still hold it as it was at `stamp`. */
-  isSuspect?: true;
-}
-
-/** For a read that has turned out to count for no output. It is before every place. */
-export const RETRACTED = -1;
-
-/** The reads that an output may have used: those that were in this log while it grew from `since` to `count`. */
-export interface Observed extends Pick<Read, 'rule' | 'ending'> {
-  log: string;
-  since: number;
-  count: number;
-  words?: string[];
-  /** Its name, where a read may count for it alone. */
-  output?: string;
+/** The inputs that an output shares with others. */
+export interface Basis {
+  /** The ids of the reads of its process, and of the files of its project. */
+  reads: string;
+  project: string;
+  /** When its try began, by the clock of the reads. */
+  at: number;
+  /** The reads with one of these count. */
+  tags: string[];
+  /** Which files of the project count. `others` are all but the sources and the declared files of its rule. */
+  files?: 'all' | 'others';
+  /** It holds only for the process that made it. */
+  isProvisional?: true;
 }
 
 /** All that goes into an output. */
@@ -91,7 +78,9 @@ export interface Inputs {
   /** These three are known only once it is made. `files` are what `build.depend` named. */
   files?: [path: string, stamp: string][];
   questions?: OutputDependency[];
-  observed?: Observed;
+  basis?: Basis;
+  /** What the stamps above stand for: the content of what `depends` matches, of the source, and of each of the two lists. */
+  contents?: string[];
 }
 
 /** A file as it was written. A large one has no `hash`, nor has one from an earlier version. */
@@ -100,7 +89,7 @@ export interface Written extends Pick<Stat, 'kind' | 'size' | 'modified' | 'inod
 }
 
 /** What only some entries have. */
-interface Details {
+export interface Details {
   /** The mirror's own file that this one replaced, and which is still there if the run was killed just then. */
   earlier?: Written;
   /** Where its path has a hash: that path with UNKNOWN_HASH, and the hash. */
@@ -127,8 +116,8 @@ export interface Entry extends Details {
   time: number;
 }
 
-type Inode = Stat['inode'];
-type StoredPair = [from: string, to: string, params: Pair['params']];
+export type Inode = Stat['inode'];
+export type StoredPair = [from: string, to: string, params: Pair['params']];
 
 export type StoredEntry = [
   ...StoredPair,
@@ -137,6 +126,30 @@ export type StoredEntry = [
   time: number,
   more?: Details & Partial<Omit<Inputs, 'source'>> & { kind?: Stat['kind'] },
 ];
+
+/** A program that writes at an output's own path. The file that was there is `aside`, or that is `''`. */
+export interface Making {
+  aside: string;
+  pid?: number;
+  started?: string;
+}
+
+export interface Line {
+  /** The first line has only this: the real path of the fixed folder of `to`. */
+  folder?: string;
+  /** It holds from here on. */
+  author?: Author;
+  files?: StoredEntry[];
+  recipe?: RecipeStamp;
+  forget?: string;
+  /** Those that are new or altered, among the reads of a process or the files of a project. */
+  inputs?: [id: string, reads: StoredRead[]];
+  /** A run has started to write in these folders, or has tidied up there. */
+  writing?: [tag: string, folders: string[] | null];
+  making?: [path: string, making: Making | null];
+  /** The mount point that a source folder needs, or `''`. Version 2 has noted the number of its device. */
+  mount?: [sourceFolder: string, mount: string | number];
+}
 
 export function encode({
   pair,
@@ -151,7 +164,7 @@ export function encode({
   isNull,
   crosses,
 }: Entry): StoredEntry {
-  const { source, depends, gathered, files, questions, observed } = inputs;
+  const { source, depends, gathered, files, questions, basis, contents } = inputs;
   const stored: StoredEntry = [
     pair.from,
     pair.to,
@@ -167,7 +180,8 @@ export function encode({
     gathered,
     files,
     questions,
-    observed,
+    basis,
+    contents,
     earlier,
     name,
     hash,
@@ -212,11 +226,12 @@ export function decode(stored: StoredEntry, author: Author, shared: RecipeStamp,
       gathered,
       files,
       questions,
-      observed,
+      basis,
+      contents,
       ...details
     } = stored[6];
     Object.assign(entry, details);
-    Object.assign(entry.inputs, { recipe, depends, gathered, files, questions, observed });
+    Object.assign(entry.inputs, { recipe, depends, gathered, files, questions, basis, contents });
     entry.file.kind = kind;
   }
   return author.cwd === spelling.cwd && author.fixed === spelling.fixed ? entry : respell(entry, spelling);
@@ -247,83 +262,4 @@ export function respellOutput(path: string, author: Author, spelling: Author): s
 /** The path, with the folder that it is in under another name. */
 export function moved(path: string, folder: string, other: string): string {
   return folder !== other && isInside(path, folder) ? append(other, path.slice(append(folder, '').length)) : path;
-}
-
-// Versions 1 and 2 kept numbers as text with colons. A stamp is `size:modified`, with `link` before that of a link, and
-// a birth is `inode:born`.
-
-export type StoredEntry1 = [...StoredPair, inputs: string, stamp: string, earlier?: string];
-
-export type StoredEntry2 = [
-  ...StoredPair,
-  inputs: string,
-  stamp: string,
-  birth: string,
-  /** `''` for a source on another device. */
-  sourceBirth: string,
-  time: number,
-  details?: Omit<Details, 'earlier'> & {
-    earlier?: string;
-    depends?: Inputs['files'];
-    asks?: [source: string, answer: string | null][];
-  },
-];
-
-/** Version 1 knew no change times, so its inputs fit no source, and each output is made once more. */
-export function upgrade1([from, to, params, inputs, stamp, earlier]: StoredEntry1): StoredEntry {
-  const source = inputs.split(/[: ]/);
-  return upgrade2([from, to, params, [...source.slice(0, 4), -1].join(':'), stamp, '', `${source[2]}`, 0, { earlier }]);
-}
-
-/** Its inputs are `size:modified:inode:mode:changed`, and then the two checksums where the rule has them. */
-export function upgrade2([
-  from,
-  to,
-  params,
-  inputs,
-  stamp,
-  birth,
-  sourceBirth,
-  time,
-  details,
-]: StoredEntry2): StoredEntry {
-  const [source = '', build, depends] = inputs.split(' ');
-  const [size, modified, inode, mode, changed] = source.split(':');
-  const born = sourceBirth.split(':')[1];
-  const file = readStamp(stamp, birth);
-  const { earlier, name, hash, main, emits, depends: files, asks } = details ?? {};
-  const questions = asks?.map(([path, answer]): OutputDependency => ({ about: 'source', path, answer }));
-  const crosses = sourceBirth === '' || undefined;
-  return [
-    from,
-    to,
-    params,
-    [Number(size), Number(modified), readInode(inode), Number(mode), Number(changed), born ? Number(born) : undefined],
-    [file.size, file.modified, file.inode, file.born],
-    time,
-    {
-      kind: file.kind,
-      crosses,
-      recipe: build ? { id: build } : undefined,
-      depends,
-      files,
-      questions,
-      earlier: earlier ? readStamp(earlier, '') : undefined,
-      name,
-      hash,
-      main,
-      emits,
-    },
-  ];
-}
-
-function readStamp(stamp: string, birth: string): Written {
-  const [size, modified] = stamp.replace('link', '').split(':');
-  const [inode, born = -1] = birth.split(':');
-  const kind = stamp.startsWith('link') ? 'link' : 'file';
-  return { kind, size: Number(size), modified: Number(modified), inode: readInode(inode), born: Number(born) };
-}
-
-function readInode(text = ''): Inode {
-  return text && Number.isSafeInteger(Number(text)) ? Number(text) : text;
 }

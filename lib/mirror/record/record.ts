@@ -3,7 +3,7 @@
 
 import fs from 'node:fs';
 import type { Pausable } from '../../disk/pace.js';
-import { folderOf, inFull, PathMap } from '../../disk/paths.js';
+import { inFull, PathMap } from '../../disk/paths.js';
 import type { Scope } from '../../disk/paths.js';
 import { mayStat, stampOf, statOf } from '../../disk/stat.js';
 import { addTo, deleteFrom } from '../../groups.js';
@@ -12,44 +12,17 @@ import { readLines, StoredFile } from '../../state/files.js';
 import { warnOfState } from '../../state/folder.js';
 import { takeLock } from '../../state/lock.js';
 import type { MirrorOptions } from '../config.js';
-import { decode, encode, isSameAuthor, NO_RECIPE, respellOutput, RETRACTED, upgrade1, upgrade2 } from './entry.js';
-import type { Author, Entry, Read, RecipeStamp, StoredEntry, StoredEntry1, StoredEntry2 } from './entry.js';
+import { keepClockAfter, Reads, rowOf } from '../inputs/reads.js';
+import { decode, encode, isSameAuthor, NO_RECIPE, respellOutput } from './entry.js';
+import type { Author, Entry, Line, Making, StoredEntry } from './entry.js';
+import { upgraded } from './migrate.js';
 import type { Names } from './names.js';
 import type { StateFolder } from './state-folder.js';
 
-const FORMAT = { kind: 'mirror', version: 3 };
+const FORMAT = { kind: 'mirror', version: 4 };
 const ENTRIES_IN_A_LINE = 500;
+const READS_IN_AN_ENTRY = 4;
 const DAY_MS = 86_400_000;
-
-/** A program that writes at an output's own path. The file that was there is `aside`, or that is `''`. */
-export interface Making {
-  aside: string;
-  pid?: number;
-  started?: string;
-}
-
-interface Line {
-  /** The first line has only this: the real path of the fixed folder of `to`. */
-  folder?: string;
-  /** It holds from here on. */
-  author?: Author;
-  files?: StoredEntry[];
-  recipe?: RecipeStamp;
-  forget?: string;
-  /** New or changed lines of a log of reads, each with its place. */
-  reads?: [log: string, reads: [place: number, read: Read][]];
-  /** A run has started to write in these folders, or has tidied up there. */
-  writing?: [tag: string, folders: string[] | null];
-  making?: [path: string, making: Making | null];
-  /** The mount point that a source folder needs, or `''`. */
-  mount?: [sourceFolder: string, mount: string];
-  /** Version 2 has these for `mount` and `files`. */
-  device?: [sourceFolder: string, device: number];
-  entries?: StoredEntry2[];
-  /** Version 1 has these, and `forget`, with paths from the cwd. */
-  outputs?: StoredEntry1[];
-  tag?: string | null;
-}
 
 export class MirrorRecord {
   /** By comparable path, the latest last. */
@@ -57,10 +30,10 @@ export class MirrorRecord {
   /** What runs have left unfinished, which after a kill the next one puts right. */
   readonly writing = new Map<string, string[]>();
   readonly making = new Map<string, Making>();
-  /** By source folder. Version 2 has noted the number of its device. */
+  /** By source folder. */
   readonly mounts = new Map<string, string | number>();
-  /** By the id of each log: the reads of it that count for some entry. `cursors` say how far this process has added to it. */
-  readonly logs = new Map<string, { reads: Map<number, Read>; cursors: Map<string, number> }>();
+  /** By id: what the bases of its entries refer to. */
+  readonly reads = new Map<string, Reads>();
   isWritable: boolean;
   /** Hears of each entry that it gets. */
   onPut: ((entry: Entry) => void) | undefined;
@@ -69,6 +42,8 @@ export class MirrorRecord {
   readonly #emitted = new Map<string, Set<Entry>>();
   /** Only a watch needs this, so it is built at its first use. */
   #bySource: PathMap<Set<Entry>> | undefined;
+  /** How much of the log of each the file has. */
+  readonly #storedUpTo = new Map<Reads, number>();
   #file: StoredFile | undefined;
   /** The stamp of the file when this last saw it. */
   #seen: string | undefined;
@@ -94,7 +69,7 @@ export class MirrorRecord {
     };
     let release: (() => void) | undefined;
     try {
-      if (this.isWritable) release = await takeLock(`${this.path}.lock`, signal, onWait);
+      if (this.isWritable) release = await takeLock(this.state.lockOf(this.path), signal, onWait);
     } catch (error) {
       signal.throwIfAborted();
       this.#giveUp(error);
@@ -125,7 +100,7 @@ export class MirrorRecord {
     return true;
   }
 
-  /** Takes in the record that version 1 kept for one rule, and removes that. */
+  /** Takes in a record that an earlier version kept under another name or in another folder, and removes that. */
   *carryOver(path: string, author: Author): Pausable<void> {
     if (!fs.existsSync(path)) return;
     const old = new MirrorRecord(path, this.spelling, this.names, this.state, { dryRun: true });
@@ -133,12 +108,18 @@ export class MirrorRecord {
       yield* old.#read(path, author);
       for (const entry of old.entries.values()) if (!this.get(entry.path)) this.#put(entry);
       for (const [tag, folders] of old.writing) this.writing.set(tag, folders);
+      for (const [output, making] of old.making) this.making.set(output, making);
+      for (const [folder, mount] of old.mounts) this.mounts.set(folder, this.mounts.get(folder) ?? mount);
     } catch (error) {
       this.#warnOfDamage(error);
     }
     this.#length = 0;
     this.#write({});
-    if (this.isWritable) fs.rmSync(path, { force: true });
+    try {
+      if (this.isWritable) fs.rmSync(path, { force: true });
+    } catch {
+      // Its folder cannot be written. What this record has by now goes first.
+    }
   }
 
   get(path: string): Entry | undefined {
@@ -180,29 +161,50 @@ export class MirrorRecord {
     this.#delete(path);
   }
 
-  note(line: Pick<Line, 'writing' | 'making' | 'mount' | 'reads'>): void {
+  note(line: Pick<Line, 'writing' | 'making' | 'mount'>): void {
     this.#write(line);
     this.#take(line, this.spelling);
+  }
+
+  /** Adds what the file lacks of these reads. */
+  store(reads: Reads): void {
+    const lacking = new Set(reads.log.slice(this.#storedUpTo.get(reads)));
+    if (lacking.size > 0) this.#write({ inputs: [reads.id, [...lacking].map(rowOf)] });
+    this.#storedUpTo.set(reads, reads.log.length);
+    this.reads.set(reads.id, reads);
   }
 
   /** Writes the file anew if it has grown long. Nothing may be noted meanwhile. */
   async shorten(): Promise<void> {
     if (!this.#file || !this.isWritable || this.#length <= 100 + this.entries.size * 1.2) return;
+    const used = this.#readsInUse();
+    if (this.#length <= 100 + this.#leastLength(used) * 1.2) return;
     this.#close();
-    const used = new Set([...this.entries.values()].map(({ inputs }) => inputs.observed?.log));
-    for (const id of this.logs.keys()) if (!used.has(id)) this.logs.delete(id);
+    for (const reads of this.reads.values()) if (!used.includes(reads)) this.reads.delete(reads.id);
+    for (const reads of this.#storedUpTo.keys()) if (!used.includes(reads)) this.#storedUpTo.delete(reads);
     try {
       await StoredFile.rewrite(this.path, FORMAT, this.#storedLines());
-      this.#length = 1 + this.entries.size;
+      this.#length = this.#leastLength(used);
       this.#noteStamp();
     } catch {
       // The long one is as good.
     }
   }
 
+  #readsInUse(): Reads[] {
+    const ids = new Set<string>();
+    for (const { inputs } of this.entries.values())
+      if (inputs.basis) ids.add(inputs.basis.reads).add(inputs.basis.project);
+    return [...this.reads.values()].filter(({ id }) => ids.has(id));
+  }
+
+  #leastLength(reads: readonly Reads[]): number {
+    return reads.reduce((length, { byInput }) => length + byInput.size / READS_IN_AN_ENTRY, 1 + this.entries.size);
+  }
+
   *#read(path: string, author: Author): Pausable<void> {
     const bytes = fs.readFileSync(path);
-    for (const stored of readLines(bytes, path, FORMAT) as Iterable<Line>) {
+    for (const stored of upgraded(readLines(bytes, path, FORMAT) as Iterable<Line>, author.cwd)) {
       const line = this.state.actual(stored);
       author = line.author ?? author;
       this.#take(line, author);
@@ -214,27 +216,16 @@ export class MirrorRecord {
     if (bytes.at(-1) !== 10 || bytes.toString('latin1', 0, heading.length) !== heading) this.#length = 0;
   }
 
-  #take(
-    { files, recipe = NO_RECIPE, entries, outputs, forget, writing, making, mount, device, tag, reads }: Line,
-    author: Author,
-  ): void {
+  #take({ files = [], recipe = NO_RECIPE, forget, writing, making, mount, inputs }: Line, author: Author): void {
     const { spelling } = this;
-    for (const stored of files ?? entries?.map(upgrade2) ?? outputs?.map(upgrade1) ?? [])
-      this.#put(decode(stored, author, recipe, spelling));
+    for (const stored of files) this.#put(decode(stored, author, recipe, spelling));
     if (forget !== undefined) this.#delete(respellOutput(inFull(author.cwd, forget), author, spelling));
     if (writing?.[1]) this.writing.set(writing[0], (this.writing.get(writing[0]) ?? []).concat(writing[1]));
     else if (writing) this.writing.delete(writing[0]);
     if (making?.[1]) this.making.set(making[0], making[1]);
     else if (making) this.making.delete(making[0]);
-    if (reads) {
-      const log = this.logs.get(reads[0]) ?? { reads: new Map(), cursors: new Map() };
-      for (const [place, read] of reads[1]) log.reads.set(place, read);
-      this.logs.set(reads[0], log);
-    }
-    if (device) this.mounts.set(...device);
     if (mount) this.mounts.set(...mount);
-    if (tag === null) this.writing.clear();
-    else if (tag) this.writing.set(tag, [...new Set([...this.entries.values()].map(({ path }) => folderOf(path)))]);
+    if (inputs) this.reads.set(inputs[0], (this.reads.get(inputs[0]) ?? new Reads(inputs[0])).restore(inputs[1]));
   }
 
   #put(entry: Entry): void {
@@ -242,6 +233,7 @@ export class MirrorRecord {
     this.entries.set(this.names.comparable(entry.path), entry);
     if (entry.name ?? entry.main) addTo(entry.main ? this.#emitted : this.#hashed, this.names.keyOfEntry(entry), entry);
     if (this.#bySource) addTo(this.#bySource, entry.origin, entry);
+    if (entry.inputs.basis) keepClockAfter(entry.inputs.basis.at);
     this.onPut?.(entry);
   }
 
@@ -254,7 +246,16 @@ export class MirrorRecord {
   }
 
   #clear(): void {
-    for (const map of [this.entries, this.writing, this.making, this.mounts, this.logs, this.#hashed, this.#emitted])
+    for (const map of [
+      this.entries,
+      this.writing,
+      this.making,
+      this.mounts,
+      this.reads,
+      this.#storedUpTo,
+      this.#hashed,
+      this.#emitted,
+    ])
       map.clear();
     this.#bySource = undefined;
     this.#length = 0;
@@ -299,10 +300,8 @@ export class MirrorRecord {
     yield { folder: this.spelling.real };
     for (const writing of this.writing) yield { writing };
     for (const making of this.making) yield { making };
-    for (const [folder, at] of this.mounts)
-      yield typeof at === 'number' ? { device: [folder, at] } : { mount: [folder, at] };
-    for (const [id, { reads }] of this.logs)
-      yield { reads: [id, [...reads].filter(([, { until }]) => until !== RETRACTED)] };
+    for (const mount of this.mounts) yield { mount };
+    for (const { id, byInput } of this.reads.values()) yield { inputs: [id, [...byInput.values()].map(rowOf)] };
     yield* linesOf(this.entries.values());
   }
 
@@ -338,8 +337,8 @@ function fits({ author, inputs }: Entry, line: Line): boolean {
   return isSpelledAlike && isSameAuthor(author, line.author as Author) && inputs.recipe.id === (line.recipe?.id ?? '');
 }
 
-function lengthOf({ files, reads }: Line): number {
-  if (reads) return 1 + reads[1].length / 10;
+function lengthOf({ files, inputs }: Line): number {
+  if (inputs) return 1 + inputs[1].length / READS_IN_AN_ENTRY;
   // An entry of a large group is as long as many others.
   return (files ?? []).reduce((length, stored) => length + 1 + (stored[6]?.gathered?.length ?? 0) / 10, 1);
 }

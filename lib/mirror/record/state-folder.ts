@@ -3,30 +3,75 @@
 
 import fs from 'node:fs';
 import { isAbsolute } from 'node:path';
-import { append, folderOf, foldersAbove, isInside } from '../../disk/paths.js';
-import { mayStat, realPathOf } from '../../disk/stat.js';
+import { append, folderOf, foldersAbove, isInside, lastName } from '../../disk/paths.js';
+import { mayRead, mayStat, realPathOf } from '../../disk/stat.js';
 import { cwdOf } from '../../search/options.js';
 import { checksumOf, readLines, StoredFile } from '../../state/files.js';
-import { stateFolder } from '../../state/folder.js';
+import { givenStateFolder, isWritable, stateFolder } from '../../state/folder.js';
 import type { MirrorOptions } from '../config.js';
+import { PLACE } from '../inputs/marks.js';
+import { isFile, packageAround, projectAround } from '../inputs/project.js';
 import { moved } from './entry.js';
 
 const FORMAT = { kind: 'place', version: 1 };
+const IN_PROJECT = '.named-glob';
+const IN_INSTALL = 'node_modules/.cache/named-glob';
 
 export class StateFolder {
+  /** The folder of the records. */
   readonly path: string;
+  /** That of the saved files and the locks, which `git clean` must not reach. */
+  readonly safePath: string;
+  /** The folders in which earlier versions kept the records. */
+  readonly earlier: string[] = [];
   /** The real path of the project that it lies in, if it does, and what that was at first. */
   readonly #project: string | undefined;
   readonly #first: string | undefined;
 
-  constructor(options: MirrorOptions) {
+  /** `config` is the path of the config file. */
+  constructor(options: MirrorOptions, config?: string) {
     const cwd = cwdOf(options);
-    this.path = stateFolder(options.stateDir, cwd);
-    const real = realPathOf(this.path);
-    this.#project = projectAround(real, realPathOf(cwd));
-    if (this.#project === undefined) return;
-    const [wasAt, inside] = [this.#readPlace(), real.slice(this.#project.length)];
-    if (wasAt !== real && wasAt?.endsWith(inside)) this.#first = wasAt.slice(0, -inside.length);
+    const isGiven = givenStateFolder(options.stateDir) !== undefined;
+    const usual = stateFolder(options.stateDir);
+    const top = isGiven ? undefined : config ? folderOf(config) : packageAround(cwd);
+    const own = top && append(top, IN_PROJECT);
+    this.path = own && isWritable(own) ? own : usual;
+    this.safePath = this.path === usual || isWritable(usual) ? usual : this.path;
+    const installs = isGiven ? [] : [cwd, ...foldersAbove(cwd)].map((folder) => append(folder, IN_INSTALL));
+    const install = installs.find((folder) => mayStat(folder));
+    if (install) this.earlier.push(install);
+    const nearest = projectWith(realPathOf(this.path), realPathOf(cwd));
+    // A package of a monorepo most often moves with all of that.
+    const tops = nearest === undefined ? [] : [projectAround(nearest) ?? nearest, nearest];
+    const noted = tops.length > 0 ? [this.path, ...this.earlier].find(readPlace) : undefined;
+    const [wasAt, isAt] = noted ? [readPlace(noted) as string, realPathOf(noted)] : ['', ''];
+    const moving = tops.find((one) => isInside(isAt, one) && wasAt.endsWith(isAt.slice(one.length)));
+    this.#project = moving ?? tops[0];
+    if (moving !== undefined && wasAt !== isAt) this.#first = wasAt.slice(0, moving.length - isAt.length);
+    // Once the project has moved, what the user's folder has under the same names is of the project at the old place.
+    if (this.path !== usual && this.#first === undefined) this.earlier.push(usual);
+  }
+
+  /** A file beside the project may have been reached by `..`. Then the place of the project is an input, and this gives that. */
+  placeFor(path: string): string | undefined {
+    const project = this.#project;
+    if (project === undefined || isInside(path, project) || path.includes('/node_modules/')) return undefined;
+    const isNear = [...foldersAbove(project)].some((one) => one !== folderOf(one) && isInside(path, one));
+    return isNear && !isInside(realPathOf(path), project) && isFile(path) ? project + PLACE : undefined;
+  }
+
+  /** The same for an output that has the absolute path of the project in it, as a source map may. */
+  placeIn(output: string): string | undefined {
+    const project = this.#project;
+    const isNamed = (text: string): boolean =>
+      text.includes(project as string) || text.includes(encodeURI(project as string));
+    return project !== undefined && isNamed(mayRead(output)) ? project + PLACE : undefined;
+  }
+
+  /** The path of the lock of a record. */
+  lockOf(record: string): string {
+    if (this.safePath === this.path) return `${record}.lock`;
+    return `${this.safePath}/mirrors/${checksumOf(realPathOf(record))}.lock`;
   }
 
   /** A value with each absolute path in it as that is stored. */
@@ -45,32 +90,36 @@ export class StateFolder {
   }
 
   /** Call it before anything is stored. */
-  notePlace(): void {
-    if (this.#project === undefined || this.#readPlace() !== undefined) return;
+  prepare(): void {
+    const [place, ignore] = [append(this.path, 'place'), append(this.path, '.gitignore')];
     try {
-      StoredFile.create(append(this.path, 'place'), FORMAT, [{ folder: realPathOf(this.path) }]).close();
+      if (this.#project !== undefined && readPlace(this.path) === undefined)
+        StoredFile.create(place, FORMAT, [{ folder: this.stored(realPathOf(this.path)) }]).close();
+      if (lastName(this.path) !== IN_PROJECT || mayStat(ignore)) return;
+      fs.mkdirSync(this.path, { recursive: true });
+      fs.writeFileSync(ignore, '*\n');
     } catch {
       // The record will say that no state can be kept.
     }
   }
+}
 
-  #readPlace(): string | undefined {
-    try {
-      const path = append(this.path, 'place');
-      const [line] = readLines(fs.readFileSync(path), path, FORMAT) as Iterable<{ folder: string }>;
-      return line?.folder;
-    } catch {
-      return undefined;
-    }
+function readPlace(folder: string): string | undefined {
+  try {
+    const path = append(folder, 'place');
+    const [line] = readLines(fs.readFileSync(path), path, FORMAT) as Iterable<{ folder: string }>;
+    return line?.folder;
+  } catch {
+    return undefined;
   }
 }
 
-/** The nearest folder that has both the state and the cwd, if that is the cwd or the top of a package or a repository. */
-function projectAround(state: string, cwd: string): string | undefined {
+/** The nearest folder that has both the state and the cwd, if that is the cwd or the top of a project. */
+function projectWith(state: string, cwd: string): string | undefined {
   const folder = [cwd, ...foldersAbove(cwd)].find((one) => isInside(state, one));
   if (folder === undefined || folder === folderOf(folder)) return undefined;
-  const isTop = folder === cwd || ['package.json', '.git'].some((name) => mayStat(append(folder, name)));
-  return isTop ? folder : undefined;
+  const hasMarker = ['package.json', '.git'].some((name) => mayStat(append(folder, name)));
+  return folder === cwd || state === append(folder, IN_PROJECT) || hasMarker ? folder : undefined;
 }
 
 function withMoved<T>(value: T, folder: string, other: string): T {

@@ -51,8 +51,9 @@ export class Candidates {
     // A job may yet turn out to have one of the others as its output or its input.
     if (!isIdle) return removalsOf(stale, [], build);
 
-    const read = this.unclean.length > 0 ? build.outputs.observed?.inputs : undefined;
-    const unclean = this.unclean.filter((one) => isStillUnclean(one, build) && !read?.has(one.path));
+    const unclean = this.unclean.filter(
+      (one) => isStillUnclean(one, build) && !build.outputs.shared?.hasRead(one.path),
+    );
     const uncleanPaths = new Set(unclean.map(({ path }) => path));
     // A leftover that `clean` has found goes whatever `prune` says.
     const cleaned = leftovers.filter(({ path }) => uncleanPaths.has(path));

@@ -130,9 +130,10 @@ function isOfLiveSource(path: string, build: BuildState): boolean {
 
 /** All that the call reads besides plain sources. */
 function inputsOf({ call, wanted, outputs }: BuildState): string[] {
-  const code = (call.config ?? call.rules.some(({ recipe }) => recipe.followsProject)) ? call.project.code : undefined;
+  if (!call.config && call.rules.some(({ recipe }) => recipe.isInMemory)) call.loading.addLoadedScripts();
   return [
-    ...(code ? [...code.modules, ...code.data.filter((path) => !outputs.isOwn(path))] : []),
+    ...call.loading.modules,
+    ...call.loading.ownFiles.map(([path]) => path).filter((path) => !outputs.isOwn(path)),
     ...call.rules.flatMap(({ depends }) => depends?.paths ?? []),
     ...[...wanted.byKey.values()].flatMap(({ key, step, rule }) => [
       ...(step.stat.kind === 'link' || rule.options.dereference ? [step.origin] : []),

@@ -4,14 +4,14 @@ import { absolutePath, append, foldersAbove, isAtOrInside, lastName } from '../.
 import { ignoresCase, mayStat, realPathOf } from '../../disk/stat.js';
 import { OptionError } from '../../errors.js';
 import { addTo } from '../../groups.js';
-import { quote, setting } from '../../messages.js';
+import { quote } from '../../messages.js';
 import { startObserving } from '../../observe/wrappers.js';
 import { foldCase } from '../../pattern/index.js';
 import { cwdOf } from '../../search/options.js';
 import { Events } from '../../watch/events.js';
 import type { ConfigFile, FromCommand, MirrorOptions } from '../config.js';
-import { withRacyMarked } from '../recipe/project.js';
-import type { Project } from '../recipe/project.js';
+import type { Loading } from '../inputs/loading.js';
+import { moved } from '../record/entry.js';
 import type { Author } from '../record/entry.js';
 import { Names } from '../record/names.js';
 import type { StateFolder } from '../record/state-folder.js';
@@ -32,6 +32,8 @@ export class Call {
   readonly signal: AbortSignal;
   /** By where their search starts, with letter case folded. */
   readonly #rulesByStart = new Map<string, Set<Rule>>();
+  /** The authors whose cwd has a link in it. */
+  readonly #linked: Author[];
   readonly #stop = new AbortController();
   #stopObserving: (() => void) | undefined;
   #fatal: Error | undefined;
@@ -39,7 +41,7 @@ export class Call {
   constructor(
     readonly options: MirrorOptions,
     readonly rules: readonly Rule[],
-    readonly project: Project,
+    readonly loading: Loading,
     readonly state: StateFolder,
     { config, onWhy }: FromCommand,
   ) {
@@ -53,32 +55,40 @@ export class Call {
       rules.some(({ author }) => ignoresCase(author.fixed)),
       !!(options.manifest ?? options.overlay),
     );
+    this.#linked = rules.map(({ author }) => author).filter(({ cwd, realCwd }) => cwd !== realCwd);
     this.identity = config && this.#identityOf(config);
     for (const rule of rules) {
       const { sources, author, starts } = rule;
       for (const start of starts) addTo(this.#rulesByStart, foldCase(start), rule);
       author.config = this.identity;
-      sources.reserved.own = this.manifest ? [state.path, this.manifest] : [state.path];
+      sources.reserved.own = [state.path, state.safePath, this.manifest ?? []].flat();
     }
   }
 
-  /** Whether what the transforms of a rule read is noted. A `key` takes the place of that. */
-  observes({ recipe }: Rule): boolean {
-    return !!this.#stopObserving && recipe.isInMemory && recipe.followsProject;
+  /** Call it before anything else. It lasts until `stopObserving`. */
+  startObserving(): void {
+    const isNeeded = this.rules.some(({ recipe }) => recipe.isInMemory && recipe.hasBasis);
+    if (isNeeded && this.options.observe !== false) this.#stopObserving = startObserving();
+    this.loading.stopObserving();
   }
 
-  /** Under `observe`, call it before anything else. It lasts until `stopObserving`. */
-  startObserving(): void {
-    if (!this.options.observe || !this.rules.some(({ recipe }) => recipe.isInMemory && recipe.followsProject)) return;
-    this.#stopObserving = startObserving();
-    if (this.#stopObserving) return;
-    const message = `What transforms read cannot be seen here, since node:fs cannot be wrapped. Name their inputs in depends, and add ${setting('observe', false)}`;
-    this.options.onWarning?.({ code: 'WARN_STATE', message });
+  get isObserving(): boolean {
+    return !!this.#stopObserving;
+  }
+
+  /** Whether all that its code reads is seen, as that loads and as it runs. */
+  get seesAll(): boolean {
+    return this.isObserving && this.loading.isSeen;
   }
 
   stopObserving(): void {
     this.#stopObserving?.();
     this.#stopObserving = undefined;
+  }
+
+  /** An absolute path as the rules spell it. Compilers give real paths. */
+  spelled(path: string): string {
+    return this.#linked.reduce((one, { realCwd, cwd }) => (one === realCwd ? cwd : moved(one, realCwd, cwd)), path);
   }
 
   /** In their order, the rules whose search may come to an absolute path. */
@@ -91,7 +101,13 @@ export class Call {
 
   /** Whether it is state, the manifest or a temporary file. None of those is ever an input. */
   isBookkeeping(path: string): boolean {
-    return isAtOrInside(path, this.state.path) || path === this.manifest || lastName(path).startsWith('.named-glob-');
+    const { state } = this;
+    return (
+      isAtOrInside(path, state.path) ||
+      isAtOrInside(path, state.safePath) ||
+      path === this.manifest ||
+      lastName(path).startsWith('.named-glob-')
+    );
   }
 
   /** Which config an author is a rule of. `earlier` is another version of the one of this call. */
@@ -136,16 +152,15 @@ export class Call {
     if (this.#fatal) throw this.#fatal;
   }
 
-  /** Another version can make `prune` remove files, so only what the code plainly reads counts, and no output. */
+  /** Another version can make `prune` remove files, so only the project's own files count, and no output. */
   #identityOf({ path }: ConfigFile): Author['config'] {
     const cwd = realPathOf(cwdOf(this.options));
-    const { modules, read } = this.project.code;
     const written = [...this.folders, this.manifest ?? []]
       .flat()
       .map(realPathOf)
       .filter((one) => !isAtOrInside(cwd, one));
-    const inputs = read.filter((file) => !written.some((one) => isAtOrInside(file, one)));
-    const version = this.state.idOf(withRacyMarked(this.project.checksumsOf([...modules, ...inputs])));
+    const files = this.loading.ownFiles.filter(([file]) => !written.some((one) => isAtOrInside(realPathOf(file), one)));
+    const version = this.state.idOf(files);
     return { id: this.state.idOf([realPathOf(path), cwd]), version };
   }
 

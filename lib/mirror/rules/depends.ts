@@ -2,15 +2,16 @@
 
 import fs from 'node:fs';
 import type { Dirent } from 'node:fs';
+import { relative } from 'node:path';
 import { warnOfSearch } from '../../diagnose/search.js';
 import { runInSlices } from '../../disk/pace.js';
 import type { Pausable } from '../../disk/pace.js';
-import { append, inFull, isAtOrInside, isInside } from '../../disk/paths.js';
+import { append, inFull, isAtOrInside, isInside, withSlashes } from '../../disk/paths.js';
 import { Disk } from '../../disk/reading.js';
 import { leadsNowhere, mayStat, TICK_MS } from '../../disk/stat.js';
 import { systemError } from '../../errors.js';
 import { optionName, quote, setting } from '../../messages.js';
-import { baseOf, compileList, literalOf } from '../../pattern/index.js';
+import { baseOf, compileList } from '../../pattern/index.js';
 import type { PathMatch, Patterns } from '../../pattern/index.js';
 import { literalStartOf, locate } from '../../search/options.js';
 import { matchSearcher } from '../../search/searcher.js';
@@ -21,6 +22,7 @@ import { endsInGlobstar } from '../../transfer/sources.js';
 import type { Sources } from '../../transfer/sources.js';
 import type { Events } from '../../watch/events.js';
 import { Tracker } from '../../watch/watch.js';
+import { wouldFind } from './reach.js';
 
 type ByName = Record<string, string>;
 
@@ -86,11 +88,10 @@ export class Depends {
     return !!this.#tracker?.matches.has(path);
   }
 
-  /** The absolute paths that its patterns name in full. */
-  get named(): string[] {
-    const { list, options, cwd } = this.#searcher;
-    const plain = list.alternatives.filter(({ segments }) => segments.every((one) => literalOf(one) !== undefined));
-    return plain.map((one) => literalStartOf(one, options, cwd));
+  /** The same, also for a file that has gone. */
+  wouldTake(path: string): boolean {
+    if (this.has(path) || mayStat(path)) return this.has(path);
+    return !!wouldFind(this.#searcher.newFilter(), this.sources, path, false);
   }
 
   /** Throws ENOENT for a pattern whose fixed folder is not there. Among the `outputs`, one may be yet to come. */
@@ -146,16 +147,16 @@ export class Depends {
 
   /** A text that changes whenever an input that agrees with these values changes, comes or goes. */
   stampFor(params: ByName): string {
-    const checksums = this.#groups.agreeingWith(params).map((group) => {
-      group.checksum ??= checksumOf(
-        group.members
-          .map((one) => one.join('\0'))
-          .sort()
-          .join('\0'),
-      );
-      return group.checksum;
-    });
-    return checksums.sort().join();
+    return this.#groups.agreeingWith(params).map(checksumOfGroup).sort().join();
+  }
+
+  /** Those inputs in groups, each with a checksum of their stamps. Their paths start at the cwd. */
+  groupsFor(params: ByName): { id: string; files: Iterable<[path: string, stamp: string]> }[] {
+    const { cwd } = this.#searcher;
+    function* filesOf({ members }: Group): Generator<[string, string]> {
+      for (const [path, stamp = ''] of members) yield [withSlashes(relative(cwd, path)), stamp];
+    }
+    return this.#groups.agreeingWith(params).map((group) => ({ id: checksumOfGroup(group), files: filesOf(group) }));
   }
 
   /** With `passedOver`, all that was found is like that path. */
@@ -212,6 +213,15 @@ export class Depends {
     }
     return { inputs, passedOver };
   }
+}
+
+function checksumOfGroup(group: Group): string {
+  return (group.checksum ??= checksumOf(
+    group.members
+      .map((one) => one.join('\0'))
+      .sort()
+      .join('\0'),
+  ));
 }
 
 function keyOf(names: string[], params: ByName): string {

@@ -15,12 +15,12 @@ import { goesWhole } from '../../transfer/select.js';
 import { Sources } from '../../transfer/sources.js';
 import type { Step } from '../../transfer/task.js';
 import type { MirrorOptions } from '../config.js';
-import type { Project } from '../recipe/project.js';
-import { Recipe } from '../recipe/recipe.js';
+import type { Loading } from '../inputs/loading.js';
 import type { Author, Inputs } from '../record/entry.js';
 import type { StateFolder } from '../record/state-folder.js';
 import { Depends } from './depends.js';
 import { wouldFind } from './reach.js';
+import { Recipe } from './recipe.js';
 import { hasReferences } from './urls.js';
 
 export const NO_CHAINS =
@@ -39,6 +39,8 @@ export class Rule {
   readonly isCode: boolean;
   readonly depends: Depends | undefined;
   readonly recipe: Recipe;
+  /** It stands for the rule among the tags of reads. */
+  readonly tag: string;
   /** Where each alternative of `from` starts: the absolute path of its plain segments. */
   readonly starts: string[];
   #filter: PathFilter | undefined;
@@ -51,7 +53,7 @@ export class Rule {
     readonly from: Patterns,
     readonly to: Target,
     readonly options: MirrorOptions,
-    project: Project,
+    loading: Loading,
     state: StateFolder,
     /** It is one of the `rules` of a config. */
     readonly isListed: boolean,
@@ -71,7 +73,7 @@ export class Rule {
       );
     }
     if (options.gather && exec) checkLineOfGroup(exec, options.gather, mapping);
-    this.recipe = new Recipe(options, cwd, project);
+    this.recipe = new Recipe(options, cwd, loading);
     this.isCode =
       !template || variablesOf(template).some((one) => one.filters.some(({ name }) => Object.hasOwn(filters, name)));
     this.starts = list.alternatives.map((one) => literalStartOf(one, options, cwd));
@@ -82,6 +84,7 @@ export class Rule {
     this.author = { id: idOf([from].flat()), cwd, realCwd, fixed, real, base };
     const identity = template ? this.#identityOf(template, state.stored(real)) : [state.stored(real), String(to)];
     this.recordName = checksumOf(JSON.stringify(identity)) + (this.isCode ? '.code' : '');
+    this.tag = checksumOf(this.author.id + this.recordName + this.recipe.stamp.id).slice(0, 8);
     if (depends?.length) this.depends = new Depends(depends, this.sources);
   }
 

@@ -195,7 +195,7 @@ test.each([
   const ask = jest.fn((_, __, build) => build.outputOf('src/logo.svg'));
   const rules = [
     { from: 'src/:n.svg', to, transform: (content) => String(content).trim() },
-    { from: 'src/page.html', to: 'dist/page.html', transform: ask },
+    { from: 'src/page.html', to: 'dist/page.html', transform: ask, depends: [] },
   ];
   await run({ rules });
   write({ 'src/logo.svg': 'logo\n' });

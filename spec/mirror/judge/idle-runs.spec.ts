@@ -50,7 +50,7 @@ test('clean, a manifest and what a transform depends on still count', async () =
   await again({ manifest: 'dist/m.json' });
   expect(JSON.parse(outputs()['m.json']).x).toBe('x');
   const other = await mirrored({
-    transform: (content, { from }, build) => (from === 'b/x' && build.depend('input'), content),
+    transform: (content, { from }, build) => (build.depend(...(from === 'b/x' ? ['input'] : [])), content),
   });
   other.write({ input: 'new' });
   expect(await other.again()).toEqual(['+dist/x']);

@@ -260,12 +260,14 @@ test.each([1, 2, 3])(
       sample.replace(/^\w{16} (.*)/gm, (_, json) => `${checksumOf(here(json))} ${here(json)}`),
     );
     write({ 2019: null });
-    expect(await run(from, to)).toEqual(['+out/b.txt', '-out/a.txt']);
+    // From version 3 on, a copy is known by its content and mode.
+    const isKnown = version === 3 && (fs.statSync(`${cwd}/2020/b.log`).mode & 0o777) === 0o644;
+    expect(await run(from, to)).toEqual([...(isKnown ? [] : ['+out/b.txt']), '-out/a.txt']);
     expect([await run(from, to), listTree(stateDir)]).toEqual([[], ['mirrors/', now.slice(stateDir.length + 1)]]);
   },
 );
 
-test('what version 2 has made is not made again, and is known by its content from then on', async () => {
+test('what version 2 has made is made once more, and is known by its content from then on', async () => {
   const { cwd, stateDir, run, write, outputs } = project({ 'src/a': 'a' });
   const again = () => run('src/:n', 'dist/:n', { transform: upper, key: 'slow' });
   await again();
@@ -278,7 +280,7 @@ test('what version 2 has made is not made again, and is known by its content fro
   const entry = ['src/a', 'dist/a', { n: 'a' }, inputs, stamp(output), birth(output), birth(source), 1];
   const lines = [{ folder: `${cwd}/dist` }, { author, entries: [entry] }].map((line) => JSON.stringify(line));
   fs.writeFileSync(record, `named-glob mirror 2\n${lines.map((json) => `${checksumOf(json)} ${json}\n`).join('')}`);
-  expect(await again()).toEqual([]);
+  expect([await again(), await again()]).toEqual([['+dist/a'], []]);
   write({ dist: null, 'dist/a': 'A', 'src/a': null });
   expect([await again(), outputs()]).toEqual([['-dist/a'], {}]);
 });

@@ -150,7 +150,7 @@ describe('a watch', () => {
     const { watch, write, rename, has } = project({ 'src/a': '1', 'src/b': '1' });
     const gates = [];
     const transform = (content) => (String(content) === 'slow' ? new Promise((open) => gates.push(open)) : content);
-    await watch({ rules: rules(transform), concurrency: 1 });
+    await watch({ rules: rules(transform), concurrency: 1, depends: [] });
     write({ 'src/a': 'slow' });
     await until(() => expect(gates).toHaveLength(1));
     for (const change of [() => write({ 'src/b': '2' }), () => rename('src/b', 'b'), () => rename('b', 'src/b')]) {
@@ -216,6 +216,7 @@ test('under watch, a page that waits for one output follows another that is edit
   }
   const askBoth = async (_, __, build) => [await build.outputOf('src/logo'), await build.outputOf('src/font')].join();
   const { updates } = await watch({
+    depends: [],
     rules: [
       { from: 'src/:name', to: 'dist/:name.:{@hash}', transform },
       { from: 'page', to: 'dist/page', transform: askBoth },

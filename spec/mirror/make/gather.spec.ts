@@ -154,7 +154,7 @@ describe('a group', () => {
   test.each(CHANGES)('alone is made again under watch when %s', async (_, change, changes, files) => {
     const { watch, write, has } = project(LOCALES);
     const transform = jest.fn(String);
-    const { updates, errors } = await watch({ rules: [{ ...BY_LANGUAGE, transform }] });
+    const { updates, errors } = await watch({ rules: [{ ...BY_LANGUAGE, transform, depends: [] }] });
     transform.mockClear();
     write(change);
     await has(files);

@@ -25,7 +25,7 @@ describe.each([
   function drafts(tree, options = {}) {
     const made = project(tree);
     const transform = jest.fn(unlessDraft);
-    const config = { rules: [{ from: 'src/:n', to, transform }], ...options };
+    const config = { rules: [{ from: 'src/:n', to, transform, depends: [] }], ...options };
     return { ...made, transform, config, again: (more = {}) => made.run({ ...config, ...more }) };
   }
 

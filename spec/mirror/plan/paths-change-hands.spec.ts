@@ -100,7 +100,10 @@ describe.each([
   ['a transformed file', 'more/x', { transform: String }],
   ['a folder', 'more/x/y', {}],
 ])("a new source that would put %s in the place of another rule's emitted file is a conflict", (_, source, options) => {
-  const rules = [EMITS, { from: 'more/**', to: 'dist/', ...options }];
+  const rules = [
+    { ...EMITS, key: '1' },
+    { from: 'more/**', to: 'dist/', ...options },
+  ];
   const tree = { 'src/a.txt': 'x', 'more/other': '' };
   const OUTPUTS = { 'a.txt': 'x', x: 'emitted by src/a.txt', other: '' };
   // A conflict that shows only once an output is made is the cause of that one's failure.
@@ -138,7 +141,7 @@ describe('a folder whose outputs were deleted by hand', () => {
   test.each([
     ['a/x', {}],
     ['a/b/c/x', {}],
-    ['a/x', { transform: String }],
+    ['a/x', { transform: String, depends: [] }],
   ])('makes way for a file, after %s with %p', async (source, options) => {
     const { cwd, again } = await emptied(source, options);
     expect([await again({ dryRun: true }), await again()]).toEqual([['+dist/a'], ['+dist/a']]);

@@ -16,7 +16,7 @@ async function failing(tree, compile: (cwd: string) => string, options = {}) {
   const transform = jest.fn(() => compile(site.cwd));
   const searched = jest.fn(() => true);
   const rules = [
-    { from: 'app/*.scss', to: 'app/out/', transform },
+    { from: 'app/*.scss', to: 'app/out/', transform, depends: [] },
     { from: 'tick/:name', to: 'dist/', where: { name: searched } },
   ];
   const { errors } = await site.watch({ rules, ...options });

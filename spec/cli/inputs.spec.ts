@@ -156,13 +156,13 @@ describe('the code', () => {
 describe('the project', () => {
   const RULES = `export default { rules: [
     { from: 'src/*', to: 'dist/made/', transform: String },
-    { from: 'src/*', to: 'dist/run/', exec: [${NODE}, '-p', '1'] },
+    { from: 'src/*', to: 'dist/run/', exec: [${NODE}, '-p', '1'], depends: [] },
     { from: 'src/*', to: 'dist/keyed/', transform: String, key: 'slow' },
     { from: 'src/*', to: 'dist/copied/' },
   ] };`;
   const MADE = ['+dist/made/a', '+dist/run/a'];
 
-  test('each of its files counts, for what a transform or a program makes with no key', () => {
+  test("each file of settings counts for a program, and a lockfile or the config's package.json for a transform too", () => {
     const files = `package.json package-lock.json pnpm-lock.yaml yarn.lock bun.lock bun.lockb tsconfig.json
       tsconfig.build.json .env .env.local .browserslistrc .babelrc.json .postcssrc.yml svgo.config.mjs
       tailwind.config.ts`.split(/\s+/);
@@ -170,10 +170,8 @@ describe('the project', () => {
     build();
     for (const file of files) {
       write({ [file]: '{ }' });
-      expect(run(['--why', '--dry-run']).stderr.match(/^dist.*/gm)).toEqual([
-        `dist/made/a: ${file} has changed`,
-        `dist/run/a: ${file} has changed`,
-      ]);
+      const made = run(['--dry-run']).stdout.match(/dist.*/g);
+      expect([file, made]).toEqual([file, /lock|^package/.test(file) ? ['dist/made/a', 'dist/run/a'] : ['dist/run/a']]);
       write({ [file]: file.startsWith('package') ? '{}' : null });
     }
     expect(build()).toEqual([]);
@@ -185,7 +183,7 @@ describe('the project', () => {
     write({ [CONFIG]: RULES, 'package.json': '{}', 'README.md': '', 'docs/tsconfig.json': '', 'a.config.txt': '' });
     expect(build()).toEqual([]);
     write({ '.env': null });
-    expect(build()).toEqual(MADE);
+    expect(build()).toEqual(['+dist/run/a']);
   });
 
   test('in a workspace, the lockfile lies higher up, and the other packages do not count', () => {
@@ -204,10 +202,10 @@ describe('the project', () => {
       { 'a.cjs': "process.stdout.write(require('compiler'));" },
       ['src/*', 'dist/', '--exec', process.execPath, 'a.cjs'],
     ],
-  ])('the version of a package %s counts, whatever the lockfile says', (_, tree, args) => {
+  ])('an install of a package %s counts, whatever the lockfile says', (_, tree, args) => {
     const installed = (word, version) => ({
       'node_modules/compiler/index.js': CJS.replace('one', word),
-      'node_modules/compiler/package.json': JSON.stringify({ name: 'compiler', version }),
+      'node_modules/.package-lock.json': JSON.stringify({ version }),
     });
     const { build, write, outputs } = configured({ ...SOURCE, ...tree, ...installed('one', '1.0.0') });
     expect([build(args), build(args)]).toEqual([['+dist/a'], []]);
@@ -229,7 +227,7 @@ describe('the project', () => {
     expect(again()).toEqual(['+dist/a']);
   });
 
-  test('the lockfile speaks for what is in node_modules', () => {
+  test('so does a patch of a package that the config imports', () => {
     const { build, write, outputs } = configured({
       ...SOURCE,
       [CONFIG]: giving('word', "import word from 'compiler';"),
@@ -237,8 +235,6 @@ describe('the project', () => {
     });
     build();
     write({ 'node_modules/compiler/index.js': CJS.replace('one', 'two') });
-    expect(build()).toEqual([]);
-    write({ 'package-lock.json': '{ }' });
     expect([build(), outputs()]).toEqual([['+dist/a'], { a: 'two' }]);
   });
 
@@ -256,7 +252,7 @@ describe('the project', () => {
     const { run } = configured({
       ...SOURCE,
       'spy.cjs': `const fs = require('fs');
-        for (const call of ['openSync', 'readFileSync', 'statSync', 'lstatSync']) {
+        for (const call of ['openSync', 'readFileSync']) {
           const real = fs[call];
           fs[call] = (path, ...more) => (/package-lock/.test(path) && console.error(call), real(path, ...more));
         }`,
@@ -287,7 +283,11 @@ describe('the environment', () => {
   });
 
   test('only checksums are stored', () => {
-    const { build, state } = configured({ ...SOURCE, [CONFIG]: giving('`${!process.env.TOKEN}`'), '.env': 'hidden' });
+    const { build, state } = configured({
+      ...SOURCE,
+      [CONFIG]: giving("`${!process.env.TOKEN} ${fs.readFileSync('.env').length}`"),
+      '.env': 'hidden',
+    });
     build([], { env: { TOKEN: 'hidden' } });
     const stored = Object.values(readTree(state)).join();
     expect([stored.includes('TOKEN'), stored.includes('.env'), stored.includes('hidden')]).toEqual([true, true, false]);
@@ -295,8 +295,6 @@ describe('the environment', () => {
 });
 
 describe('a build comes to rest', () => {
-  const LOGGER = "require('fs').appendFileSync(process.argv.at(-1), 'x');";
-
   table([
     ['its output', { [CONFIG]: giving('String(Math.random())', "const output = 'dist/a';") }, []],
     ['its manifest', { [CONFIG]: giving('content', "const list = 'list.json';") }, ['--manifest', 'list.json']],
@@ -306,26 +304,21 @@ describe('a build comes to rest', () => {
       { [CONFIG]: giving("(await fs.promises.appendFile(LOG, 'x'), content)", "const LOG = 'calls.log';") },
       [],
     ],
-    [
-      'the log of its program',
-      { 'a.cjs': LOGGER, 'src/b': 'b' },
-      ['src/*', 'dist/', '--exec', process.execPath, 'a.cjs', 'calls.log'],
-    ],
   ])('though it names %s', (_, tree, args) => {
     const { build } = configured({ ...SOURCE, ...tree });
     expect(build(args)).toContain('+dist/a');
     expect([build(args), build(args)]).toEqual([[], []]);
   });
 
-  test('a file that is edited while the config loads makes the next run work again', () => {
-    const { build, outputs } = configured({
+  test('a file that is edited while the config loads fails that run, and the next has it', () => {
+    const { build, run, outputs } = configured({
       ...SOURCE,
       [CONFIG]: giving('word', "import word from './a.mjs'; import 'editor';"),
       'a.mjs': ESM,
       'node_modules/editor/index.js': `const fs = require('fs'); const text = fs.readFileSync('a.mjs', 'utf8');
         if (text.includes('one')) fs.writeFileSync('a.mjs', text.replace('one', 'two'));`,
     });
-    expect([build(), outputs()]).toEqual([['+dist/a'], { a: 'one' }]);
+    expect(run()).toMatchObject({ status: 3, stderr: expect.stringContaining('a.mjs" has changed') });
     expect([build(), outputs(), build()]).toEqual([['+dist/a'], { a: 'two' }, []]);
   });
 });
@@ -452,13 +445,6 @@ describe('code that is less plain', () => {
   );
 
   test.each([
-    [
-      'the log of a program',
-      {
-        [CONFIG]: `export default { rules: [{ from: 'src/*', to: 'dist/', exec: [${NODE}, 'a.cjs', 'calls.log'] }] };`,
-        'a.cjs': "require('fs').appendFileSync(process.argv.at(-1), 'x');",
-      },
-    ],
     ['a setting that it writes', { [CONFIG]: giving('content', "fs.writeFileSync('tsconfig.paths.json', '{}');") }],
     [
       'a file that it opens to append',

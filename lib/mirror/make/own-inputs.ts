@@ -6,16 +6,15 @@ import { absolutePath, foldersAbove } from '../../disk/paths.js';
 import { mayStat, stampOf, TICK_MS } from '../../disk/stat.js';
 import type { Stat } from '../../disk/stat.js';
 import { checksumOf } from '../../state/files.js';
+import { ALL_IN, NAMES_IN, PLACE, RACY, stampOfInput } from '../inputs/marks.js';
 import type { Tree } from '../known/inputs.js';
 import type { BuildState } from '../known/outputs.js';
 import type { WantedOutput } from '../known/wanted.js';
-import { ALL_IN, NAMES_IN, stampOfInput } from '../recipe/input.js';
 import type { Inputs, OutputDependency } from '../record/entry.js';
 
-/** The start of a stamp or an answer that fits nothing, so that the output is made once more. */
-const RACY = '?';
-
-export class Reads {
+export class OwnInputs {
+  /** The absolute paths that it has named, its source and outputs among them. */
+  readonly named = new Set<string>();
   readonly #files = new Map<string, string>();
   readonly #questions = new Map<string, OutputDependency>();
   readonly #lastStamps: Map<string, string>;
@@ -51,8 +50,14 @@ export class Reads {
   depend(path: string): void {
     const { call, outputs } = this.build;
     const output = outputs.at(path);
+    if (!this.named.has(path)) this.dependOnPlace(call.state.placeFor(path));
+    this.named.add(path);
     if (output && output.key !== this.want.key) this.#dependOnOutput(path, output);
-    if (!output && !call.isBookkeeping(path)) this.#dependOnFile(path);
+    if (!output && (path === call.manifest || !call.isBookkeeping(path))) this.#dependOnFile(path);
+  }
+
+  dependOnPlace(place: string | undefined): void {
+    if (place) this.#files.set(place, stampOfInput(place));
   }
 
   /** The transform has listed this folder. */
@@ -69,7 +74,7 @@ export class Reads {
 
   /** A compiler that fails gives no list of its inputs, so those of the try before still count. */
   addThoseOfLastTry(): void {
-    for (const [path] of this.last?.files ?? []) this.depend(absolutePath(path));
+    for (const [path] of this.last?.files ?? []) if (!path.endsWith(PLACE)) this.depend(absolutePath(path));
     for (const question of this.last?.questions ?? [])
       if (!this.#questions.has(keyOf(question)))
         this.note({ ...question, answer: this.build.outputs.answerTo(question) });
