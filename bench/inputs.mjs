@@ -14,7 +14,7 @@ const named = (size, ...forms) =>
 function projectWith(name, files, config, content = 'x') {
   const cwd = makeTree(join(scratch, name), files, content);
   fs.writeFileSync(join(cwd, 'named-glob.config.mjs'), config);
-  const line = ['--max-old-space-size=256', COMMAND, 'mirror', '--state-dir', 'state'];
+  const line = ['--max-old-space-size=256', COMMAND, 'mirror', '--state-dir', '.named-glob'];
   const run = (...flags) =>
     execFileSync(process.execPath, [...line, ...flags], { cwd, encoding: 'utf8', maxBuffer: Infinity });
   return { cwd, run };
@@ -53,7 +53,7 @@ export async function inputs() {
       { small: () => small.run(), 'five times as many': () => large.run() },
       { rounds: 5, check },
     );
-    const records = join(large.cwd, 'state/mirrors');
+    const records = join(large.cwd, '.named-glob/mirrors');
     const bytes = fs.readdirSync(records).reduce((sum, name) => sum + fs.statSync(join(records, name)).size, 0);
     rows.push({ Many: label, ...times, ratio: times['five times as many'] / times.small, 'state (MB)': bytes / 1e6 });
   }

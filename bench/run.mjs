@@ -7,6 +7,7 @@ import { Minimatch } from 'minimatch';
 import { match } from 'path-to-regexp';
 import picomatch from 'picomatch';
 import namedGlob from '../dist/index.js';
+import { cache } from './cache.mjs';
 import { contendersFor, pathsOf } from './contenders.mjs';
 import { first } from './first.mjs';
 import { gather } from './gather.mjs';
@@ -152,6 +153,7 @@ const SECTIONS = {
   growth,
   inputs,
   observe,
+  cache,
   gather,
   watch,
   sweeps,
