@@ -126,7 +126,7 @@ test.each([
   ['prints', 'cat "$0"', /^$/],
 ])('a program with {from} and no {to} that %s', (_, script, stderr) => {
   const cwd = makeTree(['in/a', 'in/b']);
-  expect(command([...sh(script), '{from}'], { cwd })).toMatchObject({
+  expect(command([...sh(script, '--key', '1'), '{from}'], { cwd })).toMatchObject({
     status: 0,
     stderr: expect.stringMatching(stderr),
   });

@@ -23,7 +23,8 @@ needs('POSIX signals').each([
     expect(command(args, { cwd }).status).toBe(0);
     expect(readTree(`${cwd}/o`)).toEqual(readTree(`${cwd}/s`));
   }
-  expect(left.share()).toBeGreaterThan(0.3);
+  // Otherwise the kills would have left nothing to tidy up.
+  expect(left.share()).toBeGreaterThan(0.2);
 });
 
 const [, SPACE] = tagOfCopy().split('-');

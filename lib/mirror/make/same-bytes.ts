@@ -1,7 +1,7 @@
 // Under a watch with a config: an edit that gives the same bytes may have met a cache that reads nothing. EJS keeps a
 // template under the name of its source, and sharp keeps an SVG under its path.
 
-import { mayStat } from '../../disk/stat.js';
+import { mayStat, TICK_MS } from '../../disk/stat.js';
 import { pathOfInput } from '../inputs/marks.js';
 import { ECHO_MS } from '../known/changes.js';
 import type { BuildState } from '../known/outputs.js';
@@ -26,7 +26,7 @@ export function reloadIfSame(
   // What changes during a try, or just after it, may be a log, and must not load the config for ever.
   const isRacy = msSinceMade < ECHO_MS;
   const isOfName = observation.goesByNameAlone && reason.path === want.step.origin;
-  const isOfAddon = observation.usesAddon && msSinceMade >= 0 && (!isRacy || call.config?.reloadsIfRacy);
+  const isOfAddon = observation.usesAddon && msSinceMade > -TICK_MS && (!isRacy || call.config?.reloadsIfRacy);
   if (!isOfName && !isOfAddon) return;
   call.fail(new Reload(reason.path, isRacy && !isOfName));
   call.throwIfFailed();

@@ -125,7 +125,10 @@ describe('under watch, a slow transform', () => {
         expect(JSON.parse(manifest)).toEqual(Object.fromEntries(names));
         expect(Object.keys(files).sort()).toEqual(names.map(([, real]) => real).sort());
       });
-    await watch({ manifest: 'dist/manifest.json', rules: [{ from: 'src/:n', to: 'dist/:n.:{@hash}', transform }] });
+    await watch({
+      manifest: 'dist/manifest.json',
+      rules: [{ from: 'src/:n', to: 'dist/:n.:{@hash}', transform, depends: [] }],
+    });
     write({ 'src/slow': 'hang' });
     if (waits) await until(() => expect(finish).toBeDefined());
     write({ 'src/b': '2', 'src/gone': null });
