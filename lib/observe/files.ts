@@ -85,10 +85,11 @@ const KINDS = ['File', 'Directory', 'SymbolicLink', 'BlockDevice', 'CharacterDev
 
 /** A copy with getters. A Proxy would be shorter, but cannot be cloned. */
 function watchedStats(stats: object, onUse: (access: Access) => void): object {
-  const fields = stats as Record<string, unknown>;
-  const copy = Object.create(Object.getPrototypeOf(stats) as object) as Record<string, unknown>;
-  for (const field of Object.keys(stats)) {
-    const access = field === 'size' || field === 'mode' ? 'size' : field.includes('time') && 'time';
+  const fields = stats as Record<string | symbol, unknown>;
+  const copy = Object.create(Object.getPrototypeOf(stats) as object) as typeof fields;
+  for (const field of Reflect.ownKeys(stats)) {
+    const access =
+      field === 'size' || field === 'mode' ? 'size' : typeof field === 'string' && field.includes('time') && 'time';
     const get = (): unknown => (onUse(access as Access), fields[field]);
     const set = (value: unknown): unknown => (fields[field] = value);
     if (access) Object.defineProperty(copy, field, { get, set, enumerable: true, configurable: true });

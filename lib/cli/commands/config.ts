@@ -11,7 +11,6 @@ import { printable, quote } from '../../messages.js';
 import type { MirrorConfig } from '../../mirror/config.js';
 import { placeOf } from '../../mirror/inputs/loading.js';
 import type { Loading } from '../../mirror/inputs/loading.js';
-import { isOwnCode } from '../../observe/scripts.js';
 import { cwdOf } from '../../search/options.js';
 import type { Invocation } from '../arguments.js';
 import { noteWarning } from '../output.js';
@@ -101,7 +100,7 @@ function findConfig(invocation: Invocation): string {
 /** The message, the place where that is known, and the fix. */
 function explainFailure(error: Error, path: string, loading: Loading): string[] {
   const isSyntax = Object(error).name === 'SyntaxError';
-  const place = placeOf(error) ?? (isSyntax ? placeOfSyntaxError([...loading.modules].filter(isOwnCode)) : undefined);
+  const place = placeOf(error) ?? (isSyntax ? placeOfSyntaxError(loading.ownModules) : undefined);
   const lines = [...linesOfError(error), ...(place ? [`  at ${place}`] : [])];
   if (codeOf(error) === 'ENOENT' && folderOf(path) !== absolutePath(''))
     lines.push(

@@ -84,6 +84,11 @@ export class Loading implements Listener {
     return files.map(([path, mark]): [string, string] => [path, mark.slice(mark.indexOf('#') + 1)]).sort();
   }
 
+  /** A watch looks at these in each pass, since their event may come after that of a source. */
+  get ownModules(): string[] {
+    return [...this.modules].filter(isOwnCode);
+  }
+
   /** One that has changed since Node started may be in memory with an earlier text. */
   addLoadedScripts(): void {
     for (const path of loadedScripts().filter((one) => !this.marks.has(one) && isFile(one))) {

@@ -121,11 +121,11 @@ export class Reads {
     return undefined;
   }
 
-  /** Those that a change in the scope can concern. */
-  within(scope: Scope | undefined): Iterable<Read> {
+  /** Those that a change in the scope can concern, and those of the inputs in `also`. */
+  within(scope: Scope | undefined, also: readonly string[] = []): Iterable<Read> {
     if (!scope) return this.byInput.values();
     const ofFolders = [...scope.paths].map(folderOf).flatMap((one) => [one, one + NAMES_IN, one + SETTINGS_IN]);
-    return [...this.byInput.pathsIn(scope), ...ofFolders].flatMap((input) => this.byInput.get(input) ?? []);
+    return [...this.byInput.pathsIn(scope), ...ofFolders, ...also].flatMap((input) => this.byInput.get(input) ?? []);
   }
 
   #forgetChanges(read: Read): void {

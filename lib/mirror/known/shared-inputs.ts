@@ -163,7 +163,7 @@ export class SharedInputs {
   refresh(scope: Scope | undefined): boolean {
     const { own, changes, outputs } = this;
     const unwatched = this.call.events ? own.log.slice(this.#watchedUpTo) : [];
-    for (const read of new Set([...own.within(scope), ...unwatched])) {
+    for (const read of new Set([...own.within(scope, this.call.loading.ownModules), ...unwatched])) {
       watchInput(read, this.call);
       this.lookAt(read, outputs.stamps.of(read.input));
     }

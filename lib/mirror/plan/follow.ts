@@ -42,7 +42,7 @@ export class Follower {
     const { call, outputs } = this.build;
     const isFirst = this.#isFirst;
     this.#isFirst = false;
-    for (const read of this.#loaded.within(scope)) {
+    for (const read of this.#loaded.within(scope, call.loading.ownModules)) {
       const { input, mark } = read;
       watchInput(read, call);
       if (compare(mark, stampOfInput(input), () => contentOfInput(input)) !== 'changed') continue;

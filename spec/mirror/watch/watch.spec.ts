@@ -13,7 +13,7 @@ async function watching(from, to, options, work: (seen: { updates; errors }) => 
   const reporters = { onUpdate: (result) => seen.updates.push(result), onError: (error) => seen.errors.push(error) };
   const ended = mirror(from, to, { ...options, ...reporters, watch: true, signal: stop.signal });
   try {
-    await Promise.race([ended, until(() => expect(seen.updates).toHaveLength(1))]);
+    await Promise.race([ended, until(() => expect(seen.updates).not.toEqual([]))]);
     await work(seen);
   } finally {
     stop.abort();
