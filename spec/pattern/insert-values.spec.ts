@@ -132,7 +132,9 @@ test.each([
   [':{lang|default(en)}/x', {}, 'en/x', 'en/x'],
   ['out/:p?.html', { ':p?': '[a]' }, 'out/[a].html', 'out/\\[a\\].html'],
 ])('%j with %j is the path %j and the pattern %j', (pattern, values, path, exact) => {
-  expect([false, true].map((partial) => insertValues(pattern, values, { partial }))).toEqual([path, exact]);
+  // On Windows, a backslash before a colon and a name would look like a separator.
+  const spelled = process.platform === 'win32' ? exact.replace(/\\:(?=\w)/g, '[:]') : exact;
+  expect([false, true].map((partial) => insertValues(pattern, values, { partial }))).toEqual([path, spelled]);
 });
 
 test.each([
