@@ -220,7 +220,7 @@ describe.each(Object.entries({ ...CASES, ...NATIVE }))('%s', (name, row) => {
     const expectNew = () => expectAll(keepsOld ? expect.stringContaining('2222') : '2222');
     await until(expectNew);
     // It is at rest when two sweeps in a row put back a missing output, and make no other.
-    const [output] = Object.keys(readTree(`${cwd}/dist`)).sort();
+    const output = fs.readdirSync(`${cwd}/dist`).find((one) => !one.startsWith('.'));
     await until(async () => {
       seen.stdout = '';
       for (const count of [1, 2]) {
