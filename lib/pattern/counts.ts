@@ -18,7 +18,7 @@ export const SHORTHANDS: Record<string, string> = { '\\d': '0-9', '\\w': '0-9A-Z
 
 /** One alternative of a constraint, or one segment of that. */
 export const CHOICE = new RegExp(String.raw`(?:${CLASS}|\\[^/]|\([^()]*\)|[^|/])+`, 'g');
-const EACH_CLASS = new RegExp(CLASS, 'g');
+export const EACH_CLASS = new RegExp(CLASS, 'g');
 
 /** Whether a choice is like `[a-z][0-9]*`, which is both a glob and a RegExp. `[!_]*` is a glob alone. */
 export function endsInClassWithSign(choice: string): boolean {

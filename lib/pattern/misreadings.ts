@@ -2,7 +2,7 @@
 
 import { PatternError } from '../errors.js';
 import { printable } from '../messages.js';
-import { CHOICE, CLASS, endsInClassWithSign, SHORTHANDS } from './counts.js';
+import { CHOICE, CLASS, EACH_CLASS, endsInClassWithSign, SHORTHANDS } from './counts.js';
 import { escapeMark } from './escape.js';
 import type { Settings } from './settings.js';
 import { variablesOf } from './tree.js';
@@ -77,7 +77,6 @@ function refusalOfChoices(
   return twoReadings(cause, pattern.source, startOfConstraint(first), [...readings, ...more]);
 }
 
-const EACH_CLASS = new RegExp(CLASS, 'g');
 /** What a JavaScript string leaves of `\d{4}`, `v\d+\.\d+` or `\w+`. */
 const BARE_SHORTHANDS = /^v?(?:[dw](?:[+*]|\{\d+,?\d*\})?[-._]?)+$/;
 

@@ -17,6 +17,7 @@ import {
 import type { BuildState, Outputs } from '../known/outputs.js';
 import type { WantedOutput } from '../known/wanted.js';
 import type { Basis } from '../record/entry.js';
+import type { Rule } from '../rules/rule.js';
 
 /** `path` is that of the file that is missing or edited, of the input that has changed, or of the source that was asked about. */
 export type Reason =
@@ -29,7 +30,8 @@ export function tellWhy(want: WantedOutput, reason: Reason, { call, outputs }: B
 }
 
 function explain({ key, rule, step }: WantedOutput, reason: Reason, outputs: Outputs): string {
-  const writtenAt = outputs.latestOf(key)?.time ?? 0;
+  const last = outputs.latestOf(key);
+  const writtenAt = last?.time ?? 0;
   const shown = (path: string): string => rule.filter.fromCwd(pathOfInput(path));
   const isMain = 'path' in reason && reason.path === step.destination;
   const why = (): string => {
@@ -44,19 +46,10 @@ function explain({ key, rule, step }: WantedOutput, reason: Reason, outputs: Out
         return `${isMain ? 'it' : shown(reason.path)} is missing`;
       case 'edited':
         return `${isMain ? 'it' : shown(reason.path)} is not the file that was written`;
-      case 'input': {
-        if (reason.path === ARGUMENTS) return 'the arguments have changed';
-        if (reason.path.endsWith(PLACE)) return 'the project has moved';
-        if (reason.path.endsWith(COMMIT)) return 'Git has another commit checked out';
-        if (reason.path === VARIABLE || reason.path === VARIABLE_NAMES) return 'the environment has changed';
-        if (reason.path.startsWith(VARIABLE)) return `the variable ${reason.path.slice(VARIABLE.length)} has changed`;
-        if (reason.path.includes(PROGRAM)) return `the program ${rule.program?.line[0]} has changed`;
-        if (reason.path.endsWith(SETTINGS_IN)) return `a file of settings in ${shown(reason.path) || '.'} has changed`;
-        const members = reason.path.endsWith(ALL_IN) ? outputs.stamps.treeAt(pathOfInput(reason.path)).members : [];
-        const [file, stat] = members.find(([, { kind }]) => kind === 'file') ?? [];
-        const path = file && stat && stat.changed > writtenAt - TICK_MS ? file : reason.path;
-        return `${shown(path)} ${mayStat(pathOfInput(path)) ? 'has changed' : 'has gone'}`;
-      }
+      case 'input':
+        return (
+          explainInput(reason.path, rule, writtenAt, outputs) + (reason.isOfAll ? hintFor(last?.inputs.basis) : '')
+        );
       case 'answer':
         return `the output of ${shown(reason.path)} has changed`;
       case 'depends': {
@@ -69,8 +62,22 @@ function explain({ key, rule, step }: WantedOutput, reason: Reason, outputs: Out
         return 'another process has made it, in a way that held only for that one';
     }
   };
-  const hint = 'isOfAll' in reason && reason.isOfAll ? hintFor(outputs.latestOf(key)?.inputs.basis) : '';
-  return printable(`${shownPath(step.pair.to)}: ${why()}${hint}`);
+  return printable(`${shownPath(step.pair.to)}: ${why()}`);
+}
+
+function explainInput(input: string, rule: Rule, writtenAt: number, outputs: Outputs): string {
+  const shown = (path: string): string => rule.filter.fromCwd(pathOfInput(path));
+  if (input === ARGUMENTS) return 'the arguments have changed';
+  if (input.endsWith(PLACE)) return 'the project has moved';
+  if (input.endsWith(COMMIT)) return 'Git has another commit checked out';
+  if (input === VARIABLE || input === VARIABLE_NAMES) return 'the environment has changed';
+  if (input.startsWith(VARIABLE)) return `the variable ${input.slice(VARIABLE.length)} has changed`;
+  if (input.includes(PROGRAM)) return `the program ${rule.program?.line[0]} has changed`;
+  if (input.endsWith(SETTINGS_IN)) return `a file of settings in ${shown(input) || '.'} has changed`;
+  const members = input.endsWith(ALL_IN) ? outputs.stamps.treeAt(pathOfInput(input)).members : [];
+  const [file, stat] = members.find(([, { kind }]) => kind === 'file') ?? [];
+  const path = file && stat && stat.changed > writtenAt - TICK_MS ? file : input;
+  return `${shown(path)} ${mayStat(pathOfInput(path)) ? 'has changed' : 'has gone'}`;
 }
 
 function hintFor(basis: Basis | undefined): string {

@@ -1,6 +1,5 @@
 // The further inputs of an output: those that `depends` matches, and those that a transform names.
 
-import fs from 'node:fs';
 import type { Dirent } from 'node:fs';
 import { relative } from 'node:path';
 import { warnOfSearch } from '../../diagnose/search.js';
@@ -22,6 +21,7 @@ import { endsInGlobstar } from '../../transfer/sources.js';
 import type { Sources } from '../../transfer/sources.js';
 import type { Events } from '../../watch/events.js';
 import { Tracker } from '../../watch/watch.js';
+import { entriesOf } from '../inputs/project.js';
 import { wouldFind } from './reach.js';
 
 type ByName = Record<string, string>;
@@ -248,9 +248,5 @@ export function* inputsBelow(
 /** It has a watch hear of changes there too. */
 export function mayListEntries(folder: string, events: Events | undefined): Dirent[] {
   events?.enter(folder);
-  try {
-    return fs.readdirSync(folder, { withFileTypes: true });
-  } catch {
-    return [];
-  }
+  return entriesOf(folder);
 }

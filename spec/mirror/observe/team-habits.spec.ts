@@ -11,9 +11,9 @@ const CHILD = "import { execFile, execFileSync } from 'node:child_process'; impo
 
 describe('a copy of a project', () => {
   const TRANSFORMS = {
-    reads: giving("fs.readFileSync('../shared/x')"),
+    reads: giving("fs.readFileSync('../common/x')"),
     declares: `import fs from 'node:fs'; export default { rules: [{ from: 'src/*', to: 'dist/', key: '1',
-      transform: (_, __, build) => (build.depend('../shared/x'), fs.readFileSync('../shared/x')) }] };`,
+      transform: (_, __, build) => (build.depend('../common/x'), fs.readFileSync('../common/x')) }] };`,
   };
   const buildIn = (cwd: string) => {
     const env = { ...process.env, NAMED_GLOB_STATE: '', XDG_STATE_HOME: makeTree(), LOCALAPPDATA: makeTree() };
@@ -29,13 +29,13 @@ describe('a copy of a project', () => {
         'p/package.json': '{}',
         'p/src/a': '',
         [`p/${CONFIG}`]: TRANSFORMS[name],
-        'shared/x': 'one',
+        'common/x': 'one',
         ...more,
       });
       buildIn(`${first}/p`);
       const copy = makeTree(readTree(first));
       expect([buildIn(`${copy}/p`), buildIn(`${copy}/p`)]).toEqual([isMadeAgain, false]);
-      writeTree(copy, { 'shared/x': 'two' });
+      writeTree(copy, { 'common/x': 'two' });
       buildIn(`${copy}/p`);
       expect(readTree(`${copy}/p/dist`)).toEqual({ a: 'two' });
     });
